@@ -1,0 +1,1 @@
+"""Speed and quality, measured on real data. docs/benchmarks.md has the commands and results."""

@@ -1,0 +1,162 @@
+"""From a timetable to the search's arrays, through either solver, and back to checked duties."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from crewsched.check import check
+from crewsched.columns.pricing import placeable
+from crewsched.errors import IllegalScheduleError
+from crewsched.evolution.generations import evolve
+from crewsched.evolution.parameters import AceParameters
+from crewsched.hybrid.stability import keep_duties, match_duties
+from crewsched.hybrid.stages import begin, bound_only, improve
+from crewsched.hybrid.state import Search
+from crewsched.kpis import measure
+from crewsched.layout import lay_out
+from crewsched.reasons import why_unassigned
+from crewsched.result import Alternative, Progress, Result, Solver, StopReason
+from crewsched.rules import Rules
+from crewsched.schedule import Schedule, Unassigned
+from crewsched.search.annealing import COVER, anneal
+from crewsched.search.deadline import GRACE_S, Deadline
+from crewsched.search.plan import make_plan
+from crewsched.search.problem import Duties, build_problem
+from crewsched.search.tidying import tidy
+from crewsched.timetable import Timetable, Trip
+from crewsched.warm_up import warm_up
+
+TIDYING_MOVES_PER_TRIP = 500
+
+
+class Request(NamedTuple):
+    solver: Solver
+    seed: int
+    time_limit: float | None
+    effort: float
+    ace: AceParameters
+    previous: Schedule | None
+
+
+def run(timetable: Timetable, rules: Rules, request: Request) -> Result:
+    warm_up()
+    with Deadline(request.time_limit) as deadline:
+        trips, search, stop_reason = _search(timetable, rules, request, deadline)
+        solve_s = deadline.elapsed_s
+    rivals = [
+        (plan, iteration)
+        for plan, iteration in search.found
+        if request.solver == "ace" or plan.rank[:2] == search.best.rank[:2]
+    ]
+    alternatives = []
+    for plan, iteration in rivals[
+        : 1 if stop_reason == "time_limit" and request.solver != "ace" else None
+    ]:
+        schedule = _checked_schedule(plan.duties, trips, timetable, rules)
+        alternatives.append(Alternative(schedule, measure(schedule, timetable, rules), iteration))
+    best = alternatives[0]
+    return Result(
+        schedule=best.schedule,
+        kpis=best.kpis,
+        duties_lower_bound=search.fewest_duties,
+        cost_lower_bound=best.kpis.cost if search.cost_proven else round(search.cost_bound, 6),
+        stop_reason=stop_reason,
+        alternatives=tuple(alternatives),
+        history=tuple(search.history),
+        solver=request.solver,
+        seed=request.seed,
+        solve_s=solve_s,
+    )
+
+
+def _search(
+    timetable: Timetable, rules: Rules, request: Request, deadline: Deadline
+) -> tuple[list[Trip], Search, StopReason]:
+    """Returns the trips that a duty might hold, which are those that the search numbers."""
+    whole = build_problem(timetable, rules)
+    possible = np.flatnonzero(placeable(whole, deadline.alarm))
+    trips = [timetable.trips[index] for index in possible]
+    search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
+    if not trips:
+        search.offer([], "start")
+        return trips, search, "optimal"
+    if request.solver == "ace":
+        return trips, search, _evolve(search, request.ace)
+
+    begin(search)
+    if lines := _line_by_line(trips, timetable, rules, request, deadline):
+        search.offer(lines, "lines")
+    improve(search, request.effort)
+    kept = keep_duties(search, match_duties(request.previous, trips)) if request.previous else []
+    others = [duty for duty in search.best.duties if duty not in kept]
+    tidied = tidy(search.problem, others, TIDYING_MOVES_PER_TRIP * len(trips), search.rng, deadline)
+    search.settle_on([*kept, *tidied], "tidying")
+    if search.optimal:
+        return trips, search, "optimal"
+    if deadline.passed:
+        return trips, search, "time_limit"
+    fewest = search.problem.tariff.duties_first and search.cover_proven and search.count_proven
+    return trips, search, "fewest_duties" if fewest else "effort"
+
+
+def _line_by_line(
+    trips: list[Trip], timetable: Timetable, rules: Rules, request: Request, deadline: Deadline
+) -> Duties:
+    """The duties that each line of a pool gets alone, so that pooling can only gain."""
+    lines = defaultdict(list)
+    for trip in timetable.trips:
+        lines[trip.line].append(trip)
+    position, duties = {trip.id: index for index, trip in enumerate(trips)}, []
+    for own in lines.values() if len(lines) > 1 else ():
+        alone = request._replace(previous=None)
+        numbered, search, _ = _search(timetable.with_trips(own), rules, alone, deadline)
+        duties += [tuple(position[numbered[i].id] for i in duty) for duty in search.best.duties]
+    return duties
+
+
+def _evolve(search: Search, parameters: AceParameters) -> StopReason:
+    """The thesis's algorithm alone. If nothing is feasible, its fittest schedule is mended."""
+    problem, deadline = search.problem, search.deadline
+    evolved = evolve(problem, parameters, search.rng, deadline)
+    stop_reason: StopReason = "time_limit" if deadline.passed else "generations"
+    if len(evolved.feasible) == parameters.n_feasible:
+        stop_reason = "feasible"
+    plans = [(make_plan(problem, duties), generation) for generation, duties in evolved.feasible]
+    if not plans:
+        with deadline.extended(GRACE_S) as grace:
+            mended = anneal(problem, evolved.fittest, COVER, 5000 * problem.size, search.rng, grace)
+        plans = [(mended, len(evolved.history))]
+    search.found = sorted(plans, key=lambda found: found[0].rank)
+    search.history = [
+        Progress("evolution", generation, current, goal, round(duties))
+        for generation, (current, goal, duties) in enumerate(evolved.history.tolist(), 1)
+    ]
+    bound_only(search)
+    return stop_reason
+
+
+def _checked_schedule(
+    duties: Duties, trips: list[Trip], timetable: Timetable, rules: Rules
+) -> Schedule:
+    width = max(2, len(str(len(duties))))
+    laid_out = tuple(
+        lay_out(f"D{number:0{width}}", (trips[index].id for index in duty), timetable, rules)
+        for number, duty in enumerate(duties, 1)
+    )
+    covered = {trip_id for duty in laid_out for trip_id in duty.trip_ids}
+    possible = {trip.id for trip in trips}
+    unassigned = tuple(
+        Unassigned(
+            trip.id,
+            why_unassigned(
+                trip, timetable, rules, impossible=trip.id not in possible, duties=len(duties)
+            ),
+        )
+        for trip in timetable.trips
+        if trip.id not in covered
+    )
+    schedule = Schedule(laid_out, unassigned)
+    if breaches := check(schedule, timetable, rules):
+        raise IllegalScheduleError(f"The checker rejected the search's schedule: {breaches[0]}")
+    return schedule
