@@ -1,0 +1,136 @@
+"""Every column that is stored or shown, declared once: one name has one type and one meaning."""
+
+from typing import NamedTuple
+
+
+class Column(NamedTuple):
+    type: str
+    meaning: str
+
+
+def _text(meaning: str) -> Column:
+    return Column("VARCHAR", meaning)
+
+
+def _whole(meaning: str) -> Column:
+    return Column("BIGINT", meaning)
+
+
+def _real(meaning: str) -> Column:
+    return Column("DOUBLE", meaning)
+
+
+def _flag(meaning: str) -> Column:
+    return Column("BOOLEAN", meaning)
+
+
+COLUMNS = {
+    # What a row is about
+    "line": _text("The line, or the name of a pool of lines."),
+    "day_type": _text("weekday, a day's name, or a table's own name for the day."),
+    "date": Column("DATE", "A date of the planned week."),
+    "dates": Column("DATE[]", "The dates of the planned week that have this day type."),
+    "lines": Column("VARCHAR[]", "The lines whose trips are in the schedule."),
+    "schedule_id": _text("Names a schedule by the content of its trips, rules, settings and code."),
+    "settings_id": _text("Names the rules and solver settings by their content."),
+    "alternative": _whole("1 for the published schedule, then the others that the search kept."),
+    "duty_id": _text("The duty, unique within its schedule."),
+    "trip_id": _text("The trip, as its source names it."),
+    "trip_line": _text("The trip's own line, which differs from `line` in a pool."),
+    "block_id": _text("One vehicle's day."),
+    "roster_id": _text("One crew's week."),
+    "seq": _whole("Position in order of time, from 1."),
+    # Times and places
+    "start_s": _whole("Start, in seconds from the start of the service day. May pass 24:00."),
+    "end_s": _whole("End, in seconds from the start of the service day. May pass 24:00."),
+    "start_time": _text("The start as HH:MM."),
+    "end_time": _text("The end as HH:MM."),
+    "minutes": _real("Length in minutes."),
+    **{
+        name: column
+        for end, verb in (("origin", "begins"), ("destination", "ends"))
+        for name, column in {
+            end: _text(f"Id of the stop where it {verb}."),
+            f"{end}_name": _text(f"Name of the stop where it {verb}."),
+            f"{end}_station": _text(f"Parent station of the stop where it {verb}."),
+            f"{end}_latitude": _real(f"Latitude of the stop where it {verb}."),
+            f"{end}_longitude": _real(f"Longitude of the stop where it {verb}."),
+        }.items()
+    },
+    # Duties
+    "kind": _text("sign_on, trip, deadhead, break, idle or sign_off."),
+    "paid": _flag("False for an unpaid break, and for the gap of a split duty."),
+    "split": _flag("Whether it is a split duty."),
+    "spread_minutes": _real("Sign-on to sign-off."),
+    "signature": _text("The same for duties whose trips have the same times and places."),
+    "reason": _text("Why, and what can be done about it."),
+    # Figures
+    "trips": _whole("Number of trips."),
+    "unassigned": _whole("Trips that are in no duty."),
+    "duties": _whole("Number of duties."),
+    "duties_lower_bound": _whole("No legal schedule that covers as many trips has fewer duties."),
+    "split_duties": _whole("Number of split duties."),
+    "vehicles": _whole("Buses needed."),
+    "objective": _text("What the rules minimise: duties or pay."),
+    "cost": _real("The thesis's cost in minutes without its peak term, or the wage bill for pay."),
+    "cost_lower_bound": _real("The best possible schedule costs at least this."),
+    "peak_cost": _real("The thesis's peak term, the same for every complete schedule."),
+    "internal_slack_minutes": _real("Time between trips, less the break that the spread requires."),
+    "external_slack_minutes": _real("Time by which the duties fall short of the longest spread."),
+    "driving_minutes": _real("Time on trips."),
+    "deadhead_minutes": _real("Time travelling between trips without passengers."),
+    "idle_minutes": _real("Time waiting between trips, breaks aside."),
+    "paid_hours": _real("Hours paid per crew member, guarantee included and premiums aside."),
+    "overtime_hours": _real("Hours of work beyond the overtime threshold."),
+    "wage_cost": _real("Wages of the whole crew, premiums included."),
+    "currency": _text("The currency of wage_cost."),
+    "paid_to_driving": _real("Paid time over time on trips. 1 would be perfect."),
+    # The search
+    "solver": _text("hybrid or ace."),
+    "seed": _whole("Seed of the search."),
+    "solve_s": _real("Wall time of the search, without compilation."),
+    "stop_reason": _text("optimal, fewest_duties, effort, time_limit, feasible or generations."),
+    "stage": _text("The part of the solver that got here."),
+    "iteration": _whole("Generation of the evolution, then a count of the schedules tried."),
+    "current_cost": _real("Cost of the best schedule so far. In evolution it has the peak term."),
+    "goal_cost": _real("Estimated cost of the trips that a partial schedule still lacks."),
+    "total_cost": _real("Current cost plus goal cost."),
+    "rules": _text("The rules, as JSON."),
+    # Runs
+    "run_id": _text("The run."),
+    "run_number": _whole("Order of publication, from 1."),
+    "solved_run_id": _text("The run that made this schedule current."),
+    "checked_run_id": _text("The latest run that found the schedule up to date."),
+    "started_at": Column("TIMESTAMP", "When the run began, in UTC."),
+    "finished_at": Column("TIMESTAMP", "When the run was published, in UTC."),
+    "status": _text("ok, or partial if some trips are unassigned or some lines failed."),
+    "solved": _whole("Schedules that the run solved."),
+    "reused": _whole("Schedules that were already stored."),
+    "failed": _whole("Schedules that failed."),
+    "sources": Column("VARCHAR[]", "Paths or URLs of the sources."),
+    "source_hashes": Column(
+        "VARCHAR[]", "SHA-256 of each source, which names its copy in sources/."
+    ),
+    "settings": _text("Every option of the run, as JSON."),
+    "versions": _text("Versions of crewsched and its main libraries, as JSON."),
+    "format_version": _whole("Version of the stored format."),
+    "source": _text("Name of the feed or table."),
+    "source_kind": _text("gtfs or table."),
+    "source_hash": _text("SHA-256 of the source, which names its copy in sources/."),
+    "location": _text("Path or URL of the source."),
+    "agencies": Column("VARCHAR[]", "The agencies that the feed names."),
+    "stale": _flag("True if the latest attempt failed, so that this is an older schedule."),
+    "error": _text("Why the schedule could not be made."),
+    "severity": _text("info, or warning if it deserves a look."),
+    "code": _text("A fixed name for the kind of note."),
+    "message": _text("What was assumed or repaired."),
+    # Changes
+    "change": _text("new, changed, unchanged, stale or retired."),
+    "previous_schedule_id": _text("The schedule that was current before."),
+    "previous_trips": _whole("Trips before."),
+    "previous_duties": _whole("Duties before."),
+    "previous_cost": _real("Cost before."),
+    "trips_added": _whole("Trips whose times and places are new."),
+    "trips_removed": _whole("Trips whose times and places are gone."),
+    "duties_kept": _whole("Duties whose trips have the same times and places as before."),
+}

@@ -1,0 +1,129 @@
+"""What every reader is told, and what it hands back."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from crewsched import Timetable
+from crewsched.rules import TimeOfDay
+from crewsched.text import seconds_of
+from crewsched.validation import Checked
+
+
+def _names(value: Any) -> Any:
+    """One name stands for a list of it, and a number for its digits."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return tuple(
+        str(item) if type(item) is int or isinstance(item, Path) else item for item in items
+    )
+
+
+def _date(value: Any) -> Any:
+    try:
+        return dt.date.fromisoformat(value) if isinstance(value, str) else value
+    except ValueError:
+        raise ValueError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Date = Annotated[
+    dt.date, BeforeValidator(_date), Field(gt=dt.date(1900, 1, 1), lt=dt.date(9000, 1, 1))
+]
+PathName = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v)]
+
+
+class ApiKey(Checked):
+    """Where a feed's key is found, and how the server wants it. The key itself is never stored."""
+
+    env: str
+    """The environment variable that holds the key."""
+    header: str = "X-API-Key"
+    """The header that carries it."""
+    query: str | None = None
+    """A query parameter that carries it instead."""
+
+
+class ReadOptions(Checked):
+    lines: Names = ()
+    day_types: Names = ()
+    week: Date | None = None
+    date: Date | None = None
+    modes: Names = ("bus",)
+    columns: dict[str, str] = Field(default_factory=dict)
+    day_start: TimeOfDay = "03:00"
+    travel_times: PathName | None = None
+    drop_twins: bool = False
+    api_key: ApiKey | None = None
+
+    @property
+    def day_start_s(self) -> int:
+        return seconds_of(self.day_start)
+
+
+def is_url(name: str) -> bool:
+    return bool(re.match(r"(?i)https?://", name))
+
+
+def public_name(name: str) -> str:
+    """A source's name without a URL's password, or any parameter that looks like a key."""
+    if not is_url(name):
+        return name
+    secret = r"(?i)([?&][^&=]*(?:key|token|secret|sig|pass|auth)[^&=]*)=[^&]*"
+    return re.sub(secret, r"\1=***", re.sub(r"//[^/]*@", "//", name.partition("#")[0], count=1))
+
+
+@dataclass(frozen=True)
+class Source:
+    """A feed or a table, ready to open at `path`."""
+
+    name: str
+    location: str
+    """Where it came from, with no secret in it."""
+    path: Path
+    sha256: str
+    validators: dict[str, str] = field(default_factory=dict)
+    """The headers by which a server can tell that this download is still current."""
+
+
+@dataclass(frozen=True)
+class LineDay:
+    """One line's trips on one day type."""
+
+    line: str
+    day_type: str
+    dates: tuple[dt.date, ...]
+    timetable: Timetable
+
+
+@dataclass(frozen=True)
+class Note:
+    severity: Literal["info", "warning"]
+    code: str
+    message: str
+
+
+@dataclass
+class Reading:
+    """Everything that was found in one source. Each trip is in a line's day, or rejected."""
+
+    source: Source
+    kind: Literal["gtfs", "table"] = "table"
+    agencies: tuple[str, ...] = ()
+    days: list[LineDay] = field(default_factory=list)
+    rejected: list[tuple[str, str]] = field(default_factory=list)
+    """Trip ids with reasons."""
+    notes: list[Note] = field(default_factory=list)
+    lines: set[str] = field(default_factory=set)
+    """Every line in the source, whether chosen and running or not."""
+    travel_times: dict[tuple[str, str], int] = field(default_factory=dict)
+    """The user's, by folded name. Pools need those between the stops of different lines."""
+
+    def inform(self, code: str, message: str) -> None:
+        self.notes.append(Note("info", code, message))
+
+    def warn(self, code: str, message: str) -> None:
+        self.notes.append(Note("warning", code, message))

@@ -1,0 +1,1 @@
+"""The Parquet under the output folder. It is the record; the warehouse is built from it."""

@@ -1,0 +1,128 @@
+"""Timetables and results as Parquet, and back."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from connectors.store.tables import Record, from_parquet, to_parquet
+from crewsched import Duty, Event, Place, Result, Rules, Schedule, Timetable, Trip
+from crewsched.kpis import overtime_s, paid_s, wage
+from crewsched.text import HOUR, MINUTE
+
+_PLACE_PARTS = ("name", "latitude", "longitude", "station")
+_EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
+
+
+def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type: str) -> bytes:
+    records = (
+        {
+            "schedule_id": schedule_id,
+            "line": line,
+            "day_type": day_type,
+            "trip_id": trip.id,
+            "trip_line": trip.line,
+            "start_s": trip.start_s,
+            "end_s": trip.end_s,
+            "origin": trip.origin,
+            "destination": trip.destination,
+            "block_id": trip.block_id,
+        }
+        | {
+            f"{end}_{part}": getattr(timetable.place(stop), part)
+            for end, stop in (("origin", trip.origin), ("destination", trip.destination))
+            for part in _PLACE_PARTS
+        }
+        for trip in timetable.trips
+    )
+    return to_parquet("trips", records, extra={"travel_times": timetable.travel_times})
+
+
+def decode_timetable(file: Path | bytes) -> Timetable:
+    table, extra = from_parquet(file)
+    rows = table.to_pylist()
+    fields = ("trip_id", "start_s", "end_s", "origin", "destination", "trip_line", "block_id")
+    places = {
+        (row[end], *(row[f"{end}_{part}"] for part in _PLACE_PARTS))
+        for row in rows
+        for end in ("origin", "destination")
+    }
+    return Timetable(
+        (Trip(*(row[field] for field in fields)) for row in rows),
+        (Place(*place) for place in places),
+        {
+            (origin, destination): seconds
+            for (origin, destination), seconds in extra["travel_times"]
+        },
+    )
+
+
+def encode_result(result: Result, rules: Rules, schedule_id: str) -> dict[str, bytes]:
+    """One Parquet file for each of a schedule's tables."""
+    tables: dict[str, Iterable[Record]] = {
+        "figures": _figures(result, rules),
+        "duties": (_duty(duty, rules) for duty in result.schedule.duties),
+        "events": _events(result),
+        "unassigned": map(asdict, result.schedule.unassigned),
+        "progress": _progress(result),
+    }
+    return {
+        name: to_parquet(name, (record | {"schedule_id": schedule_id} for record in records))
+        for name, records in tables.items()
+    }
+
+
+def decode_duties(events: Iterable[Record]) -> Schedule:
+    """The published duties in a table of events, which must be in order."""
+    duties = defaultdict(list)
+    for row in events:
+        if row["alternative"] == 1:
+            duties[row["duty_id"]].append(Event(*(row[field] for field in _EVENT_FIELDS)))
+    return Schedule(tuple(Duty(duty_id, tuple(own)) for duty_id, own in duties.items()))
+
+
+def _figures(result: Result, rules: Rules) -> Iterator[Record]:
+    shared = ("duties_lower_bound", "cost_lower_bound", "solver", "seed", "solve_s", "stop_reason")
+    for number, alternative in enumerate(result.alternatives, 1):
+        yield (
+            asdict(alternative.kpis)
+            | {name: getattr(result, name) for name in shared}
+            | {"alternative": number, "iteration": alternative.iteration}
+            | {"objective": rules.objective, "currency": rules.pay.currency}
+            | {"rules": rules.model_dump_json()}
+        )
+
+
+def _duty(duty: Duty, rules: Rules) -> Record:
+    slots = [(e.start_s, e.end_s, e.origin, e.destination) for e in duty.events if e.kind == "trip"]
+    return {
+        "duty_id": duty.id,
+        "start_s": duty.start_s,
+        "end_s": duty.end_s,
+        "trips": len(slots),
+        "split": duty.split,
+        "driving_minutes": duty.seconds_in("trip") / MINUTE,
+        "deadhead_minutes": duty.seconds_in("deadhead") / MINUTE,
+        "idle_minutes": duty.seconds_in("idle") / MINUTE,
+        "paid_hours": paid_s(duty, rules) / HOUR,
+        "overtime_hours": overtime_s(duty, rules) / HOUR,
+        "wage_cost": wage(duty, rules),
+        "signature": hashlib.sha256(ascii(slots).encode()).hexdigest()[:16],
+    }
+
+
+def _events(result: Result) -> Iterator[Record]:
+    for number, alternative in enumerate(result.alternatives, 1):
+        for duty in alternative.schedule.duties:
+            for seq, event in enumerate(duty.events, 1):
+                own = {field: getattr(event, field) for field in _EVENT_FIELDS}
+                yield own | {"alternative": number, "duty_id": duty.id, "seq": seq}
+
+
+def _progress(result: Result) -> Iterator[Record]:
+    """Only the moments at which something changed, and the last."""
+    history = result.history
+    for index, moment in enumerate(history):
+        if index in (0, len(history) - 1) or moment[2:] != history[index - 1][2:]:
+            yield moment._asdict()

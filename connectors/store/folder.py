@@ -1,0 +1,131 @@
+"""The layout of the output folder.
+
+    sources/<sha256>/       each source as it was read
+    trips/<id>.parquet      one line and day type's trips
+    schedules/<id>/         its solved schedule
+    runs/<number>/          what a run published, with the full list of current schedules
+
+Nothing here is ever changed once written, and each entry appears whole, by a rename.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+
+from filelock import FileLock
+
+from connectors.files import DRAFT_PREFIX, draft_of, remove, write_file, write_folder
+from connectors.gtfs.files import FeedFiles
+from connectors.reading import Source
+from connectors.store.succession import Entry
+from connectors.store.tables import Record, check_format, read_records, to_parquet
+from crewsched import InputError
+
+ABANDONED_AFTER_S = 3600
+
+
+class Store:
+    def __init__(self, out: Path) -> None:
+        self.out = out
+
+    def check_usable(self) -> None:
+        """Refuse a folder that we cannot write to, or that a later release wrote."""
+        nearest = next(path for path in (self.out, *self.out.absolute().parents) if path.exists())
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise InputError(
+                f"{nearest} is not a folder that can be written to. Choose another --out."
+            )
+        for run in self.runs()[-1:]:
+            check_format(read_records(run / "runs.parquet")[0]["format_version"], self.out)
+
+    def publishing(self) -> AbstractContextManager[object]:
+        """Held by one run at a time. The system frees it if that run is killed."""
+        self.out.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.out / ".lock")
+
+    def trips_file(self, schedule_id: str) -> Path:
+        return self.out / "trips" / f"{schedule_id}.parquet"
+
+    def schedule_file(self, schedule_id: str, table: str) -> Path:
+        if table == "trips":
+            return self.trips_file(schedule_id)
+        return self.out / "schedules" / schedule_id / f"{table}.parquet"
+
+    def has_schedule(self, schedule_id: str) -> bool:
+        return self.schedule_file(schedule_id, "figures").exists()
+
+    def save_schedule(self, schedule_id: str, tables: Mapping[str, bytes]) -> None:
+        files = {f"{table}.parquet": data for table, data in tables.items()}
+        write_folder(self.out / "schedules" / schedule_id, files)
+
+    def runs(self) -> list[Path]:
+        """Oldest first."""
+        folders = (path for path in (self.out / "runs").glob("*") if path.name.isdecimal())
+        return sorted(folders, key=lambda path: int(path.name))
+
+    def next_run_number(self) -> int:
+        return 1 + max((int(run.name) for run in self.runs()), default=0)
+
+    def save_run(self, number: int, run_id: str, tables: Mapping[str, Iterable[Record]]) -> None:
+        files = {
+            f"{table}.parquet": to_parquet(
+                table, (record | {"run_id": run_id} for record in records)
+            )
+            for table, records in tables.items()
+        }
+        write_folder(self.out / "runs" / f"{number:06}", files)
+
+    def current(self) -> list[Entry]:
+        records = [row for run in self.runs()[-1:] for row in read_records(run / "current.parquet")]
+        return [Entry(**{k: v for k, v in record.items() if k != "run_id"}) for record in records]
+
+    def source_copy(self, sha256: str) -> Path | None:
+        """The kept copy, under its own name, so that running it names its lines alike."""
+        return next((self.out / "sources" / sha256).glob("*"), None)
+
+    def keep_source(self, source: Source) -> None:
+        folder = self.out / "sources" / source.sha256
+        if not folder.exists():
+            with draft_of(folder) as draft:
+                draft.mkdir()
+                _copy_source(source, draft / (source.name.strip(".")[-100:] or "source"))
+                with suppress(OSError):  # another run kept it first
+                    draft.rename(folder)
+        if source.validators:
+            known = {"name": source.name, "sha256": source.sha256, "validators": source.validators}
+            write_file(self._download_file(source.location), json.dumps(known).encode())
+
+    def last_download(self, location: str) -> Source | None:
+        with suppress(OSError, ValueError):
+            known = json.loads(self._download_file(location).read_text())
+            if path := self.source_copy(known["sha256"]):
+                return Source(known["name"], location, path, known["sha256"], known["validators"])
+        return None
+
+    def sweep_drafts(self) -> None:
+        """Remove what killed runs left half written."""
+        for folder in ("", "sources", "trips", "schedules", "runs"):
+            for draft in (self.out / folder).glob(f"{DRAFT_PREFIX}*"):
+                with suppress(OSError):
+                    if not folder or time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
+                        remove(draft)
+
+    def _download_file(self, location: str) -> Path:
+        return (
+            self.out / "sources" / f"url-{hashlib.sha256(location.encode()).hexdigest()[:16]}.json"
+        )
+
+
+def _copy_source(source: Source, target: Path) -> None:
+    if source.path.is_file():
+        shutil.copyfile(source.path, target)
+        return
+    target.mkdir()
+    with FeedFiles(source.path, source.name) as feed:
+        for table in feed.tables:
+            shutil.copyfile(source.path / feed.member(table), target / table)

@@ -1,0 +1,103 @@
+"""The stored tables, and Parquet that holds to their schemas."""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from connectors.glossary import COLUMNS
+from crewsched import InputError
+
+FORMAT_VERSION = 1
+
+Record = dict[str, Any]
+
+_PLACES = " ".join(
+    f"{end}_{part}"
+    for end in ("origin", "destination")
+    for part in ("name", "station", "latitude", "longitude")
+)
+TRIPS = "schedule_id line day_type trip_id trip_line start_s end_s origin destination block_id "
+TRIPS += _PLACES
+SCHEDULE_TABLES = {
+    "figures": "schedule_id alternative iteration trips unassigned duties duties_lower_bound "
+    "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
+    "external_slack_minutes driving_minutes deadhead_minutes idle_minutes paid_hours "
+    "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason rules",
+    "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
+    "idle_minutes paid_hours overtime_hours wage_cost signature",
+    "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "
+    "destination paid",
+    "unassigned": "schedule_id trip_id reason",
+    "progress": "schedule_id stage iteration current_cost goal_cost duties",
+}
+RUN_TABLES = {
+    "runs": "run_id run_number started_at finished_at status solved reused failed sources "
+    "source_hashes rules settings versions format_version",
+    "current": "run_id line day_type schedule_id settings_id lines dates trips source source_kind "
+    "source_hash location agencies solved_run_id checked_run_id stale",
+    "changes": "run_id line day_type change schedule_id previous_schedule_id",
+    "failures": "run_id line day_type trips error",
+    "rejected": "run_id source trip_id reason",
+    "notes": "run_id source severity code message",
+}
+TABLES = {
+    name: text.split() for name, text in ({"trips": TRIPS} | SCHEDULE_TABLES | RUN_TABLES).items()
+}
+
+_TYPES = {
+    "VARCHAR": pa.string(),
+    "BIGINT": pa.int64(),
+    "DOUBLE": pa.float64(),
+    "BOOLEAN": pa.bool_(),
+    "DATE": pa.date32(),
+    "TIMESTAMP": pa.timestamp("us"),
+    "VARCHAR[]": pa.list_(pa.string()),
+    "DATE[]": pa.list_(pa.date32()),
+}
+
+
+@cache
+def schema(table: str) -> pa.Schema:
+    return pa.schema((name, _TYPES[COLUMNS[name].type]) for name in TABLES[table])
+
+
+def to_parquet(table: str, records: Iterable[Mapping[str, Any]], extra: object = None) -> bytes:
+    """Each record must have every column. `extra` rides along in the file's metadata."""
+    rows = list(records)
+    columns = {name: [row[name] for row in rows] for name in TABLES[table]}
+    metadata = {"crewsched": json.dumps({"format_version": FORMAT_VERSION, "extra": extra})}
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        pa.table(columns, schema(table).with_metadata(metadata)), sink, compression="zstd"
+    )
+    return bytes(sink.getvalue())
+
+
+def from_parquet(file: Path | bytes) -> tuple[pa.Table, Any]:
+    """The table and its `extra`."""
+    data = pa.BufferReader(file if isinstance(file, bytes) else file.read_bytes())
+    try:
+        table = pq.ParquetFile(data).read(use_threads=False)
+    except (pa.ArrowException, OSError):
+        raise InputError(f"{file!s:.200} is damaged. Restore it from a backup.") from None
+    header = json.loads((table.schema.metadata or {}).get(b"crewsched", "{}"))
+    check_format(header.get("format_version", FORMAT_VERSION), file)
+    return table.replace_schema_metadata(), header.get("extra")
+
+
+def read_records(file: Path | bytes) -> list[Record]:
+    records: list[Record] = from_parquet(file)[0].to_pylist()
+    return records
+
+
+def check_format(version: int, where: object) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{where!s:.200} is in format {version}, and this crewsched reads up to format "
+            f"{FORMAT_VERSION}. Upgrade crewsched, or choose another --out."
+        )

@@ -1,0 +1,1 @@
+"""Tables that people keep by hand, as CSV, TSV or xlsx."""

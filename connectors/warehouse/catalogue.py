@@ -1,0 +1,36 @@
+"""The warehouse's tables and views, each with its comments."""
+
+import re
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from connectors.glossary import COLUMNS
+from connectors.store.tables import TABLES
+
+
+def create_tables(database: DuckDBPyConnection) -> None:
+    database.execute("CREATE SCHEMA IF NOT EXISTS stored")
+    database.execute("CREATE TABLE IF NOT EXISTS stored.latest (run_id VARCHAR)")
+    for table, columns in TABLES.items():
+        declared = ", ".join(f'"{name}" {COLUMNS[name].type}' for name in columns)
+        database.execute(f'CREATE TABLE IF NOT EXISTS stored."{table}" ({declared})')
+
+
+def create_views(database: DuckDBPyConnection) -> None:
+    """Replacing a view drops its comments, so they are set again each time."""
+    for statement in Path(__file__).with_name("views.sql").read_text().split(";\n"):
+        database.execute(statement)
+        if view := re.search(r"^CREATE OR REPLACE VIEW (\w+)", statement, re.MULTILINE):
+            purpose, *own = re.findall(r"^-- (.*)", statement, re.MULTILINE)
+            meanings = dict(line.split(": ", 1) for line in own)
+            comments = [f"COMMENT ON VIEW {view[1]} IS {literal(purpose)}"]
+            for column in database.table(view[1]).columns:
+                meaning = meanings.get(column) or COLUMNS[column].meaning
+                comments.append(f'COMMENT ON COLUMN {view[1]}."{column}" IS {literal(meaning)}')
+            database.execute(";".join(comments))
+
+
+def literal(text: str) -> str:
+    """For the few statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"

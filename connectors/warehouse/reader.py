@@ -1,0 +1,60 @@
+"""Read-only access to the warehouse."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from connectors.store.folder import Store
+from connectors.store.tables import Record
+from connectors.warehouse.publish import FILE_NAME, SETTINGS, check_warehouse, publish
+from crewsched import InputError
+
+
+class Warehouse:
+    def __init__(self, database: duckdb.DuckDBPyConnection) -> None:
+        self.database = database
+
+    def records(self, query: str, *parameters: Any) -> list[Record]:
+        cursor = self.database.execute(query, parameters or None)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+@contextmanager
+def open_warehouse(out: Path) -> Iterator[Warehouse]:
+    """The warehouse in `out`, built again from the Parquet if it is missing."""
+    path, store = out / FILE_NAME, Store(out)
+    if not path.exists():
+        if not store.runs():
+            raise InputError(
+                f"{out} holds no results. Make some with `crewsched run`, or give --out."
+            )
+        with store.publishing():
+            publish(store)
+    check_warehouse(out)
+    with ExitStack() as stack:
+        try:
+            database = _connect(path)
+        except duckdb.Error:  # someone has it open for writing, which locks readers out
+            copy = Path(stack.enter_context(tempfile.TemporaryDirectory())) / FILE_NAME
+            for suffix in ("", ".wal"):
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
+            try:
+                database = _connect(copy)
+            except duckdb.Error:
+                raise InputError(
+                    f"{path} is damaged. Move it away, and it will be rebuilt."
+                ) from None
+        yield Warehouse(stack.enter_context(database))
+
+
+def _connect(path: Path) -> duckdb.DuckDBPyConnection:
+    database = duckdb.connect(path, True, SETTINGS | {"enable_external_access": False})
+    database.execute("SET enable_progress_bar = false")
+    return database

@@ -1,0 +1,149 @@
+-- Each view's comment is the text above it. Its columns' comments come from the glossary, unless a
+-- line here that begins with the column's name says otherwise.
+
+CREATE OR REPLACE MACRO clock(s) AS
+CASE WHEN s < 0 THEN '-' ELSE '' END || printf('%02d:%02d', abs(s) // 3600, abs(s) // 60 % 60);
+
+-- The current schedule of each line and day type, and where it came from.
+-- run_id: The run that made this schedule current.
+CREATE OR REPLACE VIEW schedules AS
+SELECT line, day_type, lines, source, source_kind, source_hash, stale, schedule_id,
+    solved_run_id AS run_id, checked_run_id
+FROM stored.current
+WHERE run_id = (SELECT run_id FROM stored.latest);
+
+-- The dates of the planned week on which each schedule is worked.
+CREATE OR REPLACE VIEW day_types AS
+SELECT line, day_type, unnest(dates) AS date
+FROM stored.current
+WHERE run_id = (SELECT run_id FROM stored.latest);
+
+-- Every trip that was scheduled, whether a duty holds it or not.
+-- block_id: The block that the source gives the trip, if any.
+CREATE OR REPLACE VIEW trips AS
+SELECT s.line, s.day_type, trip_id, trip_line, start_s, end_s, origin, destination, block_id,
+    clock(start_s) AS start_time, clock(end_s) AS end_time,
+    coalesce(nullif(origin_name, ''), origin) AS origin_name,
+    coalesce(nullif(destination_name, ''), destination) AS destination_name
+FROM schedules s JOIN stored.trips USING (schedule_id);
+
+-- One row per crew's working day, from sign-on to sign-off.
+CREATE OR REPLACE VIEW duties AS
+SELECT line, day_type, duty_id, start_s, end_s, trips,
+    clock(start_s) AS start_time, clock(end_s) AS end_time, (end_s - start_s) / 60 AS spread_minutes,
+    driving_minutes, deadhead_minutes, idle_minutes, paid_hours, overtime_hours, wage_cost, split
+FROM schedules JOIN stored.duties USING (schedule_id);
+
+-- What each duty does, in order. A duty's events fill its spread exactly.
+CREATE OR REPLACE VIEW duty_events AS
+SELECT line, day_type, duty_id, seq, kind, trip_id, start_s, end_s, origin, destination,
+    clock(start_s) AS start_time, clock(end_s) AS end_time, (end_s - start_s) / 60 AS minutes, paid
+FROM schedules JOIN stored.events USING (schedule_id)
+WHERE alternative = 1;
+
+-- Trips that are in no duty.
+CREATE OR REPLACE VIEW unassigned_trips AS
+SELECT s.line, s.day_type, trip_id, reason, clock(start_s) AS start_time, clock(end_s) AS end_time
+FROM schedules s
+JOIN stored.unassigned USING (schedule_id)
+JOIN stored.trips USING (schedule_id, trip_id);
+
+-- Input that could not be read as a trip, or was dropped on request.
+CREATE OR REPLACE VIEW rejected_trips AS
+SELECT DISTINCT source, trip_id, reason
+FROM stored.rejected
+WHERE (run_id, source) IN (SELECT checked_run_id, source FROM schedules)
+    OR run_id = (SELECT run_id FROM stored.latest);
+
+-- Each thing that was assumed or repaired in the sources of the current schedules.
+CREATE OR REPLACE VIEW input_notes AS
+SELECT DISTINCT source, severity, code, message
+FROM stored.notes
+WHERE (run_id, source) IN (SELECT checked_run_id, source FROM schedules)
+    OR run_id = (SELECT run_id FROM stored.latest);
+
+-- The figures of each schedule, with how far from optimal it can be.
+-- run_id: The run that made this schedule current.
+CREATE OR REPLACE VIEW kpis AS
+SELECT line, day_type, trips, duties, duties_lower_bound, cost, cost_lower_bound, peak_cost,
+    internal_slack_minutes, external_slack_minutes, vehicles, solver, seed, solve_s, stop_reason,
+    run_id, unassigned, split_duties, driving_minutes, deadhead_minutes, idle_minutes, paid_hours,
+    overtime_hours, wage_cost, currency, paid_to_driving, objective, stale
+FROM schedules JOIN stored.figures USING (schedule_id)
+WHERE alternative = 1;
+
+-- The legal schedules that each search kept, for choosing among.
+CREATE OR REPLACE VIEW alternatives AS
+SELECT line, day_type, alternative, iteration, duties, unassigned, cost, internal_slack_minutes,
+    external_slack_minutes, deadhead_minutes, paid_hours, wage_cost
+FROM schedules JOIN stored.figures USING (schedule_id);
+
+-- The events of every alternative's duties.
+CREATE OR REPLACE VIEW alternative_events AS
+SELECT line, day_type, alternative, duty_id, seq, kind, trip_id, start_s, end_s, origin,
+    destination, clock(start_s) AS start_time, clock(end_s) AS end_time
+FROM schedules JOIN stored.events USING (schedule_id);
+
+-- How each search converged: a row whenever its best schedule changed.
+CREATE OR REPLACE VIEW cost_history AS
+SELECT line, day_type, iteration, stage, current_cost, goal_cost,
+    current_cost + goal_cost AS total_cost, duties
+FROM schedules JOIN stored.progress USING (schedule_id);
+
+-- Every run that was published.
+CREATE OR REPLACE VIEW runs AS
+SELECT * FROM stored.runs;
+
+-- The schedules that the latest run could not make.
+CREATE OR REPLACE VIEW failures AS
+SELECT line, day_type, trips, error, run_id
+FROM stored.failures
+WHERE run_id = (SELECT run_id FROM stored.latest);
+
+-- For each line and day type, what the latest run to look at it changed.
+CREATE OR REPLACE VIEW changes AS
+WITH latest AS (
+    SELECT c.*
+    FROM stored.changes c JOIN stored.runs r USING (run_id)
+    QUALIFY row_number() OVER (PARTITION BY line, day_type ORDER BY r.finished_at DESC) = 1
+        AND (change <> 'retired' OR c.run_id = (SELECT run_id FROM stored.latest))
+),
+sides AS (
+    SELECT line, day_type, schedule_id, 1 AS now, 0 AS before FROM latest
+    UNION ALL
+    SELECT line, day_type, previous_schedule_id, 0, 1 FROM latest
+),
+same_trips AS (
+    SELECT s.line, s.day_type, least(sum(now), sum(before)) AS number
+    FROM sides s JOIN stored.trips t USING (schedule_id)
+    GROUP BY s.line, s.day_type, start_s, end_s, origin, destination
+),
+same_duties AS (
+    SELECT line, day_type, least(sum(now), sum(before)) AS number
+    FROM sides JOIN stored.duties USING (schedule_id)
+    GROUP BY line, day_type, signature
+)
+SELECT line, day_type, change, n.trips, b.trips AS previous_trips,
+    (coalesce(n.trips, 0) - t.number)::BIGINT AS trips_added,
+    (coalesce(b.trips, 0) - t.number)::BIGINT AS trips_removed,
+    n.duties, b.duties AS previous_duties, coalesce(d.number, 0)::BIGINT AS duties_kept,
+    n.cost, b.cost AS previous_cost, run_id
+FROM latest l
+LEFT JOIN stored.figures n ON n.schedule_id = l.schedule_id AND n.alternative = 1
+LEFT JOIN stored.figures b ON b.schedule_id = l.previous_schedule_id AND b.alternative = 1
+JOIN (SELECT line, day_type, sum(number) AS number FROM same_trips GROUP BY ALL) t USING (line, day_type)
+LEFT JOIN (SELECT line, day_type, sum(number) AS number FROM same_duties GROUP BY ALL) d USING (line, day_type);
+
+-- The figures of the schedules that were current after each run.
+CREATE OR REPLACE VIEW kpis_by_run AS
+SELECT run_id, run_number, started_at, line, day_type, f.trips, unassigned, duties,
+    duties_lower_bound, vehicles, cost, cost_lower_bound, idle_minutes, paid_hours, wage_cost, stale
+FROM stored.runs JOIN stored.current USING (run_id) JOIN stored.figures f USING (schedule_id)
+WHERE alternative = 1;
+
+-- The events of the duties that were current after each run.
+CREATE OR REPLACE VIEW duty_events_by_run AS
+SELECT run_id, line, day_type, duty_id, seq, kind, trip_id, start_s, end_s, origin, destination,
+    clock(start_s) AS start_time, clock(end_s) AS end_time
+FROM stored.current JOIN stored.events USING (schedule_id)
+WHERE alternative = 1;
