@@ -1,0 +1,38 @@
+"""The commands that make schedules."""
+
+import logging
+import os
+
+from flows.cli.options import Problem, Running
+from flows.cli.terminal import Exit
+
+
+def run(*source: str, problem: Problem | None = None, running: Running | None = None) -> Exit:
+    """Schedule timetables, check the duties, and publish them.
+
+    Args:
+        source: A GTFS zip, folder or URL, or an operator's table (CSV, TSV or xlsx).
+    """
+    from flows.cli.summary import show_outcome, watching
+    from flows.direct import run_directly
+    from flows.planning import check_settings
+
+    settings = (problem or Problem()).settings(list(source), **vars(running or Running()))
+    check_settings(settings)
+    with watching() as watcher:
+        if settings.direct:
+            outcome = run_directly(settings, watcher)
+        else:
+            _quieten_prefect()
+            from flows.pipeline import run_with_prefect
+
+            outcome = run_with_prefect(settings, watcher)
+    show_outcome(outcome)
+    return Exit.DONE if outcome.complete else Exit.INCOMPLETE
+
+
+def _quieten_prefect() -> None:
+    """Its logs still go to the server."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)

@@ -1,0 +1,29 @@
+"""One line and day type to solve. A job carries its data, so that a worker needs no shared disk."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from connectors.store.codec import decode_duties, decode_timetable, encode_result
+from connectors.store.tables import read_records
+from crewsched import Rules, solve
+
+Tables = dict[str, bytes]
+
+
+@dataclass(frozen=True)
+class Job:
+    schedule_id: str
+    name: str
+    size: int
+    trips: bytes
+    rules: Rules
+    options: dict[str, Any]
+    """Keyword arguments of `solve`."""
+    previous_events: bytes | None
+
+
+def solve_job(job: Job) -> Tables:
+    """The checked schedule, as Parquet."""
+    previous = decode_duties(read_records(job.previous_events)) if job.previous_events else None
+    result = solve(decode_timetable(job.trips), job.rules, previous=previous, **job.options)
+    return encode_result(result, job.rules, job.schedule_id)

@@ -1,0 +1,183 @@
+"""The first step of a run: read the sources, refuse what is wrong, and list what must be solved."""
+
+import datetime as dt
+import hashlib
+import secrets
+import tempfile
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import crewsched
+from connectors.files import slug, write_file
+from connectors.pools import parse_pools, pool_lines
+from connectors.reading import LineDay, Reading, is_url
+from connectors.sources import choose_days, locate, read_sources
+from connectors.store.codec import encode_timetable
+from connectors.store.folder import Store
+from connectors.store.succession import Entry
+from connectors.warehouse.publish import check_warehouse
+from crewsched import InputError, Rules
+from crewsched.errors import some, suggest
+from crewsched.text import fold
+from flows.coverage import refuse_lost_trips
+from flows.jobs import Job
+from flows.settings import Rulebook, Settings
+
+
+@dataclass
+class Run:
+    """A run between its steps."""
+
+    settings: Settings
+    rules: Rules
+    readings: list[Reading]
+    id: str
+    started_at: dt.datetime
+    entries: list[Entry] = field(default_factory=list)
+    jobs: list[Job] = field(default_factory=list)
+    """For the entries that are not stored yet, largest first."""
+    errors: dict[str, str] = field(default_factory=dict)
+    """By schedule id."""
+
+    @property
+    def store(self) -> Store:
+        return Store(Path(self.settings.out))
+
+
+def check_settings(settings: Settings) -> Rulebook:
+    """Refuse all that can be refused without reading a source."""
+    if not settings.sources:
+        raise InputError("No source was given. Name a GTFS zip, folder or URL, or a table.")
+    rulebook = Rulebook(settings)
+    for source in settings.sources:
+        if not is_url(source) and not Path(source).expanduser().exists():
+            locate(source, Path())
+    Store(Path(settings.out)).check_usable()
+    check_warehouse(Path(settings.out))
+    return rulebook
+
+
+def plan_run(settings: Settings, unattended: bool = False) -> Run:
+    """Nothing is written until all input has been accepted."""
+    started_at = dt.datetime.now(dt.UTC).replace(tzinfo=None)
+    rulebook, store = check_settings(settings), Store(Path(settings.out))
+    before = {entry.key: entry for entry in store.current()}
+    with tempfile.TemporaryDirectory() as scratch:
+        readings, days = read_days(settings, Path(scratch), store)
+        run_id = f"{started_at:%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
+        run = Run(settings, rulebook.general, readings, run_id, started_at)
+        rules = [rules_of(day, rulebook) for day in days]
+        run.entries = [_entry(run, day, own) for day, own in zip(days, rules, strict=True)]
+        _note_unused_garages(days, rules, readings[0])
+        refuse_lost_trips(settings, readings, list(before.values()), run.entries, unattended)
+        for reading in readings:
+            store.keep_source(reading.source)
+    for entry, day, own in zip(run.entries, days, rules, strict=True):
+        if not store.has_schedule(entry.schedule_id):
+            run.jobs.append(_job(run, entry, day, own, before.get(entry.key)))
+    run.jobs.sort(key=lambda job: -job.size)
+    return run
+
+
+def read_days(
+    settings: Settings, scratch: Path, store: Store
+) -> tuple[list[Reading], list[LineDay]]:
+    """The sources, and the timetables to schedule. `--line` may name a pool or any of its lines."""
+    sources = [locate(s, scratch, settings.api_key, store.last_download) for s in settings.sources]
+    named = [text.partition("=") for text in settings.pools]
+    lines = set(settings.lines)
+    for name, _, listed in named:
+        members = set(filter(None, map(str.strip, listed.split(","))))
+        if members and lines & {name.strip(), *members}:
+            lines = lines - {name.strip()} | members
+    readings = read_sources(sources, settings.model_copy(update={"lines": tuple(sorted(lines))}))
+    known = {line for reading in readings for line in reading.lines}
+    pools = parse_pools(settings.pools, known)
+    for line in (line for override in settings.overrides for line in override.lines):
+        if line not in known and line not in pools:
+            readings[0].warn(
+                "unused_override",
+                f"An override names no line: {line!r}. {suggest(line, sorted(known))}",
+            )
+    return readings, choose_days(pool_lines(readings, pools), settings)
+
+
+def rules_of(day: LineDay, rulebook: Rulebook) -> Rules:
+    """A pool takes its own overrides, or else the rules that all its lines share."""
+    rules = rulebook.rules_for(day.line, day.day_type)
+    lines = sorted({trip.line for trip in day.timetable.trips})
+    if lines == [day.line] or rules != rulebook.rules_for("", day.day_type):
+        return rules
+    own = [rulebook.rules_for(line, day.day_type) for line in lines]
+    for line, other in zip(lines, own, strict=True):
+        if other != own[0]:
+            raise InputError(
+                f"Lines {lines[0]} and {line} of pool {day.line} have different rules. Give the "
+                "pool an override of its own, or pool them apart."
+            )
+    return own[0]
+
+
+def solve_options(settings: Settings) -> dict[str, Any]:
+    return {
+        name: getattr(settings, name) for name in ("solver", "seed", "time_limit", "effort", "ace")
+    }
+
+
+def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
+    lines = sorted({trip.line for trip in day.timetable.trips})
+    reading = next(reading for reading in run.readings if lines[0] in reading.lines)
+    settings_id = _digest(rules.model_dump(), solve_options(run.settings))
+    timetable = day.timetable
+    trips = [(trip.id, trip.slot, trip.line, trip.block_id) for trip in timetable.trips]
+    content = (day.line, day.day_type, trips, timetable.places, timetable.travel_times)
+    key = _digest(content, settings_id, run.settings.fresh, _code_version())
+    return Entry(
+        line=day.line,
+        day_type=day.day_type,
+        schedule_id=f"{slug(day.line)}-{slug(day.day_type)}-{key}",
+        settings_id=settings_id,
+        lines=lines,
+        dates=day.dates,
+        trips=len(trips),
+        source=reading.source.name,
+        source_kind=reading.kind,
+        source_hash=reading.source.sha256,
+        location=reading.source.location,
+        agencies=reading.agencies,
+        solved_run_id=run.id,
+        checked_run_id=run.id,
+    )
+
+
+def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | None) -> Job:
+    trips = encode_timetable(day.timetable, entry.schedule_id, day.line, day.day_type)
+    write_file(run.store.trips_file(entry.schedule_id), trips)
+    previous = None
+    comparable = before and before.settings_id == entry.settings_id and not run.settings.fresh
+    if before and comparable and run.store.has_schedule(before.schedule_id):
+        previous = run.store.schedule_file(before.schedule_id, "events").read_bytes()
+    name, options = f"{day.line} {day.day_type}", solve_options(run.settings)
+    return Job(entry.schedule_id, name, entry.trips, trips, rules, options, previous)
+
+
+def _note_unused_garages(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
+    named = {name for own in rules for name in own.travel.garage_minutes}
+    places = {place for day in days for place in day.timetable.places} if named else set()
+    known = {fold(name) for place in places for name in (place.id, place.name, place.station or "")}
+    if unknown := sorted(name for name in named if fold(name) not in known):
+        message = f"travel.garage_minutes names terminals that no trip here uses: {some(unknown)}."
+        reading.warn("unknown_terminal", message)
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def _code_version() -> str:
+    """Changes with any change to the library, released under a new number or not."""
+    files = sorted(Path(crewsched.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

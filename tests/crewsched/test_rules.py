@@ -1,0 +1,63 @@
+import pytest
+
+from crewsched import InputError, Rules, load_rules
+from crewsched.rules import PRESETS
+
+
+def from_text(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "rules.toml").write_text(text, encoding)
+    return load_rules(tmp_path / "rules.toml")
+
+
+def test_porto_alegre_is_standard_with_two_changes():
+    changes = {"travel": {"deadheads": False}, "break": {"required_above_spread_minutes": 0}}
+    assert load_rules("standard") == Rules()
+    assert load_rules("porto-alegre") == Rules().changed(changes)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_changes_only_what_it_names(tmp_path, encoding):
+    (tmp_path / "depot.toml").write_text('extends = "porto-alegre"\nduty.sign_on_minutes = 10')
+    found = from_text(tmp_path, 'extends = "depot.toml"\r\nduty.sign_off_minutes = 5', encoding)
+    assert (found.duty.sign_on_minutes, found.duty.sign_off_minutes) == (10, 5)
+    assert not found.travel.deadheads
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "duty.max_spred_minutes = 400",
+            "unknown key duty.max_spred_minutes. Did you mean 'max_spread",
+        ),
+        ("[brake]", "unknown key brake"),
+        ("duty.max_spread_minutes = -1", "duty.max_spread_minutes is -1, but it should be greater"),
+        (
+            'break.length_minutes = "30"',
+            "break.length_minutes is '30', but it should be a valid int",
+        ),
+        (
+            "duty.min_spread_minutes = 500",
+            r"duty.min_spread_minutes \(500\) is above duty.max_spread",
+        ),
+        (
+            "[break]\nearliest_minutes = 200\nlatest_minutes = 100",
+            "break.earliest_minutes .* above",
+        ),
+        ("duty.max_spread_minutes = 60", "leaves no time for a trip"),
+        ("pay.overtime_premium = 0.5", "no effect without pay.overtime_after_minutes"),
+        ('pay.night_start = "10pm"', "a time of day"),
+        ("travel.speed_kmh = nan", "travel.speed_kmh"),
+        ('extends = "rules.toml"', "extends itself"),
+        ('extends = "standart"', "Did you mean 'standard'"),
+        ("[duty", "not valid TOML"),
+    ],
+)
+def test_a_bad_rule_is_refused_by_name(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        from_text(tmp_path, text)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_rules_survive_being_stored(preset):
+    assert Rules.model_validate_json(load_rules(preset).model_dump_json()) == load_rules(preset)

@@ -1,0 +1,113 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from connectors import read_timetable
+from crewsched import InputError, check, load_rules, solve
+from tests.builders import LINE_165, rules, timetable
+
+TABLE, RULES = read_timetable(LINE_165), load_rules("porto-alegre")
+
+
+def held(result):
+    return sorted(" ".join(duty.trip_ids) for duty in result.schedule.duties)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_line_165_needs_39_duties(seed):
+    result = solve(TABLE, RULES, seed=seed)
+    assert result.kpis.duties == result.duties_lower_bound == 39
+    assert 29_124 <= result.cost_lower_bound <= result.kpis.cost <= 29_134
+    assert (result.stop_reason == "optimal") == (result.cost_lower_bound == result.kpis.cost)
+    assert result.history[0].stage == "evolution"
+
+
+def test_a_seed_repeats_whatever_the_trips_are_called():
+    renamed = TABLE.with_trips(replace(trip, id=f"x{trip.id[::-1]}") for trip in TABLE.trips)
+    one, again, other = solve(TABLE, RULES), solve(TABLE, RULES), solve(renamed, RULES)
+    assert one.schedule == again.schedule
+    assert [[e.start_s for e in duty.events] for duty in one.schedule.duties] == [
+        [e.start_s for e in duty.events] for duty in other.schedule.duties
+    ]
+
+
+def test_a_time_limit_leaves_a_legal_schedule_and_true_bounds():
+    result = solve(TABLE, RULES, time_limit=0.005)
+    assert result.stop_reason == "time_limit"
+    assert check(result.schedule, TABLE, RULES) == []
+    assert result.kpis.unassigned == 0
+    assert 30 <= result.duties_lower_bound <= 39
+    assert result.cost_lower_bound <= 29_130
+
+
+def test_among_equals_the_load_is_even():
+    # Two crews start together and end together, so who takes the middle trips costs nothing.
+    rows = (
+        ["06:00 06:30 A A"] * 2 + ["06:40 07:10 A A", "07:20 07:50 A A"] + ["08:00 08:30 A A"] * 2
+    )
+    for seed in range(4):
+        duties = solve(timetable(*rows), seed=seed).schedule.duties
+        assert [len(duty.trip_ids) for duty in duties] == [3, 3]
+
+
+def test_among_equals_the_break_is_near_the_middle():
+    # Each duty has two of the 60-minute trips. Pairing 07:00 with 08:00 would put a break at 09:00.
+    ends = ["06:00 07:00 A A"] * 2 + ["11:00 12:00 A A"] * 2
+    table = timetable(
+        *ends, "07:00 08:00 A A", "08:00 09:00 A A", "09:00 10:00 A A", "10:00 11:00 A A"
+    )
+    for seed in range(4):
+        for duty in solve(table, seed=seed).schedule.duties:
+            [rest] = [event for event in duty.events if event.kind == "break"]
+            assert abs(rest.start_s + 900 - 9 * 3600) <= 900
+
+
+@pytest.mark.parametrize(
+    ("rows", "agreement", "advice"),
+    [
+        (["06:00 13:00 A B"], rules(), "Raise duty.max_spread_minutes"),
+        (["06:00 08:00 A B"], rules(duty={"max_driving_minutes": 90}), "duty.max_driving_minutes"),
+        (["06:00 07:00 A B"], RULES, "none makes a legal duty.*allow deadheads"),
+        (["06:00 07:00 A B"], rules(duty={"min_spread_minutes": 200}), "min_spread_minutes"),
+        (["06:00 07:00 A B"] * 2, rules(duty={"max_duties": 1}), "duty.max_duties"),
+        (["06:00 07:00 A B"] * 2 + ["08:00 09:00 B A"], RULES, "needed elsewhere"),
+    ],
+)
+@pytest.mark.parametrize("solver", ["hybrid", "ace"])
+def test_an_unassigned_trip_says_what_to_do(rows, agreement, advice, solver):
+    [left] = solve(timetable(*rows), agreement, solver=solver).schedule.unassigned
+    assert re.search(advice, left.reason)
+
+
+def test_pay_prefers_two_short_duties_to_one_with_a_long_paid_wait():
+    table = timetable("06:00 07:00 A A", "11:00 12:00 A A")
+    assert held(solve(table, rules(pay={"guaranteed_minutes": 0}))) == ["t1 t2"]
+    assert held(solve(table, rules("pay", pay={"guaranteed_minutes": 0}))) == ["t1", "t2"]
+
+
+def test_a_small_change_keeps_most_duties():
+    before = solve(TABLE, RULES).schedule
+    moved = TABLE.with_trips(
+        replace(trip, id=f"new{trip.id}", start_s=trip.start_s + shift, end_s=trip.end_s + shift)
+        for trip in TABLE.trips
+        for shift in [300 * (trip.id in ("40", "120", "230"))]
+    )
+    after = solve(moved, RULES, seed=5, previous=before)
+
+    def slots(schedule):
+        return {
+            tuple((e.start_s, e.end_s, e.origin) for e in duty.events if e.kind == "trip")
+            for duty in schedule.duties
+        }
+
+    assert after.kpis.duties <= solve(moved, RULES).kpis.duties
+    assert len(slots(before) & slots(after.schedule)) >= 0.7 * len(before.duties)
+
+
+@pytest.mark.parametrize(
+    "bad", [{"solver": "best"}, {"seed": -1}, {"time_limit": 0}, {"effort": 0}]
+)
+def test_bad_arguments_are_refused(bad):
+    with pytest.raises(InputError, match=next(iter(bad))):
+        solve(TABLE, **bad)
