@@ -27,7 +27,7 @@ from crewsched.search.tidying import tidy
 from crewsched.timetable import Timetable, Trip
 from crewsched.warm_up import warm_up
 
-TIDYING_MOVES_PER_TRIP = 500
+TIDYING_MOVES_PER_TRIP = 300
 
 
 class Request(NamedTuple):

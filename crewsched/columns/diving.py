@@ -14,6 +14,9 @@ HESITATION = 0.3
 
 def dive(master: Master, rng: Generator, rounds: int = 8, steps: int = 60) -> Duties:
     """Duties that share no trip, fixed in about `steps` steps with `rounds` of pricing between."""
+    if master.dives:
+        master.shake(rng)
+    master.dives += 1
     master, fixed = master.fork(), []
     pool, duals = master.pool, master.prices.duals
     while (duals > -np.inf).any() and not master.deadline.passed:

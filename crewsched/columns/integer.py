@@ -1,4 +1,8 @@
-"""The integer master in HiGHS: the best schedule that a list of duties can make."""
+"""The integer master: the best schedule that a list of duties can make, by branch and bound.
+
+HiGHS solves each relaxation. The branching is ours, on whether one trip follows another (Ryan and
+Foster's rule), because branching on single duties, as a general solver does, is many times slower.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,18 +10,20 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from crewsched.columns.bounds import SLIP
+from crewsched.search.compiled import Flags, Floats
 from crewsched.search.deadline import Deadline
 from crewsched.search.plan import pack, price_rows
 from crewsched.search.problem import Duties, Problem
 
-NODE_LIMIT = 200
-"""Nodes rather than seconds, so that the answer does not depend on the machine's load."""
+WHOLE = 1e-6
 
 
 class Demands(NamedTuple):
     fewest_duties: int
     most_duties: int
     most_unassigned: int
+    most_cost: float
     unassigned_price: float = 0.0
 
 
@@ -25,53 +31,103 @@ class Choice(NamedTuple):
     duties: Duties | None
     """None if no schedule was found."""
     bound: float
-    """No choice among the duties costs less. It is infinite if none meets the demands."""
+    """No choice that meets the demands costs less. It is infinite if there is none."""
 
 
-def choose(problem: Problem, duties: Duties, demands: Demands, deadline: Deadline) -> Choice:
-    highs = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "threads": 1,
-        "mip_rel_gap": 0.0,
-        "mip_max_nodes": NODE_LIMIT,
-        "time_limit": deadline.remaining_s,
-    }
-    for option, value in options.items():
-        highs.setOptionValue(option, value)
-    highs.passModel(_model(problem, duties, demands))
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == highspy.HighsModelStatus.kInfeasible:
-        return Choice(None, math.inf)
-    finished = ("kOptimal", "kSolutionLimit", "kTimeLimit")
-    bound = info.mip_dual_bound * problem.cost_scale if status.name in finished else -math.inf
-    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Choice(None, bound)
-    use = np.array(highs.getSolution().col_value[: len(duties)])
-    return Choice([duties[column] for column in np.flatnonzero(use > 0.5)], bound)
+def choose(
+    problem: Problem, duties: Duties, demands: Demands, work: int, deadline: Deadline
+) -> Choice:
+    """Search depth first. `work` counts pivots times columns, not time, so that it repeats."""
+    master = _Master(problem, duties, demands)
+    slip = SLIP * problem.cost_scale / 4
+    best, best_cost, cutoff = None, math.inf, demands.most_cost + slip
+    unexplored = [(-math.inf, np.ones(master.width, np.bool_))]
+    while unexplored and master.work < work and not deadline.passed:
+        bound, allowed = unexplored.pop()
+        if bound > cutoff:
+            continue
+        solved = master.solve(allowed, deadline)
+        if solved is None:
+            unexplored.append((bound, allowed))
+            break
+        bound, use, reduced = solved
+        if bound > cutoff:
+            continue
+        if branches := master.branch(use):
+            allowed = allowed & (bound + reduced <= cutoff + slip)
+            unexplored += ((bound, allowed & branch) for branch in branches)
+        else:
+            best = [duties[column] for column in np.flatnonzero(use[: len(duties)] > 0.5)]
+            best_cost, cutoff = bound, bound - max(problem.tariff.grain - slip, slip)
+    return Choice(best, min([best_cost, *(bound for bound, _ in unexplored if bound <= cutoff)]))
 
 
-def _model(problem: Problem, duties: Duties, demands: Demands) -> highspy.HighsLp:
-    """A row per trip, then rows for the duties, the splits over their share and the unassigned
-    trips. A column per duty, then one per trip that leaves it unassigned."""
-    size, share = problem.size, problem.limits.max_split_share
-    cost, split = price_rows(problem, pack(duties))
-    entries = [
-        *(
-            dict.fromkeys((*duty, size), 1.0) | {size + 1: s - share}
-            for duty, s in zip(duties, split.tolist(), strict=True)
-        ),
-        *({trip: 1.0, size + 2: 1.0} for trip in range(size)),
-    ]
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = size + 3, len(entries)
-    model.row_lower_ = [*[1.0] * size, demands.fewest_duties, -math.inf, 0]
-    model.row_upper_ = [*[1.0] * size, demands.most_duties, 1e-9, demands.most_unassigned]
-    model.col_cost_ = np.append(cost, np.full(size, demands.unassigned_price)) / problem.cost_scale
-    model.col_lower_, model.col_upper_ = np.zeros(len(entries)), np.ones(len(entries))
-    model.integrality_ = [highspy.HighsVarType.kInteger] * len(entries)
-    model.a_matrix_.start_ = np.cumsum([0, *map(len, entries)])
-    model.a_matrix_.index_ = [row for column in entries for row in column]
-    model.a_matrix_.value_ = [value for column in entries for value in column.values()]
-    return model
+class _Master:
+    """A column per duty, then one per trip that leaves it unassigned. A row per trip, then rows
+    for the number of duties, the splits over their share, and the unassigned trips."""
+
+    def __init__(self, problem: Problem, duties: Duties, demands: Demands) -> None:
+        size, rows = problem.size, pack(duties)
+        cost, split = price_rows(problem, rows)
+        excess = (split - problem.limits.max_split_share).tolist()
+        entries = [
+            dict.fromkeys((*duty, size), 1.0) | {size + 1: own}
+            for duty, own in zip(duties, excess, strict=True)
+        ] + [{trip: 1.0, size + 2: 1.0} for trip in range(size)]
+        self.width, self._size, self._scale = len(entries), size, problem.cost_scale
+
+        model = highspy.HighsLp()
+        model.num_row_, model.num_col_ = size + 3, self.width
+        model.row_lower_ = [*[1.0] * size, demands.fewest_duties, -math.inf, 0]
+        model.row_upper_ = [*[1.0] * size, demands.most_duties, 1e-9, demands.most_unassigned]
+        model.col_cost_ = np.append(cost, np.full(size, demands.unassigned_price)) / self._scale
+        model.col_lower_, model.col_upper_ = np.zeros(self.width), np.ones(self.width)
+        model.a_matrix_.start_ = np.cumsum([0, *map(len, entries)])
+        model.a_matrix_.index_ = [row for column in entries for row in column]
+        model.a_matrix_.value_ = [value for column in entries for value in column.values()]
+        self._highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
+            self._highs.setOptionValue(option, value)
+        self._highs.passModel(model)
+        self._allowed, self.work = np.ones(self.width, np.bool_), 0
+
+        # Each place of a trip in a duty: the column, the trip, and the trip before (`size` if none).
+        filled = np.arange(rows.trips.shape[1]) < rows.length[:, None]
+        previous = np.roll(rows.trips, 1, axis=1)
+        previous[:, 0] = size
+        self._column, self._trip = np.nonzero(filled)[0], rows.trips[filled]
+        self._link = previous[filled] * size + self._trip
+
+    def solve(self, allowed: Flags, deadline: Deadline) -> tuple[float, Floats, Floats] | None:
+        """The relaxation's cost, the columns' use and their reduced costs; None if it failed."""
+        highs, changed = self._highs, np.flatnonzero(allowed != self._allowed)
+        upper = allowed[changed].astype(float)
+        highs.changeColsBounds(len(changed), changed.astype(np.int32), 0 * upper, upper)
+        self._allowed = allowed
+        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining_s)
+        highs.run()
+        self.work += (highs.getInfo().simplex_iteration_count + 20) * (self.width + 10 * self._size)
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return math.inf, np.zeros(0), np.zeros(0)
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = highs.getSolution()
+        use, reduced = np.array(solution.col_value), np.array(solution.col_dual)
+        return highs.getObjectiveValue() * self._scale, use, reduced * self._scale
+
+    def branch(self, use: Floats) -> tuple[Flags, Flags] | None:
+        """The columns that keep a pair of trips apart, and those that keep it together. The pair is
+        the one most in doubt, and there is none if the choice is whole."""
+        used = use[self._column] > WHOLE
+        links, which = np.unique(self._link[used], return_inverse=True)
+        flow = np.bincount(which, use[self._column[used]], len(links))
+        doubt = np.minimum(flow, 1 - flow)
+        if doubt.max(initial=0) <= WHOLE:
+            return None
+        link = links[np.argmax(doubt)]
+        pair = [trip for trip in divmod(link, self._size) if trip < self._size]
+        apart, together = np.ones(self.width, np.bool_), np.ones(self.width, np.bool_)
+        apart[self._column[self._link == link]] = False
+        together[self._column[np.isin(self._trip, pair)]] = False
+        together[np.add(pair, self.width - self._size)] = False
+        return apart, together | ~apart

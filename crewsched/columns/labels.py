@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.columns.lanes import LANES
-from crewsched.columns.network import BREAK, NO_LAYER, PLAIN, SPLIT, Network
-from crewsched.search.compiled import Floats, Ints, allocating_step, inline
+from crewsched.columns.network import Network
+from crewsched.search.compiled import Floats, Ints, allocating_step, inline, step
 from crewsched.search.duty import ILLEGAL, Tally, begin, dominates, extend, finish
 from crewsched.search.problem import Problem
 
@@ -24,6 +24,8 @@ class Effort(NamedTuple):
     """Departures tried at each place after each kind of gap."""
     labels: int
     """Labels made for each first trip."""
+    stride: int = 1
+    """One first trip in this many gets labels in a round. The others get one greedy try."""
     variety: float = 0.0
     """How far a duty that is offered makes its trips less attractive to the next. Without this,
     nearly all offers of a round would go for the same few dear trips."""
@@ -74,7 +76,7 @@ def grow(
                 continue
             for link in range(network.link_offset[trip], network.link_offset[trip + 1]):
                 targets, so_far = network.link_target[link], label.value + network.link_cost[link]
-                target, tried = targets[PLAIN], 0
+                target, tried = targets[0], 0
                 while target < end:
                     at_best = so_far + _least_waiting(network, first, target, label.tally)
                     if at_best >= ceiling:
@@ -90,6 +92,42 @@ def grow(
                         unseen = min(unseen, cut)
                     target = network.next_departure[target]
     return labels, ends, unseen
+
+
+@step
+def follow(
+    problem: Problem,
+    network: Network,
+    first: int,
+    duals: Floats,
+    split_price: float,
+    markdown: Floats,
+    path: Ints,
+) -> int:
+    """Take the most promising legal trip at each step, and cut the duty where it is cheapest.
+    Writes the trips into `path`, and returns their number, which is 0 if no cut is legal."""
+    end, tally = network.batch_end[first // LANES], begin(problem, first)
+    label = Label(tally, tally.accrued - duals[first], -ILLEGAL, NONE)
+    length, best_length, least = 0, 0, ILLEGAL
+    while label.promise < least:
+        trip = path[length] = label.tally.last
+        length += 1
+        reduced = label.value + finish(problem, label.tally) - label.tally.accrued
+        if reduced < least:
+            best_length, least = length, reduced
+        chosen, to_beat = Label(tally, ILLEGAL, ILLEGAL, NONE), least
+        for link in range(network.link_offset[trip], network.link_offset[trip + 1]):
+            target, so_far = network.link_target[link, 0], label.value + network.link_cost[link]
+            while (
+                target < end
+                and so_far + _least_waiting(network, first, target, label.tally) < to_beat
+            ):
+                child = _child(problem, network, label, NONE, target, duals, split_price)
+                if child.promise + markdown[target] < to_beat:
+                    chosen, to_beat = child, child.promise + markdown[target]
+                target = network.next_departure[target]
+        label = chosen
+    return best_length
 
 
 @allocating_step
@@ -160,9 +198,12 @@ def _admit(
 
 @inline
 def _layer(network: Network, tally: Tally) -> int:
-    if tally.split:
-        return int(network.layer_after[SPLIT])
-    return int(tally.rest > 0 and network.layer_after[BREAK] != NO_LAYER)
+    layers = network.layers
+    layer = layers.first_split if tally.split else 0
+    top = len(layers.least_gap) if tally.split else layers.first_split
+    while layer + 1 < top and layers.least_gap[layer + 1] <= (tally.split or tally.rest):
+        layer += 1
+    return layer
 
 
 @inline
@@ -175,7 +216,7 @@ def _least_waiting(network: Network, first: int, target: int, tally: Tally) -> f
 
 @inline
 def _after_longer_gap(targets: Ints, target: int, end: int) -> int:
-    for gap in (BREAK, SPLIT):
-        if targets[gap] > target:
-            return int(targets[gap])
+    for later in targets:
+        if later > target:
+            return int(later)
     return end

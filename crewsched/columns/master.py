@@ -4,12 +4,22 @@ import copy
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.random import Generator
 
 from crewsched.columns.bounds import Certificate
 from crewsched.columns.labels import Effort
-from crewsched.columns.network import build_network
-from crewsched.columns.pricing import QUICK, blank_offers
-from crewsched.columns.relaxation import PINNED, Prices, Terms, empty_pool, generate
+from crewsched.columns.network import build_network, sweep_is_exact
+from crewsched.columns.pricing import QUICK, RELAXED, THOROUGH, blank_offers
+from crewsched.columns.relaxation import (
+    DUTIES,
+    PATIENCE,
+    PINNED,
+    SPLITS,
+    Prices,
+    Terms,
+    empty_pool,
+    generate,
+)
 from crewsched.search.compiled import Floats
 from crewsched.search.deadline import Deadline
 from crewsched.search.plan import Rows, pack, price_rows
@@ -21,7 +31,9 @@ UNASSIGNED_PRICE = 5.0
 EXTRA_DUTY_PRICE = 3.0
 
 PASSES = 10
+MOST_DESCENTS = 4
 ROUNDS_PER_LOOK = 12
+MOST_TRIPS_PRICED_THOROUGHLY = 80
 
 
 class Master:
@@ -49,9 +61,9 @@ class Master:
             most_duties=float(problem.limits.max_duties),
             spare_splits=0.0,
             passes=PASSES,
+            descents=1,
         )
-        self.labels_made = 0
-        self._split_price = 0.0
+        self._rounds = self.dives = 0
         self._fill_pool(duties)
 
     def pin(self, duties: Duties, discounts: Floats) -> None:
@@ -72,7 +84,7 @@ class Master:
         self.terms = self.terms._replace(fewest_duties=float(fewest), most_duties=float(most))
 
     def run(self, rounds: int, effort: Effort = QUICK) -> None:
-        work, self._split_price = generate(
+        generate(
             self.problem,
             self.network,
             self.pool,
@@ -80,16 +92,18 @@ class Master:
             self.terms,
             effort,
             self._offers,
+            self._rounds,
             rounds,
             self.deadline.alarm,
         )
-        self.labels_made += work
+        self._rounds += rounds
 
     def certificate(self) -> Certificate:
         """What the last round proves."""
         share = self.problem.limits.max_split_share
+        split_price = float(self.prices.side_settled[SPLITS])
         return Certificate(
-            self.prices.duals.copy(), self._split_price, np.sort(self._offers.floor), share
+            self.prices.duals.copy(), split_price, np.sort(self._offers.floor), share
         )
 
     def converge(
@@ -97,9 +111,26 @@ class Master:
         bound_of: Callable[[Certificate], float],
         still_needed: Callable[[float], float],
         looks: int,
-        effort: Effort = QUICK,
     ) -> Certificate:
         """Run while the bound climbs fast enough to gain what is `still_needed`; keep the best."""
+        if sweep_is_exact(self.problem):
+            return self._climb(bound_of, still_needed, looks, QUICK)
+        # Labels are dear. The sweep alone gives a fair bound, and duals to start from.
+        loose = self.fork()
+        certificates = [loose._climb(bound_of, still_needed, looks, RELAXED)]
+        self.prices = loose.prices
+        certificates.append(self._climb(bound_of, still_needed, looks // 3, QUICK))
+        if self.problem.size <= MOST_TRIPS_PRICED_THOROUGHLY:
+            certificates.append(self._climb(bound_of, still_needed, looks // 5, THOROUGH))
+        return max(certificates, key=bound_of)
+
+    def _climb(
+        self,
+        bound_of: Callable[[Certificate], float],
+        still_needed: Callable[[float], float],
+        looks: int,
+        effort: Effort,
+    ) -> Certificate:
         best, bounds = None, [-np.inf] * 3
         for _ in range(looks):
             self.run(ROUNDS_PER_LOOK, effort)
@@ -108,6 +139,9 @@ class Master:
             if best is None or bound > bounds[-1]:
                 best = latest
             bounds.append(max(bound, bounds[-1]))
+            if bounds[-1] == bounds[-3] and not self._is_settled():
+                descents = min(2 * self.terms.descents, MOST_DESCENTS)
+                self.terms = self.terms._replace(descents=descents)
             needed = still_needed(bounds[-1])
             stalled = bounds[-1] - bounds[-4] < needed and self._is_settled()
             if needed <= 0 or stalled or self.deadline.passed:
@@ -118,7 +152,9 @@ class Master:
     def _is_settled(self) -> bool:
         shortfall = (self.prices.trial - self.prices.settled) / self.terms.pace
         wanted = (self.prices.duals > -np.inf) & (self.prices.settled < self.terms.highest_dual)
-        return bool(np.abs(shortfall[wanted]).sum() <= 0.01 * wanted.sum())
+        duties = self.prices.side_load[DUTIES]
+        off_count = max(0.0, self.terms.fewest_duties - duties, duties - self.terms.most_duties)
+        return bool(np.abs(shortfall[wanted]).sum() <= 0.01 * wanted.sum() and off_count <= 0.02)
 
     def columns(self) -> Duties:
         """The legal duties most in use."""
@@ -140,6 +176,13 @@ class Master:
             most_duties=terms.most_duties - 1,
             spare_splits=terms.spare_splits + self.problem.limits.max_split_share - split,
         )
+
+    def shake(self, rng: Generator) -> None:
+        """Forget most columns and solve again. The LP has many optima, and this finds another."""
+        size = self.pool.size[0]
+        forgotten = (rng.random(size) < 0.8) & (self.pool.unused_for[:size] != PINNED)
+        self.pool.use[:size][forgotten], self.pool.unused_for[:size][forgotten] = 0.0, PATIENCE
+        self.run(3 * ROUNDS_PER_LOOK)
 
     def fork(self) -> "Master":
         """A master that goes on from here without changing this one. They share the network."""

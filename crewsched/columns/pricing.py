@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.columns.labels import Effort, grow, spell
+from crewsched.columns.labels import Effort, follow, grow, spell
 from crewsched.columns.lanes import LANES
 from crewsched.columns.network import Network, build_network, sweep, trace
 from crewsched.search.compiled import Flags, Floats, kernel
@@ -14,7 +14,7 @@ from crewsched.search.problem import NEVER, Duties, Problem, Tariff
 
 RELAXED = Effort(beam=0, fan=0, labels=0, variety=1.0)
 """Take the sweep's paths as they are, legal or not. Good for bounds only."""
-QUICK = Effort(beam=2, fan=4, labels=2_000, variety=1.0)
+QUICK = Effort(beam=2, fan=4, labels=2_000, stride=16, variety=1.0)
 THOROUGH = Effort(beam=200, fan=NEVER, labels=50_000)
 EXHAUSTIVE = Effort(beam=NEVER, fan=NEVER, labels=200_000, every_duty=True)
 
@@ -46,11 +46,12 @@ def price(
     ceiling: float,
     effort: Effort,
     offers: Offers,
+    turn: int,
     alarm: Flags,
-) -> int:
+) -> None:
     """Fill `offers`. A reduced cost is a duty's cost, less its trips' duals, plus `split_price` if
-    it is split. Returns the number of labels made, which is 0 if the sweep was exact."""
-    work, markdown = 0, np.zeros(len(duals))
+    it is split. `turn` rotates the first trips that get labels."""
+    markdown = np.zeros(len(duals))
     for first in range(len(duals)):
         if first % LANES == 0:
             sweep(problem, network, first // LANES, duals, split_price)
@@ -69,13 +70,17 @@ def price(
         reduced = cost - income + split_price * (tally.split > 0)
         if abs(reduced - floor - regret) > TOLERANCE * (1 + abs(income)):
             if not effort.labels:
-                work += 1
                 cost = floor + regret + income - split_price * (tally.split > 0)
+            elif (first + turn) % effort.stride:
+                length = follow(problem, network, first, duals, split_price, markdown, path)
+                if not length:
+                    continue
+                tally = read(problem, path[:length])
+                cost = finish(problem, tally)
             else:
                 labels, ends, unseen = grow(
                     problem, network, first, duals, split_price, ceiling, effort
                 )
-                work += len(labels)
                 if not ends:
                     offers.floor[first] = max(floor, min(unseen, ceiling))
                     continue
@@ -90,7 +95,6 @@ def price(
             offers.split[first] = tally.split > 0
             for trip in path[:length]:
                 markdown[trip] += effort.variety * margin / length
-    return work
 
 
 def every_duty_under(
@@ -147,7 +151,7 @@ def placeable(problem: Problem, alarm: Flags) -> Flags:
         while wanted.any():
             # Pay for the trips not yet seen in a duty, until no duty holds any of them.
             duals = np.where(too_long, -np.inf, wanted)
-            price(free, network, duals, 0.0, -0.5, effort, offers, alarm)
+            price(free, network, duals, 0.0, -0.5, effort._replace(stride=1), offers, 0, alarm)
             if offers.floor.min() >= -0.5:
                 return ~wanted & ~too_long
             seen = [trip for duty in offers.rows.unpack() for trip in duty]

@@ -60,6 +60,8 @@ class Terms(NamedTuple):
     most_duties: float
     spare_splits: float
     passes: int
+    descents: int
+    """Passes between moves of the duals. More are slower, but damp the duals' swings."""
 
 
 def empty_pool(problem: Problem) -> Pool:
@@ -83,24 +85,26 @@ def generate(
     terms: Terms,
     effort: Effort,
     offers: Offers,
+    first_round: int,
     rounds: int,
     alarm: Flags,
-) -> tuple[int, float]:
+) -> None:
     """Alternate descent and pricing. Afterwards `offers` is priced at `prices.duals` and at the
-    split price that is returned beside the number of labels made."""
-    work, split_price, share = 0, 0.0, problem.limits.max_split_share
+    settled price of a split."""
+    share = problem.limits.max_split_share
     _drop_columns(pool, prices, 0.0)
-    for _ in range(rounds):
+    for turn in range(first_round, first_round + rounds):
         _recount(pool, prices, terms, share)
         for _ in range(terms.passes):
-            _descend(pool, prices, terms, share)
+            for _ in range(terms.descents):
+                _descend(pool, prices, terms, share)
             _settle(prices, terms)
         for trip in range(len(prices.duals)):
             if prices.duals[trip] > -np.inf:
                 prices.duals[trip] = prices.settled[trip]
         duty_price, split_price = prices.side_settled[DUTIES], prices.side_settled[SPLITS]
         ceiling = duty_price + split_price * share - 1e-7 * terms.pace
-        work += price(problem, network, prices.duals, split_price, ceiling, effort, offers, alarm)
+        price(problem, network, prices.duals, split_price, ceiling, effort, offers, turn, alarm)
         for column in range(pool.size[0]):
             if pool.unused_for[column] != PINNED:
                 pool.unused_for[column] = 0 if pool.use[column] else pool.unused_for[column] + 1
@@ -111,7 +115,6 @@ def generate(
         _add_columns(pool, offers)
         if alarm[0]:
             break
-    return work, split_price
 
 
 @step

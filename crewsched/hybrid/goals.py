@@ -28,6 +28,7 @@ class Budget(NamedTuple):
     dives: int
     annealing_moves_per_trip: int
     exact_columns: int
+    exact_work: int
 
 
 class Relaxed(NamedTuple):
@@ -36,7 +37,7 @@ class Relaxed(NamedTuple):
 
 
 def cover_most_trips(search: Search, budget: Budget) -> None:
-    problem = search.problem._replace(tariff=Tariff())
+    problem = search.problem._replace(tariff=Tariff(grain=1.0))
     most = min(problem.size, problem.limits.max_duties)
     master = Master(problem, np.zeros(problem.size), search.best.duties, search.deadline, 1.0)
     certificate = master.converge(
@@ -47,9 +48,9 @@ def cover_most_trips(search: Search, budget: Budget) -> None:
     search.fewest_unassigned = round(round_up(certificate.least_unassigned(most), 1))
     _dive_until(search, master, budget, lambda: search.cover_proven)
     if not search.cover_proven:
-        demands = Demands(0, most, search.best.unassigned - 1, unassigned_price=1.0)
-        bound = _exactly(search, Relaxed(master, certificate), demands, 0.0, budget)
-        bound = min(bound, demands.most_unassigned + 1)
+        fewer = search.best.unassigned - 1
+        demands = Demands(0, most, fewer, most_cost=fewer, unassigned_price=1.0)
+        bound = min(_exactly(search, Relaxed(master, certificate), demands, budget), fewer + 1)
         search.fewest_unassigned = round(max(search.fewest_unassigned, round_up(bound, 1)))
 
 
@@ -71,8 +72,8 @@ def reduce_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
     _dive_until(search, relaxed.master, budget, lambda: search.count_proven)
     if not search.count_proven:
         fewer = len(search.best.duties) - 1
-        demands = Demands(search.fewest_duties, fewer, search.best.unassigned)
-        bound = min(_exactly(search, relaxed, demands, fewer, budget), fewer + 1)
+        demands = Demands(search.fewest_duties, fewer, search.best.unassigned, most_cost=fewer)
+        bound = min(_exactly(search, relaxed, demands, budget), fewer + 1)
         search.fewest_duties = round(max(search.fewest_duties, round_up(bound, 1)))
 
 
@@ -107,12 +108,17 @@ def reduce_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
 
 
 def prove_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
-    best, problem = search.best, search.problem
-    cheaper = best.cost - max(problem.tariff.grain, SLIP * problem.cost_scale / 2)
-    demands = Demands(search.fewest_duties, search.most_duties, best.unassigned)
-    search.least_cost = max(
-        search.least_cost, min(_exactly(search, relaxed, demands, cheaper, budget), best.cost)
-    )
+    step = max(search.problem.tariff.grain, SLIP * search.problem.cost_scale / 2)
+    best, bound = search.best, search.cost_bound
+    demands = Demands(search.fewest_duties, search.most_duties, best.unassigned, best.cost - step)
+    # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
+    for reach in (1.0, 0.5, 0.25, 0.12):
+        below = min(best.cost, round_up(bound + reach * (best.cost - bound), step))
+        duties = _candidates(search, relaxed, demands._replace(most_cost=below - step), budget)
+        if duties is not None:
+            proven = min(_recombine(search, relaxed.master, duties, demands, budget), below)
+            search.least_cost = max(search.least_cost, proven)
+            return
 
 
 def _dive_until(search: Search, master: Master, budget: Budget, done: Callable[[], bool]) -> None:
@@ -130,16 +136,25 @@ def _dive_until(search: Search, master: Master, budget: Budget, done: Callable[[
             search.offer(mended.duties, "annealing")
 
 
-def _exactly(
-    search: Search, relaxed: Relaxed, demands: Demands, cost: float, budget: Budget
-) -> float:
-    """Look for a schedule within `demands` and `cost` among all duties that such a schedule could
-    hold. Returns a bound on those schedules: infinite if there is none, -inf if there were too many
-    duties to try."""
-    master, certificate = relaxed
-    if search.deadline.passed or not budget.exact_columns:
+def _exactly(search: Search, relaxed: Relaxed, demands: Demands, budget: Budget) -> float:
+    """Look for a schedule within `demands`, and return a bound on such schedules: infinite if there
+    is none, and -inf if too many duties could be in one."""
+    if not budget.exact_work:
         return -math.inf
-    duties: Duties | None = every_duty_under(
+    duties = _candidates(search, relaxed, demands, budget)
+    # A whole duty or trip is at stake, which is worth more work than a few minutes of slack.
+    generous = budget._replace(exact_work=4 * budget.exact_work)
+    bound = _recombine(search, relaxed.master, duties or [], demands, generous)
+    return -math.inf if duties is None else bound
+
+
+def _candidates(
+    search: Search, relaxed: Relaxed, demands: Demands, budget: Budget
+) -> Duties | None:
+    """Every duty that a schedule within `demands` could hold, unless there are too many."""
+    master, certificate = relaxed
+    cost = demands.most_cost - demands.unassigned_price * demands.most_unassigned
+    return every_duty_under(
         master.problem,
         master.network,
         certificate.duals,
@@ -148,11 +163,19 @@ def _exactly(
         budget.exact_columns,
         search.deadline.alarm,
     )
-    if duties is None:
+
+
+def _recombine(
+    search: Search, master: Master, duties: Duties, demands: Demands, budget: Budget
+) -> float:
+    """Choose among `duties` and those that the search has met, and return the choice's bound."""
+    if search.deadline.passed:
         return -math.inf
-    choice = choose(master.problem, duties, demands, search.deadline)
+    known = [*master.columns(), *(duty for plan, _ in search.found for duty in plan.duties)]
+    columns = list(dict.fromkeys([*duties, *known]))
+    choice = choose(master.problem, columns, demands, budget.exact_work, search.deadline)
     if choice.duties is not None:
-        search.offer(choice.duties, "exact")
+        search.offer(choice.duties, "branching")
     return choice.bound
 
 

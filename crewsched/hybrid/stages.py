@@ -21,9 +21,13 @@ from crewsched.result import Progress
 from crewsched.search.annealing import COVER, SHRINK, anneal
 from crewsched.search.deadline import GRACE_S
 
-WHOLE = Budget(looks=40, dives=3, annealing_moves_per_trip=300, exact_columns=3000)
-PART = Budget(looks=10, dives=1, annealing_moves_per_trip=0, exact_columns=0)
+WHOLE = Budget(
+    looks=40, dives=4, annealing_moves_per_trip=300, exact_columns=4000, exact_work=20_000_000
+)
+PART = Budget(looks=10, dives=1, annealing_moves_per_trip=0, exact_columns=0, exact_work=0)
 PART_TRIPS = (60, 100, 160)
+MOST_TRIPS_BRANCHED = 500
+"""Beyond this, simplex takes too long over even the first node."""
 LARGEST_SWEEP = 3_000_000
 """Beyond this much work for one round of pricing, a problem is solved only in parts."""
 
@@ -53,7 +57,8 @@ def improve(search: Search, effort: float) -> None:
     problem = search.problem
     budget = WHOLE._replace(
         dives=math.ceil(WHOLE.dives * effort * min(1, 700 / problem.size)),
-        exact_columns=round(WHOLE.exact_columns * effort),
+        exact_columns=round(WHOLE.exact_columns * min(effort, 30)),
+        exact_work=math.ceil(WHOLE.exact_work * effort) * (problem.size <= MOST_TRIPS_BRANCHED),
     )
     search.count_duties()
     if sweep_work(problem) > LARGEST_SWEEP:
@@ -82,7 +87,7 @@ def improve(search: Search, effort: float) -> None:
         priced = relax_cost(search, counted, len(search.best.duties), budget)
     reduce_cost(search, priced, budget._replace(dives=budget.dives - 1))
     _in_parts(search, round(effort * min(12, problem.size / 25)), PART_TRIPS)
-    if not search.optimal:
+    if not search.optimal and problem.size <= effort * MOST_TRIPS_BRANCHED / 2:
         prove_cost(search, priced, budget)
 
 

@@ -147,13 +147,11 @@ def frame_price(problem: Problem, first: int, last: int, rest: int, split: int) 
 
 
 @inline
-def least_frame_cost(problem: Problem, first: int, last: int, rested: bool, split: bool) -> float:
-    """A lower bound on what a duty with these ends costs beyond its trips and connections."""
+def least_frame_cost(problem: Problem, first: int, last: int, gap: int, split: bool) -> float:
+    """A lower bound on what a duty with these ends costs beyond its trips and connections, if its
+    break or its split is at most `gap` long."""
     if not split:
-        return frame_cost(problem, first, last, rested * longest_break(problem), 0)
-    gap = min(problem.start[last] - problem.end[first], problem.limits.max_split_gap)
-    if gap < problem.limits.split_gap:
-        return ILLEGAL
+        return frame_cost(problem, first, last, gap, 0)
     night = _night_cost(problem, problem.end[first], problem.start[last])
     return frame_cost(problem, first, last, 0, gap) - min(night, problem.tariff.per_night * gap)
 

@@ -1,0 +1,83 @@
+"""Beasley and Cao's crew scheduling problems, solved by the hybrid solver's own core.
+
+python -m benchmarks.orlib FILE K     one problem, as JSON
+python -m benchmarks.orlib FOLDER     every row of the folder's optimal.csv
+"""
+
+import csv
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.tools import show
+from crewsched.hybrid.stages import begin, improve
+from crewsched.hybrid.state import Search
+from crewsched.search.deadline import Deadline
+from crewsched.search.problem import NEVER, Limits, Problem, Tariff
+from crewsched.warm_up import warm_up
+
+
+def read_problem(path: Path, most_duties: int) -> tuple[Problem, list[int]]:
+    """The problem, in which each task is a place of its own, and the tasks' numbers in its order."""
+    size, limit, *numbers = map(int, path.read_text().split())
+    start, end = np.array(numbers[: 2 * size]).reshape(-1, 2).T
+    tails, heads, costs = np.array(numbers[2 * size :], np.int64).reshape(-1, 3).T
+    travel, connection_cost = np.full((size, size), NEVER), np.zeros((size, size))
+    travel[tails - 1, heads - 1], connection_cost[tails - 1, heads - 1] = 0, costs
+    order = np.lexsort((end, start))
+    problem = Problem(
+        start=start[order],
+        end=end[order],
+        sign_on=start[order],
+        sign_off=end[order],
+        origin=order,
+        destination=order,
+        travel=travel,
+        connection_cost=connection_cost,
+        limits=Limits(max_spread=limit, max_duties=most_duties),
+        tariff=Tariff(per_connection_cost=1.0, grain=1.0),
+    )
+    return problem, (order + 1).tolist()
+
+
+def solve(problem: Problem) -> Search:
+    warm_up()
+    search = Search(problem, np.random.default_rng(0), Deadline())
+    begin(search)
+    improve(search, effort=1.0)
+    return search
+
+
+def solve_one(path: Path, crews: int) -> None:
+    problem, tasks = read_problem(path, crews)
+    best = solve(problem).best
+    if best.unassigned:
+        sys.exit(f"Found no way for {crews} crews to cover {path.name}.")
+    duties = [[tasks[index] for index in duty] for duty in best.duties]
+    print(json.dumps({"cost": round(best.cost), "duties": duties}))
+
+
+def solve_all(folder: Path) -> None:
+    rows = []
+    for known in csv.DictReader((folder / "optimal.csv").read_text().splitlines()):
+        search = solve(read_problem(folder / f"{known['instance']}.txt", int(known["duties"]))[0])
+        found = (
+            search.best.cost,
+            search.best.unassigned,
+            search.optimal,
+            search.deadline.elapsed_s,
+        )
+        rows.append((*known.values(), *found))
+    show("Problem|Crews|Optimum|Found|Uncovered|Proven|Seconds", rows)
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case [file, crews]:
+            solve_one(Path(file), int(crews))
+        case [folder]:
+            solve_all(Path(folder))
+        case _:
+            sys.exit(__doc__)
