@@ -6,25 +6,16 @@ fault there cannot hide itself here. Each rule is one function, listed in `_DUTY
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from crewsched.breach import Breach
+from crewsched.check_blocks import check_blocks, check_handovers
 from crewsched.rules import Rules
 from crewsched.schedule import Duty, Event, Schedule
 from crewsched.text import MINUTE, clock, minutes
 from crewsched.timetable import Timetable
-
-
-@dataclass(frozen=True, slots=True)
-class Breach:
-    """One broken rule. `size` is minutes for a limit on time, and otherwise a count."""
-
-    rule: str
-    size: float
-    message: str
-    duty_id: str | None = None
-    trip_id: str | None = None
 
 
 class _Finding(NamedTuple):
@@ -56,6 +47,8 @@ class _Case(NamedTuple):
     trips: list[Event]
     gaps: list[_Gap]
     splits: list[_Gap]
+    final_place: str
+    final_deadhead_s: int
     timetable: Timetable
     rules: Rules
 
@@ -63,14 +56,19 @@ class _Case(NamedTuple):
 def check(schedule: Schedule, timetable: Timetable, rules: Rules) -> list[Breach]:
     """All breaches in `schedule`. It is legal and accounts for every trip if there are none."""
     breaches = list(_coverage(schedule, timetable))
-    splits = 0
+    if schedule.blocks and (of_blocks := list(check_blocks(schedule, timetable))):
+        return breaches + of_blocks  # nothing can be said of duties cut from unsound blocks
+    splits, next_in_block, readable = 0, schedule.next_in_block(), []
     for duty in schedule.duties:
         findings = list(_trips_as_timetabled(duty, timetable))
         if not findings:
-            case = _case(duty, timetable, rules)
+            case = _case(duty, timetable, rules, next_in_block)
+            readable.append(duty)
             splits += bool(case.splits)
             findings = [finding for rule in _DUTY_RULES for finding in rule(case)]
         breaches += (Breach(f.rule, f.size, f.message, duty.id, f.trip_id) for f in findings)
+    if schedule.blocks:
+        breaches += check_handovers(replace(schedule, duties=tuple(readable)), timetable, rules)
     return breaches + list(_duty_counts(len(schedule.duties), splits, rules))
 
 
@@ -120,21 +118,25 @@ def _trips_as_timetabled(duty: Duty, timetable: Timetable) -> Iterator[_Finding]
             yield _Finding("trip_changed", 1, f"Trip {trip.id} is not as timetabled.", trip.id)
 
 
-def _case(duty: Duty, timetable: Timetable, rules: Rules) -> _Case:
+def _case(duty: Duty, timetable: Timetable, rules: Rules, next_in_block: dict[str, str]) -> _Case:
     events = list(duty.events)
     positions = [index for index, event in enumerate(events) if event.kind == "trip"]
-    gaps = [
-        _Gap(
-            events[a],
-            events[b],
-            events[a + 1 : b],
-            timetable.travel_s(events[a].destination, events[b].origin, rules),
-        )
-        for a, b in pairwise(positions)
-    ]
+
+    def after(event: Event) -> tuple[str, int]:
+        trip = timetable.trip(str(event.trip_id))
+        follower = next_in_block.get(trip.id)
+        return timetable.after_trip(trip, timetable.trip(follower) if follower else None, rules)
+
+    gaps = []
+    for a, b in pairwise(positions):
+        place, driven_on_s = after(events[a])
+        onward_s = timetable.travel_s(place, events[b].origin, rules)
+        travel_s = None if onward_s is None else driven_on_s + onward_s
+        gaps.append(_Gap(events[a], events[b], events[a + 1 : b], travel_s))
     least = rules.split.min_gap_minutes
     splits = [gap for gap in gaps if least is not None and gap.free_s >= least * MINUTE]
-    return _Case(duty, [events[index] for index in positions], gaps, splits, timetable, rules)
+    trips = [events[index] for index in positions]
+    return _Case(duty, trips, gaps, splits, *after(trips[-1]), timetable, rules)
 
 
 def _at_most(rule: str, what: str, seconds: int, limit: int | None) -> Iterator[_Finding]:
@@ -163,9 +165,9 @@ def _events_tile(case: _Case) -> Iterator[_Finding]:
 
 
 def _signing(case: _Case) -> Iterator[_Finding]:
-    duty, first, last = case.rules.duty, case.trips[0], case.trips[-1]
+    duty, first = case.rules.duty, case.trips[0]
     before_s = duty.sign_on_minutes * MINUTE + case.timetable.garage_s(first.origin, case.rules)
-    after_s = duty.sign_off_minutes * MINUTE + case.timetable.garage_s(last.destination, case.rules)
+    after_s = duty.sign_off_minutes * MINUTE + case.timetable.garage_s(case.final_place, case.rules)
     if all(gap.free_s >= 0 for gap in case.gaps):
         yield from _at_least("sign_on", "Sign-on", case.duty.seconds_in("sign_on"), before_s)
         yield from _at_least("sign_off", "Sign-off", case.duty.seconds_in("sign_off"), after_s)
@@ -213,6 +215,7 @@ def _continuous_driving(case: _Case) -> Iterator[_Finding]:
         if gap.free_s >= rule.length_minutes * MINUTE:
             stints.append(0)
         stints[-1] += gap.after.duration_s
+    stints[-1] += case.final_deadhead_s
     for stint_s in stints:
         limit = rule.max_continuous_driving_minutes
         yield from _at_most("max_continuous_driving", "Driving without a break", stint_s, limit)

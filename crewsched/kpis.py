@@ -58,7 +58,8 @@ def measure(schedule: Schedule, timetable: Timetable, rules: Rules) -> Kpis:
         unassigned=sum(trip.id not in covered for trip in timetable.trips),
         duties=len(duties),
         split_duties=sum(duty.split for duty in duties),
-        vehicles=most_at_once((duty.start_s, duty.end_s) for duty in duties),
+        vehicles=len(schedule.blocks)
+        or most_at_once((duty.start_s, duty.end_s) for duty in duties),
         cost=round(wages if rules.objective == "pay" else slack_cost, 6),
         peak_cost=round(_peak_cost(covered, timetable, rules), 6),
         internal_slack_minutes=internal,

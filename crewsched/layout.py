@@ -1,6 +1,6 @@
 """Spell a list of trips out as a duty: sign-on, deadheads, breaks, waits and sign-off."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ class _Gap(NamedTuple):
     before: Trip
     after: Trip
     deadhead_s: int
+    deadhead_to: str
 
     @property
     def free_from_s(self) -> int:
@@ -32,26 +33,48 @@ class _Break(NamedTuple):
     paid: bool
 
 
-def lay_out(duty_id: str, trip_ids: Iterable[str], timetable: Timetable, rules: Rules) -> Duty:
-    """The duty that works these trips, legal if any arrangement of them is."""
-    trips = sorted(map(timetable.trip, trip_ids), key=lambda trip: (trip.start_s, trip.end_s))
+def lay_out(
+    duty_id: str,
+    trip_ids: Iterable[str],
+    timetable: Timetable,
+    rules: Rules,
+    next_in_block: Mapping[str, str] | None = None,
+) -> Duty:
+    """The duty that works these trips, legal if any arrangement of them is. Where a trip has one
+    `next_in_block`, its crew drives the bus on to that trip's origin."""
+
+    def after(trip: Trip) -> tuple[str, int]:
+        follower = (next_in_block or {}).get(trip.id)
+        return timetable.after_trip(trip, timetable.trip(follower) if follower else None, rules)
+
+    trips = sorted(map(timetable.trip, trip_ids), key=lambda trip: trip.slot)
     first, last = trips[0], max(trips, key=lambda trip: trip.end_s)
-    sign_on_s = rules.duty.sign_on_minutes * MINUTE + timetable.garage_s(first.origin, rules)
-    sign_off_s = rules.duty.sign_off_minutes * MINUTE + timetable.garage_s(last.destination, rules)
-    start_s, end_s = first.start_s - sign_on_s, last.end_s + sign_off_s
-    gaps = [
-        _Gap(before, after, timetable.travel_s(before.destination, after.origin, rules) or 0)
-        for before, after in pairwise(trips)
-    ]
+    final_place, final_deadhead_s = after(last)
+    done_s = last.end_s + final_deadhead_s
+    start_s = (
+        first.start_s
+        - rules.duty.sign_on_minutes * MINUTE
+        - timetable.garage_s(first.origin, rules)
+    )
+    end_s = done_s + rules.duty.sign_off_minutes * MINUTE + timetable.garage_s(final_place, rules)
+    gaps = []
+    for before, following in pairwise(trips):
+        place, driven_on_s = after(before)
+        onward_s = timetable.travel_s(place, following.origin, rules) or 0
+        gaps.append(
+            _Gap(before, following, driven_on_s + onward_s, following.origin if onward_s else place)
+        )
     splits = _splits(gaps, rules)
     breaks = splits or _required_break(gaps, start_s, end_s, rules)
-    breaks = _rests(gaps, breaks, rules) | breaks
+    breaks = _rests(gaps, final_deadhead_s, breaks, rules) | breaks
 
     events = [Event("sign_on", start_s, first.start_s, first.origin, first.origin), _work(first)]
     for gap in gaps:
         events += (event for event in _fill(gap, breaks.get(gap)) if event.duration_s > 0)
         events.append(_work(gap.after))
-    events.append(Event("sign_off", last.end_s, end_s, last.destination, last.destination))
+    if final_deadhead_s:
+        events.append(Event("deadhead", last.end_s, done_s, last.destination, final_place))
+    events.append(Event("sign_off", done_s, end_s, final_place, final_place))
     return Duty(duty_id, tuple(events), split=bool(splits))
 
 
@@ -61,7 +84,7 @@ def _work(trip: Trip) -> Event:
 
 def _fill(gap: _Gap, rest: _Break | None) -> Iterator[Event]:
     place, free_from_s = gap.after.origin, gap.free_from_s
-    yield Event("deadhead", gap.before.end_s, free_from_s, gap.before.destination, place)
+    yield Event("deadhead", gap.before.end_s, free_from_s, gap.before.destination, gap.deadhead_to)
     if rest:
         yield Event("idle", free_from_s, rest.start_s, place, place)
         yield Event("break", rest.start_s, rest.end_s, place, place, paid=rest.paid)
@@ -100,7 +123,9 @@ def _required_break(gaps: list[_Gap], start_s: int, end_s: int, rules: Rules) ->
     return {gap: rest}
 
 
-def _rests(gaps: list[_Gap], taken: dict[_Gap, _Break], rules: Rules) -> dict[_Gap, _Break]:
+def _rests(
+    gaps: list[_Gap], final_deadhead_s: int, taken: dict[_Gap, _Break], rules: Rules
+) -> dict[_Gap, _Break]:
     """Further paid breaks, wherever driving or waiting would otherwise go on too long."""
     length_s = rules.break_.length_minutes * MINUTE
     most_driving, most_wait = (
@@ -122,7 +147,7 @@ def _rests(gaps: list[_Gap], taken: dict[_Gap, _Break], rules: Rules) -> dict[_G
                 driven_s = 0
             driven_s += gap.after.duration_s
             since_chance_s += gap.after.duration_s
-        if driven_s > most_driving * MINUTE and last_chance:
+        if driven_s + final_deadhead_s > most_driving * MINUTE and last_chance:
             chosen.add(last_chance)
     return {gap: _Break(gap.free_from_s, gap.free_from_s + length_s, True) for gap in chosen}
 

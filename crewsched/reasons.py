@@ -15,7 +15,7 @@ _LIMIT_KEYS = {
 
 
 def why_unassigned(
-    trip: Trip, timetable: Timetable, rules: Rules, *, impossible: bool, duties: int
+    trip: Trip, timetable: Timetable, rules: Rules, *, impossible: bool, duties: int, in_block: bool
 ) -> str:
     """`impossible` says that no legal duty can hold the trip; `duties` is the schedule's count."""
     alone = Schedule((lay_out("alone", [trip.id], timetable, rules),))
@@ -28,6 +28,11 @@ def why_unassigned(
             )
     if not impossible and duties == rules.duty.max_duties:
         return f"All {duties} duties that duty.max_duties allows are in use. Raise it."
+    if in_block and not breaches:
+        return (
+            "No legal duty was found for its stretch of the block, with the bus's deadheads. Add "
+            "vehicle.relief_points, raise vehicle.max_changes, or lengthen the duties."
+        )
     if not breaches:
         return "The search ran out of time before placing it. Raise the time limit."
     if "min_spread" in breaches:

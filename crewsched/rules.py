@@ -118,6 +118,30 @@ class PayRules(Checked):
         return start, (seconds_of(self.night_end) - start) % DAY
 
 
+class VehicleRules(Checked):
+    """For duties that are cut from blocks, with --blocks build or feed."""
+
+    relief_points: list[str] = Field(default_factory=list)
+    """Terminals, by id or name, where a crew may take or leave a bus. Empty means all."""
+    changeover_minutes: Minutes = 5
+    """The least time between leaving one bus and taking another."""
+    max_changes: Annotated[int, Field(ge=0, le=100)] = 2
+    """The most changes of bus in a duty."""
+
+
+class RosterRules(Checked):
+    """One crew's week, with --rosters. It repeats, so rests count round the end of the week."""
+
+    min_rest_hours: Annotated[float, Field(ge=0, le=72)] = 11
+    """The least rest between two duties."""
+    max_working_days: Annotated[int, Field(ge=1, le=7)] = 6
+    """The most days with a duty."""
+    weekly_rest_hours: Annotated[float, Field(ge=0, le=144)] = 35
+    """One rest in the week is at least this long."""
+    max_weekly_hours: Annotated[float, Field(gt=0, le=168)] = 45
+    """The most paid hours, guarantees included."""
+
+
 class Rules(Checked):
     """A labour agreement. `Rules()` is the preset `standard`; `load_rules` gives any other."""
 
@@ -128,6 +152,8 @@ class Rules(Checked):
     split: SplitRules = SplitRules()
     travel: TravelRules = TravelRules()
     pay: PayRules = PayRules()
+    vehicle: VehicleRules = VehicleRules()
+    roster: RosterRules = RosterRules()
 
     def changed(self, changes: Mapping[str, Any], where: str = "rules") -> "Rules":
         """These rules with some keys changed, as in `{"duty": {"max_spread_minutes": 480}}`."""

@@ -1,6 +1,7 @@
 """Duties and their events."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 EventKind = Literal["sign_on", "trip", "deadhead", "break", "idle", "sign_off"]
@@ -65,8 +66,22 @@ class Unassigned:
 
 
 @dataclass(frozen=True, slots=True)
+class Block:
+    """One vehicle's day."""
+
+    id: str
+    trip_ids: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Schedule:
-    """The duties of one timetable, and the trips that they leave uncovered."""
+    """The duties of one timetable, the trips that they leave uncovered, and the blocks that they
+    are cut from. With no blocks, each crew takes a bus from the garage."""
 
     duties: tuple[Duty, ...]
     unassigned: tuple[Unassigned, ...] = ()
+    blocks: tuple[Block, ...] = ()
+
+    def next_in_block(self) -> dict[str, str]:
+        """For each trip, the one that its bus runs next."""
+        return {a: b for block in self.blocks for a, b in pairwise(block.trip_ids)}

@@ -9,6 +9,7 @@ from crewsched.result import Result, Solver
 from crewsched.rules import Rules
 from crewsched.schedule import Schedule
 from crewsched.timetable import Timetable
+from crewsched.vehicles import BlockMode, make_blocks
 
 
 def solve(
@@ -21,15 +22,19 @@ def solve(
     effort: float = 1.0,
     ace: AceParameters | None = None,
     previous: Schedule | None = None,
+    blocks: BlockMode = "free",
 ) -> Result:
     """Schedule a timetable under `rules` (by default the preset `standard`), and check the result.
 
     The same arguments give the same schedule, unless `time_limit` (seconds) cuts the search short.
     `effort` scales the hybrid solver's budget of work, and `ace` holds the other's parameters.
     Given a `previous` schedule, the hybrid solver keeps its duties wherever that costs no duty.
+    With `blocks` set to "build" or "feed", duties are cut from built blocks or from the trips' own.
     """
     if solver not in get_args(Solver):
         raise InputError(f"There is no solver {solver!r}. {suggest(solver, get_args(Solver))}")
+    if blocks not in get_args(BlockMode):
+        raise InputError(f"blocks is {blocks!r}. {suggest(blocks, get_args(BlockMode))}")
     if seed < 0:
         raise InputError(f"seed is {seed}, but it should be 0 or more.")
     if time_limit is not None and not time_limit > 0:
@@ -39,5 +44,7 @@ def solve(
     # Imported here so that reading, checking and reporting never wait for numba to load.
     from crewsched.solvers import Request, run
 
-    request = Request(solver, seed, time_limit, effort, ace or AceParameters(), previous)
-    return run(timetable, rules or Rules(), request)
+    rules = rules or Rules()
+    buses = make_blocks(timetable, rules, blocks)
+    request = Request(solver, seed, time_limit, effort, ace or AceParameters(), previous, buses)
+    return run(timetable, rules, request)

@@ -18,11 +18,12 @@ from crewsched.layout import lay_out
 from crewsched.reasons import why_unassigned
 from crewsched.result import Alternative, Progress, Result, Solver, StopReason
 from crewsched.rules import Rules
-from crewsched.schedule import Schedule, Unassigned
+from crewsched.schedule import Block, Schedule, Unassigned
 from crewsched.search.annealing import COVER, anneal
+from crewsched.search.building import build_problem
 from crewsched.search.deadline import GRACE_S, Deadline
 from crewsched.search.plan import make_plan
-from crewsched.search.problem import Duties, build_problem
+from crewsched.search.problem import Duties
 from crewsched.search.tidying import tidy
 from crewsched.timetable import Timetable, Trip
 from crewsched.warm_up import warm_up
@@ -37,6 +38,7 @@ class Request(NamedTuple):
     effort: float
     ace: AceParameters
     previous: Schedule | None
+    blocks: tuple[Block, ...]
 
 
 def run(timetable: Timetable, rules: Rules, request: Request) -> Result:
@@ -53,7 +55,7 @@ def run(timetable: Timetable, rules: Rules, request: Request) -> Result:
     for plan, iteration in rivals[
         : 1 if stop_reason == "time_limit" and request.solver != "ace" else None
     ]:
-        schedule = _checked_schedule(plan.duties, trips, timetable, rules)
+        schedule = _checked_schedule(plan.duties, trips, timetable, rules, request.blocks)
         alternatives.append(Alternative(schedule, measure(schedule, timetable, rules), iteration))
     best = alternatives[0]
     return Result(
@@ -74,7 +76,7 @@ def _search(
     timetable: Timetable, rules: Rules, request: Request, deadline: Deadline
 ) -> tuple[list[Trip], Search, StopReason]:
     """Returns the trips that a duty might hold, which are those that the search numbers."""
-    whole = build_problem(timetable, rules)
+    whole = build_problem(timetable, rules, request.blocks)
     possible = np.flatnonzero(placeable(whole, deadline.alarm))
     trips = [timetable.trips[index] for index in possible]
     search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
@@ -108,7 +110,7 @@ def _line_by_line(
     for trip in timetable.trips:
         lines[trip.line].append(trip)
     position, duties = {trip.id: index for index, trip in enumerate(trips)}, []
-    for own in lines.values() if len(lines) > 1 else ():
+    for own in lines.values() if len(lines) > 1 and not request.blocks else ():
         alone = request._replace(previous=None)
         numbered, search, _ = _search(timetable.with_trips(own), rules, alone, deadline)
         duties += [tuple(position[numbered[i].id] for i in duty) for duty in search.best.duties]
@@ -137,11 +139,14 @@ def _evolve(search: Search, parameters: AceParameters) -> StopReason:
 
 
 def _checked_schedule(
-    duties: Duties, trips: list[Trip], timetable: Timetable, rules: Rules
+    duties: Duties, trips: list[Trip], timetable: Timetable, rules: Rules, blocks: tuple[Block, ...]
 ) -> Schedule:
+    following = Schedule((), blocks=blocks).next_in_block()
     width = max(2, len(str(len(duties))))
     laid_out = tuple(
-        lay_out(f"D{number:0{width}}", (trips[index].id for index in duty), timetable, rules)
+        lay_out(
+            f"D{number:0{width}}", (trips[index].id for index in duty), timetable, rules, following
+        )
         for number, duty in enumerate(duties, 1)
     )
     covered = {trip_id for duty in laid_out for trip_id in duty.trip_ids}
@@ -150,13 +155,18 @@ def _checked_schedule(
         Unassigned(
             trip.id,
             why_unassigned(
-                trip, timetable, rules, impossible=trip.id not in possible, duties=len(duties)
+                trip,
+                timetable,
+                rules,
+                impossible=trip.id not in possible,
+                duties=len(duties),
+                in_block=bool(blocks),
             ),
         )
         for trip in timetable.trips
         if trip.id not in covered
     )
-    schedule = Schedule(laid_out, unassigned)
+    schedule = Schedule(laid_out, unassigned, blocks)
     if breaches := check(schedule, timetable, rules):
         raise IllegalScheduleError(f"The checker rejected the search's schedule: {breaches[0]}")
     return schedule

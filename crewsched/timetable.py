@@ -55,6 +55,11 @@ class Place:
     longitude: float | None = None
     station: str | None = None
 
+    @property
+    def names(self) -> list[str]:
+        """What a user may call it, folded for comparing: its id, its station or its name."""
+        return [fold(name) for name in (self.id, self.station, self.name) if name]
+
     def metres_to(self, other: "Place") -> float | None:
         """The great-circle distance, or None unless both places have coordinates."""
         if self.latitude is None or self.longitude is None:
@@ -114,22 +119,37 @@ class Timetable:
 
     def travel_s(self, origin: str, destination: str, rules: Rules) -> int | None:
         """Seconds of deadhead: 0 within one place, and None where a crew may not go."""
-        if origin == destination:
-            return 0
-        given = self._given_times
-        seconds = given.get((origin, destination), given.get((destination, origin)))
-        if seconds is None:
-            seconds = _estimated_s(self.place(origin), self.place(destination), rules.travel)
+        seconds = self._road_s(origin, destination, rules)
         return seconds if rules.travel.deadheads or seconds == 0 else None
 
     def garage_s(self, stop_id: str, rules: Rules) -> int:
         """Seconds between the garage and a stop, which the rules name by id, station or name."""
         if not rules.travel.garage_minutes:
             return 0
-        place = self.place(stop_id)
         by_name = {fold(name): time for name, time in rules.travel.garage_minutes.items()}
-        names = (fold(name) for name in (place.id, place.station, place.name) if name)
-        return MINUTE * next((by_name[name] for name in names if name in by_name), 0)
+        return MINUTE * next((by_name[n] for n in self.place(stop_id).names if n in by_name), 0)
+
+    def is_relief_point(self, stop_id: str, rules: Rules) -> bool:
+        points = rules.vehicle.relief_points
+        return not points or any(fold(point) in self.place(stop_id).names for point in points)
+
+    def after_trip(self, trip: Trip, next_in_block: Trip | None, rules: Rules) -> tuple[str, int]:
+        """Where the bus stands once its crew has driven it on to its next trip, and how long that
+        takes. A block shows that the bus can make it, so that is never longer than the gap."""
+        if next_in_block is None:
+            return trip.destination, 0
+        gap_s = max(0, next_in_block.start_s - trip.end_s)
+        travel_s = self._road_s(trip.destination, next_in_block.origin, rules)
+        return next_in_block.origin, gap_s if travel_s is None else min(gap_s, travel_s)
+
+    def _road_s(self, origin: str, destination: str, rules: Rules) -> int | None:
+        if origin == destination:
+            return 0
+        given = self._given_times
+        seconds = given.get((origin, destination), given.get((destination, origin)))
+        if seconds is None:
+            return _estimated_s(self.place(origin), self.place(destination), rules.travel)
+        return seconds
 
     @cached_property
     def _trips_by_id(self) -> dict[str, Trip]:

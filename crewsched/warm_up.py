@@ -12,9 +12,10 @@ from crewsched.evolution.generations import evolve
 from crewsched.evolution.parameters import AceParameters
 from crewsched.rules import Rules
 from crewsched.search.annealing import COVER, anneal
+from crewsched.search.building import build_problem
 from crewsched.search.cache import cache_folder
 from crewsched.search.deadline import Deadline
-from crewsched.search.problem import Duties, build_problem
+from crewsched.search.problem import Duties
 from crewsched.search.tidying import tidy
 from crewsched.timetable import Timetable, Trip
 

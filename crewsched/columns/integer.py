@@ -91,7 +91,7 @@ class _Master:
         self._highs.passModel(model)
         self._allowed, self.work = np.ones(self.width, np.bool_), 0
 
-        # Each place of a trip in a duty: the column, the trip, and the trip before (`size` if none).
+        # For each trip in each duty: the column, the trip, and the trip before (`size` if none).
         filled = np.arange(rows.trips.shape[1]) < rows.length[:, None]
         previous = np.roll(rows.trips, 1, axis=1)
         previous[:, 0] = size

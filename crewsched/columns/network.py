@@ -116,9 +116,10 @@ def sweep_is_exact(problem: Problem) -> bool:
     """Whether the rules depend on nothing but a duty's ends and its having a break. This decides
     only how hard the pricing works: every path is checked against all the rules regardless."""
     limits, unset = problem.limits, Limits()
-    harder = ["max_driving", "max_stint", "max_wait", "break_earliest", "break_latest", "split_gap"]
+    harder = ("max_driving", "max_stint", "max_wait", "max_changes", "split_gap")
+    window = ("break_earliest", "break_latest")
     return limits.max_unpaid_break <= limits.break_length and all(
-        getattr(limits, name) == getattr(unset, name) for name in harder
+        getattr(limits, name) == getattr(unset, name) for name in (*harder, *window)
     )
 
 

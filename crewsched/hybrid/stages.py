@@ -25,7 +25,7 @@ WHOLE = Budget(
     looks=40, dives=4, annealing_moves_per_trip=300, exact_columns=4000, exact_work=20_000_000
 )
 PART = Budget(looks=10, dives=1, annealing_moves_per_trip=0, exact_columns=0, exact_work=0)
-PART_TRIPS = (60, 100, 160)
+PART_TRIPS = (60, 100, 160, 300)
 MOST_TRIPS_BRANCHED = 500
 """Beyond this, simplex takes too long over even the first node."""
 LARGEST_SWEEP = 3_000_000
@@ -86,7 +86,7 @@ def improve(search: Search, effort: float) -> None:
     if problem.tariff.duties_first and len(search.best.duties) != aim:
         priced = relax_cost(search, counted, len(search.best.duties), budget)
     reduce_cost(search, priced, budget._replace(dives=budget.dives - 1))
-    _in_parts(search, round(effort * min(12, problem.size / 25)), PART_TRIPS)
+    _in_parts(search, round(effort * problem.size / 25), PART_TRIPS)
     if not search.optimal and problem.size <= effort * MOST_TRIPS_BRANCHED / 2:
         prove_cost(search, priced, budget)
 
@@ -103,7 +103,7 @@ def bound_only(search: Search) -> None:
 def _in_parts(
     search: Search, parts: int, sizes: tuple[int, ...], until_count_proven: bool = False
 ) -> None:
-    sizes = tuple(size for size in sizes if size < 0.8 * search.problem.size)
+    sizes = tuple(size for size in sizes if size < 0.7 * search.problem.size)
     for part in range(parts * bool(sizes)):
         if search.optimal or search.deadline.passed or (until_count_proven and search.count_proven):
             return

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.search.compiled import Ints, inline, step
-from crewsched.search.problem import Problem
+from crewsched.search.problem import (
+    MAY_CHANGE_FROM,
+    MAY_CHANGE_TO,
+    MAY_SIGN_OFF,
+    MAY_SIGN_ON,
+    NEVER,
+    Problem,
+)
 from crewsched.text import DAY
 
 ILLEGAL = np.inf
@@ -28,6 +35,8 @@ class Tally(NamedTuple):
     """The longest break inside its window, as far as length matters; 0 if there is none."""
     split: int
     """The length of the gap that splits the duty; 0 if there is none."""
+    changes: int
+    """Of bus."""
     accrued: float
     """The part of the cost that depends on more than the first and last trips."""
     legal: bool
@@ -54,7 +63,8 @@ def longest_spread(problem: Problem) -> int:
 @inline
 def trip_cost(problem: Problem, trip: int) -> float:
     """Time on a trip is time that is not slack."""
-    cost: float = -problem.tariff.per_internal_slack * (problem.end[trip] - problem.start[trip])
+    on_trip = problem.end[trip] - problem.handovers.deadhead[trip] - problem.start[trip]
+    cost: float = -problem.tariff.per_internal_slack * on_trip
     return cost
 
 
@@ -64,7 +74,7 @@ def begin(problem: Problem, trip: int) -> Tally:
     driving = problem.end[trip] - problem.start[trip]
     legal = driving <= min(limits.max_driving, limits.max_stint)
     legal &= problem.end[trip] - problem.sign_on[trip] <= longest_spread(problem)
-    return Tally(trip, trip, driving, driving, 0, 0, trip_cost(problem, trip), legal)
+    return Tally(trip, trip, driving, driving, 0, 0, 0, trip_cost(problem, trip), legal)
 
 
 @inline
@@ -85,6 +95,12 @@ def extend(problem: Problem, tally: Tally, trip: int) -> Tally:
     legal &= driving <= limits.max_driving
     legal &= max(tally.stint + deadhead, stint) <= limits.max_stint
 
+    changes, (turn, _, relief) = tally.changes, problem.handovers
+    if limits.max_changes < NEVER and turn[trip] != turn[tally.last] + 1:
+        changes += 1
+        legal &= changes <= limits.max_changes and free >= limits.changeover
+        legal &= relief[tally.last] & MAY_CHANGE_FROM > 0 and relief[trip] & MAY_CHANGE_TO > 0
+
     rest, split = tally.rest, tally.split
     accrued = tally.accrued + trip_cost(problem, trip)
     accrued += tariff.per_connection_cost * problem.connection_cost[here, there]
@@ -97,7 +113,7 @@ def extend(problem: Problem, tally: Tally, trip: int) -> Tally:
         opens = max(free_from, signed_on + limits.break_earliest)
         if departure - opens >= limits.break_length and opens <= signed_on + limits.break_latest:
             rest = max(rest, min(departure - opens, longest_break(problem)))
-    return Tally(tally.first, trip, driving, stint, rest, split, accrued, legal)
+    return Tally(tally.first, trip, driving, stint, rest, split, changes, accrued, legal)
 
 
 @inline
@@ -122,6 +138,9 @@ def frame_cost(problem: Problem, first: int, last: int, rest: int, split: int) -
     spread = problem.sign_off[last] - problem.sign_on[first]
     lacks_break = spread > problem.limits.break_above and not rest and not split
     if lacks_break or spread < problem.limits.min_spread:
+        return ILLEGAL
+    relief = problem.handovers.relief
+    if not (relief[first] & MAY_SIGN_ON and relief[last] & MAY_SIGN_OFF):
         return ILLEGAL
     if not _frame_fits(problem, first, last, rest, split):
         return ILLEGAL
@@ -164,6 +183,7 @@ def dominates(problem: Problem, one: Tally, other: Tally) -> bool:
     return (
         (one.driving <= other.driving or limits.max_driving >= slack)
         and (one.stint <= other.stint or limits.max_stint >= slack)
+        and one.changes <= other.changes
         and (one.split > 0) == (other.split > 0)
         and (one.split >= other.split if one.split else one.rest >= other.rest)
     )

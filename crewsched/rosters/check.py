@@ -1,0 +1,61 @@
+"""Every breach of the roster rules. Like the duties' checker, it shares no logic with a search."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from crewsched.breach import Breach
+from crewsched.rosters.model import WEEK, DatedDuty, Roster
+from crewsched.rules import RosterRules, Rules
+from crewsched.text import DAY, HOUR, MINUTE, minutes
+
+
+def check_rosters(
+    rosters: Iterable[Roster], duties: Iterable[DatedDuty], rules: Rules
+) -> list[Breach]:
+    """All breaches in `rosters`, which should hold each of `duties` exactly once."""
+    rosters, wanted = list(rosters), set(duties)
+    uses = Counter(duty for roster in rosters for duty in roster.duties)
+    breaches = []
+    for duty in sorted(wanted | uses.keys()):
+        if uses[duty] != (duty in wanted):
+            rule = (
+                "duty_unknown"
+                if duty not in wanted
+                else "duty_doubled"
+                if uses[duty]
+                else "duty_missed"
+            )
+            name = f"Duty {duty.duty_id} of line {duty.line} on {duty.date}"
+            message = f"{name} is on {uses[duty]} rosters."
+            breaches.append(Breach(rule, 1, message, duty.duty_id))
+    for roster in rosters:
+        if roster.duties:
+            found = _breaches(sorted(roster.duties), rules.roster)
+            breaches += (Breach(*breach, roster_id=roster.id) for breach in found)
+    return breaches
+
+
+def _breaches(duties: list[DatedDuty], rules: RosterRules) -> Iterator[tuple[str, float, str]]:
+    days = {duty.date for duty in duties}
+    if len(days) < len(duties):
+        yield "one_duty_a_day", len(duties) - len(days), "The crew has two duties on one date."
+    if len(days) > rules.max_working_days:
+        message = f"The crew works {len(days)} days; the most is {rules.max_working_days}."
+        yield "max_working_days", len(days) - rules.max_working_days, message
+    over_s = sum(duty.paid_s for duty in duties) - round(rules.max_weekly_hours * HOUR)
+    if over_s > 0:
+        yield "max_weekly_hours", over_s / MINUTE, f"The week is {minutes(over_s)} too long."
+
+    spans = [(d.date.weekday() * DAY + d.start_s, d.date.weekday() * DAY + d.end_s) for d in duties]
+    spans.append((spans[0][0] + WEEK, spans[0][1] + WEEK))
+    rests_s = [after[0] - before[1] for before, after in pairwise(spans)]
+    for duty, rest_s in zip(duties, rests_s, strict=True):
+        if (short_s := round(rules.min_rest_hours * HOUR) - rest_s) > 0:
+            yield (
+                "min_rest",
+                short_s / MINUTE,
+                f"The rest after {duty.date} lacks {minutes(short_s)}.",
+            )
+    if (short_s := round(rules.weekly_rest_hours * HOUR) - max(rests_s)) > 0:
+        yield "weekly_rest", short_s / MINUTE, f"The longest rest lacks {minutes(short_s)}."
