@@ -15,12 +15,12 @@ from benchmarks.tools import show
 from crewsched.hybrid.stages import begin, improve
 from crewsched.hybrid.state import Search
 from crewsched.search.deadline import Deadline
-from crewsched.search.problem import NEVER, Limits, Problem, Tariff
+from crewsched.search.problem import NEVER, Limits, Problem, Tariff, no_handovers
 from crewsched.warm_up import warm_up
 
 
 def read_problem(path: Path, most_duties: int) -> tuple[Problem, list[int]]:
-    """The problem, in which each task is a place of its own, and the tasks' numbers in its order."""
+    """The problem, in which each task is its own place, and the tasks' numbers in its order."""
     size, limit, *numbers = map(int, path.read_text().split())
     start, end = np.array(numbers[: 2 * size]).reshape(-1, 2).T
     tails, heads, costs = np.array(numbers[2 * size :], np.int64).reshape(-1, 3).T
@@ -36,6 +36,7 @@ def read_problem(path: Path, most_duties: int) -> tuple[Problem, list[int]]:
         destination=order,
         travel=travel,
         connection_cost=connection_cost,
+        handovers=no_handovers(size),
         limits=Limits(max_spread=limit, max_duties=most_duties),
         tariff=Tariff(per_connection_cost=1.0, grain=1.0),
     )

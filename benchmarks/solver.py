@@ -75,7 +75,7 @@ def networks(data: Path) -> None:
 
 def parts(data: Path) -> None:
     """What each part contributes: the three networks together, with that part left out."""
-    without = {
+    without: dict[str, dict[str, object]] = {
         "nothing": {},
         "diving": {"WHOLE": stages.WHOLE._replace(dives=0)},
         "annealing after a dive": {"WHOLE": stages.WHOLE._replace(annealing_moves_per_trip=0)},
@@ -114,7 +114,7 @@ def growth() -> None:
 
 def city(data: Path) -> None:
     """All of Fortaleza through Prefect, on two workers and on one."""
-    totals = "SELECT count(*), sum(trips), sum(unassigned), sum(duties), sum(duties_lower_bound) FROM kpis"
+    totals = "SELECT count(*), sum(trips), sum(unassigned), sum(duties), sum(duties_lower_bound)"
 
     def rows(scratch: Path) -> Iterator[tuple[object, ...]]:
         for workers in (2, 1):
@@ -122,7 +122,12 @@ def city(data: Path) -> None:
             usage = crewsched(
                 "run", data / "gtfs/fortaleza.zip", "--workers", workers, "--out", out
             )
-            yield workers, *ask(out, totals), round(usage.seconds), round(usage.megabytes)
+            yield (
+                workers,
+                *ask(out, f"{totals} FROM kpis"),
+                round(usage.seconds),
+                round(usage.megabytes),
+            )
 
     with tempfile.TemporaryDirectory() as scratch:
         show(

@@ -85,6 +85,16 @@ COLUMNS = {
     "wage_cost": _real("Wages of the whole crew, premiums included."),
     "currency": _text("The currency of wage_cost."),
     "paid_to_driving": _real("Paid time over time on trips. 1 would be perfect."),
+    "blocks": _text("How buses were assigned: free, build or feed."),
+    # Rosters
+    "crews": _whole("Crews needed for the week."),
+    "crews_lower_bound": _whole("No legal rosters for these duties are fewer."),
+    "working_days": _whole("Days with a duty."),
+    "earliest_start": _text("The week's earliest sign-on, as HH:MM."),
+    "latest_start": _text("The week's latest sign-on, as HH:MM."),
+    "least_paid_hours": _real("Of the crew with the shortest week."),
+    "most_paid_hours": _real("Of the crew with the longest week."),
+    "roster_run_id": _text("The run whose rosters held after this one, if any did."),
     # The search
     "solver": _text("hybrid or ace."),
     "seed": _whole("Seed of the search."),

@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from connectors import limits
 from connectors.days import name_days
+from connectors.groups import lines_by_block, linked_groups
 from connectors.reading import LineDay, Reading
 from connectors.tables.terminals import with_travel_times
 from crewsched import InputError, Timetable
 from crewsched.errors import suggest
+from crewsched.text import natural_order
 
 ALL = "all"
 
@@ -44,6 +46,45 @@ def parse_pools(given: Sequence[str], lines: set[str]) -> dict[str, list[str]]:
     return pools
 
 
+def pools_for_blocks(
+    readings: Sequence[Reading], pools: Mapping[str, list[str]]
+) -> dict[str, list[str]]:
+    """`pools` grown so that no block lies in two schedules."""
+    shared = [
+        group
+        for reading in readings
+        for group in lines_by_block(
+            (day.line, trip.block_id and (when, trip.block_id))
+            for day in reading.days
+            for when in day.dates or [day.day_type]
+            for trip in day.timetable.trips
+        )
+    ]
+    grown = {}
+    for group in linked_groups([*shared, *pools.values()]):
+        names = [name for name, members in pools.items() if members and members[0] in group]
+        if names or len(group) > 1:
+            grown[_joined(names or group)] = group
+    return grown
+
+
+def merge_days(days: Sequence[LineDay], travel_times: dict[tuple[str, str], int]) -> LineDay:
+    """Several lines' timetables for one day, as one."""
+    if len(days) == 1:
+        return days[0]
+    timetable = with_travel_times(_merge([day.timetable for day in days]), travel_times)
+    return LineDay(_joined([day.line for day in days]), days[0].day_type, days[0].dates, timetable)
+
+
+def _joined(names: list[str]) -> str:
+    ordered = sorted(names, key=natural_order)
+    return (
+        "+".join(ordered)
+        if len(ordered) <= 6
+        else f"{'+'.join(ordered[:3])}+{len(ordered) - 3} more"
+    )
+
+
 def pool_lines(readings: Sequence[Reading], pools: Mapping[str, Sequence[str]]) -> list[LineDay]:
     """Every line's days, with those of pooled lines merged."""
     pool_of = {line: name for name, members in pools.items() for line in members}
@@ -55,9 +96,7 @@ def pool_lines(readings: Sequence[Reading], pools: Mapping[str, Sequence[str]]) 
     pooled = members.pop(None, [])
     for name, own in members.items():
         for day_type, dates, parts in _common_days(own, running):
-            timetable = with_travel_times(
-                _merge([p.timetable for p in parts]), readings[0].travel_times
-            )
+            timetable = merge_days(parts, readings[0].travel_times).timetable
             what = f"Pool {name} has {{}} trips on {day_type}"
             limits.at_most(limits.POOL_TRIPS, len(timetable.trips), what, "Make smaller pools.")
             pooled.append(LineDay(str(name), day_type, dates, timetable))

@@ -12,6 +12,7 @@ from crewsched import Timetable
 from crewsched.rules import TimeOfDay
 from crewsched.text import seconds_of
 from crewsched.validation import Checked
+from crewsched.vehicles import BlockMode
 
 
 def _names(value: Any) -> Any:
@@ -57,6 +58,7 @@ class ReadOptions(Checked):
     day_start: TimeOfDay = "03:00"
     travel_times: PathName | None = None
     drop_twins: bool = False
+    blocks: BlockMode = "free"
     api_key: ApiKey | None = None
 
     @property

@@ -26,4 +26,4 @@ def solve_job(job: Job) -> Tables:
     """The checked schedule, as Parquet."""
     previous = decode_duties(read_records(job.previous_events)) if job.previous_events else None
     result = solve(decode_timetable(job.trips), job.rules, previous=previous, **job.options)
-    return encode_result(result, job.rules, job.schedule_id)
+    return encode_result(result, job.rules, job.options["blocks"], job.schedule_id)

@@ -11,7 +11,7 @@ from typing import Any
 
 import crewsched
 from connectors.files import slug, write_file
-from connectors.pools import parse_pools, pool_lines
+from connectors.pools import parse_pools, pool_lines, pools_for_blocks
 from connectors.reading import LineDay, Reading, is_url
 from connectors.sources import choose_days, locate, read_sources
 from connectors.store.codec import encode_timetable
@@ -19,10 +19,10 @@ from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules
-from crewsched.errors import some, suggest
-from crewsched.text import fold
+from crewsched.errors import suggest
 from flows.coverage import refuse_lost_trips
 from flows.jobs import Job
+from flows.preflight import note_blocks, note_unknown_terminals, refuse_unrosterable
 from flows.settings import Rulebook, Settings
 
 
@@ -70,7 +70,11 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
         run = Run(settings, rulebook.general, readings, run_id, started_at)
         rules = [rules_of(day, rulebook) for day in days]
         run.entries = [_entry(run, day, own) for day, own in zip(days, rules, strict=True)]
-        _note_unused_garages(days, rules, readings[0])
+        note_unknown_terminals(days, rules, readings[0])
+        if settings.blocks == "feed":
+            note_blocks(days, readings[0])
+        if settings.rosters:
+            refuse_unrosterable(rules, rulebook.general)
         refuse_lost_trips(settings, readings, list(before.values()), run.entries, unattended)
         for reading in readings:
             store.keep_source(reading.source)
@@ -101,6 +105,8 @@ def read_days(
                 "unused_override",
                 f"An override names no line: {line!r}. {suggest(line, sorted(known))}",
             )
+    if settings.blocks == "feed":
+        pools = pools_for_blocks(readings, pools)
     return readings, choose_days(pool_lines(readings, pools), settings)
 
 
@@ -122,14 +128,15 @@ def rules_of(day: LineDay, rulebook: Rulebook) -> Rules:
 
 def solve_options(settings: Settings) -> dict[str, Any]:
     return {
-        name: getattr(settings, name) for name in ("solver", "seed", "time_limit", "effort", "ace")
+        name: getattr(settings, name)
+        for name in ("solver", "seed", "time_limit", "effort", "ace", "blocks")
     }
 
 
 def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
     lines = sorted({trip.line for trip in day.timetable.trips})
     reading = next(reading for reading in run.readings if lines[0] in reading.lines)
-    settings_id = _digest(rules.model_dump(), solve_options(run.settings))
+    settings_id = _digest(rules.model_dump(exclude={"roster"}), solve_options(run.settings))
     timetable = day.timetable
     trips = [(trip.id, trip.slot, trip.line, trip.block_id) for trip in timetable.trips]
     content = (day.line, day.day_type, trips, timetable.places, timetable.travel_times)
@@ -161,15 +168,6 @@ def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | Non
         previous = run.store.schedule_file(before.schedule_id, "events").read_bytes()
     name, options = f"{day.line} {day.day_type}", solve_options(run.settings)
     return Job(entry.schedule_id, name, entry.trips, trips, rules, options, previous)
-
-
-def _note_unused_garages(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
-    named = {name for own in rules for name in own.travel.garage_minutes}
-    places = {place for day in days for place in day.timetable.places} if named else set()
-    known = {fold(name) for place in places for name in (place.id, place.name, place.station or "")}
-    if unknown := sorted(name for name in named if fold(name) not in known):
-        message = f"travel.garage_minutes names terminals that no trip here uses: {some(unknown)}."
-        reading.warn("unknown_terminal", message)
 
 
 def _digest(*parts: object) -> str:

@@ -9,17 +9,20 @@ from pathlib import Path
 
 import crewsched
 from connectors.reading import Reading, public_name
+from connectors.report.site import write_report
 from connectors.store.succession import Change, Entry, succeed
 from connectors.store.tables import FORMAT_VERSION, Record, read_records
 from connectors.warehouse.publish import publish
+from crewsched import Rostering
 from crewsched.errors import some
 from flows.coverage import coverage
 from flows.planning import Run
+from flows.rostering import update_rosters
 
 LIBRARIES = ("duckdb", "gtfs-kit", "highspy", "numba", "numpy", "prefect", "pyarrow")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outcome:
     """What a run published."""
 
@@ -31,6 +34,7 @@ class Outcome:
     failures: list[Record]
     readings: list[Reading]
     notices: list[str]
+    rostering: Rostering | None = None
 
     @property
     def complete(self) -> bool:
@@ -56,8 +60,12 @@ def publish_run(run: Run) -> Outcome:
             before, made, failed, coverage(run.settings, run.readings, before)
         )
         outcome.notices.extend(_lines_left_bare(before, current, changes))
+        rosters = update_rosters(run, before, current)
+        outcome.rostering = rosters.made
+        outcome.notices += rosters.notices
         tables = {
-            "runs": [_describe(run, number, outcome)],
+            "runs": [_describe(run, number, outcome) | {"roster_run_id": rosters.run_id}],
+            "rosters": rosters.records,
             "current": [vars(entry) for entry in current],
             "changes": [change._asdict() for change in changes],
             "failures": failures,
@@ -73,7 +81,8 @@ def publish_run(run: Run) -> Outcome:
             ],
         }
         store.save_run(number, run.id, tables)
-        outcome.notices.extend(publish(store))
+        outcome.notices += publish(store)
+        write_report(store.out, run.settings.lang)
     return outcome
 
 

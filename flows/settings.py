@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from connectors.days import known_day_type
 from connectors.reading import Names, PathName, ReadOptions, is_url
+from connectors.report.words import Language
 from crewsched import AceParameters, InputError, Rules, load_rules
 from crewsched.result import Solver
 from crewsched.rules import PRESETS
@@ -61,6 +62,8 @@ class Settings(ReadOptions):
     time_limit: Annotated[float, Field(gt=0)] | None = None
     effort: Annotated[float, Field(gt=0, le=1000)] = 1.0
     ace: AceParameters = AceParameters()
+    rosters: bool = False
+    lang: Language = "en"
     fresh: bool = False
     accept_loss: bool = False
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None

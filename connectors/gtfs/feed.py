@@ -6,6 +6,7 @@ from collections import defaultdict
 import pandas as pd
 
 from connectors.days import name_days
+from connectors.groups import with_block_mates
 from connectors.gtfs.calendar import Calendar, plan_week
 from connectors.gtfs.files import FeedFiles
 from connectors.gtfs.frequencies import expand
@@ -27,7 +28,7 @@ def read_feed(source: Source, options: ReadOptions) -> Reading:
         # The week is chosen for the whole network, so that runs of single lines agree on it.
         dates = plan_week(calendar, trips["service_id"].value_counts().to_dict(), options, reading)
         if options.lines:
-            trips = trips[trips["line"].isin(options.lines)]
+            trips = trips[trips["line"].isin(_chosen_lines(trips, options))]
         services = {date: calendar.services_on(date) for date in dates}
         running = trips["service_id"].isin(frozenset().union(*services.values()))
         if resting := int((~running).sum()):
@@ -61,7 +62,7 @@ def _usable_trips(
         trips.loc[row, "fault"] = (
             f"trips.txt, row {row}: its service {service!r} is in no calendar."
         )
-    chosen = trips[trips["line"].isin(options.lines)] if options.lines else trips
+    chosen = trips[trips["line"].isin(_chosen_lines(trips, options))] if options.lines else trips
     faulty = chosen[chosen["fault"] != ""]
     reading.rejected += zip(faulty["trip_id"], faulty["fault"], strict=True)
     if wrapped := list(chosen.loc[chosen["wraps"].astype(bool), "trip_id"]):
@@ -72,6 +73,12 @@ def _usable_trips(
         trip_id, fault = trips[["trip_id", "fault"]].iloc[0]
         raise InputError(f"{reading.source.name} has no usable trip. Take {trip_id}: {fault}")
     return expand(usable, every["trip_id"], tables, reading)
+
+
+def _chosen_lines(trips: pd.DataFrame, options: ReadOptions) -> set[str]:
+    if options.blocks != "feed":
+        return set(options.lines)
+    return with_block_mates(options.lines, zip(trips["line"], trips["block_id"], strict=True))
 
 
 def _line_days(

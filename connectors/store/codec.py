@@ -10,6 +10,7 @@ from connectors.store.tables import Record, from_parquet, to_parquet
 from crewsched import Duty, Event, Place, Result, Rules, Schedule, Timetable, Trip
 from crewsched.kpis import overtime_s, paid_s, wage
 from crewsched.text import HOUR, MINUTE
+from crewsched.vehicles import BlockMode, buses_of_crews
 
 _PLACE_PARTS = ("name", "latitude", "longitude", "station")
 _EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
@@ -58,12 +59,19 @@ def decode_timetable(file: Path | bytes) -> Timetable:
     )
 
 
-def encode_result(result: Result, rules: Rules, schedule_id: str) -> dict[str, bytes]:
+def encode_result(
+    result: Result, rules: Rules, blocks: BlockMode, schedule_id: str
+) -> dict[str, bytes]:
     """One Parquet file for each of a schedule's tables."""
     tables: dict[str, Iterable[Record]] = {
-        "figures": _figures(result, rules),
+        "figures": (row | {"blocks": blocks} for row in _figures(result, rules)),
         "duties": (_duty(duty, rules) for duty in result.schedule.duties),
         "events": _events(result),
+        "blocks": (
+            {"block_id": block.id, "seq": seq, "trip_id": trip_id}
+            for block in result.schedule.blocks or buses_of_crews(result.schedule.duties)
+            for seq, trip_id in enumerate(block.trip_ids, 1)
+        ),
         "unassigned": map(asdict, result.schedule.unassigned),
         "progress": _progress(result),
     }

@@ -27,21 +27,24 @@ SCHEDULE_TABLES = {
     "figures": "schedule_id alternative iteration trips unassigned duties duties_lower_bound "
     "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
     "external_slack_minutes driving_minutes deadhead_minutes idle_minutes paid_hours "
-    "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason rules",
+    "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason "
+    "blocks rules",
     "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
     "idle_minutes paid_hours overtime_hours wage_cost signature",
     "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "
     "destination paid",
+    "blocks": "schedule_id block_id seq trip_id",
     "unassigned": "schedule_id trip_id reason",
     "progress": "schedule_id stage iteration current_cost goal_cost duties",
 }
 RUN_TABLES = {
     "runs": "run_id run_number started_at finished_at status solved reused failed sources "
-    "source_hashes rules settings versions format_version",
+    "source_hashes rules settings versions format_version roster_run_id",
     "current": "run_id line day_type schedule_id settings_id lines dates trips source source_kind "
     "source_hash location agencies solved_run_id checked_run_id stale",
     "changes": "run_id line day_type change schedule_id previous_schedule_id",
     "failures": "run_id line day_type trips error",
+    "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound",
     "rejected": "run_id source trip_id reason",
     "notes": "run_id source severity code message",
 }

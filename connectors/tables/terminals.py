@@ -61,8 +61,8 @@ def with_travel_times(timetable: Timetable, given: dict[tuple[str, str], int]) -
 def _stops_by_name(timetable: Timetable) -> dict[str, set[str]]:
     stops = defaultdict(set)
     for place in timetable.places:
-        for name in filter(None, (place.id, place.station, place.name)):
-            stops[fold(name)].add(place.id)
+        for name in place.names:
+            stops[name].add(place.id)
     return stops
 
 

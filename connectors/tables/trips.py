@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import PurePath
 
 from connectors.days import WEEKDAY, dates_of, known_day_type, next_week, week_of
+from connectors.groups import with_block_mates
 from connectors.reading import LineDay, Reading, ReadOptions, Source
 from connectors.tables.headers import Layout, NoHeaderError, Table, find_table, is_heading
 from connectors.tables.rows import TripRow, trip_rows
@@ -42,8 +43,16 @@ def read_table(source: Source, options: ReadOptions, terminals: Terminals) -> Re
 
     reading.lines = {line for line, _ in groups}
     week = week_of(asked) if (asked := options.date or options.week) else next_week()
+    chosen = set(options.lines)
+    if options.blocks == "feed":
+        blocks = (
+            (line, row.cells.get("block_id"))
+            for (line, _), rows in groups.items()
+            for _, row in rows
+        )
+        chosen = with_block_mates(options.lines, blocks)
     for (line, day_type), rows in groups.items():
-        if options.lines and line not in options.lines:
+        if chosen and line not in chosen:
             continue
         _refuse_several_dates(rows)
         if trips := _trips(line, rows, terminals, reading):

@@ -24,6 +24,16 @@ class Warehouse:
         names = [column[0] for column in cursor.description]
         return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
+    def ask(self, query: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The headings and rows of a user's query."""
+        try:
+            if not self.database.extract_statements(query):
+                raise InputError('The query is empty. Try "SHOW TABLES".')
+            cursor = self.database.execute(query)
+            return [column[0] for column in cursor.description], cursor.fetchall()
+        except duckdb.Error as error:
+            raise InputError(str(error)) from None
+
 
 @contextmanager
 def open_warehouse(out: Path) -> Iterator[Warehouse]:

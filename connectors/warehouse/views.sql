@@ -68,7 +68,7 @@ CREATE OR REPLACE VIEW kpis AS
 SELECT line, day_type, trips, duties, duties_lower_bound, cost, cost_lower_bound, peak_cost,
     internal_slack_minutes, external_slack_minutes, vehicles, solver, seed, solve_s, stop_reason,
     run_id, unassigned, split_duties, driving_minutes, deadhead_minutes, idle_minutes, paid_hours,
-    overtime_hours, wage_cost, currency, paid_to_driving, objective, stale
+    overtime_hours, wage_cost, currency, paid_to_driving, objective, blocks, stale
 FROM schedules JOIN stored.figures USING (schedule_id)
 WHERE alternative = 1;
 
@@ -89,6 +89,38 @@ CREATE OR REPLACE VIEW cost_history AS
 SELECT line, day_type, iteration, stage, current_cost, goal_cost,
     current_cost + goal_cost AS total_cost, duties
 FROM schedules JOIN stored.progress USING (schedule_id);
+
+-- Which bus runs which trips. With free blocks, a bus passes from crew to crew at the garage.
+CREATE OR REPLACE VIEW block_trips AS
+SELECT s.line, s.day_type, b.block_id, seq, trip_id, start_s, end_s, origin, destination,
+    clock(start_s) AS start_time, clock(end_s) AS end_time
+FROM schedules s
+JOIN stored.blocks b USING (schedule_id)
+JOIN stored.trips USING (schedule_id, trip_id);
+
+-- Which crew works which duty on each date. Empty once the schedules change without --rosters.
+CREATE OR REPLACE VIEW rosters AS
+SELECT roster_id, date, line, day_type, duty_id, start_s, end_s, clock(start_s) AS start_time,
+    clock(end_s) AS end_time, paid_hours
+FROM stored.rosters JOIN stored.duties USING (schedule_id, duty_id)
+WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
+
+-- Each crew's week in figures.
+CREATE OR REPLACE VIEW roster_weeks AS
+SELECT roster_id, count(*) AS working_days, sum(paid_hours) AS paid_hours,
+    clock(min(start_s)) AS earliest_start, clock(max(start_s)) AS latest_start
+FROM rosters
+GROUP BY roster_id;
+
+-- The headcount and its bound, in one row if there are rosters.
+CREATE OR REPLACE VIEW roster_kpis AS
+SELECT count(*) AS crews, crews_lower_bound, sum(working_days)::BIGINT AS duties,
+    min(paid_hours) AS least_paid_hours, max(paid_hours) AS most_paid_hours
+FROM roster_weeks, (
+    SELECT DISTINCT crews_lower_bound FROM stored.rosters
+    WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id))
+)
+GROUP BY crews_lower_bound;
 
 -- Every run that was published.
 CREATE OR REPLACE VIEW runs AS

@@ -4,12 +4,12 @@ import os
 import signal
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
 from crewsched import InputError, __version__
-from flows.cli import scheduling
+from flows.cli import judging, results, scheduling
 from flows.cli.terminal import Exit, complain
 
 app = App(
@@ -19,7 +19,16 @@ app = App(
     default_parameter=Parameter(negative=(), show_default=False),
     result_action="return_value",
 )
-for position, command in enumerate((scheduling.run,)):
+COMMANDS: tuple[Callable[..., Exit | None], ...] = (
+    scheduling.run,
+    judging.check,
+    results.report,
+    results.export,
+    results.sql,
+    scheduling.serve,
+    judging.rules,
+)
+for position, command in enumerate(COMMANDS):
     app.command(command, sort_key=position)
 
 

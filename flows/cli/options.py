@@ -7,8 +7,10 @@ from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
 
+from connectors.report.words import Language
 from crewsched import InputError
 from crewsched.result import Solver
+from crewsched.vehicles import BlockMode
 from flows.settings import Settings, load_settings
 
 _WHAT, _HOW, _INPUT, _WHERE = (
@@ -70,6 +72,12 @@ class Problem:
 class Running:
     out: Annotated[str | None, _WHERE] = None
     """The folder for results. Default: out."""
+    blocks: Annotated[BlockMode | None, _WHAT] = None
+    """free: each crew takes a bus. build: fewest buses first. feed: the source's own blocks."""
+    rosters: Annotated[bool | None, _WHAT] = None
+    """Give the week's duties to the fewest crews."""
+    lang: Annotated[Language | None, _WHERE] = None
+    """Of the report. Default: en."""
     workers: Annotated[int | None, _WHERE] = None
     """Schedules solved at once. Default: one per core."""
     direct: Annotated[bool | None, _WHERE] = None

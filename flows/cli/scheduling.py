@@ -2,9 +2,10 @@
 
 import logging
 import os
+from pathlib import Path
 
 from flows.cli.options import Problem, Running
-from flows.cli.terminal import Exit
+from flows.cli.terminal import Exit, say
 
 
 def run(*source: str, problem: Problem | None = None, running: Running | None = None) -> Exit:
@@ -29,6 +30,19 @@ def run(*source: str, problem: Problem | None = None, running: Running | None = 
             outcome = run_with_prefect(settings, watcher)
     show_outcome(outcome)
     return Exit.DONE if outcome.complete else Exit.INCOMPLETE
+
+
+def serve(*, config: Path, port: int = 0) -> None:
+    """Run the schedules of a config file until stopped.
+
+    Args:
+        config: The TOML file, with its [[schedule]] tables.
+        port: Of the Prefect server that is started if none is configured. Default: any free one.
+    """
+    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
+    from flows.serving import serve_config
+
+    serve_config(config, port, say)
 
 
 def _quieten_prefect() -> None:

@@ -9,6 +9,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from connectors.days import day_type_order
 from connectors.reading import Reading
+from connectors.report.site import index_of
 from connectors.store.tables import Record
 from connectors.warehouse.publish import FILE_NAME
 from crewsched.errors import some
@@ -93,6 +94,9 @@ def show_outcome(outcome: Outcome) -> None:
     trips, left = (sum(row[name] for row in rows) for name in ("trips", "unassigned"))
     rejected = sum(len(reading.rejected) for reading in outcome.readings)
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
+    if outcome.rostering:
+        crews, bound = len(outcome.rostering.rosters), outcome.rostering.crews_lower_bound
+        say(f"Rosters: {count(crews, 'crew')} for the week; no fewer than {bound:,} can work it.")
     if left:
         names = some(f"{row['line']} {row['day_type']}" for row in rows if row["unassigned"])
         say(
@@ -107,6 +111,7 @@ def show_outcome(outcome: Outcome) -> None:
     for notice in outcome.notices:
         say(notice, "yellow")
     say(f"Warehouse: {outcome.out / FILE_NAME}")
+    say(f"Report:    {index_of(outcome.out)}")
 
 
 def show_notes(reading: Reading) -> None:

@@ -5,7 +5,7 @@ from connectors import read_timetable
 from crewsched import AceParameters, check, load_rules, solve
 from crewsched.evolution.cost import weigh
 from crewsched.evolution.selection import pick_best, pick_by_roulette
-from crewsched.search.problem import build_problem
+from crewsched.search.building import build_problem
 from tests.builders import LINE_165
 
 TABLE, RULES = read_timetable(LINE_165), load_rules("porto-alegre")

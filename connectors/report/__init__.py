@@ -1,0 +1,1 @@
+"""A report that opens from disk and needs no network."""

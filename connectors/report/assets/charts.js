@@ -1,0 +1,89 @@
+// Charts in SVG. Every mark differs from the others in shape or texture as well as in colour.
+
+const BAR_HEIGHT = { sign_on: 0.6, trip: 0.76, deadhead: 0.36, break: 0.76, idle: 0.08, sign_off: 0.6 };
+const ROWS_PER_CHART = 45; // so that the hours repeat, and a chart fits a page
+
+const scale = ([from, to], [start, end]) => (value) => start + ((value - from) / (to - from || 1)) * (end - start);
+const wholeHours = (spans) => [
+  Math.floor(least(spans.map((span) => span.start)) / 3600) * 3600,
+  Math.ceil(most(spans.map((span) => span.end)) / 3600) * 3600,
+];
+
+function ticks([from, to], step) {
+  const first = Math.ceil(from / step);
+  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
+}
+
+function roundStep(range, count) {
+  const power = 10 ** Math.floor(Math.log10(Math.max(1, range / count)));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= range / count);
+}
+
+const hourTicks = (day, width) => ticks(day, 3600 * Math.ceil((day[1] - day[0]) / 3600 / (width / 48)));
+
+function bar(kind, x, width, middle, rowHeight, attributes = {}) {
+  const height = BAR_HEIGHT[kind] * rowHeight;
+  return svg("rect", { class: kind, x, y: middle - height / 2, width: Math.max(width, 0.5), height, ...attributes });
+}
+
+const legend = (entries) =>
+  html("div", { class: "legend" }, entries.map(([mark, label]) => html("span", {}, svg("svg", { width: 28, height: 16 }, mark), label)));
+
+const kindsLegend = () => legend(Object.keys(BAR_HEIGHT).map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]));
+
+// Rows are {label, link, events}, and events {kind, start, end, tip}.
+function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}) {
+  const left = labelled ? 20 + 7 * Math.min(18, most(rows.map((row) => row.label.length))) : 16;
+  const x = scale(day, [left, width - 16]);
+  const perChart = labelled ? ROWS_PER_CHART : rows.length;
+  const charts = [];
+  for (let first = 0; first < rows.length; first += perChart) {
+    const own = rows.slice(first, first + perChart);
+    const height = 22 + own.length * rowHeight;
+    const grid = hourTicks(day, width).map((time) => [
+      svg("line", { class: "grid", x1: x(time), x2: x(time), y1: 16, y2: height }),
+      svg("text", { x: x(time), y: 11, "text-anchor": "middle" }, clock(time)),
+    ]);
+    const bars = own.map((row, index) => {
+      const middle = 20 + (index + 0.5) * rowHeight;
+      return svg(row.link ? "a" : "g", row.link ? { href: row.link } : {},
+        labelled && svg("text", { x: 0, y: middle + 4 }, row.label.slice(-18)),
+        row.events.map(({ kind, start, end, tip }) => bar(kind, x(start), x(end) - x(start), middle, rowHeight, { "data-tip": tip })));
+    });
+    charts.push(svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, bars));
+  }
+  return charts;
+}
+
+// Series are {label, style, points}. Each point's value holds until the next point.
+function stepChart(series, across, marks, label) {
+  const [width, height] = [550, 240];
+  const top = 1.05 * most(series.flatMap(({ points }) => points.map(([, value]) => value)));
+  const [x, y] = [scale(across, [22 + 6 * number(top).length, width - 18]), scale([0, top], [height - 22, 6])];
+  const grid = ticks([0, top], roundStep(top, 6)).map((value) => [
+    svg("line", { class: "grid", x1: x(across[0]), x2: x(across[1]), y1: y(value), y2: y(value) }),
+    svg("text", { x: x(across[0]) - 6, y: y(value) + 4, "text-anchor": "end" }, number(value)),
+  ]);
+  const axis = marks.map((at) => svg("text", { x: x(at), y: height - 6, "text-anchor": "middle" }, label(at)));
+  const paths = series.filter(({ points }) => points.length).map(({ style, points }) => {
+    const steps = points.map(([at, value]) => `H${x(at)}V${y(value)}`).join("");
+    const start = `M${x(points[0][0])},${y(style === "area" ? 0 : points[0][1])}`;
+    return svg("path", { class: `series ${style}`, d: `${start}${steps}H${x(across[1])}` });
+  });
+  const slice = Math.max(1, Math.round((across[1] - across[0]) / 80));
+  const probes = ticks(across, slice).map((at) => {
+    const values = series.map((own) => `${own.label}: ${number(own.points.findLast(([when]) => when <= at)?.[1] ?? 0)}`);
+    const tip = [label(at), ...values].join("\n");
+    return svg("rect", { class: "probe", x: x(at), y: 0, width: x(at + slice) - x(at), height: y(0), "data-tip": tip });
+  });
+  return [
+    legend(series.map(({ style, label }) => [svg("path", { class: `series ${style}`, d: style === "area" ? "M1,14V3H27V14" : "M0,8H28" }), label])),
+    svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, axis, paths, probes),
+  ];
+}
+
+function underWay(spans) {
+  const changes = spans.flatMap(({ start, end }) => [[start, 1], [end, -1]]).sort((a, b) => a[0] - b[0]);
+  let count = 0;
+  return [...new Map(changes.map(([time, step]) => [time, (count += step)]))];
+}

@@ -1,0 +1,76 @@
+// Which page is shown, and how the overview and the charts answer the reader.
+
+const report = {
+  data: new Map(),
+
+  receive(name, data) {
+    this.data.set(name, data);
+  },
+
+  async load(name) {
+    if (!this.data.has(name)) {
+      await new Promise((settled) => {
+        const script = html("script", { src: `data/${name}.js` });
+        script.onload = script.onerror = settled;
+        document.head.append(script);
+      });
+    }
+    return this.data.get(name);
+  },
+
+  async show() {
+    const asked = location.hash;
+    const [kind, id, duty] = asked.slice(1).split("/");
+    const schedule = schedules.find((own) => own.schedule_id === id);
+    const pages = {
+      schedule: schedule && ((data) => schedulePage(schedule, data)),
+      cards: schedule && ((data) => cardsPage(schedule, data, duty)),
+      rosters: headcount && rostersPage,
+    };
+    const draw = Object.hasOwn(pages, kind) && pages[kind];
+    const data = draw && (await this.load(kind === "rosters" ? kind : id));
+    if (asked !== location.hash) return;
+    const page = document.getElementById("page");
+    page.replaceChildren(html("div", {}, draw && (data ? draw(data) : words.missing)));
+    page.hidden = !draw;
+    document.getElementById("overview").hidden = Boolean(draw);
+    document.getElementById("tip").hidden = true;
+    if (draw) scrollTo(0, 0);
+  },
+};
+
+function sortBy(heading) {
+  const rising = heading.getAttribute("aria-sort") !== "ascending";
+  for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", rising ? "ascending" : "descending");
+  const byName = new Intl.Collator(language, { numeric: true }).compare;
+  const body = heading.closest("table").tBodies[0];
+  const rows = [...body.rows].sort((one, other) => {
+    const [a, b] = (rising ? [one, other] : [other, one]).map((row) => row.cells[heading.cellIndex]);
+    return a.dataset.sort ? a.dataset.sort - b.dataset.sort : byName(a.textContent, b.textContent);
+  });
+  body.replaceChildren(...rows);
+}
+
+function showTip({ target, clientX, clientY }) {
+  const tip = document.getElementById("tip");
+  tip.hidden = !target.dataset?.tip;
+  if (tip.hidden) return;
+  tip.textContent = target.dataset.tip;
+  tip.style.left = `${Math.min(clientX + 14, innerWidth - tip.offsetWidth - 24)}px`;
+  tip.style.top = `${Math.min(clientY + 16, innerHeight - tip.offsetHeight - 8)}px`;
+}
+
+function filterSchedules({ target }) {
+  const wanted = target.value.trim().toLowerCase();
+  for (const row of document.getElementById("schedules").tBodies[0].rows) {
+    row.hidden = !row.cells[0].textContent.toLowerCase().includes(wanted);
+  }
+}
+
+addEventListener("hashchange", () => report.show());
+addEventListener("pointermove", showTip);
+addEventListener("beforeprint", () => document.querySelectorAll("details.serious").forEach((list) => (list.open = true)));
+document.getElementById("print").addEventListener("click", () => print());
+document.getElementById("filter").addEventListener("input", filterSchedules);
+for (const heading of document.querySelectorAll(".sortable th")) heading.addEventListener("click", () => sortBy(heading));

@@ -1,0 +1,191 @@
+"""Judging an operator's own duties by the rules, beside our best schedule for the same trips."""
+
+import tempfile
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from connectors.groups import linked_groups
+from connectors.pools import merge_days
+from connectors.reading import LineDay, Reading
+from connectors.store.folder import Store
+from connectors.tables.duties import Assignment, read_assignments
+from crewsched import (
+    Breach,
+    InputError,
+    Kpis,
+    Result,
+    Schedule,
+    Trip,
+    check,
+    lay_out,
+    measure,
+    solve,
+)
+from crewsched.errors import some
+from crewsched.text import fold
+from flows.planning import read_days, rules_of, solve_options
+from flows.settings import Rulebook, Settings
+from flows.workers import usable_cores
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """On the duties of one line, or of lines that share duties, on one day type."""
+
+    line: str
+    day_type: str
+    breaches: list[Breach]
+    theirs: Kpis
+    ours: Result
+
+
+class _Found(NamedTuple):
+    """A trip of the source, and the position of its timetable."""
+
+    day: int
+    trip: Trip
+
+
+@dataclass
+class _Duty:
+    id: str
+    trips: list[_Found]
+    unknown: list[str]
+
+
+def audit(settings: Settings, duties_file: Path) -> tuple[list[Reading], list[Verdict]]:
+    """Nothing is written. Day types that the duties do not touch are left out."""
+    rulebook, assignments = Rulebook(settings), read_assignments(duties_file, settings.columns)
+    with tempfile.TemporaryDirectory() as scratch:
+        free = settings.model_copy(update={"blocks": "free"})
+        readings, days = read_days(free, Path(scratch), Store(Path(scratch)))
+    cases: list[tuple[LineDay, list[_Duty]]] = []
+    for own_days, own in _by_day(
+        assignments, days, narrowed=bool(settings.day_types or settings.date)
+    ):
+        duties = _duties(own, own_days, only_these_lines=bool(settings.lines))
+        groups = linked_groups(
+            [[at] for at in range(len(own_days))] + [[f.day for f in d.trips] for d in duties]
+        )
+        for group in groups:
+            first = group == groups[0]  # takes the duties of which no trip is known
+            members = [d for d in duties if (d.trips[0].day in group if d.trips else first)]
+            cases.append(
+                (merge_days([own_days[at] for at in group], readings[0].travel_times), members)
+            )
+    if not any(duty.trips for _, members in cases for duty in members):
+        ids = some(dict.fromkeys(assignment.trip_id for assignment in assignments))
+        raise InputError(
+            f"No trip of {duties_file.name} ({ids}) is in the timetable. Check the trip ids and "
+            "day types, and choose the week of the duties with --week."
+        )
+    with ThreadPoolExecutor(usable_cores()) as threads:
+        return readings, list(
+            threads.map(lambda case: _judge(case[0], case[1], rulebook, free), cases)
+        )
+
+
+def _by_day(
+    assignments: list[Assignment], days: list[LineDay], narrowed: bool
+) -> list[tuple[list[LineDay], list[Assignment]]]:
+    """The timetables of each day that the duties are for, with the rows that are for it."""
+    if all(assignment.day_type for assignment in assignments):
+        rows = defaultdict(list)
+        for assignment in assignments:
+            rows[fold(assignment.day_type)].append(assignment)
+        matched = {name: [day for day in days if fold(day.day_type) == name] for name in rows}
+        for name in rows:
+            if not matched[name] and not narrowed:
+                known = some(dict.fromkeys(day.day_type for day in days))
+                raise InputError(
+                    f"The duties are for {rows[name][0].day_type!r}, but the source has {known}."
+                )
+        return [(matched[name], rows[name]) for name in rows if matched[name]]
+
+    dates = sorted({date for day in days for date in day.dates})
+    options = [[day for day in days if date in day.dates] for date in dates]
+    options += [
+        [d for d in days if d.day_type == name]
+        for name in {d.day_type: 0 for d in days if not d.dates}
+    ]
+    ids = [{trip.id for day in option for trip in day.timetable.trips} for option in options]
+    listed = {assignment.trip_id for assignment in assignments}
+    likeliest = sorted(range(len(options)), key=lambda at: (-len(ids[at] & listed), len(ids[at])))
+    left, result = assignments, []
+    for at in likeliest:
+        if own := [
+            row for row in left if row.trip_id in ids[at] or not any(row.trip_id in i for i in ids)
+        ]:
+            result.append((options[at], own))
+            taken = set(own)
+            left = [row for row in left if row not in taken]
+    return result
+
+
+def _duties(
+    assignments: list[Assignment], days: list[LineDay], only_these_lines: bool
+) -> list[_Duty]:
+    index = defaultdict(list)
+    for at, day in enumerate(days):
+        for trip in day.timetable.trips:
+            for name in {trip.id, f"{trip.line}:{trip.id}"}:  # as a pool renames clashing ids
+                index[name].append(_Found(at, trip))
+
+    def find(row: Assignment) -> _Found | None:
+        rivals = index.get(row.trip_id, [])
+        if len(rivals) > 1:
+            rivals = [f for f in rivals if row.line in (f.trip.line, days[f.day].line)]
+            if len(rivals) != 1:
+                raise InputError(
+                    f"Several lines have a trip {row.trip_id!r}. Give the duties a line column."
+                )
+        return rivals[0] if rivals else None
+
+    found = [(row, find(row)) for row in assignments]
+    per_line = assignments[0].exported or _ids_restart_on_each_line(found)
+    duties: dict[tuple[str, str], _Duty] = {}
+    for row, known in found:
+        duty = duties.setdefault((row.line * per_line, row.duty_id), _Duty(row.duty_id, [], []))
+        duty.trips += [known] if known else []
+        duty.unknown += [] if known else [row.trip_id]
+    # With --line, the duties of other lines are not in question.
+    return [duty for duty in duties.values() if duty.trips or not only_these_lines]
+
+
+def _ids_restart_on_each_line(found: list[tuple[Assignment, _Found | None]]) -> bool:
+    """An id that is used on two lines at the same time names two duties, not one crew on both."""
+    rows = defaultdict(list)
+    for row, known in found:
+        if known:
+            rows[row.duty_id].append((known.trip.start_s, known.trip.end_s, row.line))
+    clashes = [
+        any(one[1] > other[0] and one[2] != other[2] for one, other in pairwise(sorted(own)))
+        for own in rows.values()
+        if len({line for *_, line in own}) > 1
+    ]
+    return len(clashes) > 1 and sum(clashes) > len(clashes) / 2
+
+
+def _judge(day: LineDay, duties: list[_Duty], rulebook: Rulebook, settings: Settings) -> Verdict:
+    timetable, rules = day.timetable, rules_of(day, rulebook)
+    ids, uses = {trip.id for trip in timetable.trips}, Counter(duty.id for duty in duties)
+    laid_out = []
+    unknown: list[Breach] = []
+    for duty in duties:
+        trips = [found.trip for found in duty.trips]
+        name = f"{trips[0].line}:{duty.id}" if trips and uses[duty.id] > 1 else duty.id
+        if trips:
+            own = (trip.id if trip.id in ids else f"{trip.line}:{trip.id}" for trip in trips)
+            laid_out.append(lay_out(name, own, timetable, rules))
+        unknown += (
+            Breach("trip_unknown", 1, f"Trip {trip_id} is not in the timetable.", name, trip_id)
+            for trip_id in duty.unknown
+        )
+    schedule = Schedule(tuple(laid_out))
+    ours = solve(timetable, rules, **solve_options(settings))
+    breaches = unknown + check(schedule, timetable, rules)
+    return Verdict(day.line, day.day_type, breaches, measure(schedule, timetable, rules), ours)

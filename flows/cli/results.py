@@ -1,0 +1,102 @@
+"""The commands that show and hand on what has been published."""
+
+import sys
+from pathlib import Path
+from typing import Literal
+
+from connectors.report.words import Language
+from connectors.spreadsheet_text import write_csv
+from crewsched import InputError
+from crewsched.text import count
+from flows.cli.terminal import say, show_table
+
+MOST_TABLE_ROWS = 2000
+
+
+def report(*, out: Path = Path("out"), lang: Language = "en") -> None:
+    """Write the report again.
+
+    Args:
+        out: The folder of results. Default: out.
+        lang: Default: en.
+    """
+    from connectors.report.site import write_report
+    from connectors.store.folder import Store
+    from connectors.warehouse.reader import open_warehouse
+
+    with open_warehouse(out):
+        pass  # refuses a folder with no results, before the lock would make one
+    with Store(out).publishing():
+        say(f"Report: {write_report(out, lang, afresh=True)}")
+
+
+def export(
+    *,
+    format: Literal["csv", "xlsx", "tods"],
+    to: Path,
+    out: Path = Path("out"),
+    line: list[str] | None = None,
+    day_type: list[str] | None = None,
+) -> None:
+    """Write the current schedules for a spreadsheet or a dispatch system.
+
+    Args:
+        format: tods is the Transit Operational Data Standard, version 2.1.
+        to: A file or a folder. For tods, a folder or a zip file.
+        out: The folder of results. Default: out.
+        line: Only this line; repeat for more.
+        day_type: Only this day type; repeat for more.
+    """
+    from connectors.exports.selection import select
+    from connectors.store.folder import Store
+    from connectors.warehouse.reader import open_warehouse
+
+    with open_warehouse(out) as warehouse:
+        schedules = select(warehouse, line or (), day_type or ())
+    try:
+        if format == "csv":
+            from connectors.exports.csv_files import export_csv
+
+            messages = export_csv(schedules, to)
+        elif format == "xlsx":
+            from connectors.exports.workbook import export_workbook
+
+            messages = export_workbook(schedules, to)
+        else:
+            from connectors.exports.tods import export_tods
+
+            messages = export_tods(schedules, to, Store(out))
+    except (FileExistsError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"Cannot write to {to}: {error.strerror}. Choose another --to.") from None
+    for message in messages:
+        say(message)
+    if left := sum(len(schedule.unassigned) for schedule in schedules):
+        fate = (
+            "left out, as TODS has no place for them" if format == "tods" else "listed with no duty"
+        )
+        say(f"Unassigned trips are {fate}: {left:,}.", "yellow")
+    if stale := sum(schedule.kpis["stale"] for schedule in schedules):
+        say(f"The export includes {count(stale, 'stale schedule')}.", "yellow")
+
+
+def sql(query: str, /, *, out: Path = Path("out"), csv: bool = False) -> None:
+    """Ask the warehouse a question. It is opened read-only.
+
+    Args:
+        query: SQL for DuckDB, such as "FROM kpis".
+        out: The folder of results. Default: out.
+        csv: Print CSV rather than a table.
+    """
+    from connectors.warehouse.reader import open_warehouse
+
+    with open_warehouse(out) as warehouse:
+        headings, rows = warehouse.ask(query)
+    if csv:
+        write_csv(sys.stdout, headings, rows)
+        return
+    rounded = (
+        [round(c, 4) if type(c) is float else c for c in row] for row in rows[:MOST_TABLE_ROWS]
+    )
+    show_table(headings, rounded)
+    if len(rows) > MOST_TABLE_ROWS:
+        say(f"The first {MOST_TABLE_ROWS:,} of {len(rows):,} rows. Add --csv for all.", "yellow")
