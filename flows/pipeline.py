@@ -1,6 +1,8 @@
 """The steps of a run as Prefect tasks: read, solve each line and day type, and publish."""
 
 import time
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast
 from uuid import UUID
@@ -28,6 +30,7 @@ from flows.workers import Workers, usable_cores
 FLOW_NAME = "crewsched"
 ARTIFACT_COLUMNS = "line day_type trips unassigned duties duties_lower_bound cost stop_reason"
 RECORDING_TIMEOUT_S = 20
+DASK_TIMEOUT_S = 10
 
 Argument = TypeVar("Argument")
 
@@ -60,15 +63,34 @@ def weekly(
     return {"run_id": outcome.run_id, "complete": outcome.complete}
 
 
+@dataclass
+class _Call:
+    """What a command hands its flow and gets back. Parameters will not do: Prefect stores them, and
+    a URL may hold a secret. Nor will a closure, which Dask would have to pickle."""
+
+    settings: Settings
+    watcher: Watcher
+    outcome: Outcome | None = None
+
+
+_call: ContextVar[_Call] = ContextVar("call")
+
+
+@flow(name=FLOW_NAME, persist_result=False)
+def _on_demand(sources: list[str], out: str) -> str:
+    """A run from the command line. The parameters only label it."""
+    return _answer_call()  # Dask pickles a flow with the globals that it names
+
+
+def _answer_call() -> str:
+    call = _call.get()
+    call.outcome = _steps(call.settings, call.watcher, unattended=False)
+    return str(flow_run.id)
+
+
 def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
-    outcomes = []
-
-    # The settings stay out of the parameters, which Prefect stores: a URL may hold a secret.
-    @flow(name=FLOW_NAME, persist_result=False)
-    def on_demand(sources: list[str], out: str) -> str:
-        outcomes.append(_steps(settings, watcher, unattended=False))
-        return str(flow_run.id)
-
+    call = _Call(settings, watcher)
+    _call.set(call)
     watcher.stage("Starting Prefect")
     with api_server() as (url, is_ours):
         with get_client(sync_client=True) as client:
@@ -77,15 +99,16 @@ def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
                     f"No Prefect server answers at {public_name(url)}. Start it, unset "
                     "PREFECT_API_URL, or add --direct."
                 )
-        flow_run_id = on_demand([public_name(name) for name in settings.sources], settings.out)
+        flow_run_id = _on_demand([public_name(name) for name in settings.sources], settings.out)
+        assert call.outcome
         if is_ours:
-            _wait_until_recorded(
-                flow_run_id, tasks=2 + outcomes[0].solved + len(outcomes[0].failures)
-            )
-    return outcomes[0]
+            _wait_until_recorded(flow_run_id, 2 + call.outcome.solved + len(call.outcome.failures))
+    return call.outcome
 
 
 def _steps(settings: Settings, watcher: Watcher, unattended: bool) -> Outcome:
+    if settings.dask:
+        _refuse_absent_cluster(settings.dask)
     watcher.stage("Reading")
     run = read(_as_is(settings), unattended)
     watcher.stage("Solving", run.jobs)
@@ -120,6 +143,15 @@ def _task_runner(settings: Settings) -> TaskRunner[Any]:
     from prefect_dask.task_runners import DaskTaskRunner
 
     return DaskTaskRunner(address=settings.dask)
+
+
+def _refuse_absent_cluster(address: str) -> None:
+    from distributed import Client
+
+    try:
+        Client(address, timeout=DASK_TIMEOUT_S, set_as_default=False).close()  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        raise InputError(f"No Dask scheduler answers at {address}. Check --dask.") from None
 
 
 def _wait_until_recorded(flow_run_id: str, tasks: int) -> None:

@@ -1,5 +1,6 @@
 """Small timetables, feeds and look-ups that a person can check by eye."""
 
+import contextlib
 import subprocess
 import sys
 import time
@@ -7,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import duckdb
+import psutil
 
 from crewsched import Rules, Schedule, Timetable, Trip, lay_out
 from crewsched.text import clock, seconds_of
@@ -106,3 +108,12 @@ def wait_for(condition, seconds=180):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return value
+
+
+def alive(processes):
+    def is_alive(process):
+        with contextlib.suppress(psutil.Error):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        return False
+
+    return [process for process in processes if is_alive(process)]

@@ -45,11 +45,14 @@ def publish(store: Store) -> list[str]:
         draft = folder / FILE_NAME
         stamp = _copy(path, draft)
         whole = _can_extend(draft, store.out)
-        with _attached(draft) as database:
-            create_tables(database)
-            _load_new_runs(database, store)
-            create_views(database)
-            database.execute("CHECKPOINT")
+        try:
+            with _attached(draft) as database:
+                create_tables(database)
+                _load_new_runs(database, store)
+                create_views(database)
+                database.execute("CHECKPOINT")
+        except (duckdb.OperationalError, duckdb.FatalException) as error:  # such as a full disk
+            raise OSError(f"Cannot write {path}: {error}") from error
         return _swap(draft, path, whole, stamp)
 
 

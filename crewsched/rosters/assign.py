@@ -79,6 +79,7 @@ def _search(
         start + day * DAY,
         end + day * DAY,
         paid,
+        np.unique([duty.line for duty in duties], return_inverse=True)[1],
         min_rest,
         weekly_rest,
         max_paid,

@@ -14,6 +14,7 @@ OFF = -1
 # What a crew minds, against an hour's difference from the average pay, squared.
 START_SHIFT_PER_HOUR = 2.0
 SEPARATE_DAYS_OFF = 6.0
+CHANGE_OF_LINE = 0.6
 
 
 class Week(NamedTuple):
@@ -22,6 +23,7 @@ class Week(NamedTuple):
     start: Ints
     end: Ints
     paid: Ints
+    line: Ints
     min_rest: int
     weekly_rest: int
     max_paid: int
@@ -81,7 +83,7 @@ def _rate(week: Week, duties: Ints, mean_paid: float) -> tuple[int, float]:
         last -= 1
     if last < 0:
         return 0, (mean_paid / HOUR) ** 2
-    faults = days = paid = longest_rest = shifts = spells = 0
+    faults = days = paid = longest_rest = shifts = spells = moves = 0
     began, ended = week.start[duties[last]] - WEEK, week.end[duties[last]] - WEEK
     for day in range(7):
         duty = duties[day]
@@ -93,12 +95,13 @@ def _rate(week: Week, duties: Ints, mean_paid: float) -> tuple[int, float]:
             spells += 1
         else:
             shifts += abs(week.start[duty] - began - DAY)
+            moves += week.line[duty] != week.line[duties[day - 1]]
         began, ended = week.start[duty], week.end[duty]
         days, paid, longest_rest = days + 1, paid + week.paid[duty], max(longest_rest, rest)
     faults += _shortfall(week.weekly_rest - longest_rest) + _shortfall(paid - week.max_paid)
     faults += _shortfall((days - week.max_days) * 6 * HOUR)
     unsteady = START_SHIFT_PER_HOUR * shifts / HOUR + SEPARATE_DAYS_OFF * spells
-    return faults, ((paid - mean_paid) / HOUR) ** 2 + unsteady
+    return faults, ((paid - mean_paid) / HOUR) ** 2 + unsteady + CHANGE_OF_LINE * moves
 
 
 @inline

@@ -111,3 +111,13 @@ def test_a_small_change_keeps_most_duties():
 def test_bad_arguments_are_refused(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         solve(TABLE, **bad)
+
+
+def test_a_pool_too_large_to_solve_whole_is_never_worse_than_its_lines(monkeypatch):
+    monkeypatch.setattr("crewsched.hybrid.stages.LARGEST_SWEEP", 0)
+    trips = [replace(trip, line=str(int(trip.id) % 5)) for trip in TABLE.trips]
+    pool = TABLE.with_trips([*trips, *(replace(t, id=f"x{t.id}", line="x") for t in trips[::2])])
+    alone = [solve(pool.with_trips(t for t in pool.trips if t.line == line)) for line in "01234x"]
+    together = solve(pool, effort=0.3)
+    assert together.duties_lower_bound <= together.kpis.duties < sum(r.kpis.duties for r in alone)
+    assert "parts" in {moment.stage for moment in together.history}
