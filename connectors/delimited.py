@@ -3,7 +3,6 @@
 import codecs
 import csv
 import io
-import re
 from collections.abc import Iterator
 
 from crewsched import InputError
@@ -44,7 +43,9 @@ def to_utf8(data: bytes, name: str) -> tuple[bytes, str | None]:
     data = data.rstrip(b"\x00\x1a")
     if b"\x00" in data:
         raise InputError(f"{name} is not text. Give a CSV, TSV or xlsx table, or a GTFS feed.")
-    return (re.sub(rb"\r+\n|\r", b"\n", data) if b"\r" in data else data), assumed
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, assumed
 
 
 def split_rows(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:

@@ -108,6 +108,7 @@ COLUMNS = {
     "rules": _text("The rules, as JSON."),
     # Runs
     "run_id": _text("The run."),
+    "request_id": _text("The same for runs of the same bytes, options, rules, week and code."),
     "run_number": _whole("Order of publication, from 1."),
     "solved_run_id": _text("The run that made this schedule current."),
     "checked_run_id": _text("The latest run that found the schedule up to date."),

@@ -86,9 +86,10 @@ def _search(
     if request.solver == "ace":
         return trips, search, _evolve(search, request.ace)
 
-    begin(search)
-    if lines := _line_by_line(trips, timetable, rules, request, deadline):
-        search.offer(lines, "lines")
+    if len({trip.line for trip in timetable.trips}) > 1 and not request.blocks:
+        search.offer(_line_by_line(trips, timetable, rules, request, deadline), "lines")
+    else:
+        begin(search)
     improve(search, request.effort)
     kept = keep_duties(search, match_duties(request.previous, trips)) if request.previous else []
     others = [duty for duty in search.best.duties if duty not in kept]
@@ -110,9 +111,11 @@ def _line_by_line(
     for trip in timetable.trips:
         lines[trip.line].append(trip)
     position, duties = {trip.id: index for index, trip in enumerate(trips)}, []
-    for own in lines.values() if len(lines) > 1 and not request.blocks else ():
-        alone = request._replace(previous=None)
-        numbered, search, _ = _search(timetable.with_trips(own), rules, alone, deadline)
+    alone, trips_left = request._replace(previous=None), len(timetable.trips)
+    for own in lines.values():
+        with deadline.share(len(own) / trips_left) as turn:
+            numbered, search, _ = _search(timetable.with_trips(own), rules, alone, turn)
+        trips_left -= len(own)
         duties += [tuple(position[numbered[i].id] for i in duty) for duty in search.best.duties]
     return duties
 

@@ -99,7 +99,7 @@ class Timetable:
             if uses > 1:
                 raise InputError(f"Trip id {trip_id!r} is used {uses} times. Give each its own.")
         stops = {stop for trip in ordered for stop in (trip.origin, trip.destination)}
-        known = {place.id: place for place in places}
+        known = {place.id: place for place in places if place.id in stops}
         given = {pair: time for pair, time in (travel_times or {}).items() if stops >= set(pair)}
         if any(time < 0 for time in given.values()):
             raise InputError("A travel time is negative. Give seconds from one stop to the other.")

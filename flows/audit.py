@@ -11,7 +11,7 @@ from typing import NamedTuple
 from connectors.groups import linked_groups
 from connectors.pools import merge_days
 from connectors.reading import LineDay, Reading
-from connectors.store.folder import Store
+from connectors.sources import locate
 from connectors.tables.duties import Assignment, read_assignments
 from crewsched import (
     Breach,
@@ -27,7 +27,8 @@ from crewsched import (
 )
 from crewsched.errors import some
 from crewsched.text import fold
-from flows.planning import read_days, rules_of, solve_options
+from flows.identity import solve_options
+from flows.planning import read_days, rules_of
 from flows.settings import Rulebook, Settings
 from flows.workers import usable_cores
 
@@ -62,7 +63,9 @@ def audit(settings: Settings, duties_file: Path) -> tuple[list[Reading], list[Ve
     rulebook, assignments = Rulebook(settings), read_assignments(duties_file, settings.columns)
     with tempfile.TemporaryDirectory() as scratch:
         free = settings.model_copy(update={"blocks": "free"})
-        readings, days = read_days(free, Path(scratch), Store(Path(scratch)))
+        readings, days = read_days(
+            [locate(settings.sources[0], Path(scratch), settings.api_key)], free
+        )
     cases: list[tuple[LineDay, list[_Duty]]] = []
     for own_days, own in _by_day(
         assignments, days, narrowed=bool(settings.day_types or settings.date)

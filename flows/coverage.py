@@ -12,13 +12,13 @@ LEAST_SHARE_KEPT = 0.5
 
 
 def coverage(
-    settings: Settings, readings: list[Reading], before: list[Entry]
+    settings: Settings, readings: list[Reading], before: list[Entry], now: list[Entry]
 ) -> Callable[[Entry], bool]:
     """A test of whether the run read all that an earlier entry was made from."""
     if settings.day_types or settings.date:
         return lambda _: False
     locations = {location for reading in readings for location in _locations(reading, before)}
-    read = {day.line for reading in readings for day in reading.days}
+    read = {line for entry in now for line in entry.lines}
     return lambda entry: (
         entry.location in locations and (not settings.lines or read.issuperset(entry.lines))
     )
@@ -32,7 +32,7 @@ def refuse_lost_trips(
     unattended: bool,
 ) -> None:
     """Nobody looks at a feed that is pulled or scheduled, so a broken one must not be published."""
-    is_covered, keys = coverage(settings, readings, before), {entry.key for entry in now}
+    is_covered, keys = coverage(settings, readings, before, now), {entry.key for entry in now}
     for reading in readings:
         unseen = unattended or settings.schedules or is_url(reading.source.location)
         if settings.accept_loss or not unseen:

@@ -119,7 +119,7 @@ def _steps(settings: Settings, watcher: Watcher, unattended: bool) -> Outcome:
                 named = solve.with_options(
                     task_run_name=job.name.replace("{", "{{").replace("}", "}}")
                 )
-                futures[runner.submit(named, {"job": _as_is(job), "workers": _as_is(local)})] = job
+                futures[runner.submit(named, {"job": job, "workers": local})] = job
             for future in as_completed(list(futures)):
                 collect(run, futures[future], future.result, watcher)
     watcher.stage("Publishing")

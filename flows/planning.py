@@ -1,18 +1,14 @@
 """The first step of a run: read the sources, refuse what is wrong, and list what must be solved."""
 
 import datetime as dt
-import hashlib
 import secrets
 import tempfile
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from typing import Any
 
-import crewsched
-from connectors.files import slug, write_file
+from connectors.files import write_file
 from connectors.pools import parse_pools, pool_lines, pools_for_blocks
-from connectors.reading import LineDay, Reading, is_url
+from connectors.reading import LineDay, Reading, Source, is_url
 from connectors.sources import choose_days, locate, read_sources
 from connectors.store.codec import encode_timetable
 from connectors.store.folder import Store
@@ -21,8 +17,10 @@ from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules
 from crewsched.errors import suggest
 from flows.coverage import refuse_lost_trips
+from flows.identity import request_id, schedule_id, settings_id, solve_options
 from flows.jobs import Job
-from flows.preflight import note_blocks, note_unknown_terminals, refuse_unrosterable
+from flows.preflight import inspect
+from flows.recall import recall
 from flows.settings import Rulebook, Settings
 
 
@@ -32,9 +30,10 @@ class Run:
 
     settings: Settings
     rules: Rules
-    readings: list[Reading]
     id: str
+    request_id: str
     started_at: dt.datetime
+    readings: list[Reading] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
     """For the entries that are not stored yet, largest first."""
@@ -62,34 +61,37 @@ def check_settings(settings: Settings) -> Rulebook:
 def plan_run(settings: Settings, unattended: bool = False) -> Run:
     """Nothing is written until all input has been accepted."""
     started_at = dt.datetime.now(dt.UTC).replace(tzinfo=None)
+    run_id = f"{started_at:%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
     rulebook, store = check_settings(settings), Store(Path(settings.out))
     before = {entry.key: entry for entry in store.current()}
+    days: list[LineDay] = []
     with tempfile.TemporaryDirectory() as scratch:
-        readings, days = read_days(settings, Path(scratch), store)
-        run_id = f"{started_at:%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
-        run = Run(settings, rulebook.general, readings, run_id, started_at)
-        rules = [rules_of(day, rulebook) for day in days]
-        run.entries = [_entry(run, day, own) for day, own in zip(days, rules, strict=True)]
-        note_unknown_terminals(days, rules, readings[0])
-        if settings.blocks == "feed":
-            note_blocks(days, readings[0])
-        if settings.rosters:
-            refuse_unrosterable(rules, rulebook.general)
-        refuse_lost_trips(settings, readings, list(before.values()), run.entries, unattended)
-        for reading in readings:
-            store.keep_source(reading.source)
-    for entry, day, own in zip(run.entries, days, rules, strict=True):
+        sources = [
+            locate(s, Path(scratch), settings.api_key, store.last_download)
+            for s in settings.sources
+        ]
+        run = Run(
+            settings, rulebook.general, run_id, request_id(sources, rulebook, settings), started_at
+        )
+        if recalled := recall(store, run.request_id, sources, run_id):
+            run.readings, run.entries = recalled
+        else:
+            run.readings, days = read_days(sources, settings)
+            rules = [rules_of(day, rulebook) for day in days]
+            inspect(days, rules, rulebook.general, settings, run.readings[0])
+            run.entries = [_entry(run, day, own) for day, own in zip(days, rules, strict=True)]
+        refuse_lost_trips(settings, run.readings, list(before.values()), run.entries, unattended)
+        for source in sources:
+            store.keep_source(source)
+    for entry, day in zip(run.entries, days, strict=False):
         if not store.has_schedule(entry.schedule_id):
-            run.jobs.append(_job(run, entry, day, own, before.get(entry.key)))
+            run.jobs.append(_job(run, entry, day, rules_of(day, rulebook), before.get(entry.key)))
     run.jobs.sort(key=lambda job: -job.size)
     return run
 
 
-def read_days(
-    settings: Settings, scratch: Path, store: Store
-) -> tuple[list[Reading], list[LineDay]]:
-    """The sources, and the timetables to schedule. `--line` may name a pool or any of its lines."""
-    sources = [locate(s, scratch, settings.api_key, store.last_download) for s in settings.sources]
+def read_days(sources: list[Source], settings: Settings) -> tuple[list[Reading], list[LineDay]]:
+    """What the sources hold, and what to schedule. `--line` may name a pool or any of its lines."""
     named = [text.partition("=") for text in settings.pools]
     lines = set(settings.lines)
     for name, _, listed in named:
@@ -126,29 +128,21 @@ def rules_of(day: LineDay, rulebook: Rulebook) -> Rules:
     return own[0]
 
 
-def solve_options(settings: Settings) -> dict[str, Any]:
-    return {
-        name: getattr(settings, name)
-        for name in ("solver", "seed", "time_limit", "effort", "ace", "blocks")
-    }
-
-
 def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
     lines = sorted({trip.line for trip in day.timetable.trips})
-    reading = next(reading for reading in run.readings if lines[0] in reading.lines)
-    settings_id = _digest(rules.model_dump(exclude={"roster"}), solve_options(run.settings))
-    timetable = day.timetable
-    trips = [(trip.id, trip.slot, trip.line, trip.block_id) for trip in timetable.trips]
-    content = (day.line, day.day_type, trips, timetable.places, timetable.travel_times)
-    key = _digest(content, settings_id, run.settings.fresh, _code_version())
+    holders = [r for r in run.readings if lines[0] in r.lines]
+    own = (
+        r for r in holders if any(d.line in lines and d.day_type == day.day_type for d in r.days)
+    )
+    reading = next(own, holders[0]) if len(holders) > 1 else holders[0]
     return Entry(
         line=day.line,
         day_type=day.day_type,
-        schedule_id=f"{slug(day.line)}-{slug(day.day_type)}-{key}",
-        settings_id=settings_id,
+        schedule_id=schedule_id(day, rules, run.settings),
+        settings_id=settings_id(rules, run.settings),
         lines=lines,
         dates=day.dates,
-        trips=len(trips),
+        trips=len(day.timetable.trips),
         source=reading.source.name,
         source_kind=reading.kind,
         source_hash=reading.source.sha256,
@@ -168,14 +162,3 @@ def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | Non
         previous = run.store.schedule_file(before.schedule_id, "events").read_bytes()
     name, options = f"{day.line} {day.day_type}", solve_options(run.settings)
     return Job(entry.schedule_id, name, entry.trips, trips, rules, options, previous)
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
-
-
-@cache
-def _code_version() -> str:
-    """Changes with any change to the library, released under a new number or not."""
-    files = sorted(Path(crewsched.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -5,9 +5,21 @@ from crewsched import InputError, Rules
 from crewsched.errors import some
 from crewsched.text import count, fold
 from crewsched.vehicles import given_blocks
+from flows.settings import Settings
 
 
-def note_unknown_terminals(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
+def inspect(
+    days: list[LineDay], rules: list[Rules], general: Rules, settings: Settings, reading: Reading
+) -> None:
+    """Refuse what cannot work, and note in `reading` what deserves a look."""
+    _note_unknown_terminals(days, rules, reading)
+    if settings.blocks == "feed":
+        _note_blocks(days, reading)
+    if settings.rosters:
+        _refuse_unrosterable(rules, general)
+
+
+def _note_unknown_terminals(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
     named = {n for own in rules for n in (*own.travel.garage_minutes, *own.vehicle.relief_points)}
     known = {
         name for day in days if named for place in day.timetable.places for name in place.names
@@ -17,7 +29,7 @@ def note_unknown_terminals(days: list[LineDay], rules: list[Rules], reading: Rea
         reading.warn("unknown_terminal", message)
 
 
-def note_blocks(days: list[LineDay], reading: Reading) -> None:
+def _note_blocks(days: list[LineDay], reading: Reading) -> None:
     trips = [trip for day in days for trip in day.timetable.trips]
     without = sum(trip.block_id is None for trip in trips)
     if without == len(trips):
@@ -37,7 +49,7 @@ def note_blocks(days: list[LineDay], reading: Reading) -> None:
             reading.warn("block_overlap", message)
 
 
-def refuse_unrosterable(rules: list[Rules], general: Rules) -> None:
+def _refuse_unrosterable(rules: list[Rules], general: Rules) -> None:
     """Rosters span lines, so they have one set of rules, in which any one duty must fit."""
     roster = general.roster
     for own in rules:

@@ -57,7 +57,7 @@ def publish_run(run: Run) -> Outcome:
         store.sweep_drafts()
         before, number = store.current(), store.next_run_number()
         current, changes = succeed(
-            before, made, failed, coverage(run.settings, run.readings, before)
+            before, made, failed, coverage(run.settings, run.readings, before, run.entries)
         )
         outcome.notices.extend(_lines_left_bare(before, current, changes))
         rosters = update_rosters(run, before, current)
@@ -99,6 +99,7 @@ def _describe(run: Run, number: int, outcome: Outcome) -> Record:
     versions = {"crewsched": crewsched.__version__, "python": platform.python_version()}
     return {
         "run_number": number,
+        "request_id": run.request_id,
         "started_at": run.started_at,
         "finished_at": dt.datetime.now(dt.UTC).replace(tzinfo=None),
         "status": "ok" if outcome.complete else "partial",

@@ -98,6 +98,10 @@ class Rulebook:
         overrides = enumerate(self._overrides)
         return self._with(tuple(i for i, own in overrides if own.applies_to(line, day_type)))
 
+    def contents(self) -> list[Rules]:
+        """What the files said: the general rules, then each override on top of them."""
+        return [self.general, *(self._with((index,)) for index in range(len(self._overrides)))]
+
     def _with(self, indices: tuple[int, ...]) -> Rules:
         if indices not in self._known:
             source, where = self._overrides[indices[-1]].rules, f"override {indices[-1] + 1}"

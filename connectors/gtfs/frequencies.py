@@ -9,7 +9,7 @@ import pandas as pd
 
 from connectors import limits
 from connectors.gtfs.stop_times import LONGEST_WRAPPED_TRIP_S, to_seconds
-from connectors.gtfs.text_tables import TextTables
+from connectors.gtfs.text_tables import TextTables, among
 from connectors.reading import Reading
 from crewsched.errors import some
 from crewsched.text import DAY, count
@@ -30,10 +30,10 @@ def expand(
 ) -> pd.DataFrame:
     """`trips` with each template replaced by its departures, named `<template>-freq-<n>`."""
     rows = tables.read("frequencies.txt", "trip_id start_time end_time headway_secs", "exact_times")
-    if strays := int((~rows["trip_id"].isin(every_id)).sum()):
+    if strays := int((~among(rows["trip_id"], every_id)).sum()):
         message = f"Ignored {count(strays, 'row')} of frequencies.txt naming no trip in trips.txt."
         reading.warn("stray_frequencies", message)
-    rows = rows[rows["trip_id"].isin(trips["trip_id"])]
+    rows = rows[among(rows["trip_id"], trips["trip_id"])]
     if rows.empty:
         return trips
     given = _windows(rows, tables)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from connectors.gtfs.text_tables import TextTables
+from connectors.gtfs.text_tables import TextTables, among
 from connectors.reading import Reading
 from crewsched import Place
 from crewsched.errors import some
@@ -28,7 +28,7 @@ def trip_ends(trips: pd.DataFrame, tables: TextTables, reading: Reading) -> pd.D
     columns = "trip_id stop_id stop_sequence"
     calls = tables.read("stop_times.txt", columns, "arrival_time departure_time", needed=True)
     codes, named = pd.factorize(calls["trip_id"])
-    if strays := list(named[~named.isin(trips["trip_id"])]):
+    if strays := list(named[~among(named, trips["trip_id"])]):
         found = f"stop_times.txt has {count(len(strays), 'trip')} that trips.txt lacks"
         reading.warn(
             "stray_stop_times", f"{found}, with no line or date to run on: {some(strays)}."

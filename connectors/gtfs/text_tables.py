@@ -1,9 +1,11 @@
 """A feed's tables as trimmed text. Nothing is converted here, so ids such as NA and 007 survive."""
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from numpy.typing import NDArray
 
 from connectors import limits
 from connectors.delimited import SEPARATORS, split_rows, to_utf8
@@ -33,7 +35,8 @@ class TextTables:
         )
         columns = _parse(data, wanted, required.split(), where)
         frame = columns.to_pandas().set_index("row")
-        frame = frame[(frame != "").any(axis=1)]
+        if frame.columns.empty or (frame.iloc[:, 0] == "").any():
+            frame = frame[(frame != "").any(axis=1)]
         if frame.empty and needed:
             raise InputError(f"{where} is missing or has no rows. A feed cannot do without it.")
         return frame.assign(**{name: "" for name in wanted if name not in frame})
@@ -62,6 +65,12 @@ class TextTables:
             raise InputError(f"{self.where(table, row)}: {values.name} is {value!r}. {mend}")
 
 
+def among(values: pd.Series | pd.Index, others: pd.Series) -> NDArray[np.bool_]:
+    """As `isin`, which takes seconds when there are many `others`."""
+    found = pc.is_in(pa.array(values, pa.large_string()), pa.array(others, pa.large_string()))
+    return np.asarray(found, np.bool_)
+
+
 def _parse(data: bytes, wanted: list[str], required: list[str], where: str) -> pa.Table:
     """The wanted columns that are present, and each row's number as `row`."""
     start = len(data[:4096]) - len(data[:4096].lstrip())
@@ -79,9 +88,7 @@ def _parse(data: bytes, wanted: list[str], required: list[str], where: str) -> p
     positions = {name: names.index(name) for name in wanted if name in names}
     try:
         if b'"' not in data or not _has_awkward_quotes(data, separator):
-            return _parse_regular(
-                memoryview(data)[end + 1 :], separator, len(names), positions, first_row
-            )
+            return _parse_regular(data, end + 1, separator, len(names), positions, first_row)
     except pa.ArrowInvalid:
         pass
     return _parse_ragged(data.decode(), separator, len(names), positions, first_row, where)
@@ -97,20 +104,23 @@ def _has_awkward_quotes(data: bytes, separator: str) -> bool:
 
 
 def _parse_regular(
-    body: memoryview, separator: str, width: int, positions: dict[str, int], first_row: int
+    data: bytes, body_at: int, separator: str, width: int, positions: dict[str, int], first_row: int
 ) -> pa.Table:
+    lines = data.count(b"\n", body_at) + (not data.endswith(b"\n"))
     used = [str(position) for position in positions.values()]
     table = pyarrow.csv.read_csv(
-        pa.py_buffer(body),
+        pa.py_buffer(data)[body_at:],
         pyarrow.csv.ReadOptions(column_names=[str(position) for position in range(width)]),
         pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
         pyarrow.csv.ConvertOptions(
             include_columns=used, column_types=dict.fromkeys(used, pa.string())
         ),
     )
-    if any(pc.any(pc.match_substring(column, "\n")).as_py() for column in table.columns):
+    if len(table) != lines:
         raise pa.ArrowInvalid("a value spans lines")
-    columns = {name: pc.utf8_trim_whitespace(table[str(at)]) for name, at in positions.items()}
+    columns = {name: table[str(at)] for name, at in positions.items()}
+    if b" " in data or b"\t" in data or not data.isascii():
+        columns = {name: pc.utf8_trim_whitespace(column) for name, column in columns.items()}
     return pa.table(columns | {"row": pa.arange(first_row, first_row + len(table))})
 
 

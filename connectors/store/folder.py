@@ -81,7 +81,10 @@ class Store:
         write_folder(self.out / "runs" / f"{number:06}", files)
 
     def current(self) -> list[Entry]:
-        records = [row for run in self.runs()[-1:] for row in read_records(run / "current.parquet")]
+        return [entry for run in self.runs()[-1:] for entry in self.current_after(run)]
+
+    def current_after(self, run: Path) -> list[Entry]:
+        records = read_records(run / "current.parquet")
         return [Entry(**{k: v for k, v in record.items() if k != "run_id"}) for record in records]
 
     def source_copy(self, sha256: str) -> Path | None:

@@ -19,6 +19,8 @@ from crewsched.search.problem import NEVER, Limits, Problem
 
 MOST_BREAK_LAYERS, MOST_SPLIT_LAYERS = 3, 6
 FINEST_LAYER_S = 20 * 60
+LARGEST_SWEEP = 3_000_000
+"""Links in one round of pricing. A larger problem is solved only in parts."""
 
 
 class Layers(NamedTuple):
@@ -123,13 +125,14 @@ def sweep_is_exact(problem: Problem) -> bool:
     )
 
 
-def sweep_work(problem: Problem) -> float:
-    """About how many links one round of pricing follows, without building them."""
+def can_sweep(problem: Problem) -> bool:
+    """Whether a round of pricing would follow few enough links, judged without building them."""
     longest = max(problem.limits.max_spread, problem.limits.max_split_spread)
     window = np.searchsorted(problem.start, problem.sign_on + longest) - np.arange(problem.size)
     reachable = (problem.travel[:, np.unique(problem.origin)] < longest).sum(axis=1)
     depth = max(1, len(_layers(problem).least_gap) - 1)
-    return float(window.sum() / LANES * (3 + reachable[problem.destination].mean()) * depth)
+    links = window.sum() / LANES * (3 + reachable[problem.destination].mean()) * depth
+    return bool(links <= LARGEST_SWEEP)
 
 
 @kernel

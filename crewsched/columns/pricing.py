@@ -6,10 +6,10 @@ import numpy as np
 
 from crewsched.columns.labels import Effort, follow, grow, spell
 from crewsched.columns.lanes import LANES
-from crewsched.columns.network import Network, build_network, sweep, trace
+from crewsched.columns.network import Network, build_network, can_sweep, sweep, trace
 from crewsched.search.compiled import Flags, Floats, kernel
 from crewsched.search.duty import ILLEGAL, begin, finish, read
-from crewsched.search.plan import Rows, pack
+from crewsched.search.plan import Rows, pack, price_rows
 from crewsched.search.problem import NEVER, Duties, Problem, Tariff
 
 RELAXED = Effort(beam=0, fan=0, labels=0, variety=1.0)
@@ -144,9 +144,14 @@ def placeable(problem: Problem, alarm: Flags) -> Flags:
     if not problem.size:
         return np.zeros(0, np.bool_)
     free = problem._replace(tariff=Tariff())
+    alone = pack([(trip,) for trip in range(problem.size)])
+    too_long: Flags = problem.end - problem.start > min(
+        free.limits.max_driving, free.limits.max_stint
+    )
+    wanted: Flags = ~too_long & (price_rows(free, alone)[0] == ILLEGAL)
+    if not wanted.any() or not can_sweep(free):
+        return ~too_long
     network, offers = build_network(free), blank_offers(free)
-    too_long = problem.end - problem.start > min(free.limits.max_driving, free.limits.max_stint)
-    wanted = ~too_long
     for effort in (QUICK, THOROUGH):
         while wanted.any():
             # Pay for the trips not yet seen in a duty, until no duty holds any of them.

@@ -128,7 +128,8 @@ def _run(
         for child in _members(populations, C):
             if rng.random() < breeding.p_m:
                 for _ in range(breeding.mutation_trips):
-                    mutate(nursery, child, rng)
+                    if not alarm[0]:
+                        mutate(nursery, child, rng)
             _judge(nursery, populations, breeding, child, generation, rng)
         _survive(nursery, populations, breeding, rng)
 

@@ -13,8 +13,9 @@ from crewsched.columns.integer import Demands, choose
 from crewsched.columns.master import Master
 from crewsched.columns.pricing import every_duty_under
 from crewsched.hybrid.state import Search
-from crewsched.search.annealing import CHEAPEN, anneal
+from crewsched.search.annealing import CHEAPEN, COVER, anneal
 from crewsched.search.compiled import Floats
+from crewsched.search.deadline import GRACE_S
 from crewsched.search.problem import Duties, Tariff
 
 COUNTING = Tariff(duties_first=True, per_duty=1.0, grain=1.0)
@@ -121,19 +122,22 @@ def prove_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
             return
 
 
+def dive_once(search: Search, master: Master, budget: Budget) -> None:
+    """Dive, and mend the result if it has trips left over or is a contender on cost."""
+    plan = search.offer(dive(master, search.rng), "diving")
+    contends = plan.unassigned > search.fewest_unassigned or plan.rank[:2] <= search.best.rank[:2]
+    if contends and not search.optimal:
+        moves = budget.annealing_moves_per_trip * search.problem.size
+        cooling = COVER if plan.unassigned > search.best.unassigned else CHEAPEN
+        with search.deadline.extended(GRACE_S) as grace:
+            mended = anneal(search.problem, plan.duties, cooling, moves, search.rng, grace)
+        search.offer(mended.duties, "annealing")
+
+
 def _dive_until(search: Search, master: Master, budget: Budget, done: Callable[[], bool]) -> None:
-    moves = budget.annealing_moves_per_trip * search.problem.size
     for _ in range(budget.dives):
-        if done() or search.deadline.passed:
-            return
-        plan = search.offer(dive(master, search.rng), "diving")
-        if not done() and (
-            plan.unassigned > search.fewest_unassigned or plan.rank[:2] <= search.best.rank[:2]
-        ):
-            mended = anneal(
-                search.problem, plan.duties, CHEAPEN, moves, search.rng, search.deadline
-            )
-            search.offer(mended.duties, "annealing")
+        if not done() and not search.deadline.passed:
+            dive_once(search, master, budget)
 
 
 def _exactly(search: Search, relaxed: Relaxed, demands: Demands, budget: Budget) -> float:

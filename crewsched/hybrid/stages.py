@@ -2,13 +2,14 @@
 
 import math
 
-from crewsched.columns.network import sweep_work
+from crewsched.columns.network import can_sweep
 from crewsched.evolution.generations import evolve
 from crewsched.evolution.parameters import AceParameters
 from crewsched.hybrid.goals import (
     Budget,
     Relaxed,
     cover_most_trips,
+    dive_once,
     prove_cost,
     reduce_cost,
     reduce_count,
@@ -28,8 +29,6 @@ PART = Budget(looks=10, dives=1, annealing_moves_per_trip=0, exact_columns=0, ex
 PART_TRIPS = (60, 100, 160, 300)
 MOST_TRIPS_BRANCHED = 500
 """Beyond this, simplex takes too long over even the first node."""
-LARGEST_SWEEP = 3_000_000
-"""Beyond this much work for one round of pricing, a problem is solved only in parts."""
 
 
 def begin(search: Search) -> None:
@@ -37,7 +36,10 @@ def begin(search: Search) -> None:
     problem, rng, deadline = search.problem, search.rng, search.deadline
     generations = max(2, min(20, 20_000 // problem.size))
     quickly = AceParameters(
-        p_m=1.0, mutation_trips=2 * problem.size // generations + 1, max_generations=generations
+        population_a=10 if generations > 5 else 3,
+        p_m=1.0,
+        mutation_trips=2 * problem.size // generations + 1,
+        max_generations=generations,
     )
     with deadline.extended(GRACE_S / 2) as grace:
         evolved = evolve(problem, quickly, rng, grace)
@@ -61,8 +63,8 @@ def improve(search: Search, effort: float) -> None:
         exact_work=math.ceil(WHOLE.exact_work * effort) * (problem.size <= MOST_TRIPS_BRANCHED),
     )
     search.count_duties()
-    if sweep_work(problem) > LARGEST_SWEEP:
-        _in_parts(search, round(effort * problem.size / 50), (300,))
+    if not can_sweep(problem):
+        _in_parts(search, round(effort * problem.size / 50), PART_TRIPS[-1:])
         return
     if not search.cover_proven and not search.deadline.passed:
         cover_most_trips(search, budget)
@@ -71,11 +73,13 @@ def improve(search: Search, effort: float) -> None:
         return
     counted = relax_count(search, budget)
     if search.deadline.passed:
+        dive_once(search, counted.master, budget)
         return
     # The cheapest schedules are also the tightest, so one dive often meets both goals.
     aim = search.fewest_duties
     priced = relax_cost(search, counted, aim, budget)
-    reduce_cost(search, priced, budget._replace(dives=1))
+    if not search.optimal and budget.dives:
+        dive_once(search, priced.master, budget)
     if search.count_matters:
         reduce_count(search, counted, budget)
     if search.count_matters:
@@ -94,7 +98,7 @@ def improve(search: Search, effort: float) -> None:
 def bound_only(search: Search) -> None:
     """Bounds for a schedule that another solver made."""
     search.count_duties()
-    if sweep_work(search.problem) <= LARGEST_SWEEP and not search.deadline.passed:
+    if can_sweep(search.problem) and not search.deadline.passed:
         counted = relax_count(search, WHOLE)
         if not search.deadline.passed:
             relax_cost(search, counted, search.fewest_duties, WHOLE)

@@ -15,7 +15,8 @@ GRACE_S = 0.5
 class Deadline:
     """Kernels cannot read a clock, so a timer raises `alarm[0]`, which they poll."""
 
-    def __init__(self, seconds: float | None = None) -> None:
+    def __init__(self, seconds: float | None = None, within: "Deadline | None" = None) -> None:
+        self._within = within
         self.alarm = np.zeros(1, np.bool_)
         self._seconds = math.inf if seconds is None else seconds
         self._began = time.perf_counter()
@@ -35,8 +36,14 @@ class Deadline:
     ) -> None:
         self._timer.cancel()
 
+    def share(self, fraction: float) -> "Deadline":
+        """A deadline for one piece of the work, with this fraction of the time that is left."""
+        return Deadline(fraction * self.remaining_s, within=self)
+
     def extended(self, seconds: float) -> "Deadline":
         """A later deadline, for work without which there would be no answer at all."""
+        if self._within:
+            return self._within.extended(seconds)
         return Deadline(max(0.0, self._seconds + seconds - self.elapsed_s))
 
     @property

@@ -1,0 +1,51 @@
+"""Blocks and rosters.
+
+python -m benchmarks.fleet --help
+"""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.tools import ask, crewsched, line_days, run_cases, show
+from crewsched import Rules
+from crewsched.vehicles import make_blocks
+
+BROKEN_BLOCKS = """
+    SELECT count(*) FROM trips t LEFT JOIN block_trips b USING (line, day_type, trip_id)
+    WHERE t.block_id IS DISTINCT FROM b.block_id
+"""
+
+
+def blocks(data: Path) -> None:
+    """The fewest blocks for Fortaleza, and duties cut from Seattle's own blocks."""
+    days = line_days(data / "gtfs/fortaleza.zip", date="2019-09-18")
+    began = time.perf_counter()
+    built = sum(len(make_blocks(day.timetable, Rules(), "build")) for day in days)
+    show("Lines|Blocks|Seconds", [(len(days), built, time.perf_counter() - began)])
+    with tempfile.TemporaryDirectory() as out:
+        options = ("--date", "2017-11-29", "--blocks", "feed", "--direct", "--out", out)
+        usage = crewsched("run", data / "gtfs/seattle.zip", *options)
+        summed = ("trips", "vehicles", "unassigned", "duties", "duties_lower_bound")
+        found = ask(Path(out), f"SELECT {', '.join(f'sum({name})' for name in summed)} FROM kpis")
+        row = (*found, *ask(Path(out), BROKEN_BLOCKS), round(usage.seconds))
+        show("Trips|Blocks|Unassigned|Duties|Bound|Trips out of their block|Seconds", [row])
+
+
+def rosters(data: Path) -> None:
+    """Whole runs with --rosters."""
+
+    def rows(scratch: Path) -> Iterator[tuple[object, ...]]:
+        for name in ("cairns", "porto_alegre_daytime"):
+            options = ("--rosters", "--direct", "--out", scratch / name)
+            usage = crewsched("run", data / f"gtfs/{name}.zip", *options)
+            found = ask(scratch / name, "SELECT duties, crews, crews_lower_bound FROM roster_kpis")
+            yield name, *found, round(usage.seconds)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        show("Feed|Dated duties|Crews|Bound|Seconds", rows(Path(scratch)))
+
+
+if __name__ == "__main__":
+    run_cases(blocks, rosters)
