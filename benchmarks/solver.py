@@ -7,6 +7,7 @@ import json
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -26,6 +27,7 @@ from benchmarks.tools import (
 from connectors import read_timetable
 from crewsched import Result, load_rules, solve
 from crewsched.hybrid import stages
+from crewsched.warm_up import warm_up
 
 NETWORKS = (
     ("cairns", "2014-06-04"),
@@ -78,7 +80,6 @@ def parts(data: Path) -> None:
     without: dict[str, dict[str, object]] = {
         "nothing": {},
         "diving": {"WHOLE": stages.WHOLE._replace(dives=0)},
-        "annealing after a dive": {"WHOLE": stages.WHOLE._replace(annealing_moves_per_trip=0)},
         "re-solving parts": {"PART_TRIPS": ()},
         "branching": {"WHOLE": stages.WHOLE._replace(exact_work=0)},
     }
@@ -110,6 +111,21 @@ def growth() -> None:
         show(
             "Trips|Duties|Bound|Cost over its bound (%)|Search (s)|Memory (MB)", rows(Path(scratch))
         )
+
+
+def limits() -> None:
+    """What a time limit costs, on line 165 and on ten times as many trips."""
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for copies, seconds in ((1, 0.1), (10, 1), (10, 5), (10, 20), (10, 40)):
+            timetable = multiplied(read_timetable(LINE_165), copies)
+            began = time.perf_counter()
+            result = solve(timetable, load_rules("porto-alegre"), time_limit=seconds)
+            took, kpis = time.perf_counter() - began, result.kpis
+            yield kpis.trips, seconds, took, kpis.duties, kpis.unassigned, result.duties_lower_bound
+
+    warm_up()
+    show("Trips|Limit (s)|Took (s)|Duties|Unassigned|Bound", rows())
 
 
 def city(data: Path) -> None:
@@ -155,4 +171,4 @@ def _totals(results: list[Result]) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
-    run_cases(line165, networks, parts, growth, city)
+    run_cases(line165, networks, parts, growth, limits, city)

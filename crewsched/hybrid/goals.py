@@ -13,7 +13,7 @@ from crewsched.columns.integer import Demands, choose
 from crewsched.columns.master import Master
 from crewsched.columns.pricing import every_duty_under
 from crewsched.hybrid.state import Search
-from crewsched.search.annealing import CHEAPEN, COVER, anneal
+from crewsched.search.annealing import COVER, anneal
 from crewsched.search.compiled import Floats
 from crewsched.search.deadline import GRACE_S
 from crewsched.search.problem import Duties, Tariff
@@ -27,7 +27,7 @@ class Budget(NamedTuple):
     looks: int
     """At the bound, while a relaxation converges."""
     dives: int
-    annealing_moves_per_trip: int
+    mending_moves_per_trip: int
     exact_columns: int
     exact_work: int
 
@@ -123,14 +123,12 @@ def prove_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
 
 
 def dive_once(search: Search, master: Master, budget: Budget) -> None:
-    """Dive, and mend the result if it has trips left over or is a contender on cost."""
+    """Dive, and mend the result if it has trips left over."""
     plan = search.offer(dive(master, search.rng), "diving")
-    contends = plan.unassigned > search.fewest_unassigned or plan.rank[:2] <= search.best.rank[:2]
-    if contends and not search.optimal:
-        moves = budget.annealing_moves_per_trip * search.problem.size
-        cooling = COVER if plan.unassigned > search.best.unassigned else CHEAPEN
+    if plan.unassigned > search.fewest_unassigned and not search.optimal:
+        moves = budget.mending_moves_per_trip * search.problem.size
         with search.deadline.extended(GRACE_S) as grace:
-            mended = anneal(search.problem, plan.duties, cooling, moves, search.rng, grace)
+            mended = anneal(search.problem, plan.duties, COVER, moves, search.rng, grace)
         search.offer(mended.duties, "annealing")
 
 

@@ -21,7 +21,7 @@ KEEPING_IS_WORTH = 0.02
 RETIMED_IS_WORTH = 0.5
 """A duty whose trips only moved a little, against one that is exactly as it was."""
 LONGEST_RETIMING_S = 15 * MINUTE
-BUDGET = Budget(looks=20, dives=6, annealing_moves_per_trip=0, exact_columns=0, exact_work=0)
+BUDGET = Budget(looks=20, dives=6, mending_moves_per_trip=0, exact_columns=0, exact_work=0)
 
 Worth = dict[tuple[int, ...], float]
 

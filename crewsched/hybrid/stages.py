@@ -23,12 +23,13 @@ from crewsched.search.annealing import COVER, SHRINK, anneal
 from crewsched.search.deadline import GRACE_S
 
 WHOLE = Budget(
-    looks=40, dives=4, annealing_moves_per_trip=300, exact_columns=4000, exact_work=20_000_000
+    looks=40, dives=4, mending_moves_per_trip=300, exact_columns=4000, exact_work=20_000_000
 )
-PART = Budget(looks=10, dives=1, annealing_moves_per_trip=0, exact_columns=0, exact_work=0)
+PART = Budget(looks=10, dives=1, mending_moves_per_trip=0, exact_columns=0, exact_work=0)
 PART_TRIPS = (60, 100, 160, 300)
 MOST_TRIPS_BRANCHED = 500
 """Beyond this, simplex takes too long over even the first node."""
+MOST_TRIPS_DIVED_SOON = 700
 
 
 def begin(search: Search) -> None:
@@ -50,15 +51,19 @@ def begin(search: Search) -> None:
         for duties in [duties for _, duties in evolved.feasible] or [evolved.fittest]:
             covered = anneal(problem, duties, COVER, 300 * problem.size, rng, grace)
             search.offer(covered.duties, "evolution")
-    shrunk = anneal(problem, search.best.duties, SHRINK, 100 * problem.size, rng, deadline)
-    search.offer(shrunk.duties, "annealing")
+    # A large problem waits long for its first dive, and a time limit may come before it.
+    longer = (300, min(problem.size, 3000)) if problem.size > MOST_TRIPS_DIVED_SOON else ()
+    for moves_per_trip in (100, *longer):
+        moves = moves_per_trip * problem.size
+        shrunk = anneal(problem, search.best.duties, SHRINK, moves, rng, deadline)
+        search.offer(shrunk.duties, "annealing")
 
 
 def improve(search: Search, effort: float) -> None:
     """Work on each goal in turn, until it is proven or its share of the effort is spent."""
     problem = search.problem
     budget = WHOLE._replace(
-        dives=math.ceil(WHOLE.dives * effort * min(1, 700 / problem.size)),
+        dives=math.ceil(WHOLE.dives * effort * min(1, MOST_TRIPS_DIVED_SOON / problem.size)),
         exact_columns=round(WHOLE.exact_columns * min(effort, 30)),
         exact_work=math.ceil(WHOLE.exact_work * effort) * (problem.size <= MOST_TRIPS_BRANCHED),
     )

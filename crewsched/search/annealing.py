@@ -29,7 +29,6 @@ class Cooling(NamedTuple):
 
 COVER = Cooling(hot=0.1, cold=0.02, squeeze=0.5, stop_once_covered=True)
 SHRINK = Cooling(hot=0.05, cold=0.005, squeeze=2.0)
-CHEAPEN = Cooling(hot=0.002, cold=0.0002, squeeze=0.0)
 
 
 class _Standing(NamedTuple):
