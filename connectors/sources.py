@@ -14,7 +14,7 @@ from connectors import limits
 from connectors.days import day_type_order, known_day_type
 from connectors.gtfs.files import FeedFiles
 from connectors.reading import ApiKey, LineDay, Reading, ReadOptions, Source, is_url, public_name
-from connectors.tables.terminals import Terminals, add_travel_times
+from connectors.tables.terminals import Terminals, add_travel_times, note_dead_ends
 from connectors.tables.trips import read_table
 from crewsched import InputError, Timetable, Trip
 from crewsched.errors import some, suggest
@@ -90,6 +90,8 @@ def read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Readin
         _find_twins(reading, options.drop_twins)
     if options.travel_times:
         add_travel_times(readings, Path(options.travel_times))
+    else:
+        note_dead_ends(readings)
     return readings
 
 

@@ -39,6 +39,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if not data.strip():
+        raise InputError(f"{path} is empty. Write it again, or leave it out.")
     try:
         encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
         return tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))

@@ -33,6 +33,17 @@ class Terminals:
         return self._seen[name]
 
 
+def note_dead_ends(readings: list[Reading]) -> None:
+    """With no travel times, a misspelt terminal is a place of its own, and costs duties."""
+    trips = [trip for reading in readings for day in reading.days for trip in day.timetable.trips]
+    dead_ends = {trip.origin for trip in trips} ^ {trip.destination for trip in trips}
+    for reading in (reading for reading in readings if reading.kind == "table"):
+        places = {place.id for day in reading.days for place in day.timetable.places}
+        if own := sorted(dead_ends & places):
+            found = f"Trips only begin, or only end, at {some(map(repr, own))}"
+            reading.warn("dead_end", f"{found}. Check the spelling, or give --travel-times.")
+
+
 def add_travel_times(readings: list[Reading], path: Path) -> None:
     """Give every timetable the times in this file, which names stops by id, station or name."""
     given, names = _read_travel_times(path)
@@ -71,6 +82,8 @@ def _read_travel_times(path: Path) -> tuple[dict[tuple[str, str], int], dict[str
     sheet = read_sheets(path, path.name, lambda cell: is_heading(cell, {}))[0]
     table = find_table(sheet, TRAVEL_TIMES, {})
     records = list(table.records())
+    if not records:
+        raise InputError(f"{sheet.where} has a header but no times. {TRAVEL_TIMES.example}")
     durations = Column(record["duration"] for _, record, _ in records)
     times: dict[tuple[str, str], int] = {}
     names = {}

@@ -10,7 +10,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from crewsched import InputError, __version__
 from flows.cli import judging, results, scheduling
-from flows.cli.terminal import Exit, complain
+from flows.cli.terminal import Exit, complain, escape_unprintable
 
 app = App(
     name="crewsched",
@@ -36,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     # Leave by an exception, so that servers and workers are stopped on the way.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    escape_unprintable()
     try:
         return int(app(arguments, exit_on_error=False, print_error=False) or Exit.DONE)
     except (InputError, CycloptsError) as error:

@@ -1,6 +1,5 @@
 """The commands about rules, and about duties that someone else made."""
 
-import sys
 from pathlib import Path
 
 from connectors.rules_file import CAUTION, preset_remarks, rules_as_toml
@@ -9,7 +8,7 @@ from crewsched.errors import some
 from crewsched.rules import PRESETS
 from crewsched.text import count
 from flows.cli.options import Problem
-from flows.cli.terminal import Exit, Figure, say, show_table
+from flows.cli.terminal import Exit, Figure, as_file, say, show_table
 
 COMPARED = {
     "Duties": "duties",
@@ -92,4 +91,4 @@ def rules(preset: str | None = None, /) -> None:
         say(f"\n{CAUTION} To edit one: crewsched rules clt > my-rules.toml")
     else:
         remarks = preset_remarks(preset) if preset in PRESETS else []
-        sys.stdout.write(rules_as_toml(load_rules(preset), remarks))
+        as_file().write(rules_as_toml(load_rules(preset), remarks))

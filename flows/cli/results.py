@@ -1,6 +1,5 @@
 """The commands that show and hand on what has been published."""
 
-import sys
 from pathlib import Path
 from typing import Literal
 
@@ -8,7 +7,7 @@ from connectors.report.words import Language
 from connectors.spreadsheet_text import write_csv
 from crewsched import InputError
 from crewsched.text import count
-from flows.cli.terminal import say, show_table
+from flows.cli.terminal import as_file, say, show_table
 
 MOST_TABLE_ROWS = 2000
 
@@ -92,7 +91,7 @@ def sql(query: str, /, *, out: Path = Path("out"), csv: bool = False) -> None:
     with open_warehouse(out) as warehouse:
         headings, rows = warehouse.ask(query)
     if csv:
-        write_csv(sys.stdout, headings, rows)
+        write_csv(as_file(), headings, rows)
         return
     rounded = (
         [round(c, 4) if type(c) is float else c for c in row] for row in rows[:MOST_TABLE_ROWS]

@@ -1,8 +1,11 @@
 """Printing. Text from a user's files is shown as it is, never as markup or control codes."""
 
+import io
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from typing import TextIO
 
 from rich import box
 from rich.console import Console
@@ -29,6 +32,19 @@ def say(message: str, style: str = "") -> None:
 
 def complain(message: str) -> None:
     Console(stderr=True).print(plain("error: ", "bold red") + plain(message), soft_wrap=True)
+
+
+def as_file() -> TextIO:
+    """Standard output for what is meant to be saved, which is UTF-8 whatever the locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    return sys.stdout
+
+
+def escape_unprintable() -> None:
+    """A name that the locale cannot spell must not fail a run that has already published."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def show_table(

@@ -178,3 +178,14 @@ def test_travel_times(tmp_path):
     with pytest.warns(UserWarning, match="Lua"):
         found = read_timetable(tmp_path / "t.csv", travel_times=tmp_path / "travel.csv")
     assert found.travel_s("São José", "Centro", Rules()) == 25 * 60
+
+
+def test_travel_times_with_no_rows_are_refused(tmp_path, table):
+    (tmp_path / "travel.csv").write_text("origin,destination,minutes\n")
+    with pytest.raises(InputError, match="a header but no times"):
+        table(TEXT, travel_times=tmp_path / "travel.csv")
+
+
+def test_a_misspelt_terminal_is_pointed_out(table):
+    assert "dead_end" not in table(TEXT).notes
+    assert "'Centro', 'Cetnro'" in table(TEXT.replace("Centro\n", "Cetnro\n")).notes["dead_end"]

@@ -51,6 +51,7 @@ def test_a_file_changes_only_what_it_names(tmp_path, encoding):
         ('extends = "rules.toml"', "extends itself"),
         ('extends = "standart"', "Did you mean 'standard'"),
         ("[duty", "not valid TOML"),
+        ("\n", "is empty"),
     ],
 )
 def test_a_bad_rule_is_refused_by_name(tmp_path, text, message):

@@ -1,12 +1,13 @@
 """The command from end to end, without Prefect."""
 
 import json
+import os
 
 import duckdb
 import pyarrow.parquet as pq
 
 from connectors.store.tables import schema
-from tests.builders import LINE_165, query, shuttle, write_feed, write_table
+from tests.builders import LINE_165, query, shuttle, start_command, write_feed, write_table
 
 
 def snapshot(folder):
@@ -142,3 +143,14 @@ def test_a_config_file_holds_the_options_and_rules_by_line(cli, tmp_path):
         ("2", 2, 9),
     ]
     assert query(out, "SELECT DISTINCT minutes FROM duty_events WHERE kind = 'sign_on'") == [(5,)]
+
+
+def test_names_survive_an_ascii_locale(tmp_path):
+    def printed(*arguments):
+        environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+        process = start_command(*arguments, cwd=tmp_path, env=environment, encoding="utf-8")
+        return process.communicate()[0], process.returncode
+
+    write_table(tmp_path / "t.csv", *shuttle("São José"))
+    assert printed("run", "t.csv", "--direct")[1] == 0
+    assert printed("sql", "SELECT line FROM kpis", "--csv") == ("line\nSão José\n", 0)
