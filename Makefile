@@ -16,8 +16,13 @@ install: .venv/installed
 demo: install
 	$(BIN)/crewsched run examples/line165.csv --line 165 --rules porto-alegre
 
-test: install lint
+test: install lint .venv/oldest-duckdb
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# The oldest client that must open the warehouse. Its test is skipped where it has no wheel.
+.venv/oldest-duckdb: .venv/installed
+	-$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: \
+		--target $@ duckdb==1.0.0
 
 lint: install
 	$(BIN)/ruff check .

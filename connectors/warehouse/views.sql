@@ -51,15 +51,15 @@ JOIN stored.trips USING (schedule_id, trip_id);
 -- Input that could not be read as a trip, or was dropped on request.
 CREATE OR REPLACE VIEW rejected_trips AS
 SELECT DISTINCT source, trip_id, reason
-FROM stored.rejected
-WHERE (run_id, source) IN (SELECT checked_run_id, source FROM schedules)
+FROM stored.rejected own
+WHERE EXISTS (FROM schedules s WHERE s.checked_run_id = own.run_id AND s.source = own.source)
     OR run_id = (SELECT run_id FROM stored.latest);
 
 -- Each thing that was assumed or repaired in the sources of the current schedules.
 CREATE OR REPLACE VIEW input_notes AS
 SELECT DISTINCT source, severity, code, message
-FROM stored.notes
-WHERE (run_id, source) IN (SELECT checked_run_id, source FROM schedules)
+FROM stored.notes own
+WHERE EXISTS (FROM schedules s WHERE s.checked_run_id = own.run_id AND s.source = own.source)
     OR run_id = (SELECT run_id FROM stored.latest);
 
 -- The figures of each schedule, with how far from optimal it can be.

@@ -143,6 +143,20 @@ def test_sql_prints_text_as_text_and_cannot_write(cli, out, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_duckdb_1_0_reads_every_view(out):
+    oldest = Path(sys.prefix, "oldest-duckdb")
+    if not oldest.exists():
+        pytest.skip("`make test` installs DuckDB 1.0 where it can")
+    views = [view for (view,) in query(out, "SHOW TABLES")]
+    script = (
+        "import duckdb, sys; database = duckdb.connect(sys.argv[1], read_only=True)\n"
+        "print(duckdb.__version__, [len(database.table(v).fetchall()) for v in sys.argv[2:]])"
+    )
+    command = [sys.executable, "-c", script, out / "crewsched.duckdb", *views]
+    printed = subprocess.check_output(command, env={"PYTHONPATH": str(oldest)}, text=True)
+    assert printed == f"1.0.0 {[len(query(out, f'FROM {view}')) for view in views]}\n"
+
+
 def test_csv_has_every_trip_block_and_roster(cli, out, tmp_path):
     assert cli("export", "--format", "csv", "--to", "all", "--out", out)[0] == 0
     tables = {
