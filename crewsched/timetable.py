@@ -4,7 +4,7 @@ Times are whole seconds from the start of the service day and may pass 24:00.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -93,18 +93,21 @@ class Timetable:
         places: Iterable[Place] = (),
         travel_times: Mapping[tuple[str, str], int] | None = None,
     ) -> None:
-        # Ids come last in the order, so that renaming trips does not change the schedule.
-        ordered = sorted(trips, key=lambda trip: (trip.slot, trip.id))
+        # Names come last in each order, so that renaming does not change the schedule.
+        ordered = list(trips)
+        stops = _stops_by_use(ordered)
+        ordered.sort(
+            key=lambda t: (t.start_s, t.end_s, stops[t.origin], stops[t.destination], t.id)
+        )
         for trip_id, uses in Counter(trip.id for trip in ordered).items():
             if uses > 1:
                 raise InputError(f"Trip id {trip_id!r} is used {uses} times. Give each its own.")
-        stops = {stop for trip in ordered for stop in (trip.origin, trip.destination)}
         known = {place.id: place for place in places if place.id in stops}
-        given = {pair: time for pair, time in (travel_times or {}).items() if stops >= set(pair)}
+        given = {way: s for way, s in (travel_times or {}).items() if stops.keys() >= set(way)}
         if any(time < 0 for time in given.values()):
             raise InputError("A travel time is negative. Give seconds from one stop to the other.")
         object.__setattr__(self, "trips", tuple(ordered))
-        object.__setattr__(self, "places", tuple(known.get(s) or Place(s) for s in sorted(stops)))
+        object.__setattr__(self, "places", tuple(known.get(s) or Place(s) for s in stops))
         object.__setattr__(self, "travel_times", tuple(sorted(given.items())))
 
     def with_trips(self, trips: Iterable[Trip]) -> "Timetable":
@@ -162,6 +165,16 @@ class Timetable:
     @cached_property
     def _given_times(self) -> dict[tuple[str, str], int]:
         return dict(self.travel_times)
+
+
+def _stops_by_use(trips: list[Trip]) -> dict[str, int]:
+    """The position of each stop, in order of its departures and arrivals."""
+    uses = defaultdict(list)
+    for trip in trips:
+        uses[trip.origin].append((trip.start_s, trip.end_s))
+        uses[trip.destination].append((trip.end_s, trip.start_s))
+    ordered = sorted(uses, key=lambda stop: (sorted(uses[stop]), stop))
+    return {stop: position for position, stop in enumerate(ordered)}
 
 
 def _estimated_s(origin: Place, destination: Place, travel: TravelRules) -> int | None:

@@ -23,8 +23,12 @@ def test_line_165_needs_39_duties(seed):
     assert result.history[0].stage == "evolution"
 
 
-def test_a_seed_repeats_whatever_the_trips_are_called():
-    renamed = TABLE.with_trips(replace(trip, id=f"x{trip.id[::-1]}") for trip in TABLE.trips)
+def test_a_seed_repeats_whatever_the_trips_and_terminals_are_called():
+    stop = {"B": "9", "C": "4"}
+    renamed = TABLE.with_trips(
+        replace(t, id=f"x{t.id[::-1]}", origin=stop[t.origin], destination=stop[t.destination])
+        for t in TABLE.trips
+    )
     one, again, other = solve(TABLE, RULES), solve(TABLE, RULES), solve(renamed, RULES)
     assert one.schedule == again.schedule
     assert [[e.start_s for e in duty.events] for duty in one.schedule.duties] == [
