@@ -42,6 +42,8 @@ class Calendar:
         self.services = set(weekly["service_id"]) | set(dated["service_id"])
         self._feed = gtfs_kit.Feed(dist_units="km", calendar=weekly, calendar_dates=dated)
         self._weekly, self._added = weekly, dated[dated["exception_type"] == 1]
+        on_some_day = weekly.loc[weekly[list(DAY_NAMES)].any(axis="columns"), "service_id"]
+        self.dormant_services = self.services - {*on_some_day, *self._added["service_id"]}
         self._changes = sorted({*weekly["start_date"], *weekly["end_date"], *dated["date"]})
         self._known: dict[tuple[int, int, bool], frozenset[str]] = {}
 

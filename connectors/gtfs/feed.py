@@ -68,6 +68,13 @@ def _usable_trips(
     if wrapped := list(chosen.loc[chosen["wraps"].astype(bool), "trip_id"]):
         found = f"Read {count(len(wrapped), 'trip')} as running past midnight, as in 23:50 to 00:20"
         reading.inform("past_midnight", f"{found}: {some(wrapped)}.")
+    dormant = chosen.loc[chosen["service_id"].isin(calendar.dormant_services), "service_id"]
+    if not dormant.empty:
+        reading.warn(
+            "dormant_services",
+            f"The services {some(sorted(dormant.unique()))} run on no date, which leaves out "
+            f"{count(len(dormant), 'trip')}. If they should run, mend calendar.txt.",
+        )
     usable = trips[trips["fault"] == ""]
     if usable.empty:
         trip_id, fault = trips[["trip_id", "fault"]].iloc[0]

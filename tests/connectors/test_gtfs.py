@@ -243,8 +243,22 @@ def test_a_day_that_differs_takes_its_name(feed):
     assert (friday.day_type, friday.dates) == ("friday", (dt.date(2024, 3, 15),))
 
 
+@pytest.mark.parametrize(
+    ("weekly", "dated"), [("off,0,0,0,0,0,0,0,20240101,20241231\n", ""), ("", "off,20240305,2\n")]
+)
+def test_a_service_that_never_runs_is_pointed_out(feed, weekly, dated):
+    found = feed(
+        calendar=CALENDAR + "wk,1,1,1,1,1,0,0,20240101,20241231\n" + weekly,
+        calendar_dates=DATES + dated,
+        trips=TRIPS + "r1,off,out\nr1,wk,back\n",
+    )
+    assert found.trips == CLEAN[1:]
+    assert "off run on no date, which leaves out 1 trip." in found.notes["dormant_services"]
+
+
 def test_calendar_dates_alone(feed):
     found = feed(calendar=None, calendar_dates=DATES + "wk,20240305,1\nwk,20240309,1\n")
+    assert "dormant_services" not in found.notes
     assert found.counts == {("1", "weekday"): 2, ("1", "saturday"): 2}
 
 
