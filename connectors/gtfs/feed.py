@@ -31,8 +31,7 @@ def read_feed(source: Source, options: ReadOptions) -> Reading:
             trips = trips[trips["line"].isin(_chosen_lines(trips, options))]
         services = {date: calendar.services_on(date) for date in dates}
         running = trips["service_id"].isin(frozenset().union(*services.values()))
-        if resting := int((~running).sum()):
-            reading.inform("other_dates", f"Left out {count(resting, 'trip')} of other weeks.")
+        _note_left_out(trips.loc[~running, "service_id"], calendar, reading)
         trips = trips[running]
         places = read_places(
             {*trips["origin"].unique(), *trips["destination"].unique()}, tables, reading
@@ -68,18 +67,24 @@ def _usable_trips(
     if wrapped := list(chosen.loc[chosen["wraps"].astype(bool), "trip_id"]):
         found = f"Read {count(len(wrapped), 'trip')} as running past midnight, as in 23:50 to 00:20"
         reading.inform("past_midnight", f"{found}: {some(wrapped)}.")
-    dormant = chosen.loc[chosen["service_id"].isin(calendar.dormant_services), "service_id"]
+    usable = trips[trips["fault"] == ""]
+    if usable.empty:
+        trip_id, fault = trips[["trip_id", "fault"]].iloc[0]
+        raise InputError(f"{reading.source.name} has no usable trip. Take {trip_id}: {fault}")
+    return expand(usable, every["trip_id"], tables, reading)
+
+
+def _note_left_out(services: pd.Series, calendar: Calendar, reading: Reading) -> None:
+    """Say why trips are not in the planned week, given the service of each."""
+    dormant = services[services.isin(calendar.dormant_services)]
     if not dormant.empty:
         reading.warn(
             "dormant_services",
             f"The services {some(sorted(dormant.unique()))} run on no date, which leaves out "
             f"{count(len(dormant), 'trip')}. If they should run, mend calendar.txt.",
         )
-    usable = trips[trips["fault"] == ""]
-    if usable.empty:
-        trip_id, fault = trips[["trip_id", "fault"]].iloc[0]
-        raise InputError(f"{reading.source.name} has no usable trip. Take {trip_id}: {fault}")
-    return expand(usable, every["trip_id"], tables, reading)
+    if resting := len(services) - len(dormant):
+        reading.inform("other_dates", f"Left out {count(resting, 'trip')} of other weeks.")
 
 
 def _chosen_lines(trips: pd.DataFrame, options: ReadOptions) -> set[str]:

@@ -254,6 +254,7 @@ def test_a_service_that_never_runs_is_pointed_out(feed, weekly, dated):
     )
     assert found.trips == CLEAN[1:]
     assert "off run on no date, which leaves out 1 trip." in found.notes["dormant_services"]
+    assert "other_dates" not in found.notes
 
 
 def test_calendar_dates_alone(feed):
