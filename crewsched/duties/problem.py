@@ -146,7 +146,7 @@ def _duty_types(records: bytes) -> tuple[Terms, ...]:
 def loosest(duty_types: list[Terms]) -> Envelope:
     """What holds for a duty of any of these types."""
     least = {"shortest_gap", "pause_above", "least_cost", "cost_per_slack", "outlook_is_all"}
-    least.add("longest_plain_gap")
+    least |= {"longest_plain_gap", "least_paid"}
     envelopes = list(map(envelope_of, duty_types))
     columns = zip(Envelope._fields, *envelopes, strict=True)
     merged = Envelope(*((min if name in least else max)(values) for name, *values in columns))

@@ -15,7 +15,7 @@ MOST_BREAK_CLASSES, MOST_SPLIT_CLASSES = 6, 10
 so more classes give a tighter bound, but each adds a layer to every sweep."""
 FINEST_GAP_CLASS_S = 10 * MINUTE
 """A finer class would tighten the bound on a duty by under 2% of its pay."""
-REST_CLASSES, FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S = (9, 2, 1), 10 * MINUTE, 120 * MINUTE
+REST_CLASSES, FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S = (9, 2, 1, 1), 10 * MINUTE, 120 * MINUTE
 """The same for the sum of a duty's rests, with no split, one, or more. Few duties have over
 two hours of it."""
 LARGEST_EXACT_SWEEP = 9_000_000

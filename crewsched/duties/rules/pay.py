@@ -74,6 +74,7 @@ def narrow(limits: Limits, envelope: Envelope) -> Envelope:
         least_cost=envelope.least_cost + limits.per_paid * limits.guaranteed + limits.per_duty,
         usual_cost=envelope.usual_cost + usual + limits.per_duty,
         cost_per_spread=envelope.cost_per_spread + limits.per_paid,
+        least_paid=limits.guaranteed,
         unpaid_matters=envelope.unpaid_matters or limits.per_paid > 0,
     )
 

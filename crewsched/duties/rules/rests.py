@@ -223,16 +223,16 @@ def dominates(limits: Limits, one: State, other: State, future: Future) -> bool:
 @step
 def _dominates(limits: Limits, one: State, other: State, future: Future) -> bool:
     """The settled rests of `one` must outweigh all that `other` could have and it has not."""
-    mine, theirs, same = one.settled, _blank_tally(), 0
+    mine, theirs, same, own = one.settled, _blank_tally(), 0, 0
     _copy(other.settled, theirs)
     for index in range(other.pending):
-        covered = False
-        for own in range(one.pending):
-            early, late = other.start[index] - one.start[own], one.end[own] - other.end[index]
-            alike = one.is_split[own] == other.is_split[index]
-            if alike and min(early, late) >= 0 and one.is_in_time[own] >= other.is_in_time[index]:
-                covered, same = True, same + (early == late == 0)
-        if not covered:
+        match = own
+        while match < one.pending and not _covers(limits, one, match, other, index, future):
+            match += 1
+        if match < one.pending:
+            own = match + 1
+            same += one.start[match] == other.start[index] and one.end[match] == other.end[index]
+        else:
             _count(limits, theirs, other, index, future.signed_on, NEVER)
     if limits.night.length and not (
         same == one.pending == other.pending
@@ -247,6 +247,18 @@ def _dominates(limits: Limits, one: State, other: State, future: Future) -> bool
         and mine.is_in_time >= theirs.is_in_time
         and mine.is_central >= theirs.is_central
     )
+
+
+@inline
+def _covers(limits: Limits, one: State, own: int, other: State, index: int, future: Future) -> bool:
+    """Whether a pending rest is worth as much as another, whenever the duty ends: it begins no
+    later, and is as long beyond any margin after sign-on."""
+    since = future.signed_on + max(limits.unpaid_margin, limits.central_margin)
+    longer_by = one.end[own] - max(one.start[own], since)
+    longer_by -= other.end[index] - max(other.start[index], since)
+    is_alike = one.is_split[own] == other.is_split[index]
+    is_alike &= one.is_in_time[own] >= other.is_in_time[index]
+    return bool(is_alike and one.start[own] <= other.start[index] and longer_by >= 0)
 
 
 @step

@@ -16,6 +16,7 @@ from crewsched.vehicles.workings import Leg, Workings
 NEVER = 10**9
 """Longer than any duty: the travel time where there is no way, and a limit that is not set."""
 ILLEGAL = np.inf
+MANY_SPLITS = 3
 
 Value = TypeVar("Value")
 
@@ -139,7 +140,7 @@ class Outlook(NamedTuple):
     """The most that a duty's gaps so far can be worth to it. It is all that the sweep remembers."""
 
     splits: int = 0
-    """2 stands for more as well."""
+    """MANY_SPLITS stands for more as well."""
     unpaid_split: int = 0
     longest_break: int = 0
     rest: int = 0
@@ -172,6 +173,8 @@ class Envelope(NamedTuple):
     shortest_plain_gap: int = 0
     longest_plain_gap: int = NEVER
     """On one bus, no rule takes any notice of a gap between these lengths."""
+    least_paid: int = 0
+    """Work is paid as if it took this long at least."""
     unpaid_matters: bool = False
     """Whether a longer unpaid gap can make a duty legal or cheaper."""
     outlook_is_all: bool = True

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from crewsched.compiled.kernels import inline
 from crewsched.duties.rules.shared import (
+    MANY_SPLITS,
     NEVER,
     Envelope,
     Outlook,
@@ -70,18 +71,27 @@ def finer_tick(limits: Limits, tick: int) -> int:
 
 
 def outlooks(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlooks:
-    if limits.min_gap >= envelope.longest_spread or outlook.splits >= min(2, limits.max_count):
+    longest, count = envelope.longest_spread, outlook.splits + 1
+    if limits.min_gap * count >= longest or count > min(MANY_SPLITS, limits.max_count):
         return
-    if outlook.splits and (limits.max_count > 2 or not envelope.unpaid_matters):
-        yield limits.min_gap, Outlook(2, envelope.longest_spread, rest=outlook.rest)
+    if count == MANY_SPLITS or not envelope.unpaid_matters:
+        yield limits.min_gap, Outlook(count, longest, rest=outlook.rest)
         return
-    max_gap = min(limits.max_gap, envelope.longest_spread)
-    classes = gap_classes(limits.min_gap, max_gap, MOST_SPLIT_CLASSES * envelope.unpaid_matters)
+    classes = _classes(limits, envelope)
     # A sum of two is rounded up to what one can be, or each pair of classes would make a layer.
-    levels = [*(_unpaid(limits, longest) for _, longest in classes), envelope.longest_spread * 2]
+    levels = [*(_unpaid(limits, most) for _, most in classes), longest * 2]
     for (shortest, _), own in zip(classes, levels, strict=False):
         unpaid = next(level for level in levels if level >= outlook.unpaid_split + own)
-        yield shortest, Outlook(outlook.splits + 1, unpaid, rest=outlook.rest)
+        yield shortest, Outlook(count, min(unpaid, longest), rest=outlook.rest)
+
+
+def _classes(limits: Limits, envelope: Envelope) -> list[tuple[int, int]]:
+    """Gaps that leave too little work to fill the guarantee are seldom worth it, and share one."""
+    longest = min(limits.max_gap, envelope.longest_spread)
+    useful = envelope.longest_spread - max(envelope.least_paid, envelope.most_work // 2)
+    if not limits.min_gap < useful < longest:
+        return gap_classes(limits.min_gap, longest, MOST_SPLIT_CLASSES)
+    return [*gap_classes(limits.min_gap, useful, MOST_SPLIT_CLASSES - 1), (useful + 1, longest)]
 
 
 def _unpaid(limits: Limits, gap: int) -> int:
@@ -116,7 +126,7 @@ def bound(limits: Limits, outlook: Outlook, shape: Shape) -> bool:
 
 @inline
 def is_within(state: State, outlook: Outlook) -> bool:
-    return min(2, state.count) == outlook.splits and state.unpaid <= outlook.unpaid_split
+    return min(MANY_SPLITS, state.count) == outlook.splits and state.unpaid <= outlook.unpaid_split
 
 
 @inline
