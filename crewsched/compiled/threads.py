@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 Job = TypeVar("Job")
@@ -14,8 +15,31 @@ def usable_cores() -> int:
 
 
 def in_parallel(work: Callable[[Job], Answer], jobs: Sequence[Job]) -> list[Answer]:
-    """The jobs must not depend on each other, so that the number of cores changes no answer."""
-    if (threads := min(len(jobs), usable_cores())) < 2:
-        return list(map(work, jobs))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, jobs))
+    """The jobs must not depend on each other, so that the number of cores changes no answer.
+    The caller takes jobs too, so it never waits for a thread that is busy or slow to wake."""
+    waiting, answers = list(enumerate(jobs))[::-1], dict[int, Answer]()
+
+    def take_jobs() -> None:
+        while True:
+            try:
+                number, job = waiting.pop()
+            except IndexError:
+                return
+            answers[number] = work(job)
+
+    extra = min(len(jobs), usable_cores()) - 1
+    helping = [_threads(os.getpid()).submit(take_jobs) for _ in range(extra)]
+    try:
+        take_jobs()
+    finally:
+        waiting.clear()
+    for helper in helping:
+        if not helper.cancel():
+            helper.result()
+    return [answers[number] for number in range(len(jobs))]
+
+
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """Per process, as threads do not survive a fork."""
+    return ThreadPoolExecutor(max(1, usable_cores() - 1))
