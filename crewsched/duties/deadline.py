@@ -3,6 +3,8 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Self
 
@@ -21,6 +23,8 @@ class Deadline:
         self._seconds = math.inf if seconds is None else seconds
         self._began = time.perf_counter()
         self._timer = threading.Timer(self._seconds, self.alarm.fill, [True])
+        self.has_hurried = False
+        """Whether some of the work was cut short for it, though time may be left."""
 
     def __enter__(self) -> Self:
         self.alarm.fill(self._seconds == 0)
@@ -35,10 +39,32 @@ class Deadline:
         traceback: TracebackType | None,
     ) -> None:
         self._timer.cancel()
+        if self._within:
+            self._within.has_hurried |= self.has_hurried or self.passed
 
     def share(self, fraction: float) -> "Deadline":
         """A deadline for one piece of the work, with this fraction of the time that is left."""
         return Deadline(fraction * self.remaining_s, within=self)
+
+    @contextmanager
+    def narrowed(self, fraction: float) -> Iterator[None]:
+        """For a while, only this fraction of the time that is left, for all who watch the alarm."""
+        whole = self._seconds
+        if fraction >= 1 or not 0 < self.remaining_s < threading.TIMEOUT_MAX:
+            yield
+            return
+        timer = threading.Timer(fraction * self.remaining_s, self.alarm.fill, [True])
+        self._seconds = self.elapsed_s + timer.interval
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+            self.has_hurried |= self.passed
+            self._seconds = whole
+            self.alarm.fill(False)
+            self.alarm |= self.remaining_s == 0
 
     def extended(self, seconds: float) -> "Deadline":
         """A later deadline, for work without which there would be no answer at all."""
