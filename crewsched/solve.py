@@ -1,11 +1,12 @@
 """The one way in."""
 
 import math
+from collections.abc import Callable
 from typing import get_args
 
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.errors import InputError, suggest
-from crewsched.model.result import Result, Solver
+from crewsched.model.result import Result, Solver, Standing
 from crewsched.model.schedule import Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.rules import Rules
@@ -23,6 +24,7 @@ def solve(
     ace: AceParameters | None = None,
     previous: Schedule | None = None,
     blocks: BlockMode = "free",
+    watch: Callable[[Standing], None] | None = None,
 ) -> Result:
     """Schedule a timetable under `rules` (by default the preset `standard`), and check the result.
 
@@ -30,6 +32,7 @@ def solve(
     `effort` scales the hybrid solver's budget of work, and `ace` holds the other's parameters.
     Given a `previous` schedule, the hybrid solver keeps its duties wherever that costs no duty.
     With `blocks` set to "build" or "feed", duties are cut from built blocks or from the trips' own.
+    `watch` is called each time that the hybrid solver betters its schedule or a bound.
     """
     if solver not in get_args(Solver):
         raise InputError(f"There is no solver {solver!r}. {suggest(solver, get_args(Solver))}")
@@ -46,5 +49,6 @@ def solve(
 
     rules = rules or Rules()
     buses = make_blocks(timetable, rules, blocks)
-    request = Request(solver, seed, time_limit, effort, ace or AceParameters(), previous, buses)
+    ace = ace or AceParameters()
+    request = Request(solver, seed, time_limit, effort, ace, previous, buses, watch)
     return run(timetable, rules, request)

@@ -1,20 +1,31 @@
 """Arithmetic on a row of lanes at a time, in vector registers.
 
 Written as plain loops these run several times slower: the compiler turns a minimum into a masked
-store, and checks at every call whether the rows overlap.
+store, and checks at every call whether the rows overlap. Lanes hold single precision, which halves
+their time and memory, so a sum that has to stay a lower bound is passed through `rounded_down`.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
+
+from crewsched.compiled.kernels import inline
 
 LANES = 32
 """Groups of first trips that are swept side by side, as one batch."""
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+Singles = NDArray[np.float32]
+
+ROUNDING = 2.0**-22
+"""Four times the most that one rounding can add, as a share of the result."""
+
+_SINGLE = ir.FloatType()
+_VECTOR = ir.VectorType(_SINGLE, LANES)
 
 
 class _RowType(types.Type):  # type: ignore[misc]
@@ -37,17 +48,17 @@ def _spread(builder: Any, value: Any) -> Any:
 
 def _filled(context: Any, value: Any) -> Any:
     """A row with this value in every lane."""
-    return _ROW(types.float64), lambda _, builder, __, given: _spread(builder, given[0])
+    return _ROW(types.float32), lambda _, builder, __, given: _spread(builder, given[0])
 
 
 def _load(context: Any, array: Any, row: Any) -> Any:
     """A row of a contiguous array, counted across all its leading dimensions."""
-    return _ROW(array, types.int64), lambda *own: own[1].load(_address(*own), align=8)
+    return _ROW(array, types.int64), lambda *own: own[1].load(_address(*own), align=4)
 
 
 def _store(context: Any, array: Any, row: Any, value: Any) -> Any:
     def generate(*own: Any) -> None:
-        own[1].store(own[3][2], _address(*own), align=8)
+        own[1].store(own[3][2], _address(*own), align=4)
 
     return types.void(array, types.int64, _ROW), generate
 
@@ -56,7 +67,7 @@ def _plus(context: Any, row: Any, value: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, given: Any) -> Any:
         return builder.fadd(given[0], _spread(builder, given[1]))
 
-    return _ROW(_ROW, types.float64), generate
+    return _ROW(_ROW, types.float32), generate
 
 
 def _lower(context: Any, one: Any, other: Any) -> Any:
@@ -66,7 +77,23 @@ def _lower(context: Any, one: Any, other: Any) -> Any:
     return _ROW(_ROW, _ROW), generate
 
 
-filled: Callable[[float], Any] = intrinsic(_filled)
+def _rounded_down(context: Any, row: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, given: Any) -> Any:
+        zero, less, more = (_VECTOR([own] * LANES) for own in (0.0, 1 - ROUNDING, 1 + ROUNDING))
+        is_positive = builder.fcmp_ordered(">", given[0], zero)
+        return builder.fmul(given[0], builder.select(is_positive, less, more))
+
+    return _ROW(_ROW), generate
+
+
+@inline
+def single_below(value: float) -> Any:
+    """In single precision, with room for the rounding of a sum that it is part of."""
+    return np.float32(value * (1 - ROUNDING if value > 0 else 1 + ROUNDING))
+
+
+rounded_down: Callable[[Any], Any] = intrinsic(_rounded_down)
+filled: Callable[[Any], Any] = intrinsic(_filled)
 load: Callable[[Any, int], Any] = intrinsic(_load)
 store: Callable[[Any, int, Any], None] = intrinsic(_store)
 plus: Callable[[Any, float], Any] = intrinsic(_plus)

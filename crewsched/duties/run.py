@@ -1,6 +1,7 @@
 """From a timetable to the search's arrays, through either solver, and back to a result."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +20,10 @@ from crewsched.duties.local.tidying import tidy
 from crewsched.duties.plan import make_plan
 from crewsched.duties.problem import Duties
 from crewsched.duties.spelling import checked_alternatives
-from crewsched.duties.tuning import COVER
+from crewsched.duties.tuning import COVER, LINES_TIME_SHARE
 from crewsched.duties.warm_up import warm_up
 from crewsched.errors import InputError
-from crewsched.model.result import Progress, Result, Solver, StopReason
+from crewsched.model.result import Progress, Result, Solver, Standing, StopReason
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.rules import Rules
@@ -38,6 +39,7 @@ class Request(NamedTuple):
     ace: AceParameters
     previous: Schedule | None
     blocks: tuple[Block, ...]
+    watch: Callable[[Standing], None] | None = None
 
 
 def run(timetable: Timetable, rules: Rules, request: Request) -> Result:
@@ -82,6 +84,7 @@ def _search(
     possible = np.flatnonzero(placeable(whole, deadline))
     runs = [every[index] for index in possible]
     search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
+    search.watch = request.watch
     if not runs:
         search.offer([], "start")
         return runs, search, "optimal"
@@ -89,7 +92,8 @@ def _search(
         return runs, search, _evolve(search, request.ace)
 
     if len({trip.line for trip in workings.timetable.trips}) > 1 and not request.blocks:
-        search.offer(_line_by_line(runs, workings, request, deadline), "lines")
+        with deadline.share(LINES_TIME_SHARE) as turn:
+            search.offer(_line_by_line(runs, workings, request, turn), "lines")
     else:
         begin(search)
     improve(search, request.effort)
@@ -102,7 +106,7 @@ def _search(
     search.settle_on([*kept, *tidied], "tidying")
     if search.optimal:
         return runs, search, "optimal"
-    if deadline.passed:
+    if deadline.passed or deadline.has_hurried:
         return runs, search, "time_limit"
     fewest = search.problem.duties_first and search.cover_proven and search.count_proven
     return runs, search, "fewest_duties" if fewest else "effort"
@@ -116,7 +120,7 @@ def _line_by_line(
     for trip in timetable.trips:
         lines[trip.line].append(trip)
     position, duties = {run[0][:2]: index for index, run in enumerate(runs)}, Duties()
-    alone, trips_left = request._replace(previous=None), len(timetable.trips)
+    alone, trips_left = request._replace(previous=None, watch=None), len(timetable.trips)
     for own in lines.values():
         with deadline.share(len(own) / trips_left) as turn:
             numbered, search, _ = _search(workings.only(own), alone, turn)

@@ -10,27 +10,28 @@ from crewsched.text import MINUTE
 
 # The pricing network
 
-MOST_BREAK_CLASSES, MOST_SPLIT_CLASSES = 6, 10
-"""Lengths of unpaid gap that the sweep tells apart. It takes each gap for the longest of its class,
-so more classes give a tighter bound, but each adds a layer to every sweep."""
-FINEST_GAP_CLASS_S = 10 * MINUTE
+MOST_BREAK_CLASSES, SPLIT_CLASSES = 6, 24
+"""Lengths of unpaid gap that the sweep tells apart. It takes each gap for the longest of its class.
+Each class adds layers to every sweep, but with half as many, labelling takes five times as long."""
+FINEST_GAP_CLASS_S, GAP_CLASS_STEP_S = 10 * MINUTE, 5 * MINUTE
 """A finer class would tighten the bound on a duty by under 2% of its pay."""
 REST_CLASSES, FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S = (9, 2, 1, 1), 10 * MINUTE, 120 * MINUTE
 """The same for the sum of a duty's rests, with no split, one, or more. Few duties have over
 two hours of it."""
-LARGEST_EXACT_SWEEP = 9_000_000
-"""Links in one round of pricing. Convergence takes some hundreds of rounds, so a larger problem is
-solved only in parts."""
 QUICK_SWEEP = 500_000
-"""Where the sweep is not exact, first trips share lanes beyond this, since their own would cost
+"""Links in one round of pricing. Beyond this, first trips share lanes, since their own would cost
 more than the labels that they spare."""
+USUAL_SWEEP, LARGEST_SWEEP = 12_000_000, 250_000_000
+"""Convergence takes some hundreds of rounds, so a larger problem has fewer lanes, and beyond the
+largest it is solved only in parts."""
 SHARED_LANES = 256
-"""Slots of about five minutes over a day, which loosens a duty's bound by under 1%. Where even
-that is over the largest exact sweep, half as many serve."""
-LARGEST_SWEEP = 40_000_000
-"""With shared lanes. It is higher, as parts alone do much worse under such rules."""
-MOST_TRIPS_ON_ONE_THREAD, PARTS_OF_A_ROUND = 400, 4
-"""A smaller round is over before a thread has started. The parts are the same on any machine."""
+"""Slots of about five minutes over a day, which loosens a duty's bound by under 1%. Where the sweep
+would otherwise be exact, there are as many as a usual sweep allows."""
+MOST_TRIPS_ON_ONE_THREAD = (200, 800)
+"""Under rules that need labels, and under others. A smaller round is too short to share out."""
+PARTS_OF_A_ROUND, FIRST_TRIPS_IN_A_ROW = 4, 8
+"""The parts are the same on any machine. Each has first trips from all over the day, which evens
+the work, but several in a row, as those would go for the same duties."""
 
 # Labelling
 
@@ -54,12 +55,10 @@ class Effort(NamedTuple):
 
 QUICK = Effort(width=12, narrow=3, stride=8, variety=1.0)
 """Duals move at every round, so many rough columns serve better than a few of the very best."""
-DEEP = Effort(width=4, narrow=3, stride=8, labels=10_000, variety=0.5, keep=16)
+DEEP = Effort(width=4, narrow=2, stride=4, labels=10_000, variety=0.5, keep=6)
 """A beam compares duties that have come unequally far, and misses the best. This does not."""
 THOROUGH = Effort(width=24, labels=60_000)
 """Nearly always exact once the duals have settled, which is what closes a bound."""
-FAN = 3
-"""Departures that `DEEP` tries at each place after each class of gap. Later ones waste time."""
 MOST_LABELS = 200_000
 """In memory, which is what listing every duty under a gap may take."""
 PROOF_ATTEMPTS = 4
@@ -91,6 +90,9 @@ ROUNDS_PER_CHECK = 12
 """Of pricing, between two checks of the bound, each of which returns to Python."""
 SETTLED_ROW_ERROR, SETTLED_COUNT_ERROR = 0.01, 0.02
 """The master counts as solved once a trip's row and the number of duties are this near to met."""
+STEADYING_STEPS, TRIPS_PER_STEADYING_ROUND, MOST_STEADYING_ROUNDS = (1.0, 0.3, 0.1), 70, 14
+"""Before an exact round: shares of the usual step, and what decides the rounds with each. In all
+they take about as long as the exact one."""
 SHAKEN_SHARE = 0.8
 """Of the columns, forgotten before another dive. The LP has many optima, so this finds another."""
 
@@ -100,10 +102,11 @@ SURE_VALUE = 0.9
 """A column this near to 1 is fixed at once, since solving again would hardly move it."""
 DIVE_NOISE = 0.3
 """On the ranking of the columns, so that no two dives are alike."""
-DIVE_STEPS, ROUNDS_PER_DIVE_STEP = 60, 8
-"""Each step fixes two in `DIVE_STEPS` of the duties left, and prices again. That is one at a time
-up to 45 duties, and keeps the time of a larger dive near to linear."""
-
+DIVE_STEP, ROUNDS_PER_DIVE_STEP = 1 / 30, 8
+"""Each step fixes this share of the duties left, and prices again. That is one at a time up to 45
+duties, and keeps the time of a larger dive near to linear."""
+SURE_COUNT = 0.3
+"""A relaxation with this much more than a whole number of duties seldom has a schedule of those."""
 FEWEST_TRIPS_REBUILT = 150
 """A dive builds its network again each time that half the trips are fixed, down to this size."""
 
@@ -155,15 +158,25 @@ class Budget(NamedTuple):
     """Simplex pivots times columns."""
     precision: float = 1e-4
     """Where the sweep is not exact: a relaxation that gains less than this share has converged."""
+    counts: int = 0
+    """Numbers of duties that are each relaxed alone, where that number is no goal."""
+    time_share: float = 1.0
+    """Of what is left of a time limit, for one relaxation. A dive may take twice as much."""
+    proof_is_worth: float = 1e6
+    """Labels per trip that an exact round may expand for a gain of the whole bound."""
+    is_rough: bool = False
+    """Whether quick rounds are enough, even under rules that need labels."""
 
 
 WHOLE = Budget(
     checks=40,
-    proving=6,
+    proving=16,
     dives=4,
     mending_moves_per_trip=300,
     exact_columns=4000,
     exact_work=20_000_000,
+    counts=4,
+    time_share=0.35,
 )
 """At effort 1. It proves nearly every line of a city, and its branching takes under a second."""
 PART = Budget(
@@ -184,11 +197,15 @@ PARTS_AT_ONCE = 2
 """More would mostly wait for each other, as much of a part's time is spent in Python."""
 PART_TRIPS = (60, 100, 160, 300)
 """Taken in turn. Small parts are quick, and large ones can save a whole duty."""
-MOST_TRIPS_COUNTED_FIRST = 150
-"""Under the pay objective, a larger problem goes straight for its cost, and counts duties last."""
-TRIPS_PROVEN = 3000
-"""Trips times rounds of exact labelling. A round's time grows faster than the square of the trips,
-and the first gains by far the most."""
+MOST_TRIPS_COUNTED_FIRST = (2000, 4000)
+"""Under rules that need labels, and under others. A larger problem goes straight for its cost, and
+counts duties last, as all do under the pay objective."""
+COUNTING = PART._replace(checks=4, proving=4, proof_is_worth=2e3, is_rough=True)
+"""For the bound on duties where they are no goal. It must not take longer than the rest."""
+TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 10, 2e-4
+"""A turn has a part for so many trips. They go on until one gains less than this share of cost."""
+LINES_TIME_SHARE = 0.4
+"""Of a time limit, for solving each line of a pool alone."""
 MOST_TRIPS_BRANCHED = 500
 """Beyond this, simplex takes too long over even the first node."""
 MOST_TRIPS_DIVED_SOON = 700

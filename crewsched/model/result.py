@@ -48,6 +48,17 @@ class Progress(NamedTuple):
     duties: int
 
 
+class Standing(NamedTuple):
+    """The best schedule of a search that is still running, and its bounds so far."""
+
+    seconds: float
+    unassigned: int
+    duties: int
+    cost: float
+    duties_lower_bound: int
+    cost_lower_bound: float
+
+
 @dataclass(frozen=True)
 class Alternative:
     """A checked schedule that the search met, and the iteration in which it did."""

@@ -118,7 +118,7 @@ def test_bad_arguments_are_refused(bad):
 
 
 def test_a_pool_too_large_to_solve_whole_is_never_worse_than_its_lines(monkeypatch):
-    monkeypatch.setattr("crewsched.duties.tuning.LARGEST_EXACT_SWEEP", 0)
+    monkeypatch.setattr("crewsched.duties.tuning.LARGEST_SWEEP", 0)
     trips = [replace(trip, line=str(int(trip.id) % 5)) for trip in TABLE.trips]
     pool = TABLE.with_trips([*trips, *(replace(t, id=f"x{t.id}", line="x") for t in trips[::2])])
     alone = [solve(pool.with_trips(t for t in pool.trips if t.line == line)) for line in "01234x"]
@@ -130,8 +130,7 @@ def test_a_pool_too_large_to_solve_whole_is_never_worse_than_its_lines(monkeypat
 def test_threads_do_not_change_the_answer(monkeypatch):
     line = read_timetable(LINE_165)
     morning, clt = line.with_trips(line.trips[:160]), load_rules("clt")
-    for module in ("tuning", "hybrid.parts"):
-        monkeypatch.setattr(f"crewsched.duties.{module}.MOST_TRIPS_ON_ONE_THREAD", 0)
+    monkeypatch.setattr("crewsched.duties.tuning.MOST_TRIPS_ON_ONE_THREAD", (0, 0))
     results = []
     for cores in (1, 2):
         monkeypatch.setattr("crewsched.compiled.threads.usable_cores", lambda cores=cores: cores)

@@ -7,7 +7,16 @@ import numpy as np
 
 from crewsched.duties.columns.bounds import Certificate
 from crewsched.duties.columns.master import Master
-from crewsched.duties.tuning import DEEP, QUICK, ROUNDS_PER_CHECK, THOROUGH, Budget, Effort
+from crewsched.duties.tuning import (
+    DEEP,
+    MOST_STEADYING_ROUNDS,
+    QUICK,
+    ROUNDS_PER_CHECK,
+    STEADYING_STEPS,
+    TRIPS_PER_STEADYING_ROUND,
+    Budget,
+    Effort,
+)
 
 
 class Aim(NamedTuple):
@@ -18,31 +27,51 @@ class Aim(NamedTuple):
 
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
-    if master.problem.envelope.outlook_is_all:
-        return _climb(master, aim, budget.checks, QUICK)
-    rough = _climb(master, aim, max(1, budget.checks // 12), QUICK)
-    finer = _climb(master, aim, budget.checks // 2, DEEP)
-    return prove(master, aim, max(rough, finer, key=aim.bound_of), budget.proving)
+    with master.deadline.narrowed(budget.time_share):
+        if master.problem.envelope.outlook_is_all or budget.is_rough:
+            best = _climb(master, aim, budget.checks, QUICK)
+        else:
+            rough = _climb(master, aim, max(1, budget.checks // 12), QUICK)
+            finer = _climb(master, aim, budget.checks // 2, DEEP)
+            best = max(rough, finer, key=aim.bound_of)
+        return best if master.network.is_exact else prove(master, aim, best, budget)
 
 
-def prove(master: Master, aim: Aim, best: Certificate, rounds: int) -> Certificate:
-    """Better a certificate with rounds of exact labelling."""
-    for turn in range(rounds):
-        if master.deadline.passed or aim.still_needed(aim.bound_of(best)) <= 0:
+def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certificate:
+    """Better a certificate with rounds of exact labelling, while the gain is worth their work."""
+    usual, proven = master.parameters, [aim.bound_of(best)]
+    hoped = aim.bound_of(master.estimate())
+    for turn in range(budget.proving):
+        gain = hoped - proven[-1] if turn < 3 else (proven[-1] - proven[-3]) / 2
+        worth = max(gain / max(abs(hoped), 1e-9), 1e-5) * budget.proof_is_worth
+        is_dear = master.exact_work > worth * master.problem.size
+        if master.deadline.passed or aim.still_needed(proven[-1]) <= 0 or is_dear:
             break
-        master.run(ROUNDS_PER_CHECK // 2 * bool(turn), DEEP)
-        master.run(1, THOROUGH)
+        _steady(master, turn)
+        master.run_exactly()
         latest = master.certificate()
-        best, hoped = max(best, latest, key=aim.bound_of), aim.bound_of(master.estimate())
+        best = max(best, latest, key=aim.bound_of)
+        proven.append(aim.bound_of(best))
         # The two differ only where labels ran out, and such rounds are the dearest by far.
-        if hoped - aim.bound_of(latest) > 0.02 * abs(hoped):
+        if aim.bound_of(master.estimate()) - aim.bound_of(latest) > 0.02 * abs(hoped):
             break
+    master.parameters = usual
     return best
+
+
+def _steady(master: Master, turn: int) -> None:
+    """A few trips with duals too high would cost the bound dearly, as every first trip has a duty
+    that holds them, so the duals are left to settle in ever smaller steps."""
+    effort = QUICK if master.problem.envelope.outlook_is_all else DEEP
+    rounds = min(MOST_STEADYING_ROUNDS, 1 + master.problem.size // TRIPS_PER_STEADYING_ROUND)
+    for step in STEADYING_STEPS[bool(turn) :]:
+        master.steady(step)
+        master.run(rounds, effort)
 
 
 def _climb(master: Master, aim: Aim, checks: int, effort: Effort) -> Certificate:
     """Where the sweep is not exact its bound says little of progress, so an estimate is watched."""
-    is_exact = master.problem.envelope.outlook_is_all
+    is_exact = master.network.is_exact
     best, proven, watched = None, -np.inf, [-np.inf] * 3
     for _ in range(checks):
         master.run(ROUNDS_PER_CHECK, effort)

@@ -11,39 +11,65 @@ from crewsched.duties.columns.master import Master
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     DIVE_NOISE,
-    DIVE_STEPS,
+    DIVE_STEP,
     FEWEST_TRIPS_REBUILT,
     ROUNDS_PER_DIVE_STEP,
+    SURE_COUNT,
     SURE_VALUE,
 )
 
 NEGLIGIBLE = 1e-3
 
 
-def dive(master: Master, rng: Generator) -> Duties:
-    """Duties that share no trip. Once the time is up, all the rest are fixed in one step."""
-    if master.dives and not master.deadline.passed:
+def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
+    """Duties that share no trip. Its steps grow so as to end within this share of the time that is
+    left, and once the time is up, all the rest are fixed at once."""
+    deadline = master.deadline
+    if master.dives and not deadline.passed:
         master.shake(rng)
     master.dives += 1
-    master, fixed, hurried = master.fork(), [], False
+    master, fixed, is_late = _with_whole_quotas(master), Duties(), False
     numbers = np.arange(master.problem.size)
-    while (open_trips := np.count_nonzero(master.duals > -np.inf)) and not hurried:
-        if not (hurried := master.deadline.passed):
+    until_s = deadline.elapsed_s + time_share * deadline.remaining_s
+    while (open_trips := np.count_nonzero(master.duals > -np.inf)) and not is_late:
+        share = 1.0
+        if not (is_late := deadline.passed):
             if FEWEST_TRIPS_REBUILT < open_trips < master.problem.size / 2:
                 master, kept = master.of_open_trips()
                 numbers = numbers[kept]
+            began_s = deadline.elapsed_s
             master.run(ROUNDS_PER_DIVE_STEP)
-        values = master.values
-        if not (values > NEGLIGIBLE).any():
+            step_s, left_s = deadline.elapsed_s - began_s, until_s - deadline.elapsed_s
+            # Steps get quicker as the problem shrinks, so the rest take about 1.5 / share of these.
+            share = max(DIVE_STEP, 1.5 * step_s / max(step_s, left_s, 1e-9))
+            deadline.has_hurried |= share > DIVE_STEP
+        if not (new := _fix_columns(master, share, rng)):
             break
-        wanted = len(values) if hurried else max(1, round(values.sum() / DIVE_STEPS * 2))
-        ranking = np.argsort(-values * (1 + DIVE_NOISE * rng.random(len(values))), kind="stable")
-        for column in ranking.tolist():
-            if values[column] < (SURE_VALUE if wanted <= 0 else NEGLIGIBLE):
-                break
-            duty = master.column(column)
-            if (master.duals[list(duty)] > -np.inf).all():
-                master.fix(duty, master.pool.columns["group"][column])
-                fixed.append(tuple(numbers[list(duty)].tolist()))
-                wanted -= 1
+        fixed += (tuple(numbers[list(duty)].tolist()) for duty in new)
+    return fixed
+
+
+def _with_whole_quotas(master: Master) -> Master:
+    """A fork. Under shares, the last duties of a dive would use a fraction that rounding denies."""
+    master = master.fork()
+    if master.problem.quotas["share"].any():
+        fewest, most = master.state.side_rows[["lower", "upper"]][0]
+        fewest = int(min(most, max(fewest, master.values.sum() + 1 - SURE_COUNT)))
+        master.require(fewest, most)
+        master.round_quotas(fewest)
+    return master
+
+
+def _fix_columns(master: Master, share: float, rng: Generator) -> Duties:
+    """The columns that are sure, and this share of the duties, or at least one."""
+    values, fixed = master.values, Duties()
+    wanted = len(values) if share >= 1 else max(1, round(values.sum() * share))
+    ranking = np.argsort(-values * (1 + DIVE_NOISE * rng.random(len(values))), kind="stable")
+    for column in ranking.tolist():
+        if values[column] < (SURE_VALUE if len(fixed) >= wanted else NEGLIGIBLE):
+            break
+        duty, group = master.column(column), master.pool.columns["group"][column]
+        if (master.duals[list(duty)] > -np.inf).all() and master.has_room_for(group):
+            master.fix(duty, group)
+            fixed.append(duty)
     return fixed

@@ -86,7 +86,10 @@ class _Master:
         model = highspy.HighsLp()
         model.num_row_, model.num_col_ = size + 2 + len(quotas), self.width
         model.row_lower_ = [*[1.0] * size, demands.fewest_duties, 0, *[-math.inf] * len(quotas)]
-        most = [demands.most_duties, demands.most_unassigned, *(quotas["spare"] + SHARE_SLIP)]
+        spare = quotas["spare"]
+        if demands.fewest_duties == demands.most_duties:
+            spare = problem.allowances(demands.most_duties) - quotas["share"] * demands.most_duties
+        most = [demands.most_duties, demands.most_unassigned, *(spare + SHARE_SLIP)]
         model.row_upper_ = [*[1.0] * size, *most]
         model.col_cost_ = (
             np.append(cost, demands.unassigned_price * problem.tasks["legs"]) / self._scale

@@ -6,6 +6,7 @@ The sweep's completion bounds prune most labels before they are made, and domina
 from typing import NamedTuple
 
 from crewsched.compiled.kernels import Floats, Ints, inline, step
+from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, dtype_of, on_stack
 from crewsched.duties.columns.layers import layer_of
 from crewsched.duties.columns.links import DIRECT
@@ -22,7 +23,6 @@ from crewsched.duties.label import (
     trip_cost,
 )
 from crewsched.duties.problem import ILLEGAL, Problem
-from crewsched.duties.tuning import FAN
 
 NONE = -1
 
@@ -67,15 +67,30 @@ class Tree:
 
 
 class Workspace(NamedTuple):
-    bounds: Floats
-    """The completion bounds of the batch last swept."""
+    """Each thread has its own."""
+
     entries: Records
     newest: Ints
     """Per trip, the head of its list of entries."""
+    cutoffs: Floats
+    """Per trip that has all the labels that it may keep, the worst of their bounds."""
     tried: Ints
     """Per trip, the last expansion that tried it. The entry after the trips' counts expansions."""
     penalties: Floats
     """Per trip, for being in the columns of this round already. An exact search ignores them."""
+
+
+class Context(NamedTuple):
+    """All that a search from one first trip works with."""
+
+    problem: Problem
+    network: Network
+    prices: Prices
+    space: Workspace
+    bounds: Singles
+    """The completion bounds of its batch."""
+    batch: Batch
+    first: First
 
 
 ENTRY = dtype_of(Entry)
@@ -83,49 +98,34 @@ blank_tree, _blank_entry = on_stack(Tree), on_stack(Entry)
 
 
 @step
-def search_beam(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    prices: Prices,
-    space: Workspace,
-    tree: Tree,
-) -> None:
+def search_beam(context: Context, tree: Tree) -> None:
     """Add a trip at a time, keeping the `tree.width` partial duties with the best bounds."""
-    _plant(problem, network, batch, first, prices, space, tree)
+    _plant(context, tree)
     while tree.level < tree.count <= tree.most - tree.width:
         parents, tree.level = tree.level, tree.count
         for index in range(parents, tree.level):
-            _try_ending(problem, space.entries, index, prices, tree)
+            _try_ending(context, tree, index)
         tree.cutoff = tree.threshold
         for index in range(parents, tree.level):
-            _expand(problem, network, batch, first, prices, space, tree, index)
+            _expand(context, tree, index)
 
 
 @step
-def settle_labels(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    prices: Prices,
-    space: Workspace,
-    tree: Tree,
-) -> None:
+def settle_labels(context: Context, tree: Tree) -> None:
     """Settle the labels of each trip in order of time. If it keeps them all and is not cut short,
     no duty that was not found is under `tree.threshold`."""
+    space, batch, first = context.space, context.batch, context.first
     for trip in range(first.trip, batch.end):
-        space.newest[trip] = NONE
-    _plant(problem, network, batch, first, prices, space, tree)
+        space.newest[trip], space.cutoffs[trip] = NONE, ILLEGAL
+    _plant(context, tree)
     for index in range(tree.count):
         space.entries[index].sibling, space.newest[first.trip] = space.newest[first.trip], index
     for trip in range(first.trip, batch.end):
         index = space.newest[trip]
         while index != NONE and not tree.is_cut_short:
-            _try_ending(problem, space.entries, index, prices, tree)
+            _try_ending(context, tree, index)
             tree.cutoff = tree.threshold
-            _expand(problem, network, batch, first, prices, space, tree, index)
+            _expand(context, tree, index)
             index = space.entries[index].sibling
 
 
@@ -141,16 +141,9 @@ def spell(entries: Records, index: int, path: Ints) -> int:
 
 
 @step
-def _plant(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    prices: Prices,
-    space: Workspace,
-    tree: Tree,
-) -> None:
+def _plant(context: Context, tree: Tree) -> None:
     """A root for each type of duty."""
+    problem, network, prices, space, bounds, batch, first = context
     tree.count, tree.level, tree.best, tree.is_cut_short = 0, 0, NONE, False
     for duty_type, layer in enumerate(network.layering.first_layer):
         space.entries[tree.count] = _blank_entry()
@@ -158,42 +151,34 @@ def _plant(
         if begin(problem, entry.label, duty_type, first.trip):
             penalty = _penalty(space, tree, first.trip)
             entry.reduced_cost = entry.label.accrued - prices.duals[first.trip] + penalty
-            onward = space.bounds[first.trip - batch.begin, ONWARD, layer, first.lane]
+            onward = bounds[first.trip - batch.begin, ONWARD, layer, first.lane]
             entry.bound, entry.layer, entry.parent = onward + first.offset + penalty, layer, NONE
             tree.count += 1
 
 
 @step
-def _try_ending(problem: Problem, entries: Records, index: int, prices: Prices, tree: Tree) -> None:
-    entry = entries[index]
+def _try_ending(context: Context, tree: Tree, index: int) -> None:
+    entry = context.space.entries[index]
     entry.ends_duty = False
     if entry.bound < tree.threshold:
-        duty = finish(problem, entry.label)
-        rest = legal_cost(duty) - entry.label.accrued + prices.tolls[duty.group]
+        duty = finish(context.problem, entry.label)
+        rest = legal_cost(duty) - entry.label.accrued + context.prices.tolls[duty.group]
         entry.ends_duty = entry.reduced_cost + rest < tree.threshold
         if entry.ends_duty and not tree.every_duty:
             tree.best, tree.threshold = index, entry.reduced_cost + rest
 
 
 @step
-def _expand(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    prices: Prices,
-    space: Workspace,
-    tree: Tree,
-    parent: int,
-) -> None:
+def _expand(context: Context, tree: Tree, parent: int) -> None:
     """Extend an entry by each trip whose completion bound leaves it a chance."""
-    entry, links, bounds, tried = space.entries[parent], network.links, space.bounds, space.tried
+    problem, network, _, space, bounds, batch, first = context
+    entry, links, tried = space.entries[parent], network.links, space.tried
     if entry.bound >= tree.cutoff:
         return
     trip, layer, lane = entry.label.last, network.layering.layers[entry.layer], first.lane
     so_far = entry.reduced_cost + first.offset
     changing = so_far + bounds[trip - batch.begin, CHANGING, entry.layer, lane]
-    if problem.envelope.outlook_is_all:
+    if network.is_exact:
         changing = -ILLEGAL
     elif not may_leave_bus(problem, entry.label):
         changing = ILLEGAL
@@ -205,31 +190,22 @@ def _expand(
         for way in range(layer.first_move, layer.end_move):
             move = network.layering.moves[way]
             target, to = links.target[link, move.gap_class], move.layer
-            fan = FAN if tree.keep else batch.end
-            while target < batch.end and fan:
+            while target < batch.end:
                 row = target - batch.begin
                 if paid + bounds[row, queue, to, lane] >= tree.cutoff:
                     break
                 penalty = _penalty(space, tree, target)
-                has_chance = paid + penalty + bounds[row, ONWARD, to, lane] < tree.cutoff
+                cutoff = min(tree.cutoff, space.cutoffs[target]) if tree.keep else tree.cutoff
+                has_chance = paid + penalty + bounds[row, ONWARD, to, lane] < cutoff
                 if has_chance and tried[target] != tried[-1]:
-                    tried[target], fan = tried[-1], fan - 1
-                    _bear(problem, network, batch, first, prices, space, tree, parent, target)
+                    tried[target] = tried[-1]
+                    _bear(context, tree, parent, target)
                 target = links.following[queue, target]
 
 
 @step
-def _bear(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    prices: Prices,
-    space: Workspace,
-    tree: Tree,
-    parent: int,
-    trip: int,
-) -> None:
+def _bear(context: Context, tree: Tree, parent: int, trip: int) -> None:
+    problem, network, prices, space, bounds, batch, first = context
     entries = space.entries
     if tree.count > tree.most:
         tree.is_cut_short = True
@@ -242,14 +218,14 @@ def _bear(
     child.reduced_cost += child.label.accrued - entries[parent].label.accrued - prices.duals[trip]
     child.reduced_cost += _penalty(space, tree, trip)
     child.layer = layer_of(problem, network.layering, child.label, child.layer)
-    onward = space.bounds[trip - batch.begin, ONWARD, child.layer, first.lane]
+    onward = bounds[trip - batch.begin, ONWARD, child.layer, first.lane]
     counted_twice = trip_cost(problem, trip) - prices.duals[trip]
     child.bound = child.reduced_cost + first.offset + onward - counted_twice
     if child.bound < tree.cutoff:
         if tree.width:
             _admit_to_beam(problem, entries, tree)
         else:
-            _admit_at_trip(problem, entries, space.newest, tree)
+            _admit_at_trip(problem, space, tree)
 
 
 @inline
@@ -276,8 +252,9 @@ def _admit_to_beam(problem: Problem, entries: Records, tree: Tree) -> None:
 
 
 @inline
-def _admit_at_trip(problem: Problem, entries: Records, newest: Ints, tree: Tree) -> None:
+def _admit_at_trip(problem: Problem, space: Workspace, tree: Tree) -> None:
     """Keep the entry at `tree.count` unless another dominates it, and drop those that it does."""
+    entries, newest = space.entries, space.newest
     child = entries[tree.count]
     index, before = NONE if tree.every_duty else newest[child.label.last], NONE
     kept, worst = 0, NONE
@@ -295,6 +272,7 @@ def _admit_at_trip(problem: Problem, entries: Records, newest: Ints, tree: Tree)
             entries[before].sibling = rival.sibling
         index = rival.sibling
     if kept >= tree.keep > 0:
+        space.cutoffs[child.label.last] = entries[worst].bound
         if child.bound < entries[worst].bound:
             child.sibling = entries[worst].sibling
             entries[worst] = child  # safe, as entries at this trip have no children yet

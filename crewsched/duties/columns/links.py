@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Floats, Ints
+from crewsched.compiled.lanes import ROUNDING, Singles
 from crewsched.duties.problem import NEVER, Problem
 
 DIRECT, AT_PLACE, OF_BUS = range(3)
@@ -23,7 +24,7 @@ class Links(NamedTuple):
     first: Ints
     """Of each trip, and then the end of the last one's. A direct link comes before the others."""
     queue: Ints
-    cost: Floats
+    cost: Singles
     target: Ints
     """Per link and class of gap, the first departure in reach."""
     following: Ints
@@ -67,4 +68,5 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
     senders, queue, cost, target = map(np.concatenate, zip(*found, strict=True))
     order = np.argsort(senders, kind="stable")
     first = np.searchsorted(senders[order], np.arange(size + 1))
+    cost = (cost - ROUNDING * np.abs(cost)).astype(np.float32)
     return Links(first, queue[order], cost[order], target[order], following)

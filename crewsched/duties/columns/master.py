@@ -12,20 +12,21 @@ from crewsched.compiled.kernels import Floats, Ints
 from crewsched.compiled.threads import in_parallel
 from crewsched.duties import tuning
 from crewsched.duties.columns.bounds import Certificate
-from crewsched.duties.columns.network import build_network
+from crewsched.duties.columns.network import build_network, is_worth_threads
 from crewsched.duties.columns.pricing import Priced, Round, blank_priced, workspace
 from crewsched.duties.columns.relaxation import (
     PINNED,
     PRICE,
     RENEW,
     SOLVE,
+    SWEEP,
     Job,
     Parameters,
     empty_pool,
     generate,
     lagrangian_from,
 )
-from crewsched.duties.columns.sweeping import Prices
+from crewsched.duties.columns.sweeping import Prices, blank_bounds
 from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import Rows, cheapest, pack
 from crewsched.duties.problem import NO_GROUP, Duties, Problem
@@ -45,9 +46,9 @@ class Master:
     ) -> None:
         self.problem, self.deadline = problem, deadline
         self.network, self._priced = build_network(problem, deadline.alarm), blank_priced(problem)
-        is_large = problem.size > tuning.MOST_TRIPS_ON_ONE_THREAD
-        parts = min(tuning.PARTS_OF_A_ROUND, len(self.network.batches)) if is_large else 1
-        self._spaces = [workspace(problem, self.network) for _ in range(max(1, parts))]
+        parts = tuning.PARTS_OF_A_ROUND if is_worth_threads(problem) else 1
+        self._spaces = [workspace(problem) for _ in range(parts)]
+        self._bounds = blank_bounds(self.network, len(self.network.batches) * (parts > 1))
         self.pool, self.state = empty_pool(problem), lagrangian_from(problem, duals)
         scale = problem.cost_scale
         self.parameters = Parameters(
@@ -60,6 +61,8 @@ class Master:
             descents=1,
         )
         self._rounds = self.dives = 0
+        self.exact_work = 0
+        """Labels that the last exact round expanded."""
         self._fill_pool(duties)
 
     @property
@@ -71,6 +74,15 @@ class Master:
     def duals(self) -> Floats:
         """-inf for the trips of fixed duties."""
         return self.state.prices.duals
+
+    @property
+    def _threshold(self) -> float:
+        """What the side rows pay for a duty of any group."""
+        return float(self.state.side_rows["multiplier"] @ self.state.coefficients[NO_GROUP])
+
+    @property
+    def _expansions(self) -> int:
+        return sum(int(space.tried[-1]) for space in self._spaces)
 
     def pin(self, duties: Duties, discounts: Floats) -> None:
         """Start again from these legal duties, which stay in the pool at less than their cost."""
@@ -90,31 +102,55 @@ class Master:
     def require(self, fewest: int, most: int) -> None:
         """Bound the number of duties."""
         self.state.side_rows[["lower", "upper"]][0] = fewest, most
+        if fewest == most:
+            self.round_quotas(fewest)
+
+    def round_quotas(self, duties: int) -> None:
+        """Turn each quota's share into the whole number that it is of so many duties."""
+        rows, coefficients = self.state.side_rows, self.state.coefficients
+        rows["multiplier"][0] = self._threshold
+        rows["upper"][1:] = self.problem.allowances(duties)
+        coefficients[:, 1:] = self.problem.quotas["load"].T
+
+    def has_room_for(self, group: int) -> bool:
+        """Whether the quotas, once rounded, allow another duty of this group."""
+        loads = self.state.coefficients[group, 1:]
+        return bool((loads <= np.maximum(0, self.state.side_rows["upper"][1:])).all())
 
     def run(self, rounds: int, effort: Effort = QUICK) -> None:
         """Rounds of column generation. On one thread they are all one call, which is quicker."""
         first, self._rounds = self._rounds, self._rounds + rounds
-        if (parts := len(self._spaces)) == 1:
-            self._generate(effort, Job(SOLVE | PRICE | RENEW, Round(0.0, first), rounds))
+        if len(self._spaces) == 1:
+            self._generate(effort, Job(SOLVE | SWEEP | PRICE | RENEW, Round(0.0, first), rounds))
             return
         for turn in range(first, first + rounds):
-            threshold = self._generate(effort, Job(SOLVE, Round(0.0)))
-            shares = [Job(PRICE, Round(threshold, turn, part, parts)) for part in range(parts)]
-            in_parallel(partial(self._generate, effort), shares)
+            self._price(effort, self._generate(effort, Job(SOLVE, Round(0.0))), turn)
             self._generate(effort, Job(RENEW, Round(0.0)))
             if self.deadline.alarm[0]:
                 break
 
+    def run_exactly(self) -> None:
+        """One round whose labels prove what they find."""
+        before = self._expansions
+        self.run(1, tuning.THOROUGH)
+        self.exact_work = self._expansions - before
+
     def price_at(self, prices: Prices, threshold: float, effort: Effort) -> Priced:
         """One round of pricing alone, at prices that take the place of the master's."""
         self.state = self.state._replace(prices=prices)
-        self._generate(effort, Job(PRICE, Round(threshold)))
+        self._price(effort, threshold, 0)
         return self._priced
 
+    def _price(self, effort: Effort, threshold: float, turn: int) -> None:
+        parts = len(self._spaces)
+        for phases in (SWEEP, PRICE) if parts > 1 else (SWEEP | PRICE,):
+            shares = [Job(phases, Round(threshold, turn, part, parts)) for part in range(parts)]
+            in_parallel(partial(self._generate, effort), shares)
+
     def _generate(self, effort: Effort, job: Job) -> float:
-        lp, space = (self.pool, self.state, self.parameters), self._spaces[job.round.part]
-        alarm = self.deadline.alarm
-        return generate(self.problem, self.network, *lp, effort, space, self._priced, job, alarm)
+        lp = self.pool, self.state, self.parameters
+        room = self._spaces[job.round.part], self._bounds, self._priced
+        return generate(self.problem, self.network, *lp, effort, *room, job, self.deadline.alarm)
 
     def certificate(self) -> Certificate:
         """What the last round proves."""
@@ -129,14 +165,21 @@ class Master:
         """What the last round would prove, if pricing had missed nothing. It proves nothing."""
         priced, (duals, tolls) = self._priced, self.state.prices
         incomes = _incomes(priced.rows, duals)
-        threshold = self.state.side_rows["multiplier"] @ self.state.coefficients[NO_GROUP]
-        found = np.where(priced.rows.length, priced.cost + tolls[priced.group] - incomes, threshold)
+        found = priced.cost + tolls[priced.group] - incomes
+        found = np.where(priced.rows.length, found, self._threshold)
         return replace(self.certificate(), reduced_costs=np.sort(found))
 
     def damp(self) -> None:
         """Trade speed for steadier duals."""
         descents = min(2 * self.parameters.descents, tuning.MOST_DESCENTS)
         self.parameters = self.parameters._replace(descents=descents)
+
+    def steady(self, step: float) -> None:
+        """Move the duals once in a round, by this share of the usual step."""
+        penalty = step * tuning.PENALTY_PARAMETER * self.problem.cost_scale
+        self.parameters = self.parameters._replace(
+            penalty=penalty, passes=1, descents=tuning.PASSES * tuning.MOST_DESCENTS
+        )
 
     def is_settled(self) -> bool:
         state, count = self.state, self.state.side_rows[0]
@@ -159,7 +202,7 @@ class Master:
         size, (duals, tolls) = self.pool.size[0], self.state.prices
         columns, rows = self.pool.columns[:size], Rows(*(own[:size] for own in self.pool.rows))
         reduced_cost = columns["cost"] + tolls[columns["group"]] - _incomes(rows, duals)
-        room = cost - self.values @ columns["cost"] + self.state.side_rows[0]["multiplier"]
+        room = cost - self.values @ columns["cost"] + self._threshold
         return Rows(*(own[reduced_cost <= room] for own in rows)).unpack()
 
     def column(self, column: int) -> tuple[int, ...]:
@@ -186,6 +229,7 @@ class Master:
         small = Master(self.problem.only(kept), self.state.multipliers[kept], [], self.deadline)
         small.parameters = self.parameters._replace(side_weight=small.parameters.side_weight)
         small.state.side_rows[:] = self.state.side_rows
+        small.state.coefficients[:] = self.state.coefficients
         best = np.argsort(-self.values, kind="stable")[: min(size, len(small.pool.columns) // 2)]
         width, small.pool.size[0] = small.pool.rows.trips.shape[1], len(best)
         small.pool.rows.trips[: len(best)] = kept.searchsorted(self.pool.rows.trips[best, :width])

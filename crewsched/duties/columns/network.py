@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, kernel
-from crewsched.compiled.lanes import LANES
+from crewsched.compiled.kernels import Flags, Ints, kernel
+from crewsched.compiled.lanes import LANES, Singles, single_below
 from crewsched.compiled.records import Records, from_columns
+from crewsched.compiled.threads import in_parallel
 from crewsched.duties import tuning
 from crewsched.duties.columns.layers import Layering, layering_of
 from crewsched.duties.columns.links import Links, build_links
@@ -46,23 +47,23 @@ class Network(NamedTuple):
     layering: Layering
     firsts: Records
     batches: Records
-    ending: Floats
+    ending: Singles
     """Per batch and last trip, layer and lane: the least cost of ending a duty there."""
+    is_exact: bool
+    """Whether the sweep's paths are legal at the cost that it gives. Only speed relies on this."""
 
 
 def build_network(problem: Problem, alarm: Flags) -> Network:
     layering = layering_of(tuple(problem.duty_types), problem.envelope)
-    trips = np.flatnonzero(problem.connections.may_begin)
-    lanes = np.arange(len(trips))
-    sign_on = problem.sign_on.max(axis=0)
-    # With its own lane, a first trip needs no labels where the sweep is exact.
-    if not problem.envelope.outlook_is_all and _work(problem, len(trips)) > tuning.QUICK_SWEEP:
+    trips, sign_on = np.flatnonzero(problem.connections.may_begin), problem.sign_on.max(axis=0)
+    lanes, per_lane = np.arange(len(trips)), _work_per_lane(problem)
+    if per_lane * len(trips) > tuning.QUICK_SWEEP:
         trips = trips[np.argsort(sign_on[trips], kind="stable")]
-        lanes = _shared_lanes(sign_on[trips], _lanes_afforded(problem))
+        lanes = _shared_lanes(sign_on[trips], _lanes_afforded(problem, per_lane))
     of_lane = np.flatnonzero(np.diff(lanes, prepend=-1))
     of_batch = of_lane[::LANES]
-    latest = np.maximum.reduceat(sign_on[trips], of_lane)
-    offset = problem.envelope.cost_per_spread * (latest[lanes] - sign_on[trips])
+    earlier_by = np.maximum.reduceat(sign_on[trips], of_lane)[lanes] - sign_on[trips]
+    offset = problem.envelope.cost_per_spread * earlier_by
     begin = np.minimum.reduceat(trips, of_batch)
     reach = np.maximum.reduceat(sign_on[trips], of_batch) + problem.envelope.longest_spread
     end = np.maximum(
@@ -70,32 +71,38 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
     )
     rows = np.append(0, np.cumsum(end - begin))
     ends = np.append(of_batch, len(trips))[1:]
-    network = Network(
-        build_links(problem, layering.shortest_gap),
-        layering,
-        from_columns(First, len(trips), trip=trips, lane=lanes % LANES, offset=offset),
-        from_columns(
-            Batch, len(end), first=of_batch, end_first=ends, begin=begin, end=end, row=rows[:-1]
-        ),
-        np.full((rows[-1], len(layering.layers), LANES), ILLEGAL),
+    firsts = from_columns(First, len(trips), trip=trips, lane=lanes % LANES, offset=offset)
+    batches = from_columns(
+        Batch, len(end), first=of_batch, end_first=ends, begin=begin, end=end, row=rows[:-1]
     )
-    _price_endings(problem, layering.layers, network.firsts, network.batches, network.ending, alarm)
-    return network
+    ending = np.full((rows[-1], len(layering.layers), LANES), ILLEGAL, np.float32)
+    in_parallel(
+        lambda own: _price_endings(problem, layering.layers, firsts, own, ending, alarm),
+        np.split(batches, len(batches)) if is_worth_threads(problem) and len(end) else [batches],
+    )
+    links = build_links(problem, layering.shortest_gap)
+    is_exact = problem.envelope.outlook_is_all and not earlier_by.any()
+    return Network(links, layering, firsts, batches, ending, is_exact)
 
 
 def can_sweep(problem: Problem) -> bool:
     """Whether a round of pricing would be quick enough, judged without building the network."""
+    per_lane = _work_per_lane(problem)
+    return per_lane * min(problem.size, _lanes_afforded(problem, per_lane)) <= tuning.LARGEST_SWEEP
+
+
+def is_worth_threads(problem: Problem) -> bool:
+    return problem.size > tuning.MOST_TRIPS_ON_ONE_THREAD[problem.envelope.outlook_is_all]
+
+
+def _lanes_afforded(problem: Problem, per_lane: float) -> int:
+    affordable = int(tuning.USUAL_SWEEP / per_lane)
     if problem.envelope.outlook_is_all:
-        return _work(problem, problem.size) <= tuning.LARGEST_EXACT_SWEEP
-    return _work(problem, min(problem.size, _lanes_afforded(problem))) <= tuning.LARGEST_SWEEP
+        return max(tuning.SHARED_LANES, affordable)
+    return tuning.SHARED_LANES if affordable >= tuning.SHARED_LANES else tuning.SHARED_LANES // 2
 
 
-def _lanes_afforded(problem: Problem) -> int:
-    is_dear = _work(problem, tuning.SHARED_LANES) > tuning.LARGEST_EXACT_SWEEP
-    return tuning.SHARED_LANES // 2 if is_dear else tuning.SHARED_LANES
-
-
-def _work(problem: Problem, lanes: int) -> float:
+def _work_per_lane(problem: Problem) -> float:
     """Links followed in a round."""
     longest, tasks = problem.envelope.longest_spread, problem.tasks
     window = problem.start.searchsorted(problem.sign_on.max(axis=0) + longest) - np.arange(
@@ -103,7 +110,7 @@ def _work(problem: Problem, lanes: int) -> float:
     )
     places = (problem.ways["time"][:, np.unique(tasks["entry"])] < longest).sum(axis=1)
     moves = len(layering_of(tuple(problem.duty_types), problem.envelope).moves)
-    return float(lanes / LANES * window.mean() * (3 + places[tasks["exit"]].mean()) * moves)
+    return float(max(1, window.mean()) * (3 + places[tasks["exit"]].mean()) * moves / LANES)
 
 
 def _shared_lanes(sign_on: Ints, most: int) -> Ints:
@@ -121,14 +128,14 @@ def _price_endings(
     layers: Records,
     firsts: Records,
     batches: Records,
-    ending: Floats,
+    ending: Singles,
     alarm: Flags,
 ) -> None:
     for batch in batches:
         for first in firsts[batch.first : batch.end_first]:
             if alarm[0]:
-                ending.fill(NO_BOUND)
-                return
+                ending[batch.row : batch.row + batch.end - batch.begin].fill(NO_BOUND)
+                break
             for last in range(first.trip, batch.end):
                 row, duty_type, is_possible = batch.row + last - batch.begin, -1, False
                 for index, layer in enumerate(layers):
@@ -138,4 +145,6 @@ def _price_endings(
                     if is_possible:
                         least = least_ending(problem, duty_type, first.trip, last, layer.outlook)
                         so_far = ending[row, index, first.lane]
-                        ending[row, index, first.lane] = min(so_far, least - first.offset)
+                        ending[row, index, first.lane] = min(
+                            so_far, single_below(least - first.offset)
+                        )

@@ -5,23 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
+from crewsched.compiled.lanes import Singles
 from crewsched.duties.columns.labelling import (
     ENTRY,
     NONE,
+    Context,
     Workspace,
     blank_tree,
     search_beam,
     settle_labels,
     spell,
 )
-from crewsched.duties.columns.network import Batch, First, Network
+from crewsched.duties.columns.network import Batch, Network
 from crewsched.duties.columns.sweeping import ONWARD, Prices, blank_bounds, sweep, trace
-from crewsched.duties.label import appraise_as, begin, blank_label, legal_cost
+from crewsched.duties.label import Appraisal, appraise_as, begin, blank_label
 from crewsched.duties.plan import Rows, pack
-from crewsched.duties.problem import ILLEGAL, Duties, Problem
-from crewsched.duties.tuning import MOST_LABELS, PROOF_ATTEMPTS, Effort
-
-TOLERANCE = 1e-9
+from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
+from crewsched.duties.tuning import FIRST_TRIPS_IN_A_ROW, MOST_LABELS, PROOF_ATTEMPTS, Effort
 
 
 class Priced(NamedTuple):
@@ -51,124 +51,89 @@ def blank_priced(problem: Problem) -> Priced:
     return Priced(rows, np.zeros(size), np.zeros(size, np.int64), least)
 
 
-def workspace(problem: Problem, network: Network) -> Workspace:
+def workspace(problem: Problem) -> Workspace:
     entries, size = np.empty(MOST_LABELS + 2, ENTRY), problem.size
-    per_trip = np.empty(size, np.int64), np.zeros(size + 1, np.int64), np.empty(size)
-    return Workspace(blank_bounds(network), entries, *per_trip)
+    newest, tried = np.empty(size, np.int64), np.zeros(size + 1, np.int64)
+    return Workspace(entries, newest, np.empty(size), tried, np.empty(size))
 
 
-@step
-def price(
+@inline
+def price_batch(
     problem: Problem,
     network: Network,
     prices: Prices,
+    space: Workspace,
+    bounds: Singles,
+    batch: Batch,
     round_: Round,
     effort: Effort,
-    space: Workspace,
     priced: Priced,
     alarm: Flags,
 ) -> None:
-    """Fill `priced`, for the first trips of this part's batches."""
-    space.penalties.fill(0.0)
-    for number in range(round_.part, len(network.batches), round_.parts):
-        batch = network.batches[number]
-        sweep(problem, network, batch, prices, space.bounds)
-        for position in range(batch.first, batch.end_first):
+    """Fill `priced` for this part's first trips in a batch that has been swept."""
+    for position in range(batch.first, batch.end_first):
+        if position // FIRST_TRIPS_IN_A_ROW % round_.parts == round_.part:
             first = network.firsts[position]
-            duty_type, bound = _best_start(problem, network, batch, first, space.bounds)
+            own = Context(problem, network, prices, space, bounds, batch, first)
+            duty_type, bound = _best_start(own)
             priced.least_reduced_cost[first.trip], priced.rows.length[first.trip] = bound, 0
             if bound < round_.threshold and not alarm[0]:
-                _price_first(
-                    problem, network, batch, first, duty_type, prices, round_, effort, space, priced
-                )
+                _price_first(own, duty_type, round_, effort, priced)
 
 
 @inline
 def _price_first(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    duty_type: int,
-    prices: Prices,
-    round_: Round,
-    effort: Effort,
-    space: Workspace,
-    priced: Priced,
+    context: Context, duty_type: int, round_: Round, effort: Effort, priced: Priced
 ) -> None:
-    """The sweep's own path serves if it is legal at the cost that the sweep gave it. Otherwise a
-    beam looks for one, and then, if the effort allows, exact labelling."""
-    duals, tolls = prices
+    """The sweep's own path serves if it is legal, unless the effort asks for labelling. Otherwise a
+    beam looks for one, and then, if the effort allows, labelling."""
+    problem, network, (duals, tolls), space, bounds, batch, first = context
     trip, path, penalties = first.trip, priced.rows.trips[first.trip], space.penalties
-    length, cost, group, is_settled = 0, ILLEGAL, 0, False
-    if problem.envelope.outlook_is_all:
+    length, duty = 0, Appraisal(ILLEGAL, NO_GROUP, False, 0)
+    if problem.envelope.outlook_is_all and not effort.labels:
         layer = network.layering.first_layer[duty_type]
-        length, group, regret = trace(
-            network, batch, first, layer, tolls, space.bounds, penalties, path
-        )
-        income = _sum_over(duals, path, length)
-        cost = priced.least_reduced_cost[trip] + regret + income - tolls[group]
-        reduced_cost = priced.least_reduced_cost[trip] + regret
-        if (
-            not effort.labels
-            and reduced_cost + _sum_over(penalties, path, length) >= round_.threshold
-        ):
+        length, regret = trace(network, batch, first, layer, tolls, bounds, penalties, path)
+        shunned = regret + _sum_over(penalties, path, length)
+        if priced.least_reduced_cost[trip] + shunned >= round_.threshold:
             return
         duty = appraise_as(problem, duty_type, path[:length])
-        is_exact = abs(legal_cost(duty) - cost) <= TOLERANCE * (1 + abs(income))
-        if is_exact and duty.group == group:
-            cost, is_settled = duty.cost, True
-    if not is_settled:
-        length, duty_type = _search(
-            problem, network, batch, first, prices, round_, effort, space, priced
-        )
+    if not duty.is_legal:
+        length, duty_type = _search(context, round_, effort, priced)
         if not length:
             return
-        cost, group, _, _ = appraise_as(problem, duty_type, path[:length])
-    margin = round_.threshold - (cost + tolls[group])
+        duty = appraise_as(problem, duty_type, path[:length])
+    margin = round_.threshold - (duty.cost + tolls[duty.group])
     margin += _sum_over(duals, path, length) - _sum_over(penalties, path, length)
     if margin > 0:
-        priced.rows.length[trip], priced.cost[trip], priced.group[trip] = length, cost, group
+        priced.rows.length[trip], priced.cost[trip] = length, duty.cost
+        priced.group[trip] = duty.group
         for position in range(length):
             penalties[path[position]] += effort.variety * margin / length
 
 
 @step
-def _search(
-    problem: Problem,
-    network: Network,
-    batch: Batch,
-    first: First,
-    prices: Prices,
-    round_: Round,
-    effort: Effort,
-    space: Workspace,
-    priced: Priced,
-) -> tuple[int, int]:
+def _search(context: Context, round_: Round, effort: Effort, priced: Priced) -> tuple[int, int]:
     """Each search has only to beat the one before. Writes the best duty into the first trip's row,
     and returns its length, which is 0 if there is none, and its type."""
-    tree, path, length, duty_type = blank_tree(), priced.rows.trips[first.trip], 0, 0
-    its_turn, bound = (
-        (first.trip + round_.turn) % effort.stride == 0,
-        priced.least_reduced_cost[first.trip],
-    )
+    trip, entries = context.first.trip, context.space.entries
+    tree, path, length, duty_type = blank_tree(), priced.rows.trips[trip], 0, 0
+    its_turn, bound = (trip + round_.turn) % effort.stride == 0, priced.least_reduced_cost[trip]
     tree.threshold, tree.most = round_.threshold, MOST_LABELS
     tree.width = effort.width if its_turn else effort.narrow
-    search_beam(problem, network, batch, first, prices, space, tree)
+    search_beam(context, tree)
     tree.width, tree.keep, tree.most = 0, effort.keep, effort.labels
     attempts = 0 if not (effort.labels and its_turn) else 1 if effort.keep else PROOF_ATTEMPTS
     while True:
         if tree.best != NONE:
-            length = spell(space.entries, tree.best, path)
-            duty_type = space.entries[tree.best].label.duty_type
+            length, duty_type = spell(entries, tree.best, path), entries[tree.best].label.duty_type
         if not attempts:
             return length, duty_type
-        settle_labels(problem, network, batch, first, prices, space, tree)
+        settle_labels(context, tree)
         attempts = (attempts - 1) * tree.is_cut_short
         if tree.is_cut_short:
             tree.threshold -= (tree.threshold - bound) / 3  # less is quicker to prove
         elif not tree.keep:
-            priced.least_reduced_cost[first.trip] = max(bound, tree.threshold)
+            priced.least_reduced_cost[trip] = max(bound, tree.threshold)
 
 
 @inline
@@ -180,10 +145,9 @@ def _sum_over(values: Floats, path: Ints, length: int) -> float:
 
 
 @inline
-def _best_start(
-    problem: Problem, network: Network, batch: Batch, first: First, bounds: Floats
-) -> tuple[int, float]:
+def _best_start(context: Context) -> tuple[int, float]:
     """The type of duty with the lowest completion bound from this first trip, and that bound."""
+    problem, network, _, _, bounds, batch, first = context
     best, least = NONE, ILLEGAL
     for duty_type, layer in enumerate(network.layering.first_layer):
         bound = bounds[first.trip - batch.begin, ONWARD, layer, first.lane] + first.offset
@@ -200,8 +164,9 @@ def every_duty_under(
     Listing those under the gap leaves a model small enough to solve exactly (Baldacci, Christofides
     and Mingozzi, Mathematical Programming 115, 2008).
     """
-    rows, space = pack([], most, problem.longest_duty), workspace(problem, network)
-    complete = _enumerate(problem, network, prices, threshold, space, rows, alarm)
+    rows, space = pack([], most, problem.longest_duty), workspace(problem)
+    bounds = blank_bounds(network, 1)[0]
+    complete = _enumerate(problem, network, prices, space, bounds, threshold, rows, alarm)
     return rows.unpack() if complete else None
 
 
@@ -210,17 +175,18 @@ def _enumerate(
     problem: Problem,
     network: Network,
     prices: Prices,
-    threshold: float,
     space: Workspace,
+    bounds: Singles,
+    threshold: float,
     rows: Rows,
     alarm: Flags,
 ) -> bool:
     found, tree = 0, blank_tree()
     tree.threshold, tree.every_duty, tree.most = threshold, True, MOST_LABELS
     for batch in network.batches:
-        sweep(problem, network, batch, prices, space.bounds)
+        sweep(problem, network, batch, prices, bounds)
         for first in network.firsts[batch.first : batch.end_first]:
-            settle_labels(problem, network, batch, first, prices, space, tree)
+            settle_labels(Context(problem, network, prices, space, bounds, batch, first), tree)
             if tree.is_cut_short or alarm[0]:
                 return False
             for index in range(tree.count):

@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
+from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.columns.labelling import Workspace
 from crewsched.duties.columns.network import Network
-from crewsched.duties.columns.pricing import Priced, Round, price
-from crewsched.duties.columns.sweeping import Prices
+from crewsched.duties.columns.pricing import Priced, Round, price_batch
+from crewsched.duties.columns.sweeping import Prices, sweep
 from crewsched.duties.plan import Rows, pack
-from crewsched.duties.problem import GROUPS, Problem
+from crewsched.duties.problem import GROUPS, NO_GROUP, Problem
 from crewsched.duties.tuning import COLUMNS_PER_TRIP, Effort
 
 PINNED = -1
@@ -77,7 +78,7 @@ class Parameters(NamedTuple):
     """Passes between two moves of the multipliers."""
 
 
-SOLVE, PRICE, RENEW = 1, 2, 4
+SOLVE, SWEEP, PRICE, RENEW = 1, 2, 4, 8
 
 
 class Job(NamedTuple):
@@ -118,6 +119,7 @@ def generate(
     parameters: Parameters,
     effort: Effort,
     space: Workspace,
+    bounds: Singles,
     priced: Priced,
     job: Job,
     alarm: Flags,
@@ -129,10 +131,17 @@ def generate(
         _drop_columns(pool, state.prices.duals, parameters.patience, 0.0)
     for turn in range(first_turn, first_turn + job.rounds):
         if job.phases & SOLVE:
-            threshold = _solve_master(problem.quotas, pool, state, parameters)
-        if job.phases & PRICE:
-            round_ = Round(threshold, turn, part, parts)
-            price(problem, network, state.prices, round_, effort, space, priced, alarm)
+            threshold = _solve_master(pool, state, parameters)
+        round_ = Round(threshold, turn, part, parts)
+        space.penalties.fill(0.0)
+        for number, batch in enumerate(network.batches):
+            own = bounds[number % len(bounds)]
+            if job.phases & SWEEP and number % parts == part:
+                sweep(problem, network, batch, state.prices, own)
+            if job.phases & PRICE:
+                price_batch(
+                    problem, network, state.prices, space, own, batch, round_, effort, priced, alarm
+                )
         if job.phases & RENEW:
             _renew_columns(pool, state.prices.duals, parameters.patience, priced)
         if alarm[0]:
@@ -141,7 +150,7 @@ def generate(
 
 
 @step
-def _solve_master(quotas: Records, pool: Pool, state: Lagrangian, parameters: Parameters) -> float:
+def _solve_master(pool: Pool, state: Lagrangian, parameters: Parameters) -> float:
     """Improve the columns' values and the multipliers, and set `state.prices` from those. Returns
     the reduced cost at those prices under which a column is worth adding."""
     _recount(pool, state, parameters)
@@ -153,13 +162,13 @@ def _solve_master(quotas: Records, pool: Pool, state: Lagrangian, parameters: Pa
     for trip in range(len(duals)):
         if duals[trip] > -np.inf:
             duals[trip] = state.multipliers[trip]
-    threshold: float = state.side_rows[0].multiplier
+    threshold = 0.0
     tolls.fill(0.0)
-    for index in range(len(quotas)):
-        toll = -state.side_rows[index + 1].multiplier
-        threshold += toll * quotas[index].share
+    for index, row in enumerate(state.side_rows):
+        of_any_duty = state.coefficients[NO_GROUP, index]
+        threshold += row.multiplier * of_any_duty
         for group in range(GROUPS):
-            tolls[group] += toll * quotas[index].load[group]
+            tolls[group] -= row.multiplier * (state.coefficients[group, index] - of_any_duty)
     return threshold - 1e-7 * parameters.penalty
 
 

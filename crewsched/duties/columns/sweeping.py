@@ -9,7 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Floats, Ints, inline, step
-from crewsched.compiled.lanes import LANES, filled, load, lower, plus, store
+from crewsched.compiled.lanes import (
+    LANES,
+    Singles,
+    filled,
+    load,
+    lower,
+    plus,
+    rounded_down,
+    single_below,
+    store,
+)
 from crewsched.duties.columns.layers import Layer
 from crewsched.duties.columns.links import AT_PLACE, DIRECT
 from crewsched.duties.columns.network import Batch, First, Network
@@ -30,33 +40,34 @@ class Prices(NamedTuple):
     tolls: Floats
 
 
-def blank_bounds(network: Network) -> Floats:
-    """Per trip of a batch, kind, layer and lane."""
+def blank_bounds(network: Network, batches: int) -> Singles:
+    """For each of so many batches at a time: per trip, kind, layer and lane."""
     window = (network.batches["end"] - network.batches["begin"]).max(initial=0)
-    return np.empty((window, CHANGING + 1, len(network.layering.layers), LANES))
+    shape = (max(1, batches), window, CHANGING + 1, len(network.layering.layers), LANES)
+    return np.empty(shape, np.float32)
 
 
 @step
-def sweep(problem: Problem, network: Network, batch: Batch, prices: Prices, bounds: Floats) -> None:
+def sweep(
+    problem: Problem, network: Network, batch: Batch, prices: Prices, bounds: Singles
+) -> None:
     links, depth = network.links, len(network.layering.layers)
     for trip in range(batch.end - 1, batch.begin - 1, -1):
-        gain, here = (
-            trip_cost(problem, trip) - prices.duals[trip],
-            _row(bounds, batch, trip, ONWARD),
-        )
+        gain = single_below(trip_cost(problem, trip) - prices.duals[trip])
+        here, ending = _row(bounds, batch, trip, ONWARD), (batch.row + trip - batch.begin) * depth
         first, end = links.first[trip], links.first[trip + 1] if gain < ILLEGAL else 0
         direct = first + (first < end and links.queue[first] == DIRECT)
         for index in range(depth):
             layer = network.layering.layers[index]
             changing = _least(network, batch, bounds, layer, direct, end)
-            onward = load(network.ending, (batch.row + trip - batch.begin) * depth + index)
-            onward = lower(plus(onward, prices.tolls[layer.group]), changing)
+            toll = single_below(prices.tolls[layer.group])
+            onward = lower(plus(load(network.ending, ending + index), toll), changing)
             if direct > first:
                 onward = lower(onward, _least(network, batch, bounds, layer, first, direct))
-            onward = plus(onward, gain)
+            onward = rounded_down(plus(onward, gain))
             store(bounds, here + index, onward)
-            if not problem.envelope.outlook_is_all:
-                store(bounds, here + CHANGING * depth + index, changing)
+            if not network.is_exact:
+                store(bounds, here + CHANGING * depth + index, rounded_down(changing))
             for queue in range(AT_PLACE, len(links.following)):
                 waiting, later = onward, links.following[queue, trip]
                 if later < batch.end:
@@ -66,10 +77,10 @@ def sweep(problem: Problem, network: Network, batch: Batch, prices: Prices, boun
 
 @inline
 def _least(
-    network: Network, batch: Batch, bounds: Floats, layer: Layer, first_link: int, end_link: int
+    network: Network, batch: Batch, bounds: Singles, layer: Layer, first_link: int, end_link: int
 ) -> Any:
     """The row of completion bounds over these links, with every move of the layer."""
-    links, least = network.links, filled(ILLEGAL)
+    links, least = network.links, filled(np.float32(ILLEGAL))
     for way in range(layer.first_move, layer.end_move):
         move = network.layering.moves[way]
         for link in range(first_link, end_link):
@@ -81,7 +92,7 @@ def _least(
 
 
 @inline
-def _row(bounds: Floats, batch: Batch, trip: int, kind: int) -> int:
+def _row(bounds: Singles, batch: Batch, trip: int, kind: int) -> int:
     depth: int = bounds.shape[2]
     return ((trip - batch.begin) * (CHANGING + 1) + kind) * depth
 
@@ -93,13 +104,12 @@ def trace(
     first: First,
     index: int,
     tolls: Floats,
-    bounds: Floats,
+    bounds: Singles,
     penalties: Floats,
     path: Ints,
-) -> tuple[int, int, float]:
+) -> tuple[int, float]:
     """Follow the sweep from `first` in layer `index`, but shun each trip by its penalty. Writes the
-    trips into `path`. Returns their number, their group, and how much more they cost than the
-    sweep's own path."""
+    trips into `path`. Returns their number, and how much more they cost than the sweep's path."""
     links, lane, begin, end = network.links, first.lane, batch.begin, batch.end
     trip, length, regret = first.trip, 0, 0.0
     while trip < end and length < len(path):
@@ -113,7 +123,7 @@ def trace(
         least = best = network.ending[batch.row + trip - begin, index, lane] + tolls[layer.group]
         trip, shunned = end, 0.0
         for link in range(first_link, end_link):
-            queue, fare = links.queue[link], links.cost[link]
+            queue, fare = links.queue[link], np.float64(links.cost[link])
             for way in range(layer.first_move, layer.end_move):
                 move = network.layering.moves[way]
                 target, to = links.target[link, move.gap_class], move.layer
@@ -125,4 +135,4 @@ def trace(
                         best = cost + shunned
                     target = links.following[queue, target]
         regret = regret + best - shunned - least
-    return length, network.layering.layers[index].group, regret
+    return length, regret

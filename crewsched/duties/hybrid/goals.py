@@ -19,7 +19,12 @@ from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.plan import Rows
 from crewsched.duties.problem import Duties
-from crewsched.duties.tuning import COLUMNS_PER_TRIP, COVER, PROOF_REACHES, Budget
+from crewsched.duties.tuning import (
+    COLUMNS_PER_TRIP,
+    COVER,
+    PROOF_REACHES,
+    Budget,
+)
 
 
 class Relaxed(NamedTuple):
@@ -47,10 +52,12 @@ def cover_most_trips(search: Search, budget: Budget) -> None:
         search.fewest_unassigned = round(max(search.fewest_unassigned, round_up(bound, 1)))
 
 
-def relax_count(search: Search, budget: Budget) -> Relaxed:
+def relax_count(search: Search, budget: Budget, priced: Master | None = None) -> Relaxed:
+    """It can start from a relaxation of the cost."""
     problem, best = search.problem.at_flat_cost(1), search.best
     duals = _shares(search) * 0.9 * max(1, len(best.duties))
-    master = Master(problem, duals, best.duties, search.deadline)
+    master = Master(problem, duals, priced.columns() if priced else best.duties, search.deadline)
+    master.exact_work = priced.exact_work if priced else 0
     aim = Aim(
         lambda certificate: certificate.least_duties(best.unassigned),
         _towards(len(best.duties)),
@@ -58,6 +65,7 @@ def relax_count(search: Search, budget: Budget) -> Relaxed:
     certificate = converge(master, aim, budget)
     bound = round(round_up(certificate.least_duties(best.unassigned), 1))
     search.fewest_duties = max(search.fewest_duties, bound)
+    search.report()
     return Relaxed(master, certificate)
 
 
@@ -70,8 +78,10 @@ def reduce_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
         search.fewest_duties = round(max(search.fewest_duties, round_up(bound, 1)))
 
 
-def relax_cost(search: Search, counted: Relaxed | None, duties: int, budget: Budget) -> Relaxed:
-    """`duties` is how many to aim for where their number comes first."""
+def relax_cost(
+    search: Search, counted: Relaxed | None, duties: int | None, budget: Budget
+) -> Relaxed:
+    """`duties` is how many to aim for where their number comes first. None leaves it open."""
     problem, best = search.problem, search.best
     # A trip is worth its share of a duty, less the slack that it fills.
     filled = -problem.envelope.cost_per_driving * (problem.end - problem.start)
@@ -84,32 +94,62 @@ def relax_cost(search: Search, counted: Relaxed | None, duties: int, budget: Bud
     master = Master(
         problem, duals, columns[: COLUMNS_PER_TRIP * problem.size // 2], search.deadline
     )
-    scope = (duties, duties) if problem.duties_first else (search.fewest_duties, search.most_duties)
+    scope = (search.fewest_duties, search.most_duties)
+    if problem.duties_first and duties is not None:
+        scope = (duties, duties)
     master.require(*scope)
-    close_enough = max(problem.grain / 5, 2e-6 * per_duty * duties)
     unassigned = search.fewest_unassigned if counted is None else best.unassigned
     is_rival = scope[0] <= len(best.duties) <= scope[1] and best.unassigned <= unassigned
-    incumbent = best.cost if is_rival else math.inf
-    if not problem.envelope.outlook_is_all:
-        close_enough = max(close_enough, budget.precision * per_duty * duties)
-    aim = Aim(
-        lambda certificate: certificate.least_cost(*scope, unassigned),
-        lambda bound: close_enough * (round_up(bound, problem.grain) < incumbent - SLIP),
+    aim = _cost_aim(
+        search, (*scope, unassigned), per_duty * (duties or len(best.duties)), is_rival, budget
     )
     certificate = converge(master, aim, budget)
-    search.cost_certificates.append(certificate)
+    search.accept(certificate)
     return Relaxed(master, certificate)
 
 
-def tighten_cost(search: Search, relaxed: Relaxed, rounds: int) -> Relaxed:
+def tighten_cost(search: Search, relaxed: Relaxed, budget: Budget) -> Relaxed:
     scope = (search.fewest_duties, search.most_duties, search.best.unassigned)
-    aim = Aim(
-        lambda certificate: certificate.least_cost(*scope),
-        lambda bound: search.best.cost - SLIP - round_up(bound, search.problem.grain),
-    )
-    certificate = prove(relaxed.master, aim, relaxed.certificate, rounds)
-    search.cost_certificates.append(certificate)
+    aim = _cost_aim(search, scope, search.best.cost, True, budget)
+    with search.deadline.narrowed(budget.time_share):
+        certificate = prove(relaxed.master, aim, relaxed.certificate, budget)
+    search.accept(certificate)
     return Relaxed(relaxed.master, certificate)
+
+
+def settle_each_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
+    """Branch on the number of duties. A relaxation can spend a fraction of a duty, and of a share
+    of them, which on a small line makes most of the gap."""
+    tried = set[int]()
+    while len(tried) < budget.counts and not search.deadline.passed:
+        counts = range(search.fewest_duties, search.most_duties + 1)
+        if not (open_counts := [c for c in counts if c not in tried and search.may_cost_less(c)]):
+            return
+        tried.add(duties := min(open_counts, key=search.least_costs.__getitem__))
+        _settle_count(search, relaxed.master.fork(), duties, budget)
+
+
+def _settle_count(search: Search, master: Master, duties: int, budget: Budget) -> None:
+    master.require(duties, duties)
+    scope, master.dives = (duties, duties, search.best.unassigned), 0
+    certificate = converge(master, _cost_aim(search, scope, search.best.cost, True, budget), budget)
+    search.accept(certificate)
+    _dive_until(search, master, budget, lambda: not search.may_cost_less(duties))
+    if search.may_cost_less(duties) and budget.exact_work:
+        prove_cost(search, Relaxed(master, certificate), (duties, duties), budget)
+
+
+def _cost_aim(
+    search: Search, scope: tuple[int, int, int], cost: float, is_rival: bool, budget: Budget
+) -> Aim:
+    """`cost` is about that of the relaxation. A bound need not pass the best, if a rival."""
+    problem, incumbent = search.problem, search.best.cost if is_rival else math.inf
+    precision = 2e-6 if problem.envelope.outlook_is_all else budget.precision
+    close_enough = max(problem.grain / 5, precision * cost)
+    return Aim(
+        lambda certificate: certificate.least_cost(*scope),
+        lambda bound: close_enough * (round_up(bound, problem.grain) < incumbent - SLIP),
+    )
 
 
 def guide_of(master: Master) -> Guide:
@@ -131,23 +171,26 @@ def reduce_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
     _dive_until(search, relaxed.master, budget, lambda: search.optimal)
 
 
-def prove_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
+def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget: Budget) -> None:
+    """For the schedules whose number of duties is within `counts`."""
     step = max(search.problem.grain, SLIP * search.problem.cost_scale / 2)
-    best, bound = search.best, search.cost_bound
-    demands = Demands(search.fewest_duties, search.most_duties, best.unassigned, best.cost - step)
+    best, bounds = search.best, search.least_costs[counts[0] : counts[1] + 1]
+    bound = max(search.cost_bound, round_up(bounds.min(), search.problem.grain))
+    demands = Demands(*counts, best.unassigned, best.cost - step)
     # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
     for reach in PROOF_REACHES:
         below = min(best.cost, round_up(bound + reach * (best.cost - bound), step))
         duties = _candidates(search, relaxed, demands._replace(most_cost=below - step), budget)
         if duties is not None:
             proven = min(_recombine(search, relaxed.master, duties, demands, budget), below)
-            search.least_cost = max(search.least_cost, proven)
+            np.maximum(bounds, proven, out=bounds)
+            search.report()
             return
 
 
 def dive_once(search: Search, master: Master, budget: Budget) -> None:
     """Dive, and mend the result if it has trips left over."""
-    plan = search.offer(dive(master, search.rng), "diving")
+    plan = search.offer(dive(master, search.rng, min(1.0, 2 * budget.time_share)), "diving")
     if plan.unassigned > search.fewest_unassigned and not search.optimal:
         moves = budget.mending_moves_per_trip * search.problem.size
         with search.deadline.extended(GRACE_S) as grace:

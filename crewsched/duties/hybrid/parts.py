@@ -10,7 +10,7 @@ from crewsched.compiled.threads import in_parallel
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.plan import cheapest, pack, uncovered
 from crewsched.duties.problem import Duties
-from crewsched.duties.tuning import GUIDED_SHARE, MOST_TRIPS_ON_ONE_THREAD, PARTS_AT_ONCE
+from crewsched.duties.tuning import GUIDED_SHARE, PARTS_AT_ONCE
 
 
 class _Part(NamedTuple):
@@ -27,8 +27,8 @@ def improve_parts(search: Search, size: int, solve: Callable[[Search], None]) ->
         uncovered(search.problem, search.best.duties),
     )
     parts: list[_Part] = []
-    is_large = search.problem.size > max(MOST_TRIPS_ON_ONE_THREAD, PARTS_AT_ONCE * size)
-    while available.any() and len(parts) < (PARTS_AT_ONCE if is_large else 1):
+    at_once = min(PARTS_AT_ONCE, search.problem.size // (3 * size) * 2)
+    while available.any() and len(parts) < max(1, at_once):
         chosen = _choose(search, size, available)
         available[chosen] = False
         parts.append(_part(search, chosen, search.rng.permutation(loose)[: size // 4].tolist()))

@@ -18,22 +18,26 @@ from crewsched.duties.hybrid.goals import (
     reduce_count,
     relax_cost,
     relax_count,
+    settle_each_count,
     tighten_cost,
 )
 from crewsched.duties.hybrid.parts import improve_parts
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.tuning import (
+    COUNTING,
     COVER,
     GUIDED_PART,
     GUIDED_PART_TRIPS,
+    LEAST_GAIN_OF_A_TURN,
     MOST_TRIPS_BRANCHED,
     MOST_TRIPS_COUNTED_FIRST,
     MOST_TRIPS_DIVED_SOON,
+    MOST_TURNS_OF_PARTS,
     PART,
     PART_TRIPS,
     SHRINK,
-    TRIPS_PROVEN,
+    TRIPS_PER_GUIDED_PART,
     WHOLE,
     Budget,
 )
@@ -72,7 +76,8 @@ def improve(search: Search, effort: float) -> None:
     problem = search.problem
     budget = WHOLE._replace(
         dives=math.ceil(WHOLE.dives * effort * min(1, MOST_TRIPS_DIVED_SOON / problem.size)),
-        proving=max(1, min(WHOLE.proving, round(effort * TRIPS_PROVEN / problem.size))),
+        proof_is_worth=WHOLE.proof_is_worth * effort,
+        counts=math.ceil(WHOLE.counts * effort),
         exact_columns=round(WHOLE.exact_columns * min(effort, 30)),
         exact_work=math.ceil(WHOLE.exact_work * effort) * (problem.size <= MOST_TRIPS_BRANCHED),
     )
@@ -80,8 +85,8 @@ def improve(search: Search, effort: float) -> None:
     if not can_sweep(problem):
         _in_parts(search, round(effort * problem.size / 50), PART_TRIPS[-1:])
         return
-    is_simple = problem.size <= MOST_TRIPS_COUNTED_FIRST or problem.envelope.outlook_is_all
-    if not problem.duties_first and not is_simple:
+    is_large = problem.size > MOST_TRIPS_COUNTED_FIRST[problem.envelope.outlook_is_all]
+    if is_large or not problem.duties_first:
         _cost_first(search, budget, effort)
         return
     if not search.cover_proven and not search.deadline.passed:
@@ -105,30 +110,45 @@ def improve(search: Search, effort: float) -> None:
         _in_parts(search, round(effort * 20), PART_TRIPS, until_count_proven=True)
     if search.deadline.passed or search.optimal:
         return
-    if problem.duties_first and len(search.best.duties) != aim:
+    if len(search.best.duties) != aim:
         priced = relax_cost(search, counted, len(search.best.duties), budget)
     reduce_cost(search, priced, budget._replace(dives=budget.dives - 1))
     _in_parts(search, round(effort * problem.size / 25), PART_TRIPS)
     if not search.optimal and problem.size <= effort * MOST_TRIPS_BRANCHED / 2:
-        prove_cost(search, priced, budget)
+        prove_cost(search, priced, (search.fewest_duties, search.most_duties), budget)
 
 
 def _cost_first(search: Search, budget: Budget, effort: float) -> None:
-    """Where the number of duties is no goal, one relaxation serves for covering and for cost."""
+    """One relaxation serves for every goal, as a cheap schedule has few duties and covers all."""
     if search.deadline.passed:
         return
-    priced = relax_cost(search, None, len(search.best.duties), budget._replace(proving=0))
+    priced = relax_cost(search, None, None, budget._replace(proving=0))
     dive_once(search, priced.master, budget)
-    priced = tighten_cost(search, priced, budget.proving)
     search.guide = guide_of(priced.master)
-    _in_parts(search, round(effort * search.problem.size / 4), GUIDED_PART_TRIPS)
+    priced = tighten_cost(search, priced, budget)
+    is_small = search.problem.size <= effort * MOST_TRIPS_BRANCHED / 2
+    if not is_small:
+        with search.deadline.narrowed(0.9):
+            _while_parts_gain(search, effort)
     if not search.cover_proven and not search.deadline.passed:
         cover_most_trips(search, budget)
     search.count_duties()
-    if search.keeps_quotas and not search.deadline.passed:
-        relax_count(search, PART)
-    if not search.optimal and search.problem.size <= effort * MOST_TRIPS_BRANCHED / 2:
-        prove_cost(search, priced, budget)
+    if search.keeps_quotas and not search.count_proven and not search.deadline.passed:
+        relax_count(search, budget if search.problem.duties_first else COUNTING, priced.master)
+    if search.keeps_quotas and is_small:
+        settle_each_count(search, priced, budget)
+        _in_parts(search, round(effort * search.problem.size / 25), GUIDED_PART_TRIPS)
+
+
+def _while_parts_gain(search: Search, effort: float) -> None:
+    """In turns, each of which frees every trip several times."""
+    per_turn = round(effort * search.problem.size / TRIPS_PER_GUIDED_PART)
+    for _ in range(MOST_TURNS_OF_PARTS):
+        before = search.best
+        _in_parts(search, per_turn, GUIDED_PART_TRIPS)
+        gain = before.cost - search.best.cost
+        if search.best.rank[:2] == before.rank[:2] and gain < LEAST_GAIN_OF_A_TURN * before.cost:
+            return
 
 
 def bound_only(search: Search) -> None:
@@ -155,7 +175,7 @@ def _in_parts(
 
 def _solve_guided(part: Search) -> None:
     part.count_duties()
-    master = relax_cost(part, None, len(part.best.duties), GUIDED_PART).master
+    master = relax_cost(part, None, None, GUIDED_PART).master
     hoped = master.estimate().least_cost(part.fewest_duties, part.most_duties, 0)
     if not part.cover_proven or hoped < part.best.cost - part.problem.grain:
         dive_once(part, master, GUIDED_PART)

@@ -1,6 +1,7 @@
 """What a search has found and what it has proven so far."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from crewsched.duties.columns.sweeping import Prices
 from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import Plan, Rows, make_plan
 from crewsched.duties.problem import Duties, Problem
-from crewsched.model.result import Progress
+from crewsched.model.result import Progress, Standing
 
 ALTERNATIVES = 3
 
@@ -50,9 +51,14 @@ class Search:
     iteration: int = 0
     fewest_unassigned: int = 0
     fewest_duties: int = 0
-    least_cost: float = -math.inf
-    cost_certificates: list[Certificate] = field(default_factory=list)
     guide: Guide | None = None
+    watch: Callable[[Standing], None] | None = None
+    least_costs: Floats = field(init=False)
+    """Per number of duties: no schedule that covers as many trips as the best costs less."""
+    _certificates: list[Certificate] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.least_costs = np.full(self.problem.size + 1, -math.inf)
 
     @property
     def best(self) -> Plan:
@@ -62,12 +68,35 @@ class Search:
         """Judge a schedule, and keep it if it is among the best."""
         plan = make_plan(self.problem, duties)
         self.iteration += 1
-        if not self.found or plan.rank < self.best.rank:
+        covers_more = bool(self.found) and plan.unassigned < self.best.unassigned
+        if is_best := not self.found or plan.rank < self.best.rank:
             self.history.append(Progress(stage, self.iteration, plan.cost, 0.0, len(plan.duties)))
         if all(plan.duties != known.duties for known, _ in self.found):
             self.found = sorted([*self.found, (plan, self.iteration)], key=lambda f: f[0].rank)
             del self.found[ALTERNATIVES:]
+        for certificate in self._certificates if covers_more else ():
+            self._raise_bounds(certificate)
+        if is_best:
+            self.report()
         return plan
+
+    def accept(self, certificate: Certificate) -> None:
+        """Take in what a relaxation of the cost proves."""
+        self._certificates.append(certificate)
+        self._raise_bounds(certificate)
+        self.report()
+
+    def _raise_bounds(self, certificate: Certificate) -> None:
+        np.maximum(
+            self.least_costs, certificate.least_costs(self.best.unassigned), out=self.least_costs
+        )
+
+    def report(self) -> None:
+        if self.watch and self.keeps_quotas:
+            best = self.best
+            bounds = self.fewest_duties, min(best.cost, self.cost_bound)
+            seconds = self.deadline.elapsed_s
+            self.watch(Standing(seconds, best.unassigned, len(best.duties), best.cost, *bounds))
 
     def settle_on(self, duties: Duties, stage: str) -> None:
         """Make this the answer, for a reason other than its rank."""
@@ -97,10 +126,15 @@ class Search:
 
     @property
     def cost_bound(self) -> float:
-        scope = (self.fewest_duties, self.most_duties, self.best.unassigned)
-        bounds = [certificate.least_cost(*scope) for certificate in self.cost_certificates]
-        bound = max(self.least_cost, cost_by_counting(self.problem, self.fewest_duties), *bounds)
+        least = self.least_costs[self.fewest_duties : self.most_duties + 1].min(initial=math.inf)
+        bound = max(float(least), cost_by_counting(self.problem, self.fewest_duties))
         return round_up(bound, self.problem.grain)
+
+    def may_cost_less(self, duties: int) -> bool:
+        """Whether a schedule of so many duties could be cheaper than the best."""
+        bound = max(self.least_costs[duties], duties * self.problem.envelope.least_cost)
+        slip = SLIP * self.problem.cost_scale
+        return bool(round_up(bound, self.problem.grain) + slip < self.best.cost)
 
     @property
     def keeps_quotas(self) -> bool:

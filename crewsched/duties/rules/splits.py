@@ -1,6 +1,7 @@
 """Split duties."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,12 +16,11 @@ from crewsched.duties.rules.shared import (
     Setting,
     Shape,
     Step,
-    gap_classes,
     group_of,
     seconds,
     with_pause,
 )
-from crewsched.duties.tuning import MOST_SPLIT_CLASSES
+from crewsched.duties.tuning import FINEST_GAP_CLASS_S, GAP_CLASS_STEP_S, SPLIT_CLASSES
 from crewsched.rules import Rules
 
 
@@ -32,6 +32,7 @@ class Limits(NamedTuple):
     max_count: int = 0
     paid: int = 0
     paid_share: float = 0.0
+    usual_spread: int = 0
 
 
 class State:
@@ -48,7 +49,8 @@ def limits(setting: Setting) -> Limits:
     lengths = map(seconds, (rule.min_gap_minutes, rule.max_gap_minutes, longer or 0))
     min_gap, max_gap, max_spread = lengths
     counts, paid = (rule.min_count, rule.max_count), seconds(rule.paid_minutes)
-    return Limits(min_gap, max_gap, max_spread, *counts, paid, rule.paid_share)
+    usual = seconds(setting.rules.duty.max_spread_minutes)
+    return Limits(min_gap, max_gap, max_spread, *counts, paid, rule.paid_share, usual)
 
 
 def quotas(rules: Rules) -> Iterator[Quota]:
@@ -77,21 +79,27 @@ def outlooks(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlooks:
     if count == MANY_SPLITS or not envelope.unpaid_matters:
         yield limits.min_gap, Outlook(count, longest, rest=outlook.rest)
         return
-    classes = _classes(limits, envelope)
-    # A sum of two is rounded up to what one can be, or each pair of classes would make a layer.
-    levels = [*(_unpaid(limits, most) for _, most in classes), longest * 2]
-    for (shortest, _), own in zip(classes, levels, strict=False):
-        unpaid = next(level for level in levels if level >= outlook.unpaid_split + own)
-        yield shortest, Outlook(count, min(unpaid, longest), rest=outlook.rest)
+    gaps, shortest = range(min(limits.max_gap, longest) + 1), limits.min_gap
+    width, useful = _classes(limits, envelope)
+    while shortest < len(gaps):
+        own = -(-_unpaid(limits, shortest) // width) * width
+        if outlook.unpaid_split + own > useful:
+            yield shortest, Outlook(count, longest, rest=outlook.rest)
+            return
+        yield shortest, Outlook(count, outlook.unpaid_split + own, rest=outlook.rest)
+        shortest = bisect_right(gaps, own, key=lambda gap: _unpaid(limits, gap))
 
 
-def _classes(limits: Limits, envelope: Envelope) -> list[tuple[int, int]]:
-    """Gaps that leave too little work to fill the guarantee are seldom worth it, and share one."""
-    longest = min(limits.max_gap, envelope.longest_spread)
-    useful = envelope.longest_spread - max(envelope.least_paid, envelope.most_work // 2)
-    if not limits.min_gap < useful < longest:
-        return gap_classes(limits.min_gap, longest, MOST_SPLIT_CLASSES)
-    return [*gap_classes(limits.min_gap, useful, MOST_SPLIT_CLASSES - 1), (useful + 1, longest)]
+def _classes(limits: Limits, envelope: Envelope) -> tuple[int, int]:
+    """Classes of unpaid time are all as wide, so that a sum of two is one too. Returns that width,
+    and the most that is told apart: more leaves too little work to fill the guarantee."""
+    work = max(envelope.least_paid, envelope.most_work // 2)
+    most = min(envelope.longest_spread - work, _unpaid(limits, limits.max_gap) * limits.max_count)
+    span = most - _unpaid(limits, limits.min_gap)
+    width = max(
+        FINEST_GAP_CLASS_S, math.ceil(span / SPLIT_CLASSES / GAP_CLASS_STEP_S) * GAP_CLASS_STEP_S
+    )
+    return width, max(limits.usual_spread, limits.max_spread) - work + width
 
 
 def _unpaid(limits: Limits, gap: int) -> int:

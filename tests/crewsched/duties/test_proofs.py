@@ -14,6 +14,12 @@ from tests.builders import rules, timetable
 FAULTS = Path(__file__).parents[2] / "faults"
 
 
+def _solved(folder):
+    travel = next((FAULTS / folder).glob("travel.csv"), None)
+    table = read_timetable(FAULTS / folder / "trips.csv", travel_times=travel)
+    return solve(table, load_rules(FAULTS / folder / "rules.toml"))
+
+
 @pytest.mark.parametrize("first_seed", range(0, 150, 25))
 def test_tiny_cases_end_at_their_optimum_and_prove_it(first_seed):
     verdicts = {s: run_trial(s, range(9), 300) for s in range(first_seed, first_seed + 25)}
@@ -43,10 +49,16 @@ def test_every_key_is_drawn():
     [("split-layer-false-unassigned", 1, 727.5), ("split-layer-false-optimal", 4, 30)],
 )
 def test_an_unpaid_break_may_be_longer_than_the_shortest_split(folder, duties, cost):
-    travel = next((FAULTS / folder).glob("travel.csv"), None)
-    table = read_timetable(FAULTS / folder / "trips.csv", travel_times=travel)
-    result = solve(table, load_rules(FAULTS / folder / "rules.toml"))
+    result = _solved(folder)
     assert (result.kpis.duties, result.kpis.cost, result.stop_reason) == (duties, cost, "optimal")
+
+
+def test_a_share_of_split_duties_costs_no_more_than_it_must():
+    assert _solved("split-share-dear").kpis.cost == pytest.approx(49.18, abs=0.005)
+
+
+def test_a_cap_leaves_no_trip_that_could_be_covered():
+    assert _solved("coverable-left").kpis.unassigned == 14
 
 
 def test_a_layover_does_not_count_one_duty_in_two_peaks():
@@ -68,7 +80,10 @@ def test_the_way_of_a_large_problem_makes_no_false_claim(seed, monkeypatch):
     for name, value in (
         ("tuning.QUICK_SWEEP", 0),
         ("tuning.SHARED_LANES", 4),
-        ("hybrid.stages.MOST_TRIPS_COUNTED_FIRST", 0),
+        ("hybrid.stages.MOST_TRIPS_COUNTED_FIRST", (0, 0)),
+        ("hybrid.stages.MOST_TRIPS_BRANCHED", 0),
+        ("tuning.USUAL_SWEEP", 0),
+        ("tuning.MOST_TRIPS_ON_ONE_THREAD", (0, 0)),
         ("hybrid.stages.GUIDED_PART_TRIPS", (6,)),
         ("columns.diving.FEWEST_TRIPS_REBUILT", 2),
     ):
