@@ -7,7 +7,7 @@ from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.errors import InputError
 from crewsched.model.breach import Breach
 from crewsched.model.places import Place
-from crewsched.model.result import Kpis, Result
+from crewsched.model.result import Kpis, Result, Standing
 from crewsched.model.schedule import Block, Duty, Event, Schedule, Unassigned
 from crewsched.model.timetable import Call, Timetable, Trip
 from crewsched.model.travel_times import TravelTime
@@ -35,6 +35,7 @@ __all__ = [
     "Rostering",
     "Rules",
     "Schedule",
+    "Standing",
     "Timetable",
     "TravelTime",
     "Trip",

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from crewsched.model.schedule import Schedule
+from crewsched.text import count
 
 Solver = Literal["hybrid", "ace"]
 
@@ -57,6 +58,15 @@ class Standing(NamedTuple):
     cost: float
     duties_lower_bound: int
     cost_lower_bound: float
+
+    def __str__(self) -> str:
+        words = f"{count(self.duties, 'duty', 'duties')}, cost {self.cost:,.2f}"
+        if self.unassigned:
+            return f"{words}, {count(self.unassigned, 'trip')} still without a crew"
+        if self.cost_lower_bound <= 0:
+            return words
+        gap = self.cost / self.cost_lower_bound - 1
+        return f"{words}, bound {self.cost_lower_bound:,.2f}, gap {gap:.2%}"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from connectors.inputs.reading import LineDay, Reading
@@ -26,7 +27,9 @@ from crewsched.text import DAY, MINUTE, clock
 from crewsched.vehicles.blocks import make_blocks
 from crewsched.vehicles.workings import Leg, Part, Workings
 from flows.auditing.matching import GivenDuty, match
+from flows.runners.direct import Watcher
 from flows.settings import Rulebook, Settings
+from flows.standings import sampled
 from flows.steps.plan.identity import solve_options
 from flows.steps.plan.planning import read_days, rules_of
 from flows.steps.plan.preflight import inspect
@@ -45,9 +48,10 @@ class Verdict:
 
 
 def audit(
-    settings: Settings, duties_file: Path, *, beside_ours: bool
+    settings: Settings, duties_file: Path, watcher: Watcher, *, beside_ours: bool
 ) -> tuple[list[Reading], list[Verdict]]:
     """Nothing is written. Day types that the duties do not touch are left out."""
+    watcher.stage("Reading")
     rulebook, assignments = Rulebook(settings), read_assignments(duties_file, settings.columns)
     with tempfile.TemporaryDirectory() as scratch:
         source = locate(settings.sources[0], Path(scratch), settings.api_key)
@@ -60,18 +64,22 @@ def audit(
             f"No trip of {duties_file.name} ({ids}) is in the timetable. Check the trip ids and "
             "day types, and choose the week of the duties with --week."
         )
+    watcher.stage("Checking")
+
+    def verdict(day: LineDay, duties: list[GivenDuty]) -> Verdict:
+        judged = _judge(day, duties, rules_of(day, rulebook), settings)
+        if not beside_ours:
+            return judged
+        with sampled(partial(watcher.stands, f"{day.line} {day.day_type}")) as note:
+            ours = solve(day.timetable, judged.rules, watch=note, **solve_options(settings))
+        return replace(judged, ours=ours)
+
     with ThreadPoolExecutor(usable_cores()) as threads:
-        return readings, list(
-            threads.map(
-                lambda case: _judge(case[0], case[1], rulebook, settings, beside_ours), cases
-            )
-        )
+        return readings, list(threads.map(lambda case: verdict(*case), cases))
 
 
-def _judge(
-    day: LineDay, duties: list[GivenDuty], rulebook: Rulebook, settings: Settings, beside_ours: bool
-) -> Verdict:
-    timetable, rules = day.timetable, rules_of(day, rulebook)
+def _judge(day: LineDay, duties: list[GivenDuty], rules: Rules, settings: Settings) -> Verdict:
+    timetable = day.timetable
     workings = Workings(timetable, rules, make_blocks(timetable, rules, settings.blocks))
     ids, uses = {trip.id for trip in timetable.trips}, Counter(duty.id for duty in duties)
     work, unknown = dict[str, list[Part]](), list[Breach]()
@@ -93,12 +101,11 @@ def _judge(
             for trip_id in duty.unknown
         )
     schedule = lay_out_all(work, timetable, rules, workings.blocks)
-    ours = solve(timetable, rules, **solve_options(settings)) if beside_ours else None
     breaches, theirs = (
         unknown + check(schedule, timetable, rules),
         measure(schedule, timetable, rules),
     )
-    return Verdict(day.line, day.day_type, breaches, theirs, ours, rules)
+    return Verdict(day.line, day.day_type, breaches, theirs, None, rules)
 
 
 def _part(row: Assignment, legs: list[Leg], rules: Rules) -> tuple[Part, list[int]]:

@@ -56,12 +56,12 @@ def check(
     """
     from flows.auditing import totals
     from flows.auditing.audit import audit
-    from flows.cli.summary import show_notes, watching
+    from flows.cli.progress import watching
+    from flows.cli.summary import show_notes
 
     with watching() as watcher:
         settings = (problem or Problem()).settings([source], blocks=blocks, rosters=False)
-        watcher.stage("Reading")
-        readings, verdicts = audit(settings, duties, beside_ours=not no_solve)
+        readings, verdicts = audit(settings, duties, watcher, beside_ours=not no_solve)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
         for reading in readings:
             show_notes(reading)

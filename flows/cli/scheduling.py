@@ -14,7 +14,8 @@ def run(*source: str, problem: Problem | None = None, running: Running | None = 
     Args:
         source: A GTFS zip, folder or URL, or an operator's table (CSV, TSV or xlsx).
     """
-    from flows.cli.summary import show_outcome, watching
+    from flows.cli.progress import watching
+    from flows.cli.summary import show_outcome
     from flows.runners.direct import run_directly
     from flows.steps.plan.planning import check_settings
 

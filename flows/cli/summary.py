@@ -1,81 +1,17 @@
-"""What a run shows: its progress, then its results and where they are."""
-
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+"""What a run shows at its end: its results and where they are."""
 
 from connectors.inputs.days import day_type_order
 from connectors.inputs.reading import Reading
 from connectors.outputs.report.site import index_of
 from connectors.store.tables import Record
 from connectors.warehouse.publish import FILE_NAME
-from crewsched.compiled.cache import cache_folder
 from crewsched.errors import some
 from crewsched.text import count
 from flows.cli.terminal import Figure, say, show_table
-from flows.runners.direct import Watcher
 from flows.steps.publish.publishing import Outcome
-from flows.steps.solve import Job
 
 MOST_ROWS = 12
 MOST_FAILURES = 5
-LOG_EVERY_S = 15
-
-
-class _Progress(Watcher):
-    """A bar on a terminal, and an occasional line in a log."""
-
-    def __init__(self, bar: Progress) -> None:
-        self._bar, self._task = bar, bar.add_task("", total=None)
-        self._done = self._jobs = 0
-        self._logged_at = 0.0
-
-    def stage(self, description: str, jobs: list[Job] | None = None) -> None:
-        self._done, self._jobs = 0, len(jobs or ())
-        if jobs:
-            description += f" {count(len(jobs), 'schedule')}"
-            if not _has_compiled():
-                description += " (the first run also compiles the solver, in under a minute)"
-        self._bar.remove_task(self._task)
-        self._task = self._bar.add_task(description, total=sum(j.size for j in jobs or ()) or None)
-        if jobs != []:
-            self._log(f"{description}...")
-
-    def finished(self, job: Job) -> None:
-        self._done += 1
-        self._bar.advance(self._task, job.size)
-        if time.monotonic() - self._logged_at > LOG_EVERY_S and self._done < self._jobs:
-            self._log(f"  {self._done:,} of {self._jobs:,}")
-
-    def _log(self, message: str) -> None:
-        self._logged_at = time.monotonic()
-        if not self._bar.console.is_terminal and message not in (
-            "Reading...",
-            "Starting Prefect...",
-        ):
-            self._bar.console.print(message, highlight=False, soft_wrap=True)
-
-
-def _has_compiled() -> bool:
-    return any(cache_folder().glob("*/*/*.nbi"))
-
-
-@contextmanager
-def watching() -> Iterator[Watcher]:
-    console = Console(stderr=True)
-    columns = (
-        SpinnerColumn(),
-        TextColumn("{task.description}"),
-        BarColumn(20),
-        TimeElapsedColumn(),
-    )
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        yield _Progress(bar)
 
 
 def show_outcome(outcome: Outcome) -> None:

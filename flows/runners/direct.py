@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 
+from crewsched import Standing
 from crewsched.compiled.threads import usable_cores
 from flows.runners.workers import Workers
 from flows.settings import Settings
@@ -16,6 +18,9 @@ class Watcher:
 
     def stage(self, description: str, jobs: list[Job] | None = None) -> None: ...
 
+    def stands(self, name: str, standing: Standing) -> None:
+        """Called for each long search, from a thread of its own."""
+
     def finished(self, job: Job) -> None: ...
 
 
@@ -25,7 +30,10 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
     watcher.stage("Solving", run.jobs)
     # The workers close first, which frees the threads if the run is interrupted.
     with ThreadPoolExecutor(settings.workers or usable_cores()) as threads, Workers() as workers:
-        futures = {threads.submit(workers.solve, job): job for job in run.jobs}
+        futures = {
+            threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
+            for job in run.jobs
+        }
         for future in as_completed(futures):
             collect(run, futures.pop(future), future.result, watcher)
     watcher.stage("Publishing")

@@ -3,10 +3,11 @@
 import time
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar, cast
 from uuid import UUID
 
-from prefect import flow, get_client, task
+from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
@@ -16,13 +17,14 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from connectors.inputs.reading import public_name
-from crewsched import InputError
+from crewsched import InputError, Standing
 from crewsched.compiled.threads import usable_cores
 from flows.runners import dask_cluster
 from flows.runners.direct import Watcher, collect
 from flows.runners.prefect_server import api_server
 from flows.runners.workers import Workers
 from flows.settings import Settings
+from flows.standings import LOG_EVERY_S, Watch, sampled
 from flows.steps.plan.planning import plan_run
 from flows.steps.publish.publishing import Outcome, publish_run
 from flows.steps.solve import Job, Tables, solve_job
@@ -40,8 +42,16 @@ publish = task(name="publish", **_UNCACHED)(publish_run)
 
 
 @task(name="solve", **_UNCACHED)
-def solve(job: Job, workers: Workers | None) -> Tables:
-    return workers.solve(job) if workers else solve_job(job)
+def solve(job: Job, workers: Workers | None, watch: Watch | None) -> Tables:
+    """On Dask it has neither our workers nor a way back to the command, so only its log tells."""
+    with sampled(partial(get_run_logger().info, "%s"), LOG_EVERY_S) as log:
+
+        def tell(standing: Standing) -> None:
+            log(standing)
+            if watch:
+                watch(standing)
+
+        return workers.solve(job, tell) if workers else solve_job(job, tell)
 
 
 @dataclass
@@ -100,7 +110,8 @@ def run_steps(settings: Settings, watcher: Watcher, unattended: bool) -> Outcome
                 named = solve.with_options(
                     task_run_name=job.name.replace("{", "{{").replace("}", "}}")
                 )
-                futures[runner.submit(named, {"job": job, "workers": local})] = job
+                watch = local and partial(watcher.stands, job.name)
+                futures[runner.submit(named, {"job": job, "workers": local, "watch": watch})] = job
             for future in as_completed(list(futures)):
                 collect(run, futures[future], future.result, watcher)
     watcher.stage("Publishing")

@@ -11,6 +11,8 @@ import sys
 import threading
 from contextlib import AbstractContextManager, suppress
 
+from crewsched import Standing
+from flows.standings import Watch
 from flows.steps.solve import Job, Tables, solve_job
 
 ATTEMPTS = 2
@@ -36,14 +38,16 @@ class Workers(AbstractContextManager["Workers"]):
         self._all: list[subprocess.Popen[bytes]] = []
         self._closed, self._lock = False, threading.Lock()
 
-    def solve(self, job: Job) -> Tables:
+    def solve(self, job: Job, watch: Watch) -> Tables:
         for _ in range(ATTEMPTS):
             worker = self._take()
             assert worker.stdin and worker.stdout
             try:
                 worker.stdin.write(pickle.dumps(job))
                 worker.stdin.flush()
-                answer: Tables | str = pickle.load(worker.stdout)
+                while isinstance(message := pickle.load(worker.stdout), Standing):
+                    watch(message)
+                answer: Tables | str = message
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 worker.kill()
                 status = worker.wait()
@@ -79,14 +83,17 @@ def _serve() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not spoil an answer
 
+    def send(answer: Standing | Tables | str) -> None:
+        answers.write(pickle.dumps(answer))
+        answers.flush()
+
     def work(job: Job) -> None:
         answer: Tables | str
         try:
-            answer = solve_job(job)
+            answer = solve_job(job, send)
         except Exception as error:
             answer = f"{type(error).__name__}: {error}"
-        answers.write(pickle.dumps(answer))
-        answers.flush()
+        send(answer)
 
     # This thread only listens, so that it hears at once when the parent is gone.
     with suppress(EOFError, pickle.UnpicklingError):

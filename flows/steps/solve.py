@@ -6,6 +6,7 @@ from typing import Any
 from connectors.store.codec import decode_duties, decode_timetable, encode_result
 from connectors.store.tables import read_records
 from crewsched import Rules, solve
+from flows.standings import Watch, sampled
 
 Tables = dict[str, bytes]
 
@@ -22,9 +23,10 @@ class Job:
     previous_events: bytes | None
 
 
-def solve_job(job: Job) -> Tables:
-    """The checked schedule, as Parquet."""
+def solve_job(job: Job, watch: Watch) -> Tables:
+    """The checked schedule, as Parquet. `watch` hears nothing of a search that ends soon."""
     previous = decode_duties(read_records(job.previous_events)) if job.previous_events else None
     timetable = decode_timetable(job.trips)
-    result = solve(timetable, job.rules, previous=previous, **job.options)
+    with sampled(watch) as note:
+        result = solve(timetable, job.rules, previous=previous, watch=note, **job.options)
     return encode_result(result, timetable, job.rules, job.options["blocks"], job.schedule_id)

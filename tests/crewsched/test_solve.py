@@ -45,6 +45,20 @@ def test_a_time_limit_leaves_a_legal_schedule_and_true_bounds():
     assert result.cost_lower_bound <= 29_130
 
 
+def test_a_watcher_sees_the_schedule_and_its_bounds_close_in():
+    seen = []
+    result = solve(TABLE, RULES, watch=seen.append)
+    assert held(result) == held(solve(TABLE, RULES))
+    ranks = [(own.unassigned, own.duties, own.cost) for own in seen]
+    assert ranks == sorted(ranks, reverse=True)
+    assert ranks[0] > ranks[-1] == (0, result.kpis.duties, result.kpis.cost)
+    assert all(own.duties_lower_bound <= 39 for own in seen)
+    assert all(own.cost_lower_bound <= result.kpis.cost for own in seen)
+    assert re.fullmatch(
+        r"39 duties, cost 29,1\d\d.00, bound 29,1\d\d.00, gap 0.0\d%", str(seen[-1])
+    )
+
+
 def test_among_equals_the_load_is_even():
     # Two crews start together and end together, so who takes the middle trips costs nothing.
     rows = (

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 
 import duckdb
 import pyarrow.parquet as pq
@@ -157,3 +158,10 @@ def test_names_survive_an_ascii_locale(tmp_path):
     write_table(tmp_path / "t.csv", *shuttle("São José"))
     assert printed("run", "t.csv", "--direct")[1] == 0
     assert printed("sql", "SELECT line FROM kpis", "--csv") == ("line\nSão José\n", 0)
+
+
+def test_a_long_search_shows_how_it_stands(cli, monkeypatch):
+    monkeypatch.setattr("flows.cli.progress.LOG_EVERY_S", 0)
+    endless = ("--rules", "clt-urban", "--effort", 1000, "--time-limit", 4)
+    _, printed = cli("run", LINE_165, "--line", "[b]165", *endless, "--direct")
+    assert re.search(r"\[b\]165 weekday: \d+ duties, cost [\d,.]+", printed)

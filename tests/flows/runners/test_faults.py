@@ -85,7 +85,7 @@ def solvers():
 def test_a_worker_that_dies_is_replaced(out):
     [job] = plan_run(load_settings(source=out.parent / "more.csv", line="m1", out=out)).jobs
     with Workers() as workers, ThreadPoolExecutor() as threads:
-        tables = threads.submit(workers.solve, job)
+        tables = threads.submit(workers.solve, job, print)
         wait_for(solvers)[0].kill()
         assert "events" in tables.result()
 

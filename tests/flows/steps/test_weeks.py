@@ -22,7 +22,7 @@ CHANGES = "SELECT line, change FROM changes ORDER BY 1"
 @pytest.fixture(autouse=True)
 def _solve_in_process(monkeypatch):
     """Spares each of these many runs the start of a worker process."""
-    monkeypatch.setattr(Workers, "solve", lambda _, job: solve_job(job))
+    monkeypatch.setattr(Workers, "solve", lambda _, job, watch: solve_job(job, watch))
 
 
 def lines(tmp_path, *names, later=()):
@@ -57,10 +57,10 @@ def test_duties_are_kept_when_ids_change_and_a_trip_moves(cli, tmp_path):
 def test_a_failing_line_keeps_its_last_schedule_marked_stale(cli, tmp_path, monkeypatch):
     cli(*RUN, lines(tmp_path, "1", "2"))
 
-    def fail_on_line_2(_, job):
+    def fail_on_line_2(_, job, watch):
         if job.name != "1 weekday":
             raise JobFailedError("out of memory")
-        return solve_job(job)
+        return solve_job(job, watch)
 
     with monkeypatch.context() as failing:
         failing.setattr(Workers, "solve", fail_on_line_2)
