@@ -164,6 +164,7 @@ class Budget(NamedTuple):
     """Of what is left of a time limit, for one relaxation. A dive may take twice as much."""
     proof_is_worth: float = 1e6
     """Labels per trip that an exact round may expand for a gain of the whole bound."""
+    proof: Effort = THOROUGH
     is_rough: bool = False
     """Whether quick rounds are enough, even under rules that need labels."""
 
@@ -200,7 +201,9 @@ PART_TRIPS = (60, 100, 160, 300)
 MOST_TRIPS_COUNTED_FIRST = (2000, 4000)
 """Under rules that need labels, and under others. A larger problem goes straight for its cost, and
 counts duties last, as all do under the pay objective."""
-COUNTING = PART._replace(checks=4, proving=4, proof_is_worth=2e3, is_rough=True)
+COUNTING = PART._replace(
+    checks=4, proving=4, proof_is_worth=2e3, proof=THOROUGH._replace(labels=500), is_rough=True
+)
 """For the bound on duties where they are no goal. It must not take longer than the rest."""
 TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 10, 2e-4
 """A turn has a part for so many trips. They go on until one gains less than this share of cost."""

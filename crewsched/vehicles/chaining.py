@@ -61,6 +61,7 @@ class _Model:
             model.integrality_ = [highspy.HighsVarType.kInteger] * len(costs)
         else:
             highs.setOptionValue("solver", "simplex")  # a vertex of a flow problem is whole
+            highs.setOptionValue("presolve", "off")  # it takes as long as the solving
         highs.passModel(model)
         highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:

@@ -48,7 +48,7 @@ def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certif
         if master.deadline.passed or aim.still_needed(proven[-1]) <= 0 or is_dear:
             break
         _steady(master, turn)
-        master.run_exactly()
+        master.run_exactly(budget.proof)
         latest = master.certificate()
         best = max(best, latest, key=aim.bound_of)
         proven.append(aim.bound_of(best))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from highspy import HighsModelStatus as Status
 
 from crewsched.compiled.kernels import Flags, Floats
 from crewsched.duties.columns.bounds import SLIP
@@ -18,6 +19,12 @@ from crewsched.duties.plan import appraise_rows, pack
 from crewsched.duties.problem import ILLEGAL, SHARE_SLIP, Duties, Problem
 
 WHOLE = 1e-6
+SIMPLEX = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # nearly every entry is 1
+}
 
 
 class Demands(NamedTuple):
@@ -47,7 +54,7 @@ def choose(
         bound, allowed = unexplored.pop()
         if bound > cutoff:
             continue
-        solved = master.solve(allowed, deadline)
+        solved = master.solve(allowed, cutoff, deadline)
         if solved is None:
             unexplored.append((bound, allowed))
             break
@@ -99,7 +106,7 @@ class _Master:
         model.a_matrix_.index_ = [row for column in entries for row in column]
         model.a_matrix_.value_ = [value for column in entries for value in column.values()]
         self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
+        for option, value in SIMPLEX.items():
             self._highs.setOptionValue(option, value)
         self._highs.passModel(model)
         self._allowed, self.work = np.ones(self.width, np.bool_), 0
@@ -112,18 +119,22 @@ class _Master:
         self._column, self._trip = np.nonzero(filled)[0], rows.trips[filled]
         self._link = previous[filled] * size + self._trip
 
-    def solve(self, allowed: Flags, deadline: Deadline) -> tuple[float, Floats, Floats] | None:
-        """The relaxation's cost, the columns' values and their reduced costs; None if it failed."""
+    def solve(
+        self, allowed: Flags, cutoff: float, deadline: Deadline
+    ) -> tuple[float, Floats, Floats] | None:
+        """The relaxation's cost, the columns' values and their reduced costs; None if it failed.
+        A cost over the cutoff may be given as infinite."""
         highs, changed = self._highs, np.flatnonzero(allowed != self._allowed)
         upper = allowed[changed].astype(float)
         highs.changeColsBounds(len(changed), changed.astype(np.int32), 0 * upper, upper)
         self._allowed = allowed
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining_s)
+        highs.setOptionValue("objective_bound", cutoff / self._scale)
         highs.run()
         self.work += (highs.getInfo().simplex_iteration_count + 20) * (self.width + 10 * self._size)
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        if highs.getModelStatus() in (Status.kInfeasible, Status.kObjectiveBound):
             return math.inf, np.zeros(0), np.zeros(0)
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if highs.getModelStatus() != Status.kOptimal:
             return None
         solution = highs.getSolution()
         values, reduced = np.array(solution.col_value), np.array(solution.col_dual)

@@ -129,10 +129,10 @@ class Master:
             if self.deadline.alarm[0]:
                 break
 
-    def run_exactly(self) -> None:
+    def run_exactly(self, effort: Effort) -> None:
         """One round whose labels prove what they find."""
         before = self._expansions
-        self.run(1, tuning.THOROUGH)
+        self.run(1, effort)
         self.exact_work = self._expansions - before
 
     def price_at(self, prices: Prices, threshold: float, effort: Effort) -> Priced:

@@ -24,6 +24,7 @@ from crewsched.duties.hybrid.goals import (
 from crewsched.duties.hybrid.parts import improve_parts
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.local.annealing import anneal
+from crewsched.duties.problem import Problem
 from crewsched.duties.tuning import (
     COUNTING,
     COVER,
@@ -112,9 +113,11 @@ def improve(search: Search, effort: float) -> None:
         return
     if len(search.best.duties) != aim:
         priced = relax_cost(search, counted, len(search.best.duties), budget)
-    reduce_cost(search, priced, budget._replace(dives=budget.dives - 1))
+    is_small = _is_small(problem, effort)
+    dives = budget.dives // 3 if is_small else budget.dives - 1
+    reduce_cost(search, priced, budget._replace(dives=dives))
     _in_parts(search, round(effort * problem.size / 25), PART_TRIPS)
-    if not search.optimal and problem.size <= effort * MOST_TRIPS_BRANCHED / 2:
+    if not search.optimal and is_small:
         prove_cost(search, priced, (search.fewest_duties, search.most_duties), budget)
 
 
@@ -126,7 +129,7 @@ def _cost_first(search: Search, budget: Budget, effort: float) -> None:
     dive_once(search, priced.master, budget)
     search.guide = guide_of(priced.master)
     priced = tighten_cost(search, priced, budget)
-    is_small = search.problem.size <= effort * MOST_TRIPS_BRANCHED / 2
+    is_small = _is_small(search.problem, effort)
     if not is_small:
         with search.deadline.narrowed(0.9):
             _while_parts_gain(search, effort)
@@ -138,6 +141,11 @@ def _cost_first(search: Search, budget: Budget, effort: float) -> None:
     if search.keeps_quotas and is_small:
         settle_each_count(search, priced, budget)
         _in_parts(search, round(effort * search.problem.size / 25), GUIDED_PART_TRIPS)
+
+
+def _is_small(problem: Problem, effort: float) -> bool:
+    """Whether branching is likely to settle its cost, and sooner than more dives would."""
+    return problem.size <= effort * MOST_TRIPS_BRANCHED / 2
 
 
 def _while_parts_gain(search: Search, effort: float) -> None:
