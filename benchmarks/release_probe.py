@@ -25,6 +25,13 @@ def cases(data: Path) -> Iterator[tuple[str, Figures]]:
     for name, date in (("cairns", "2014-06-04"), ("porto_alegre_daytime", "2019-04-17")):
         days = line_days(data / f"gtfs/{name}.zip", date=date)
         yield name, _sums(solve(day.timetable) for day in days)
+    clt = load_rules("clt")
+    for name, date, pool in (
+        ("cairns", "2014-06-04", True),
+        ("porto_alegre_daytime", "2019-04-17", False),
+    ):
+        days = line_days(data / f"gtfs/{name}.zip", pool, date=date)
+        yield f"{name}{', pooled' * pool}, clt", _sums(solve(day.timetable, clt) for day in days)
     yield "OR-Library", [sum(column) for column in zip(*_orlib(data / "orlib"), strict=True)]
 
 

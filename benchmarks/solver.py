@@ -7,7 +7,6 @@ import json
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -19,16 +18,13 @@ from benchmarks.tools import (
     ask,
     crewsched,
     line_days,
-    multiplied,
     run_cases,
     show,
-    write_table,
 )
 from connectors import read_timetable
 from crewsched import Result, load_rules, solve
 from crewsched.duties.hybrid import stages
 from crewsched.duties.tuning import WHOLE
-from crewsched.duties.warm_up import warm_up
 
 NETWORKS = (
     ("cairns", "2014-06-04"),
@@ -96,39 +92,6 @@ def parts(data: Path) -> None:
     show("Left out|Duties|Bound|Lines at their bound|Optimal in cost too|Cost|Seconds", rows())
 
 
-def growth() -> None:
-    """Time and memory of a whole run as line 165 is multiplied."""
-
-    def rows(scratch: Path) -> Iterator[tuple[object, ...]]:
-        for copies in (1, 2, 5, 10):
-            table = write_table(multiplied(read_timetable(LINE_165), copies), scratch / "line.csv")
-            out = scratch / str(copies)
-            usage = crewsched("run", table, "--rules", "porto-alegre", "--direct", "--out", out)
-            gap = "100 * (cost / cost_lower_bound - 1)"
-            found = ask(out, f"SELECT trips, duties, duties_lower_bound, {gap}, solve_s FROM kpis")
-            yield *found, round(usage.megabytes)
-
-    with tempfile.TemporaryDirectory() as scratch:
-        show(
-            "Trips|Duties|Bound|Cost over its bound (%)|Search (s)|Memory (MB)", rows(Path(scratch))
-        )
-
-
-def limits() -> None:
-    """What a time limit costs, on line 165 and on ten times as many trips."""
-
-    def rows() -> Iterator[tuple[object, ...]]:
-        for copies, seconds in ((1, 0.1), (10, 1), (10, 5), (10, 20), (10, 40)):
-            timetable = multiplied(read_timetable(LINE_165), copies)
-            began = time.perf_counter()
-            result = solve(timetable, load_rules("porto-alegre"), time_limit=seconds)
-            took, kpis = time.perf_counter() - began, result.kpis
-            yield kpis.trips, seconds, took, kpis.duties, kpis.unassigned, result.duties_lower_bound
-
-    warm_up()
-    show("Trips|Limit (s)|Took (s)|Duties|Unassigned|Bound", rows())
-
-
 def city(data: Path) -> None:
     """All of Fortaleza through Prefect, on two workers and on one."""
     totals = "SELECT count(*), sum(trips), sum(unassigned), sum(duties), sum(duties_lower_bound)"
@@ -172,4 +135,4 @@ def _totals(results: list[Result]) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
-    run_cases(line165, networks, parts, growth, limits, city)
+    run_cases(line165, networks, parts, city)

@@ -48,12 +48,11 @@ class Plan:
 
 def pack(duties: Sequence[Sequence[int]], slots: int = 0, width: int = 1) -> Rows:
     """Rows for these duties, with room for at least `slots` duties of `width` trips."""
-    width = max([width, *map(len, duties)])
-    slots = max(slots, len(duties))
-    rows = Rows(np.zeros((slots, width), np.int64), np.zeros(slots, np.int64))
-    for index, duty in enumerate(duties):
-        rows.trips[index, : len(duty)] = duty
-        rows.length[index] = len(duty)
+    lengths, slots = list(map(len, duties)), max(slots, len(duties))
+    rows = Rows(np.zeros((slots, max([width, *lengths])), np.int64), np.zeros(slots, np.int64))
+    rows.length[: len(duties)] = lengths
+    given = Rows(rows.trips[: len(duties)], rows.length[: len(duties)])
+    given.trips[given.held] = list(chain.from_iterable(duties))
     return rows
 
 

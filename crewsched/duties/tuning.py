@@ -122,7 +122,7 @@ UNASSIGNED_PENALTY = 4.0
 """Per trip. Far above any temperature, so that annealing never trades a trip for cost."""
 OVER_CAP_PENALTY = 2.0
 """A duty over a cap counts as twice its trips unassigned, as the one that goes may be full."""
-TIDYING_MOVES_PER_TRIP = 300
+TIDYING_MOVES_PER_PAIR, DUTIES_NEAR_A_TRIP = 8, 40
 """Enough to try each trip against most duties near it."""
 
 
@@ -194,8 +194,8 @@ GUIDED_SHARE = 0.8
 """Of the parts, chosen by the relaxation. The others go by time and place, for variety."""
 GUIDED_PART_TRIPS = (70, 100, 140)
 """Small enough for a dive and a little branching to come near the part's optimum."""
-PARTS_AT_ONCE = 2
-"""More would mostly wait for each other, as much of a part's time is spent in Python."""
+PARTS_AT_ONCE = 6
+"""Their times differ tenfold, so two cores need several each if neither is to wait."""
 PART_TRIPS = (60, 100, 160, 300)
 """Taken in turn. Small parts are quick, and large ones can save a whole duty."""
 MOST_TRIPS_COUNTED_FIRST = (2000, 4000)
@@ -205,8 +205,10 @@ COUNTING = PART._replace(
     checks=4, proving=4, proof_is_worth=2e3, proof=THOROUGH._replace(labels=500), is_rough=True
 )
 """For the bound on duties where they are no goal. It must not take longer than the rest."""
-TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 10, 2e-4
+TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 16, 2e-4
 """A turn has a part for so many trips. They go on until one gains less than this share of cost."""
+WIDE_GAP, PARTS_IN_VAIN = 0.003, 100
+"""Further than this from the bound, gains come seldom but large, so more parts may fail first."""
 LINES_TIME_SHARE = 0.4
 """Of a time limit, for solving each line of a pool alone."""
 MOST_TRIPS_BRANCHED = 500

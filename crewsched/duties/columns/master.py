@@ -156,7 +156,7 @@ class Master:
         """What the last round proves."""
         return Certificate(
             self.problem,
-            copy.deepcopy(self.state.prices),
+            Prices(self.duals.copy(), self.state.prices.tolls.copy()),
             -self.state.side_rows["multiplier"][1:],
             np.sort(self._priced.least_reduced_cost),
         )

@@ -192,24 +192,28 @@ def _descend(pool: Pool, state: Lagrangian, parameters: Parameters) -> None:
     """One pass of coordinate descent: move each column's value until its reduced cost is zero."""
     shifted, side_rows, trips = state.shifted, state.side_rows, pool.rows.trips
     side_curvature = max(2, len(side_rows)) * parameters.side_weight
-    _set_side_duals(side_rows, parameters)
+    _set_side_duals(side_rows, 0, parameters)
+    # Each column waits for the one before through this row, so it is kept out of memory.
+    duties, per_duty = side_rows[0].activity, side_rows[0].dual
     for index in range(pool.size[0]):
         column, length = pool.columns[index], pool.rows.length[index]
-        reduced_cost = column.cost - side_rows[0].dual
-        for row in range(1, len(side_rows)):
-            reduced_cost -= side_rows[row].dual * state.coefficients[column.group, row]
+        reduced_cost, step_size = column.cost, -1 / (parameters.penalty * (length + side_curvature))
         for trip in trips[index, :length]:
             reduced_cost -= min(shifted[np.uint64(trip)], parameters.highest_dual)
-        if reduced_cost >= 0 and not column.value:
+        for row in range(1, len(side_rows)):
+            reduced_cost -= side_rows[row].dual * state.coefficients[column.group, row]
+        change = max(-column.value, (reduced_cost - per_duty) * step_size)
+        if not change:
             continue
-        change = -reduced_cost / (parameters.penalty * (length + side_curvature))
-        change = max(-column.value, change)
         column.value += change
         for trip in trips[index, :length]:
             shifted[np.uint64(trip)] -= parameters.penalty * change
-        for row in range(len(side_rows)):
+        duties += change
+        per_duty = _side_dual(side_rows[0], duties, parameters)
+        for row in range(1, len(side_rows)):
             side_rows[row].activity += change * state.coefficients[column.group, row]
-        _set_side_duals(side_rows, parameters)
+        _set_side_duals(side_rows, 1, parameters)
+    side_rows[0].activity, side_rows[0].dual = duties, per_duty
 
 
 @step
@@ -223,13 +227,18 @@ def _move_multipliers(state: Lagrangian, parameters: Parameters) -> None:
 
 
 @inline
-def _set_side_duals(side_rows: Records, parameters: Parameters) -> None:
-    penalty, limit = parameters.penalty * parameters.side_weight, parameters.highest_side_dual
-    for index in range(len(side_rows)):
+def _set_side_duals(side_rows: Records, first: int, parameters: Parameters) -> None:
+    for index in range(first, len(side_rows)):
         row = side_rows[index]
-        dual = max(0.0, row.multiplier + penalty * (row.lower - row.activity))
-        dual += min(0.0, row.multiplier + penalty * (row.upper - row.activity))
-        row.dual = min(max(dual, -limit), limit)
+        row.dual = _side_dual(row, row.activity, parameters)
+
+
+@inline
+def _side_dual(row: SideRow, activity: float, parameters: Parameters) -> float:
+    penalty, limit = parameters.penalty * parameters.side_weight, parameters.highest_side_dual
+    dual = max(0.0, row.multiplier + penalty * (row.lower - activity))
+    dual += min(0.0, row.multiplier + penalty * (row.upper - activity))
+    return min(max(dual, -limit), limit)
 
 
 @step

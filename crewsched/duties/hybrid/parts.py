@@ -27,7 +27,7 @@ def improve_parts(search: Search, size: int, solve: Callable[[Search], None]) ->
         uncovered(search.problem, search.best.duties),
     )
     parts: list[_Part] = []
-    at_once = min(PARTS_AT_ONCE, search.problem.size // (3 * size) * 2)
+    at_once = min(PARTS_AT_ONCE, 2 * search.problem.size // (3 * size))
     while available.any() and len(parts) < max(1, at_once):
         chosen = _choose(search, size, available)
         available[chosen] = False

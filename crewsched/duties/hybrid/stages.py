@@ -37,9 +37,11 @@ from crewsched.duties.tuning import (
     MOST_TURNS_OF_PARTS,
     PART,
     PART_TRIPS,
+    PARTS_IN_VAIN,
     SHRINK,
     TRIPS_PER_GUIDED_PART,
     WHOLE,
+    WIDE_GAP,
     Budget,
 )
 from crewsched.model.result import Progress
@@ -150,12 +152,15 @@ def _is_small(problem: Problem, effort: float) -> bool:
 
 def _while_parts_gain(search: Search, effort: float) -> None:
     """In turns, each of which frees every trip several times."""
-    per_turn = round(effort * search.problem.size / TRIPS_PER_GUIDED_PART)
+    per_turn, in_vain = math.ceil(effort * search.problem.size / TRIPS_PER_GUIDED_PART), 0
     for _ in range(MOST_TURNS_OF_PARTS):
         before = search.best
         _in_parts(search, per_turn, GUIDED_PART_TRIPS)
-        gain = before.cost - search.best.cost
-        if search.best.rank[:2] == before.rank[:2] and gain < LEAST_GAIN_OF_A_TURN * before.cost:
+        best, least_gain = search.best, LEAST_GAIN_OF_A_TURN * before.cost
+        has_gained = best.rank[:2] < before.rank[:2] or before.cost - best.cost > least_gain
+        in_vain = 0 if has_gained else in_vain + per_turn
+        is_far = best.cost > (1 + WIDE_GAP) * search.cost_bound
+        if in_vain > is_far * effort * PARTS_IN_VAIN:
             return
 
 

@@ -8,7 +8,7 @@ from crewsched.duties.deadline import Deadline
 from crewsched.duties.label import appraise_as, ends, free_time, legal_cost
 from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up
 from crewsched.duties.problem import ILLEGAL, NEVER, Duties, Problem, type_of
-from crewsched.duties.tuning import TIDYING_MOVES_PER_TRIP
+from crewsched.duties.tuning import DUTIES_NEAR_A_TRIP, TIDYING_MOVES_PER_PAIR
 from crewsched.text import HOUR
 
 
@@ -22,7 +22,8 @@ def tidy(
         return duties
     part, position = problem.only(trips), {trip: index for index, trip in enumerate(trips)}
     board = set_up(part, [tuple(position[trip] for trip in duty) for duty in duties])
-    types, moves = type_of(np.array(list(groups.values()))), TIDYING_MOVES_PER_TRIP * problem.size
+    types = type_of(np.array(list(groups.values())))
+    moves = TIDYING_MOVES_PER_PAIR * problem.size * min(len(duties), DUTIES_NEAR_A_TRIP)
     _tidy(part, board, types, 1e-9 * problem.cost_scale, moves, rng, deadline.alarm)
     return [tuple(trips[index] for index in duty) for duty in board.rows.unpack()]
 

@@ -1,0 +1,115 @@
+"""Real rules at the size of a depot. DATA is the folder that docs/benchmarks.md describes.
+
+python -m benchmarks.large --help
+"""
+
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.tools import LINE_165, ask, crewsched, line_days, multiplied, run_cases, show
+from connectors import read_timetable
+from connectors.inputs.reading import stops_needed
+from crewsched import Result, Rules, Timetable, load_rules, solve
+from crewsched.duties.warm_up import warm_up
+from crewsched.vehicles.blocks import BlockMode
+
+GROWTH = (500, 1000, 2000, 5000, 10_000)
+
+
+class Case(NamedTuple):
+    name: str
+    timetable: Timetable
+    rules: Rules
+    blocks: BlockMode = "free"
+
+    def solve(self, time_limit: float | None = None) -> tuple[Result, float]:
+        warm_up()
+        began = time.perf_counter()
+        result = solve(self.timetable, self.rules, blocks=self.blocks, time_limit=time_limit)
+        return result, time.perf_counter() - began
+
+
+def blocks(data: Path) -> None:
+    """Duties cut from blocks."""
+    [seattle] = line_days(data / "gtfs/seattle.zip", pool=True, date="2017-11-29")
+    cases = (
+        Case("Seattle, feed", seattle.timetable, Rules(), "feed"),
+        Case("Line 165, build", read_timetable(LINE_165), load_rules("porto-alegre"), "build"),
+    )
+    rows = (
+        (case.name, result.kpis.trips, result.kpis.duties, result.duties_lower_bound, seconds)
+        for case in cases
+        for result, seconds in [case.solve()]
+    )
+    show("Case|Trips|Duties|Bound|Seconds", rows)
+
+
+def growth(data: Path, rules: str = "standard") -> None:
+    """Time and memory of a whole run, as more and more of Fortaleza's lines are pooled."""
+    feed, date = data / "gtfs/fortaleza.zip", "2019-09-18"
+    days = line_days(feed, date=date)
+    totals = list(accumulate(len(day.timetable.trips) for day in days))
+
+    def rows(scratch: Path) -> Iterator[tuple[object, ...]]:
+        for trips in GROWTH:
+            lines = days[: 1 + sum(total < trips for total in totals)]
+            chosen, out = [f"--line={day.line}" for day in lines], scratch / str(trips)
+            options = ("--date", date, "--pool", "all", "--rules", rules, "--direct", "--out", out)
+            usage = crewsched("run", feed, *chosen, *options)
+            gap = "100 * (cost / cost_lower_bound - 1)"
+            found = ask(out, f"SELECT trips, duties, duties_lower_bound, {gap} FROM kpis")
+            yield *found, round(usage.seconds), round(usage.megabytes)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        show("Trips|Duties|Bound|Cost over its bound (%)|Seconds|Memory (MB)", rows(Path(scratch)))
+
+
+def haste(data: Path) -> None:
+    """Each case with the default effort, with a fifth of that time, and on one core."""
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for case in _large_cases(data):
+            full, seconds = case.solve()
+            hurried, _ = case.solve(time_limit=seconds / 5)
+            alone, alone_s = _on_one_core(case)
+            yield (
+                *(case.name, full.kpis.duties, full.kpis.cost, seconds),
+                *(hurried.kpis.duties, 100 * (hurried.kpis.cost / full.kpis.cost - 1)),
+                *(hurried.kpis.unassigned, alone_s / seconds, alone.schedule == full.schedule),
+            )
+
+    show(
+        "Case|Duties|Cost|Seconds|In a fifth: duties|Dearer (%)|Unassigned|"
+        "One core's time over two's|Same schedule",
+        rows(),
+    )
+
+
+def _large_cases(data: Path) -> Iterator[Case]:
+    thesis, depot = load_rules("porto-alegre"), data / "new_york/CA"
+    yield Case("Line 165, ten times", multiplied(read_timetable(LINE_165), 10), thesis)
+    [cairns] = line_days(data / "gtfs/cairns.zip", pool=True, date="2014-06-04")
+    yield Case("Cairns pooled, clt", cairns.timetable, load_rules("clt"))
+    rules, travel = load_rules(depot / "rules.toml"), str(depot / "travel.csv")
+    [day] = line_days(
+        depot / "feed.zip", True, travel_times=travel, named_stops=stops_needed(rules)
+    )
+    yield Case("New York, CA", day.timetable, rules, "feed")
+
+
+def _on_one_core(case: Case) -> tuple[Result, float]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        return case.solve()
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+if __name__ == "__main__":
+    run_cases(blocks, growth, haste)
