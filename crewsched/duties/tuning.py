@@ -140,6 +140,10 @@ COVER = Cooling(hot=0.1, cold=0.02, squeeze=0.5, stop_once_covered=True)
 """Stays warm, since it only has to find a place for every trip."""
 SHRINK = Cooling(hot=0.05, cold=0.005, squeeze=2.0)
 """Ends where a move that costs a few minutes of slack is refused."""
+POLISH = Cooling(hot=0.002, cold=0.0003, squeeze=0.0), Cooling(hot=0.005, cold=0.0005, squeeze=0.0)
+"""Too cold to undo a good schedule. A large problem tries both, as either may do better."""
+POLISHING_MOVES_PER_PAIR = 80
+"""Between two turns of parts, which take some twenty times as long."""
 
 # The stages
 
@@ -164,6 +168,8 @@ class Budget(NamedTuple):
     """Of what is left of a time limit, for one relaxation. A dive may take twice as much."""
     proof_is_worth: float = 1e6
     """Labels per trip that an exact round may expand for a gain of the whole bound."""
+    polishing_moves_per_pair: int = 0
+    """Of a trip and a duty near it, after a dive."""
     proof: Effort = THOROUGH
     is_rough: bool = False
     """Whether quick rounds are enough, even under rules that need labels."""
@@ -178,6 +184,7 @@ WHOLE = Budget(
     exact_work=20_000_000,
     counts=4,
     time_share=0.35,
+    polishing_moves_per_pair=12,
 )
 """At effort 1. It proves nearly every line of a city, and its branching takes under a second."""
 PART = Budget(
@@ -188,7 +195,9 @@ KEEPING = Budget(
     checks=20, proving=0, dives=6, mending_moves_per_trip=0, exact_columns=0, exact_work=0
 )
 """For keeping last week's duties, where the dives start from nearly whole columns."""
-GUIDED_PART = PART._replace(checks=6, exact_work=1_500_000, precision=1e-3)
+GUIDED_PART = PART._replace(
+    checks=6, exact_work=1_500_000, precision=1e-3, polishing_moves_per_pair=60
+)
 """It starts from the whole problem's duals, and branches over the columns that it has met."""
 GUIDED_SHARE = 0.8
 """Of the parts, chosen by the relaxation. The others go by time and place, for variety."""

@@ -6,24 +6,30 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from crewsched.compiled.kernels import Floats
+from crewsched.compiled.threads import in_parallel
 from crewsched.duties.columns.bounds import SLIP, Certificate, round_up
 from crewsched.duties.columns.converging import Aim, converge, prove
 from crewsched.duties.columns.diving import dive
 from crewsched.duties.columns.integer import Demands, choose
 from crewsched.duties.columns.master import Master
+from crewsched.duties.columns.network import is_worth_threads
 from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.deadline import GRACE_S
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.local.annealing import anneal
-from crewsched.duties.plan import Rows
+from crewsched.duties.plan import Plan, Rows
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     COLUMNS_PER_TRIP,
     COVER,
+    DUTIES_NEAR_A_TRIP,
+    POLISH,
     PROOF_REACHES,
     Budget,
+    Cooling,
 )
 
 
@@ -189,13 +195,32 @@ def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget
 
 
 def dive_once(search: Search, master: Master, budget: Budget) -> None:
-    """Dive, and mend the result if it has trips left over."""
+    """Dive, mend the result if it has trips left over, and polish it if it is a rival."""
     plan = search.offer(dive(master, search.rng, min(1.0, 2 * budget.time_share)), "diving")
     if plan.unassigned > search.fewest_unassigned and not search.optimal:
         moves = budget.mending_moves_per_trip * search.problem.size
         with search.deadline.extended(GRACE_S) as grace:
             mended = anneal(search.problem, plan.duties, COVER, moves, search.rng, grace)
-        search.offer(mended.duties, "annealing")
+        plan = search.offer(mended.duties, "annealing")
+    if plan.rank[:2] == search.best.rank[:2] and not search.count_matters:
+        polish(search, plan.duties, budget.polishing_moves_per_pair)
+
+
+def polish(search: Search, duties: Duties, moves_per_pair: int) -> None:
+    """A dive's last duties get what the others leave, and a few exchanges often mend that."""
+    if search.optimal or not moves_per_pair:
+        return
+    problem, deadline = search.problem, search.deadline
+    moves = moves_per_pair * problem.size * min(len(duties), DUTIES_NEAR_A_TRIP)
+    coolings = POLISH[: len(POLISH) if is_worth_threads(problem) else 1]
+
+    def cool(job: tuple[Cooling, Generator]) -> Plan:
+        return anneal(problem, duties, job[0], moves, job[1], deadline)
+
+    for plan in in_parallel(
+        cool, list(zip(coolings, search.rng.spawn(len(coolings)), strict=True))
+    ):
+        search.offer(plan.duties, "annealing")
 
 
 def _dive_until(search: Search, master: Master, budget: Budget, done: Callable[[], bool]) -> None:

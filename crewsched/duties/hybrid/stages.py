@@ -13,6 +13,7 @@ from crewsched.duties.hybrid.goals import (
     cover_most_trips,
     dive_once,
     guide_of,
+    polish,
     prove_cost,
     reduce_cost,
     reduce_count,
@@ -38,6 +39,7 @@ from crewsched.duties.tuning import (
     PART,
     PART_TRIPS,
     PARTS_IN_VAIN,
+    POLISHING_MOVES_PER_PAIR,
     SHRINK,
     TRIPS_PER_GUIDED_PART,
     WHOLE,
@@ -119,7 +121,9 @@ def improve(search: Search, effort: float) -> None:
     dives = budget.dives // 3 if is_small else budget.dives - 1
     reduce_cost(search, priced, budget._replace(dives=dives))
     _in_parts(search, round(effort * problem.size / 25), PART_TRIPS)
-    if not search.optimal and is_small:
+    if not is_small:
+        polish(search, search.best.duties, POLISHING_MOVES_PER_PAIR)
+    elif not search.optimal:
         prove_cost(search, priced, (search.fewest_duties, search.most_duties), budget)
 
 
@@ -155,6 +159,7 @@ def _while_parts_gain(search: Search, effort: float) -> None:
     per_turn, in_vain = math.ceil(effort * search.problem.size / TRIPS_PER_GUIDED_PART), 0
     for _ in range(MOST_TURNS_OF_PARTS):
         before = search.best
+        polish(search, before.duties, POLISHING_MOVES_PER_PAIR)
         _in_parts(search, per_turn, GUIDED_PART_TRIPS)
         best, least_gain = search.best, LEAST_GAIN_OF_A_TURN * before.cost
         has_gained = best.rank[:2] < before.rank[:2] or before.cost - best.cost > least_gain
