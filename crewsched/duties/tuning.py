@@ -214,6 +214,8 @@ COUNTING = PART._replace(
     checks=4, proving=4, proof_is_worth=2e3, proof=THOROUGH._replace(labels=500), is_rough=True
 )
 """For the bound on duties where they are no goal. It must not take longer than the rest."""
+SKETCH = PART._replace(checks=3, is_rough=True, time_share=0.35)
+"""Enough for a small problem's first dive, which often leaves nothing to prove."""
 TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 16, 2e-4
 """A turn has a part for so many trips. They go on until one gains less than this share of cost."""
 WIDE_GAP, PARTS_IN_VAIN = 0.003, 100

@@ -23,22 +23,24 @@ class Aim(NamedTuple):
     bound_of: Callable[[Certificate], float]
     still_needed: Callable[[float], float]
     """The gain for which it is worth going on from a bound; none if that is good enough."""
+    known: float = -np.inf
+    """What is proven without this relaxation."""
 
 
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
     with master.deadline.narrowed(budget.time_share):
-        if master.problem.envelope.outlook_is_all or budget.is_rough:
-            best = _climb(master, aim, budget.checks, QUICK)
-        else:
-            rough = _climb(master, aim, max(1, budget.checks // 12), QUICK)
-            finer = _climb(master, aim, budget.checks // 2, DEEP)
-            best = max(rough, finer, key=aim.bound_of)
+        is_rough = master.problem.envelope.outlook_is_all or budget.is_rough
+        best = _climb(master, aim, max(1, budget.checks // (1 if is_rough else 12)), QUICK)
+        if not is_rough and not _is_at_known_bound(master, aim):
+            best = max(best, _climb(master, aim, budget.checks // 2, DEEP), key=aim.bound_of)
         return best if master.network.is_exact else prove(master, aim, best, budget)
 
 
 def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certificate:
     """Better a certificate with rounds of exact labelling, while the gain is worth their work."""
+    if _is_at_known_bound(master, aim):
+        return best
     usual, proven = master.parameters, [aim.bound_of(best)]
     hoped = aim.bound_of(master.estimate())
     for turn in range(budget.proving):
@@ -57,6 +59,14 @@ def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certif
             break
     master.parameters = usual
     return best
+
+
+def _is_at_known_bound(master: Master, aim: Aim) -> bool:
+    """As where every duty is paid its guarantee. Labels could then gain nothing, and are at their
+    slowest, since all duties tie."""
+    covers_all = master.duals.max() < master.parameters.highest_dual
+    is_near = master.cost <= aim.known + aim.still_needed(aim.known)
+    return bool(is_near and covers_all and master.is_settled())
 
 
 def _steady(master: Master, turn: int) -> None:
@@ -87,6 +97,7 @@ def _climb(master: Master, aim: Aim, checks: int, effort: Effort) -> Certificate
             watched[-1] - watched[-4 if is_exact else -3],
         )
         is_done = needed <= 0 and (is_exact or master.is_settled())
+        is_done |= not is_exact and _is_at_known_bound(master, aim)
         if is_done or (gained < needed and master.is_settled()) or master.deadline.passed:
             break
     assert best is not None

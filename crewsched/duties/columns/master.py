@@ -71,6 +71,10 @@ class Master:
         return self.pool.columns["value"][: self.pool.size[0]]
 
     @property
+    def cost(self) -> float:
+        return float(self.values @ self.pool.columns["cost"][: self.pool.size[0]])
+
+    @property
     def duals(self) -> Floats:
         """-inf for the trips of fixed duties."""
         return self.state.prices.duals
@@ -202,7 +206,7 @@ class Master:
         size, (duals, tolls) = self.pool.size[0], self.state.prices
         columns, rows = self.pool.columns[:size], Rows(*(own[:size] for own in self.pool.rows))
         reduced_cost = columns["cost"] + tolls[columns["group"]] - _incomes(rows, duals)
-        room = cost - self.values @ columns["cost"] + self._threshold
+        room = cost - self.cost + self._threshold
         return Rows(*(own[reduced_cost <= room] for own in rows)).unpack()
 
     def column(self, column: int) -> tuple[int, ...]:

@@ -114,35 +114,41 @@ def relax_cost(
     return Relaxed(master, certificate)
 
 
-def tighten_cost(search: Search, relaxed: Relaxed, budget: Budget) -> Relaxed:
+def tighten_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
     scope = (search.fewest_duties, search.most_duties, search.best.unassigned)
     aim = _cost_aim(search, scope, search.best.cost, True, budget)
     with search.deadline.narrowed(budget.time_share):
-        certificate = prove(relaxed.master, aim, relaxed.certificate, budget)
-    search.accept(certificate)
-    return Relaxed(relaxed.master, certificate)
+        search.accept(prove(relaxed.master, aim, relaxed.certificate, budget))
 
 
-def settle_each_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
+def settle_each_count(search: Search, master: Master, budget: Budget) -> None:
     """Branch on the number of duties. A relaxation can spend a fraction of a duty, and of a share
     of them, which on a small line makes most of the gap."""
+    if not search.optimal and not search.deadline.passed:
+        _relax_counts(search, master, (search.fewest_duties, search.most_duties), budget)
     tried = set[int]()
     while len(tried) < budget.counts and not search.deadline.passed:
         counts = range(search.fewest_duties, search.most_duties + 1)
         if not (open_counts := [c for c in counts if c not in tried and search.may_cost_less(c)]):
             return
         tried.add(duties := min(open_counts, key=search.least_costs.__getitem__))
-        _settle_count(search, relaxed.master.fork(), duties, budget)
+        _settle_count(search, master.fork(), duties, budget)
 
 
 def _settle_count(search: Search, master: Master, duties: int, budget: Budget) -> None:
-    master.require(duties, duties)
-    scope, master.dives = (duties, duties, search.best.unassigned), 0
-    certificate = converge(master, _cost_aim(search, scope, search.best.cost, True, budget), budget)
-    search.accept(certificate)
+    certificate, master.dives = _relax_counts(search, master, (duties, duties), budget), 0
     _dive_until(search, master, budget, lambda: not search.may_cost_less(duties))
     if search.may_cost_less(duties) and budget.exact_work:
         prove_cost(search, Relaxed(master, certificate), (duties, duties), budget)
+
+
+def _relax_counts(
+    search: Search, master: Master, counts: tuple[int, int], budget: Budget
+) -> Certificate:
+    master.require(*counts)
+    aim = _cost_aim(search, (*counts, search.best.unassigned), search.best.cost, True, budget)
+    search.accept(certificate := converge(master, aim, budget))
+    return certificate
 
 
 def _cost_aim(
@@ -155,6 +161,7 @@ def _cost_aim(
     return Aim(
         lambda certificate: certificate.least_cost(*scope),
         lambda bound: close_enough * (round_up(bound, problem.grain) < incumbent - SLIP),
+        known=scope[0] * problem.envelope.least_cost,
     )
 
 

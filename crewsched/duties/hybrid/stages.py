@@ -3,6 +3,7 @@
 import math
 from itertools import cycle
 
+from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import can_sweep
 from crewsched.duties.deadline import GRACE_S
 from crewsched.duties.evolution.generations import evolve
@@ -41,6 +42,7 @@ from crewsched.duties.tuning import (
     PARTS_IN_VAIN,
     POLISHING_MOVES_PER_PAIR,
     SHRINK,
+    SKETCH,
     TRIPS_PER_GUIDED_PART,
     WHOLE,
     WIDE_GAP,
@@ -131,22 +133,27 @@ def _cost_first(search: Search, budget: Budget, effort: float) -> None:
     """One relaxation serves for every goal, as a cheap schedule has few duties and covers all."""
     if search.deadline.passed:
         return
-    priced = relax_cost(search, None, None, budget._replace(proving=0))
-    dive_once(search, priced.master, budget)
-    search.guide = guide_of(priced.master)
-    priced = tighten_cost(search, priced, budget)
     is_small = _is_small(search.problem, effort)
+    priced = relax_cost(search, None, None, SKETCH if is_small else budget._replace(proving=0))
+    dive_once(search, priced.master, budget)
     if not is_small:
+        search.guide = guide_of(priced.master)
+        tighten_cost(search, priced, budget)
         with search.deadline.narrowed(0.9):
             _while_parts_gain(search, effort)
     if not search.cover_proven and not search.deadline.passed:
         cover_most_trips(search, budget)
+    _bound_count(search, budget, priced.master)
+    if is_small and search.keeps_quotas:
+        settle_each_count(search, priced.master, budget)
+        search.guide = guide_of(priced.master)
+        _in_parts(search, round(effort * search.problem.size / 25), GUIDED_PART_TRIPS)
+
+
+def _bound_count(search: Search, budget: Budget, priced: Master) -> None:
     search.count_duties()
     if search.keeps_quotas and not search.count_proven and not search.deadline.passed:
-        relax_count(search, budget if search.problem.duties_first else COUNTING, priced.master)
-    if search.keeps_quotas and is_small:
-        settle_each_count(search, priced, budget)
-        _in_parts(search, round(effort * search.problem.size / 25), GUIDED_PART_TRIPS)
+        relax_count(search, budget if search.problem.duties_first else COUNTING, priced)
 
 
 def _is_small(problem: Problem, effort: float) -> bool:
