@@ -39,6 +39,14 @@ def in_parallel(work: Callable[[Job], Answer], jobs: Sequence[Job]) -> list[Answ
     return [answers[number] for number in range(len(jobs))]
 
 
+def beside(work: Callable[[], Answer]) -> Callable[[], Answer]:
+    """Starts the work on a spare core, if there is one. Call what it returns for the answer."""
+    if usable_cores() == 1:
+        return work
+    started = _threads(os.getpid()).submit(work)
+    return lambda: work() if started.cancel() else started.result()
+
+
 @cache
 def _threads(process: int) -> ThreadPoolExecutor:
     """Per process, as threads do not survive a fork."""

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from crewsched.checking.reasons import why_no_schedule
+from crewsched.compiled.threads import beside, in_parallel, usable_cores
 from crewsched.duties.building import Run, build_problem, runs_of
 from crewsched.duties.columns.placeable import placeable
 from crewsched.duties.deadline import GRACE_S, Deadline
@@ -45,6 +47,7 @@ class Request(NamedTuple):
 def run(timetable: Timetable, rules: Rules, request: Request) -> Result:
     warm_up()
     workings = Workings(timetable, rules, request.blocks)
+    buses_for_all = beside(lambda: fewest_buses(timetable.trips, workings))
     with Deadline(request.time_limit) as deadline:
         runs, search, stop_reason = _search(workings, request, deadline)
         solve_s = deadline.elapsed_s
@@ -59,7 +62,8 @@ def run(timetable: Timetable, rules: Rules, request: Request) -> Result:
     hurried = stop_reason == "time_limit" and request.solver != "ace"
     alternatives = list(checked_alternatives(rivals[: 1 if hurried else None], runs, workings))
     best, left = alternatives[0], {own.trip_id for own in alternatives[0].schedule.unassigned}
-    buses = fewest_buses([trip for trip in timetable.trips if trip.id not in left], workings)
+    covered = [trip for trip in timetable.trips if trip.id not in left]
+    buses = fewest_buses(covered, workings) if left else buses_for_all()
     return Result(
         schedule=best.schedule,
         kpis=best.kpis,
@@ -119,14 +123,19 @@ def _line_by_line(
     timetable, lines = workings.timetable, defaultdict(list)
     for trip in timetable.trips:
         lines[trip.line].append(trip)
-    position, duties = {run[0][:2]: index for index, run in enumerate(runs)}, Duties()
-    alone, trips_left = request._replace(previous=None, watch=None), len(timetable.trips)
-    for own in lines.values():
-        with deadline.share(len(own) / trips_left) as turn:
+    position = {run[0][:2]: index for index, run in enumerate(runs)}
+    alone, largest_first = (
+        request._replace(previous=None, watch=None),
+        sorted(lines.values(), key=len)[::-1],
+    )
+
+    def solve_line(number: int) -> Duties:
+        own, trips_left = largest_first[number], sum(map(len, largest_first[number:]))
+        with deadline.share(min(1.0, usable_cores() * len(own) / trips_left)) as turn:
             numbered, search, _ = _search(workings.only(own), alone, turn)
-        trips_left -= len(own)
-        duties += (tuple(position[numbered[i][0][:2]] for i in duty) for duty in search.best.duties)
-    return duties
+        return [tuple(position[numbered[i][0][:2]] for i in duty) for duty in search.best.duties]
+
+    return list(chain.from_iterable(in_parallel(solve_line, range(len(lines)))))
 
 
 def _evolve(search: Search, parameters: AceParameters) -> StopReason:

@@ -107,8 +107,9 @@ DIVE_STEP, ROUNDS_PER_DIVE_STEP = 1 / 30, 8
 duties, and keeps the time of a larger dive near to linear."""
 SURE_COUNT = 0.3
 """A relaxation with this much more than a whole number of duties seldom has a schedule of those."""
-FEWEST_TRIPS_REBUILT = 150
-"""A dive builds its network again each time that half the trips are fixed, down to this size."""
+REBUILT_AT_SHARE, SMALLEST_SWEEP_REBUILT = 0.7, 300_000
+"""A dive builds its network again when only this share of the trips is open, unless it has so few
+bounds that the building would take longer than it saves."""
 
 # Local search
 
@@ -203,6 +204,8 @@ GUIDED_SHARE = 0.8
 """Of the parts, chosen by the relaxation. The others go by time and place, for variety."""
 GUIDED_PART_TRIPS = (70, 100, 140)
 """Small enough for a dive and a little branching to come near the part's optimum."""
+ENDING_TRIPS = (220, 180, 140, 140, 100, 100)
+"""The parts that are cut from the end of a dive. The largest go first, to even the cores' work."""
 PARTS_AT_ONCE = 6
 """Their times differ tenfold, so two cores need several each if neither is to wait."""
 PART_TRIPS = (60, 100, 160, 300)

@@ -12,8 +12,9 @@ from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     DIVE_NOISE,
     DIVE_STEP,
-    FEWEST_TRIPS_REBUILT,
+    REBUILT_AT_SHARE,
     ROUNDS_PER_DIVE_STEP,
+    SMALLEST_SWEEP_REBUILT,
     SURE_COUNT,
     SURE_VALUE,
 )
@@ -22,8 +23,8 @@ NEGLIGIBLE = 1e-3
 
 
 def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
-    """Duties that share no trip. Its steps grow so as to end within this share of the time that is
-    left, and once the time is up, all the rest are fixed at once."""
+    """Duties that share no trip, in the order fixed. Its steps grow so as to end within this share
+    of the time that is left, and once the time is up, all the rest are fixed at once."""
     deadline = master.deadline
     if master.dives and not deadline.passed:
         master.shake(rng)
@@ -34,7 +35,8 @@ def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
     while (open_trips := np.count_nonzero(master.duals > -np.inf)) and not is_late:
         share = 1.0
         if not (is_late := deadline.passed):
-            if FEWEST_TRIPS_REBUILT < open_trips < master.problem.size / 2:
+            is_large = master.network.ending.size > SMALLEST_SWEEP_REBUILT
+            if is_large and open_trips < REBUILT_AT_SHARE * master.problem.size:
                 master, kept = master.of_open_trips()
                 numbers = numbers[kept]
             began_s = deadline.elapsed_s

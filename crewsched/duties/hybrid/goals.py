@@ -201,9 +201,11 @@ def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget
             return
 
 
-def dive_once(search: Search, master: Master, budget: Budget) -> None:
-    """Dive, mend the result if it has trips left over, and polish it if it is a rival."""
-    plan = search.offer(dive(master, search.rng, min(1.0, 2 * budget.time_share)), "diving")
+def dive_once(search: Search, master: Master, budget: Budget) -> Duties:
+    """Dive, mend the result if it has trips left over, and polish it if it is a rival.
+    Returns the dive's own duties."""
+    dived = dive(master, search.rng, min(1.0, 2 * budget.time_share))
+    plan = search.offer(dived, "diving")
     if plan.unassigned > search.fewest_unassigned and not search.optimal:
         moves = budget.mending_moves_per_trip * search.problem.size
         with search.deadline.extended(GRACE_S) as grace:
@@ -211,6 +213,7 @@ def dive_once(search: Search, master: Master, budget: Budget) -> None:
         plan = search.offer(mended.duties, "annealing")
     if plan.rank[:2] == search.best.rank[:2] and not search.count_matters:
         polish(search, plan.duties, budget.polishing_moves_per_pair)
+    return dived
 
 
 def polish(search: Search, duties: Duties, moves_per_pair: int) -> None:

@@ -8,15 +8,23 @@ import numpy as np
 from crewsched.compiled.kernels import Flags, Floats, Ints
 from crewsched.compiled.threads import in_parallel
 from crewsched.duties.hybrid.state import Guide, Search
-from crewsched.duties.plan import cheapest, pack, uncovered
+from crewsched.duties.plan import Plan, cheapest, make_plan, pack, uncovered
 from crewsched.duties.problem import Duties
-from crewsched.duties.tuning import GUIDED_SHARE, PARTS_AT_ONCE
+from crewsched.duties.tuning import ENDING_TRIPS, GUIDED_SHARE, PARTS_AT_ONCE
 
 
 class _Part(NamedTuple):
     trips: Ints
     freed: Duties
     search: Search
+
+    @property
+    def has_gained(self) -> bool:
+        return len(self.search.history) > 1
+
+    def put_into(self, plan: Plan) -> Duties:
+        new = (tuple(self.trips[list(duty)].tolist()) for duty in self.search.best.duties)
+        return [*set(plan.duties).difference(self.freed), *new]
 
 
 def improve_parts(search: Search, size: int, solve: Callable[[Search], None]) -> int:
@@ -31,21 +39,37 @@ def improve_parts(search: Search, size: int, solve: Callable[[Search], None]) ->
     while available.any() and len(parts) < max(1, at_once):
         chosen = _choose(search, size, available)
         available[chosen] = False
-        parts.append(_part(search, chosen, search.rng.permutation(loose)[: size // 4].tolist()))
+        some_loose = search.rng.permutation(loose)[: size // 4].tolist()
+        parts.append(_part(search, search.best, chosen, some_loose))
         loose = np.setdiff1d(loose, parts[-1].trips).tolist()
     in_parallel(solve, [part.search for part in parts])
-    for trips, freed, part in parts:
-        kept = set(search.best.duties)
-        if kept.issuperset(freed):
-            new = (tuple(trips[list(duty)].tolist()) for duty in part.best.duties)
-            search.offer([*kept.difference(freed), *new], "parts")
+    for part in parts:
+        if part.has_gained and set(search.best.duties).issuperset(part.freed):
+            search.offer(part.put_into(search.best), "parts")
     return max(1, len(parts))
 
 
-def _part(search: Search, chosen: list[int], loose: list[int]) -> _Part:
-    best, freed = search.best, [search.best.duties[duty] for duty in chosen]
+def redo_ending(search: Search, dived: Duties, solve: Callable[[Search], None]) -> None:
+    """Solve a dive's last duties anew, several times. Nearly all that it loses, it loses there."""
+    plan = make_plan(search.problem, dived)
+    position = {duty: index for index, duty in enumerate(plan.duties)}
+    last_first = [position[duty] for duty in reversed(dived) if duty in position]
+    loose = uncovered(search.problem, plan.duties)
+    freed = len(loose) + np.cumsum([len(plan.duties[index]) for index in last_first])
+    parts = [
+        _part(search, plan, last_first[: freed.searchsorted(size) + 1], loose)
+        for size in ENDING_TRIPS
+        if 2 * len(loose) < size < search.problem.size / 2
+    ]
+    in_parallel(solve, [part.search for part in parts])
+    for part in parts:
+        search.offer(part.put_into(plan), "parts")
+
+
+def _part(search: Search, plan: Plan, chosen: list[int], loose: list[int]) -> _Part:
+    freed = [plan.duties[duty] for duty in chosen]
     trips = np.array(sorted([*loose, *(trip for duty in freed for trip in duty)]))
-    others = np.delete(np.array(best.groups, np.int64), chosen).tolist()
+    others = np.delete(np.array(plan.groups, np.int64), chosen).tolist()
     [rng] = search.rng.spawn(1)
     part = Search(search.problem.only(trips).beside(others), rng, search.deadline)
     part.guide = search.guide and search.guide.only(trips)

@@ -23,7 +23,7 @@ from crewsched.duties.hybrid.goals import (
     settle_each_count,
     tighten_cost,
 )
-from crewsched.duties.hybrid.parts import improve_parts
+from crewsched.duties.hybrid.parts import improve_parts, redo_ending
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.problem import Problem
@@ -135,9 +135,12 @@ def _cost_first(search: Search, budget: Budget, effort: float) -> None:
         return
     is_small = _is_small(search.problem, effort)
     priced = relax_cost(search, None, None, SKETCH if is_small else budget._replace(proving=0))
-    dive_once(search, priced.master, budget)
+    dived = dive_once(search, priced.master, budget)
     if not is_small:
         search.guide = guide_of(priced.master)
+        is_far = search.best.cost > (1 + WIDE_GAP) * priced.master.cost
+        if (is_far or not search.cover_proven) and not search.deadline.passed:
+            redo_ending(search, dived, _solve_guided)
         tighten_cost(search, priced, budget)
         with search.deadline.narrowed(0.9):
             _while_parts_gain(search, effort)
@@ -165,10 +168,12 @@ def _while_parts_gain(search: Search, effort: float) -> None:
     """In turns, each of which frees every trip several times."""
     per_turn, in_vain = math.ceil(effort * search.problem.size / TRIPS_PER_GUIDED_PART), 0
     for _ in range(MOST_TURNS_OF_PARTS):
-        before = search.best
+        before, least_gain = search.best, LEAST_GAIN_OF_A_TURN * search.best.cost
+        if search.cover_proven and before.cost - search.cost_bound < least_gain / effort:
+            return
         polish(search, before.duties, POLISHING_MOVES_PER_PAIR)
         _in_parts(search, per_turn, GUIDED_PART_TRIPS)
-        best, least_gain = search.best, LEAST_GAIN_OF_A_TURN * before.cost
+        best = search.best
         has_gained = best.rank[:2] < before.rank[:2] or before.cost - best.cost > least_gain
         in_vain = 0 if has_gained else in_vain + per_turn
         is_far = best.cost > (1 + WIDE_GAP) * search.cost_bound
