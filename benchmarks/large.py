@@ -11,6 +11,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks import austria
 from benchmarks.tools import LINE_165, ask, crewsched, line_days, multiplied, run_cases, show
 from connectors import read_timetable
 from connectors.inputs.reading import stops_needed
@@ -100,6 +101,10 @@ def _large_cases(data: Path) -> Iterator[Case]:
         depot / "feed.zip", True, travel_times=travel, named_stops=stops_needed(rules)
     )
     yield Case("New York, CA", day.timetable, rules, "feed")
+    table = read_timetable(
+        data / "austria/100_46.csv", travel_times=str(data / "austria/100_46_travel.csv")
+    )
+    yield Case("Austria, 100_46", table, austria.RULES, "feed")
 
 
 def _on_one_core(case: Case) -> tuple[Result, float]:

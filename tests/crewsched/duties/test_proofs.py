@@ -85,7 +85,10 @@ def test_the_way_of_a_large_problem_makes_no_false_claim(seed, monkeypatch):
         ("tuning.USUAL_SWEEP", 0),
         ("tuning.MOST_TRIPS_ON_ONE_THREAD", (0, 0)),
         ("hybrid.stages.GUIDED_PART_TRIPS", (6,)),
-        ("columns.diving.FEWEST_TRIPS_REBUILT", 2),
+        ("hybrid.stages.WIDE_GAP", -0.5),
+        ("hybrid.stages.PARTS_IN_VAIN", 2),
+        ("hybrid.parts.ENDING_TRIPS", (7, 4)),
+        ("columns.diving.SMALLEST_SWEEP_REBUILT", 0),
     ):
         monkeypatch.setattr(f"crewsched.duties.{name}", value)
     assert run_trial(seed, range(10, 25), most_chains=400).false_claims == []
