@@ -3,6 +3,8 @@
 from crewsched.checking.check import check
 from crewsched.checking.kpis import measure
 from crewsched.checking.layout import lay_out, lay_out_all
+from crewsched.delays.running_times import Observation, RunningTimes
+from crewsched.delays.simulation import Punctuality, simulate
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.errors import InputError
 from crewsched.model.breach import Breach
@@ -29,11 +31,14 @@ __all__ = [
     "Event",
     "InputError",
     "Kpis",
+    "Observation",
     "Place",
+    "Punctuality",
     "Result",
     "Roster",
     "Rostering",
     "Rules",
+    "RunningTimes",
     "Schedule",
     "Standing",
     "Timetable",
@@ -47,5 +52,6 @@ __all__ = [
     "load_rules",
     "make_rosters",
     "measure",
+    "simulate",
     "solve",
 ]

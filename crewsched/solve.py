@@ -10,7 +10,7 @@ from crewsched.model.result import Result, Solver, Standing
 from crewsched.model.schedule import Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.rules import Rules
-from crewsched.vehicles.blocks import BlockMode, make_blocks
+from crewsched.vehicles.blocks import BlockMode
 
 
 def solve(
@@ -32,6 +32,7 @@ def solve(
     `effort` scales the hybrid solver's budget of work, and `ace` holds the other's parameters.
     Given a `previous` schedule, the hybrid solver keeps its duties wherever that costs no duty.
     With `blocks` set to "build" or "feed", duties are cut from built blocks or from the trips' own.
+    With "joint", blocks and duties are chosen together.
     `watch` is called each time that the hybrid solver betters its schedule or a bound.
     """
     if solver not in get_args(Solver):
@@ -45,10 +46,18 @@ def solve(
     if not 0 < effort < math.inf:
         raise InputError(f"effort is {effort}, but it should be above 0.")
     # Imported here so that reading, checking and reporting never wait for numba to load.
-    from crewsched.duties.run import Request, run
+    from crewsched.duties.run import run
+    from crewsched.duties.searching import Request
 
     rules = rules or Rules()
-    buses = make_blocks(timetable, rules, blocks)
+    refuse_unplannable(rules, blocks, solver)
     ace = ace or AceParameters()
-    request = Request(solver, seed, time_limit, effort, ace, previous, buses, watch)
+    request = Request(solver, seed, time_limit, effort, ace, previous, blocks, watch)
     return run(timetable, rules, request)
+
+
+def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
+    if rules.vehicle_type and blocks == "free":
+        raise InputError("The rules have vehicle types, which need blocks. Add --blocks build.")
+    if blocks == "joint" and solver == "ace":
+        raise InputError("--blocks joint needs the hybrid solver. Leave out --solver ace.")

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from connectors.inputs.days import known_day_type
 from connectors.inputs.reading import Names, PathName, ReadOptions, is_url
+from connectors.inputs.tables.running_times import stated_spread
 from connectors.outputs.report.words import Language
 from crewsched import AceParameters, InputError, Rules, load_rules
 from crewsched.model.result import Solver
@@ -18,6 +19,7 @@ from crewsched.text import fold
 RulesSource = PathName | dict[str, Any]
 """A preset, a file, or the tables of a rules file written in place."""
 
+_PATHS = ("sources", "out", "travel_times", "delays")
 _SINGULARS = {
     "source": "sources",
     "line": "lines",
@@ -63,6 +65,7 @@ class Settings(ReadOptions):
     effort: Annotated[float, Field(gt=0, le=1000)] = 1.0
     ace: AceParameters = AceParameters()
     rosters: bool = False
+    delays: PathName | None = None
     lang: Language = "en"
     fresh: bool = False
     accept_loss: bool = False
@@ -154,8 +157,9 @@ def _anchored(values: dict[str, Any], folder: Path) -> dict[str, Any]:
         if isinstance(value, dict) and key in ("rules", "overrides"):
             return _anchored(value, folder)
         names_rules = key in ("rules", "extends")
-        if isinstance(value, str) and (names_rules or key in ("sources", "out", "travel_times")):
+        if isinstance(value, str) and (names_rules or key in _PATHS):
             is_path = not (value in PRESETS if names_rules else is_url(value))
+            is_path &= key != "delays" or stated_spread(value) is None
             return str(folder.absolute() / Path(value).expanduser()) if is_path else value
         return value
 

@@ -27,7 +27,8 @@ def agreements():
     """Rules under which every timetable has a schedule."""
 
     def demands_no_duty(rules):
-        return not rules.depot and not any(own.min_count for own in rules.duty_type)
+        has_fleets = rules.depot or rules.vehicle_type
+        return not has_fleets and not any(own.min_count for own in rules.duty_type)
 
     drawn = st.integers(0, 10**6).map(lambda seed: draw_rules(Random(seed), demands_no_duty))
     return drawn.filter(demands_no_duty)

@@ -38,9 +38,13 @@ def draw_case(seed: int, sizes: range, most_chains: int) -> tuple[Case, BlockMod
     while True:
         timetable, mode = draw_timetable(rng, rng.choice(sizes)), rng.choice(MODES)
         rules = _workable_rules(rng, timetable)
+        if mode == "free":
+            rules = rules.changed({"vehicle_type": []})
         while len(timetable.trips) in sizes:
             try:
                 case = Case(timetable, rules, make_blocks(timetable, rules, mode))
+                if mode != "free" and len(case.workings.block_of) < len(timetable.trips):
+                    break  # what is left for want of a bus has tests of its own
                 if not any(islice(case.chains(), most_chains, None)):
                     return case, mode
             except InputError:  # its depots cannot run these trips

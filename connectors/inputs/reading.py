@@ -63,6 +63,8 @@ class ReadOptions(Checked):
     api_key: ApiKey | None = None
     named_stops: Names = ()
     """Those that the rules name, which are kept although no trip may begin or end there."""
+    distances: bool = False
+    """Whether to measure a feed's trips, which only ranges need."""
 
     @property
     def day_start_s(self) -> int:
@@ -71,6 +73,7 @@ class ReadOptions(Checked):
 
 def places_named(rules: Rules) -> list[str]:
     names = [depot.place or depot.name for depot in rules.depot]
+    names += (name for case in rules.recovery.cases for name in case.terminals)
     for own in rules.by_type().values():
         names += (*own.travel.garage_minutes, *own.vehicle.relief_points, *own.break_.places)
         names += (*own.duty.sign_on_minutes_at, *own.duty.sign_off_minutes_at)
@@ -81,6 +84,10 @@ def stops_needed(rules: Rules) -> list[str]:
     """What a reader must keep for these rules, beyond the terminals."""
     depots = [name for depot in rules.depot for name in (depot.name, depot.place) if name]
     return depots + rules.vehicle.relief_points * rules.vehicle.mid_trip_reliefs
+
+
+def needs_distances(rules: Rules) -> bool:
+    return any(kind.range_km for kind in rules.vehicle_type)
 
 
 def is_url(name: str) -> bool:

@@ -20,6 +20,7 @@ from connectors.inputs.reading import (
     ReadOptions,
     Source,
     is_url,
+    needs_distances,
     public_name,
     stops_needed,
 )
@@ -46,6 +47,7 @@ def read_timetable(
     chosen = {"lines": line or (), "day_types": day_type or ()}
     if rules := options.pop("rules", None):
         options["named_stops"] = stops_needed(rules)
+        options["distances"] = needs_distances(rules)
     settings = ReadOptions.parse(options | chosen, "read_timetable")
     with tempfile.TemporaryDirectory() as scratch:
         located = locate(os.fspath(source), Path(scratch), settings.api_key)

@@ -47,16 +47,18 @@ def _tables(key: str, kind: type[BaseModel], tables: list[BaseModel]) -> list[st
     for table in tables:
         lines += ["", f"[[{key}]]"]
         for name, value in table.model_dump(exclude_defaults=True).items():
-            inner = value.items() if isinstance(value, dict) else [("", value)]
+            inner = value.items() if isinstance(value, dict) and value else [("", value)]
             lines += (
-                f"{name}{own and '.'}{own} = {_value(v)}" for own, v in inner if v is not None
+                f"{name}{own and f'.{_key(own)}'} = {_value(v)}"
+                for own, v in inner
+                if v is not None
             )
     return lines if tables else [*lines, f"# [[{key}]]"]
 
 
 def _value(value: object) -> str:
     if isinstance(value, BaseModel):
-        return _value(value.model_dump())
+        return _value(value.model_dump(exclude_none=True))
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_key(key)} = {_value(own)}" for key, own in value.items()) + "}"
     if isinstance(value, list):

@@ -2,19 +2,31 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, astuple, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, astuple
 from itertools import pairwise
 from pathlib import Path
 
 from connectors.store.places import place_records, way_records
-from connectors.store.tables import Record, from_parquet, to_parquet
-from crewsched import Call, Duty, Event, Place, Result, Rules, Schedule, Timetable, TravelTime, Trip
+from connectors.store.tables import Record, from_parquet, read_records, to_parquet
+from crewsched import (
+    Block,
+    Call,
+    Duty,
+    Event,
+    Place,
+    Result,
+    Rules,
+    Schedule,
+    Timetable,
+    TravelTime,
+    Trip,
+)
 from crewsched.checking.rules.pay import overtime_s, paid_s, wage
 from crewsched.model.schedule import EMPTY_RUNNING
 from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.blocks import BlockMode
-from crewsched.vehicles.buses import Bus, buses_of
+from crewsched.vehicles.buses import Bus, buses_of, share_out
 from crewsched.vehicles.workings import Workings
 
 _PLACE_PARTS = ("name", "latitude", "longitude", "station")
@@ -35,6 +47,7 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
             "origin": trip.origin,
             "destination": trip.destination,
             "block_id": trip.block_id,
+            "km": trip.km,
         }
         | {
             f"{end}_{part}": getattr(timetable.place(stop), part)
@@ -69,7 +82,7 @@ def decode_timetable(file: Path | bytes) -> Timetable:
     }
     return Timetable(
         (
-            replace(Trip(*(row[field] for field in fields)), calls=calls.get(row["trip_id"], ()))
+            Trip(*(row[field] for field in fields), calls.get(row["trip_id"], ()), row.get("km"))  # type: ignore[call-arg]
             for row in rows
         ),
         (Place(*place) for place in places),
@@ -93,11 +106,7 @@ def encode_result(
         "figures": (row | {"blocks": blocks} for row in _figures(result, rules)),
         "duties": (_duty(duty, by_type[duty.duty_type], workings) for duty in schedule.duties),
         "events": _events(result, _on_buses(buses, workings)),
-        "blocks": (
-            {"block_id": block.id, "seq": seq, "trip_id": trip_id, "depot": block.depot}
-            for block, _ in buses
-            for seq, trip_id in enumerate(block.trip_ids, 1)
-        ),
+        "blocks": _blocks(buses, workings),
         "unassigned": (
             asdict(own) | dict(zip(("start_s", "end_s"), own.part or (None, None), strict=True))
             for own in schedule.unassigned
@@ -112,13 +121,21 @@ def encode_result(
     }
 
 
-def decode_duties(events: Iterable[Record]) -> Schedule:
-    """The published duties in a table of events, which must be in order."""
-    duties = defaultdict(list)
-    for row in events:
+def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
+    """The published duties and the blocks that they were cut from."""
+    events, trip_ids = defaultdict(list), defaultdict(list)
+    for row in read_records(tables["events"]):
         if row["alternative"] == 1:
-            duties[row["duty_id"]].append(Event(*(row[field] for field in _EVENT_FIELDS)))
-    return Schedule(tuple(Duty(duty_id, tuple(own)) for duty_id, own in duties.items()))
+            events[row["duty_id"]].append(Event(*(row[field] for field in _EVENT_FIELDS)))
+    duties = (
+        Duty(row["duty_id"], tuple(events[row["duty_id"]]), row["split"], row.get("duty_type"))
+        for row in read_records(tables["duties"])
+    )
+    has_blocks = read_records(tables["figures"])[0]["blocks"] != "free"
+    for row in read_records(tables["blocks"]) if has_blocks else ():
+        trip_ids[row["block_id"], row.get("depot"), row.get("vehicle_type")].append(row["trip_id"])
+    blocks = (Block(name, tuple(own), *fleet) for (name, *fleet), own in trip_ids.items())
+    return Schedule(tuple(duties), (), tuple(blocks))
 
 
 def _figures(result: Result, rules: Rules) -> Iterator[Record]:
@@ -153,6 +170,14 @@ def _duty(duty: Duty, rules: Rules, workings: Workings) -> Record:
         "wage_cost": wage(duty, rules),
         "signature": hashlib.sha256(ascii(slots).encode()).hexdigest()[:16],
     }
+
+
+def _blocks(buses: list[Bus], workings: Workings) -> Iterator[Record]:
+    shared = share_out([bus.block for bus in buses], workings).values()
+    bus_of = {block.id: day[0].id for days in shared for day in days for block in day}
+    for block, _ in buses:
+        own = {"block_id": block.id, "bus_id": bus_of[block.id]} | asdict(block)
+        yield from (own | {"seq": seq, "trip_id": t} for seq, t in enumerate(block.trip_ids, 1))
 
 
 def _on_buses(buses: list[Bus], workings: Workings) -> dict[tuple[str, int], Record]:

@@ -56,6 +56,11 @@ class Store:
             return self.trips_file(schedule_id)
         return self.out / "schedules" / schedule_id / f"{table}.parquet"
 
+    def plan_tables(self, schedule_id: str) -> dict[str, bytes]:
+        """Those from which a schedule can be put together again."""
+        tables = ("figures", "duties", "events", "blocks")
+        return {table: self.schedule_file(schedule_id, table).read_bytes() for table in tables}
+
     def has_schedule(self, schedule_id: str) -> bool:
         return self.schedule_file(schedule_id, "figures").exists()
 

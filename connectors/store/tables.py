@@ -23,24 +23,24 @@ _PLACES = " ".join(
     for part in ("name", "station", "latitude", "longitude")
 )
 TRIPS = "schedule_id line day_type trip_id trip_line start_s end_s origin destination block_id "
-TRIPS += _PLACES
+TRIPS += f"{_PLACES} km"
 SCHEDULE_TABLES = {
     "figures": "schedule_id alternative iteration trips unassigned duties duties_lower_bound "
     "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
     "external_slack_minutes driving_minutes deadhead_minutes idle_minutes paid_hours "
     "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason "
-    "blocks rules travel_minutes bus_changes vehicles_lower_bound",
+    "blocks rules travel_minutes bus_changes vehicles_lower_bound bus_cost",
     "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
     "idle_minutes paid_hours overtime_hours wage_cost signature duty_type travel_minutes depot",
     "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "
     "destination paid block_id relieves relieved_by",
-    "blocks": "schedule_id block_id seq trip_id depot",
+    "blocks": "schedule_id block_id seq trip_id depot vehicle_type bus_id",
     "unassigned": "schedule_id trip_id reason start_s end_s",
     "progress": "schedule_id stage iteration current_cost goal_cost duties",
     "places": "schedule_id place place_name latitude longitude depot",
     "ways": "schedule_id origin destination mode from_s seconds is_given uses",
 }
-SINCE_FORMAT_2 = ("places", "ways")
+SINCE_FORMAT_2 = ("places", "ways", "punctuality", "fragile")
 RUN_TABLES = {
     "runs": "run_id run_number started_at finished_at status solved reused failed sources "
     "source_hashes rules settings versions format_version roster_run_id request_id",
@@ -51,6 +51,8 @@ RUN_TABLES = {
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound",
     "rejected": "run_id source trip_id reason",
     "notes": "run_id source severity code message",
+    "punctuality": "run_id schedule_id running_times late_starts lost_breaks overruns",
+    "fragile": "run_id schedule_id trip_id duty_id after_trip_id waits_for late_share",
 }
 TABLES = {
     name: text.split() for name, text in ({"trips": TRIPS} | SCHEDULE_TABLES | RUN_TABLES).items()

@@ -139,13 +139,13 @@ def _load_new_runs(database: duckdb.DuckDBPyConnection, store: Store) -> None:
     wanted = "SELECT schedule_id FROM stored.current EXCEPT SELECT schedule_id FROM stored.figures"
     schedules = [own for own in sorted(column(wanted)) if store.has_schedule(own)]
     for table in ("trips", *SCHEDULE_TABLES):
-        files = (store.schedule_file(own, table) for own in schedules)
-        _insert(database, table, [f for f in files if table not in SINCE_FORMAT_2 or f.exists()])
+        _insert(database, table, [store.schedule_file(own, table) for own in schedules])
     database.execute("DELETE FROM stored.latest")
     database.execute(f"INSERT INTO stored.latest VALUES ({literal(list(runs)[-1])})")
 
 
 def _insert(database: duckdb.DuckDBPyConnection, table: str, files: Sequence[Path]) -> None:
+    files = [file for file in files if table not in SINCE_FORMAT_2 or file.exists()]
     # Through Arrow, because DuckDB would read a path such as `out[1]` as a pattern.
     for start in range(0, len(files), FILES_PER_INSERT):
         parts = (from_parquet(file)[0] for file in files[start:][:FILES_PER_INSERT])

@@ -95,14 +95,16 @@ SELECT line, day_type, trips, duties, duties_lower_bound, cost, cost_lower_bound
     internal_slack_minutes, external_slack_minutes, vehicles, solver, seed, solve_s, stop_reason,
     run_id, unassigned, split_duties, driving_minutes, deadhead_minutes, idle_minutes, paid_hours,
     overtime_hours, wage_cost, currency, paid_to_driving, objective, blocks, stale,
-    coalesce(travel_minutes, 0) AS travel_minutes, bus_changes, vehicles_lower_bound
+    coalesce(travel_minutes, 0) AS travel_minutes, bus_changes, vehicles_lower_bound,
+    coalesce(bus_cost, 0) AS bus_cost
 FROM schedules JOIN stored.figures USING (schedule_id)
 WHERE alternative = 1;
 
--- The legal schedules that each search kept, for choosing among.
+-- The legal schedules that each search kept. With joint blocks, they have a bus fewer or more.
 CREATE OR REPLACE VIEW alternatives AS
 SELECT line, day_type, alternative, iteration, duties, unassigned, cost, internal_slack_minutes,
-    external_slack_minutes, deadhead_minutes, paid_hours, wage_cost
+    external_slack_minutes, deadhead_minutes, paid_hours, wage_cost, vehicles,
+    coalesce(bus_cost, 0) AS bus_cost
 FROM schedules JOIN stored.figures USING (schedule_id);
 
 -- The events of every alternative's duties.
@@ -120,7 +122,8 @@ FROM schedules JOIN stored.progress USING (schedule_id);
 -- Which bus runs which trips. With free blocks, a bus passes from crew to crew where it can.
 CREATE OR REPLACE VIEW block_trips AS
 SELECT s.line, s.day_type, b.block_id, seq, trip_id, start_s, end_s, origin, destination,
-    clock(start_s) AS start_time, clock(end_s) AS end_time
+    clock(start_s) AS start_time, clock(end_s) AS end_time,
+    coalesce(bus_id, b.block_id) AS bus_id, vehicle_type
 FROM schedules s
 JOIN stored.blocks b USING (schedule_id)
 JOIN stored.trips USING (schedule_id, trip_id);
@@ -136,12 +139,13 @@ WITH moves AS (
     SELECT line, day_type, block_id, 'trip', trip_id, NULL, u.start_s, u.end_s, origin, destination
     FROM unassigned_trips u JOIN block_trips USING (line, day_type, trip_id)
 ), depots AS (
-    SELECT DISTINCT line, day_type, block_id, depot FROM schedules JOIN stored.blocks USING (schedule_id)
+    SELECT DISTINCT line, day_type, block_id, depot, coalesce(bus_id, block_id) AS bus_id, vehicle_type
+    FROM schedules JOIN stored.blocks USING (schedule_id)
 )
 SELECT line, day_type, block_id,
     row_number() OVER (PARTITION BY line, day_type, block_id ORDER BY start_s, end_s) AS seq,
     kind, trip_id, duty_id, start_s, end_s, origin, destination,
-    clock(start_s) AS start_time, clock(end_s) AS end_time, depot
+    clock(start_s) AS start_time, clock(end_s) AS end_time, depot, bus_id, vehicle_type
 FROM moves JOIN depots USING (line, day_type, block_id);
 
 -- Each time that one crew takes a bus over from another, away from the depot.
@@ -153,6 +157,20 @@ SELECT line, day_type, e.block_id, e.start_s, e.start_time, place, place_name, d
 FROM (SELECT *, origin AS place FROM duty_events WHERE relieves IS NOT NULL) e
 JOIN places USING (line, day_type, place)
 LEFT JOIN trips t USING (line, day_type, trip_id);
+
+-- How each schedule stood up to late running, the last time that --delays simulated it.
+CREATE OR REPLACE VIEW punctuality AS
+SELECT line, day_type, running_times, late_starts, lost_breaks, overruns, p.run_id
+FROM schedules JOIN stored.punctuality p USING (schedule_id) JOIN stored.runs r ON r.run_id = p.run_id
+QUALIFY row_number() OVER (PARTITION BY line, day_type ORDER BY run_number DESC) = 1;
+
+-- Trips that started over five minutes late on a fifth of the simulated days or more.
+CREATE OR REPLACE VIEW fragile_connections AS
+SELECT s.line, s.day_type, trip_id, clock(start_s) AS start_time, duty_id, after_trip_id, waits_for,
+    late_share
+FROM schedules s JOIN punctuality p USING (line, day_type)
+JOIN stored.fragile f ON f.run_id = p.run_id AND f.schedule_id = s.schedule_id
+JOIN (SELECT line, day_type, trip_id, start_s FROM trips) USING (line, day_type, trip_id);
 
 -- Which crew works which duty on each date. Empty once the schedules change without --rosters.
 CREATE OR REPLACE VIEW rosters AS

@@ -4,24 +4,23 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
+from crewsched.checking.rules import fleets, recovery
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Duty, Event
 from crewsched.text import clock
-from crewsched.vehicles.buses import Bus, buses_of, fleet
+from crewsched.vehicles.buses import Bus, buses_of
 from crewsched.vehicles.workings import Workings
 
 
 def follow_buses(duties: Sequence[Duty], workings: Workings) -> Iterator[Breach]:
-    if not workings.roads.yards:
-        return
-    buses = buses_of(duties, workings)
-    for bus in buses:
-        yield from _follow(bus, workings)
-    for name, needed in fleet(buses, workings).items():
-        held = workings.roads.yards[name].depot.buses if name else None
-        if held and needed > held:
-            message = f"Depot {name} needs {needed} buses, and holds {held}."
-            yield Breach("depot_buses", needed - held, message)
+    for block in workings.blocks:
+        yield from recovery.judge_block(block, workings)
+        yield from fleets.judge_block(block, workings)
+    if workings.roads.yards or workings.rules.vehicle_type:
+        buses = buses_of(duties, workings)
+        for bus in buses if workings.roads.yards else ():
+            yield from _follow(bus, workings)
+        yield from fleets.judge_sizes([bus.block for bus in buses], workings)
 
 
 def _follow(bus: Bus, workings: Workings) -> Iterator[Breach]:

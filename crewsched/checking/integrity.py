@@ -51,16 +51,20 @@ def _covered_once(trip: Trip, parts: list[tuple[int, int, str]]) -> Iterator[Bre
 
 
 def sound_blocks(schedule: Schedule, timetable: Timetable, rules: Rules) -> Iterator[Breach]:
-    """Each trip is in one block, and no bus runs two trips at once."""
+    """Each trip that has a crew is in one block, and no bus runs two trips at once."""
     uses = Counter(trip_id for block in schedule.blocks for trip_id in block.trip_ids)
     known = {trip.id for trip in timetable.trips}
+    crewed = {trip_id for duty in schedule.duties for trip_id in duty.trip_ids}
     for trip_id in sorted(known | uses.keys()):
-        if uses[trip_id] != (trip_id in known):
+        if not (trip_id in crewed and trip_id in known) <= uses[trip_id] <= (trip_id in known):
             message = f"Trip {trip_id} is in {uses[trip_id]} blocks."
             yield Breach("block_cover", 1, message, trip_id=trip_id)
     for block in schedule.blocks:
         if rules.depot and block.depot not in (None, *(depot.name for depot in rules.depot)):
             yield Breach("depot", 1, f"Block {block.id} is of {block.depot}, which is no depot.")
+        if block.vehicle_type not in (None, *(kind.name for kind in rules.vehicle_type)):
+            message = f"Block {block.id} is of type {block.vehicle_type}, which the rules lack."
+            yield Breach("vehicle_type", 1, message)
         for before, after in pairwise(
             timetable.trip(own) for own in block.trip_ids if own in known
         ):

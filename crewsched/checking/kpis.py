@@ -11,7 +11,7 @@ from crewsched.model.schedule import EMPTY_RUNNING, Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.rules import Rules
 from crewsched.text import HOUR, MINUTE
-from crewsched.vehicles.buses import buses_of, fleet
+from crewsched.vehicles.buses import bus_cost, buses_of, share_out
 from crewsched.vehicles.workings import Workings
 
 
@@ -25,12 +25,13 @@ def measure(schedule: Schedule, timetable: Timetable, rules: Rules) -> Kpis:
     covered = {trip.id for trip in timetable.trips if driven_s[trip.id] >= trip.duration_s}
     driving_s = sum(duty.seconds_in("trip") for duty in duties)
     paid_s = sum(pay.paid_s(*own) for own in typed)
+    buses = buses_of(duties, workings)
     return Kpis(
         trips=len(timetable.trips),
         unassigned=sum(trip.id not in covered for trip in timetable.trips),
         duties=len(duties),
         split_duties=sum(duty.split for duty in duties),
-        vehicles=sum(fleet(buses_of(duties, workings), workings).values()),
+        vehicles=sum(map(len, share_out([bus.block for bus in buses], workings).values())),
         cost=round(sum(duty_cost(duty, workings) for duty in duties), 6),
         peak_cost=round(slack.peak_cost(covered, timetable, rules), 6),
         internal_slack_minutes=sum(slack.internal_s(*own) for own in typed) / MINUTE,
@@ -44,4 +45,5 @@ def measure(schedule: Schedule, timetable: Timetable, rules: Rules) -> Kpis:
         paid_to_driving=paid_s / driving_s if driving_s else None,
         travel_minutes=sum(duty.seconds_in("travel") for duty in duties) / MINUTE,
         bus_changes=sum(preferences.bus_changes(duty, workings) for duty in duties),
+        bus_cost=round(bus_cost(buses, workings), 6),
     )

@@ -16,6 +16,7 @@ from crewsched.duties.rules import (
     driving,
     pay,
     preferences,
+    recovery,
     reliefs,
     rests,
     slack,
@@ -121,6 +122,7 @@ def extend(problem: Problem, label: Label, trip: int) -> bool:
     legal = splits.extend(terms.splits, label.splits, gap)
     breaks.allow(gap, left.breaks, taken.breaks)
     legal &= waits.extend(terms.waits, gap)
+    legal &= recovery.extend(terms.recovery, gap, left.recovery, stays_on_bus)
     legal &= reliefs.extend(terms.reliefs, label.reliefs, gap, left.reliefs, taken.reliefs)
     legal &= depots.extend(terms.depots, gap, left.depots, taken.depots, stays_on_bus)
     legal &= driving.extend(terms.driving, label.driving, gap)
@@ -241,6 +243,15 @@ def appraise(problem: Problem, trips: Ints, tolls: Floats) -> Appraisal:
         elif own.cost + tolls[own.group] < best.cost + tolls[best.group]:
             best = own
     return best
+
+
+@inline
+def relink(problem: Problem, task: int, successor: int, stood: int, stands: int) -> None:
+    """Say which task its bus runs next, or -1, and how long that bus stands before and after it."""
+    for duty_type in range(len(problem.terms)):
+        marks = problem.marks[duty_type, task]
+        reliefs.relink(marks.reliefs, task, successor)
+        depots.stand(problem.terms[duty_type].depots, marks.depots, stood, stands)
 
 
 @inline

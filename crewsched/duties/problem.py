@@ -27,7 +27,8 @@ __all__ = ["ILLEGAL", "NEVER", "Envelope", "Outlook", "group_of", "type_of"]
 
 Duties = list[tuple[int, ...]]
 
-GROUPS = 2 * MOST_TYPES
+GROUPS = 4 * MOST_TYPES
+"""Split or not, for each type. Loosening the rules can double the types."""
 NO_GROUP = GROUPS
 """That of a list of trips which is no duty. No quota counts it."""
 SHARE_SLIP = 1e-9

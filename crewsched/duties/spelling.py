@@ -9,32 +9,34 @@ from crewsched.checking.check import check
 from crewsched.checking.kpis import measure
 from crewsched.checking.layout import spell_out
 from crewsched.checking.reasons import why_unassigned
+from crewsched.checking.rules.fleets import why_no_bus
 from crewsched.duties.plan import Plan
 from crewsched.duties.problem import type_of
+from crewsched.duties.searching import Searched
 from crewsched.errors import IllegalScheduleError, InputError
 from crewsched.model.result import Alternative
 from crewsched.model.schedule import Schedule, Unassigned
+from crewsched.vehicles.blocks import BlockMode
 from crewsched.vehicles.workings import Leg, Workings
 
 
 def checked_alternatives(
-    plans: list[tuple[Plan, int]], runs: list[list[Leg]], workings: Workings
+    rivals: list[tuple[Searched, Plan, int]], mode: BlockMode
 ) -> Iterator[Alternative]:
-    """`runs` are the tasks that the plans number. Each plan comes with its iteration."""
-    timetable, rules = workings.timetable, workings.rules
-    for rank, (plan, iteration) in enumerate(plans):
-        schedule = _schedule(plan, runs, workings)
+    for rank, ((workings, runs, *_), plan, iteration) in enumerate(rivals):
+        timetable, rules = workings.timetable, workings.rules
+        schedule = _schedule(plan, runs, workings, mode)
         breaches = check(schedule, timetable, rules)
         if faults := [breach for breach in breaches if breach.rule != "depot_buses"]:
             raise IllegalScheduleError(f"The checker rejected the search's schedule: {faults[0]}")
         if not breaches:
             yield Alternative(schedule, measure(schedule, timetable, rules), iteration)
         elif not rank:
-            fewer = "" if workings.blocks else ", or use --blocks build, which needs the fewest"
-            raise InputError(f"{breaches[0].message} Raise depot.buses{fewer}.")
+            mend = "Raise depot.buses, or use --blocks build or joint, which plan within it"
+            raise InputError(f"{breaches[0].message} {mend}.")
 
 
-def _schedule(plan: Plan, runs: list[list[Leg]], workings: Workings) -> Schedule:
+def _schedule(plan: Plan, runs: list[list[Leg]], workings: Workings, mode: BlockMode) -> Schedule:
     names, width = list(workings.rules.by_type()), max(2, len(str(len(plan.duties))))
     typed = zip(plan.duties, type_of(np.array(plan.groups, np.int64)), strict=True)
     duties = tuple(
@@ -47,6 +49,9 @@ def _schedule(plan: Plan, runs: list[list[Leg]], workings: Workings) -> Schedule
     covered = {leg[:2] for duty in plan.duties for index in duty for leg in runs[index]}
     possible, unassigned = {leg[:2] for run in runs for leg in run}, []
     for trip in workings.timetable.trips:
+        if mode != "free" and trip.id not in workings.block_of:
+            unassigned.append(Unassigned(trip.id, why_no_bus(trip, workings, mode == "feed")))
+            continue
         for leg in (leg for leg in workings.legs_of(trip.id) if leg[:2] not in covered):
             reason = why_unassigned(leg, schedule, workings, impossible=leg[:2] not in possible)
             is_whole = leg.starts_trip and leg.ends_trip

@@ -13,6 +13,7 @@ from crewsched.duties.rules import (
     driving,
     pay,
     preferences,
+    recovery,
     reliefs,
     rests,
     slack,
@@ -30,6 +31,7 @@ _FAMILIES: dict[str, Any] = {
         splits,
         spread,
         waits,
+        recovery,
         driving,
         breaks,
         rests,
@@ -49,6 +51,7 @@ class Terms(NamedTuple):
     splits: "splits.Limits" = splits.Limits()
     spread: "spread.Limits" = spread.Limits()
     waits: "waits.Limits" = waits.Limits()
+    recovery: "recovery.Limits" = recovery.Limits()
     driving: "driving.Limits" = driving.Limits()
     breaks: "breaks.Limits" = breaks.Limits()
     rests: "rests.Limits" = rests.Limits()
@@ -67,6 +70,7 @@ class Marks(NamedTuple):
     breaks: "breaks.Marks"
     reliefs: "reliefs.Marks"
     depots: "depots.Marks"
+    recovery: "recovery.Marks"
 
 
 def terms_of(setting: Setting) -> Terms:
@@ -80,7 +84,8 @@ def marks_of(setting: Setting) -> Records:
 
 def connections_of(terms: Records, marks: Records, ways: Records) -> Connections:
     costs = preferences.least_costs(terms["preferences"], ways)
-    return reliefs.connections(terms["reliefs"], marks["reliefs"][0], ways, *costs)
+    least = marks["recovery"]["least"][0]
+    return reliefs.connections(terms["reliefs"], marks["reliefs"][0], ways, least, *costs)
 
 
 def at_flat_cost(terms: Terms, per_duty: float) -> Terms:
@@ -89,7 +94,22 @@ def at_flat_cost(terms: Terms, per_duty: float) -> Terms:
         pay=pay.Limits(),
         slack=slack.Limits(per_duty),
         preferences=preferences.Limits(),
+        recovery=recovery.Limits(),
     )
+
+
+def loosened(terms: Terms) -> Iterator[Terms]:
+    """Types of duty, one of which still holds any duty of this type once its empty running and its
+    travel are cut to the least, and at no more cost."""
+    own = terms._replace(
+        **{
+            name: family.loosened(getattr(terms, name))
+            for name, family in _FAMILIES.items()
+            if hasattr(family, "loosened")
+        }
+    )
+    forms = splits.loosened_forms(terms.splits, bool(own.rests.max_unpaid))
+    return (own._replace(splits=form) for form in forms)
 
 
 def reweighted(terms: Terms, duty_weight: float, internal_weight: float) -> Terms:

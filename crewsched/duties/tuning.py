@@ -238,5 +238,33 @@ KEEPING_IS_WORTH = 0.02
 """A duty is kept unless changing it saves this share of one duty's cost, or a whole duty."""
 RETIMED_IS_WORTH = 0.5
 """A duty whose trips only moved a little, against one that is exactly as it was."""
-LONGEST_RETIMING_S = 15 * MINUTE
-"""A trip that moves further is another trip to its crew."""
+KEPT_LINK_IS_WORTH = 0.004
+"""For a bus to run the same two trips in a row. A duty has about five such links."""
+
+# Blocks and duties together
+
+PLACES_NEAR_A_TRIP = 8
+"""To which its bus may go on. Each adds two tasks a trip to the stock."""
+BUS_MOVE_CHANCE, TAILS_MOVE_CHANCE = 0.3, 0.3
+"""Of moving buses alone, and of crews that swap tails where buses could. The rest are exchanges."""
+CLOSING_CHANCE = 0.05
+"""Of sending a bus home, which seldom pays."""
+STAYING_CHANCE = 0.75
+"""That a bus follows its crew to a new trip. Else the crew changes bus."""
+PASSING_CHANCE = 0.75
+"""Over each departure that a bus could take, so that it mostly takes one of the first few."""
+LONGEST_RELINKING = 3
+"""Buses that take each other's next trips in turn, before the last one goes home."""
+JOINT_COOLINGS = Cooling(0.02, 0.001, squeeze=0.0), Cooling(0.006, 0.0005, squeeze=0.0)
+"""The first leaves its start far behind, and the second stays near it."""
+TINY_COOLING, MOST_TINY_TRIPS = Cooling(1.5, 0.002, squeeze=0.0), 30
+"""So few trips have few schedules, with whole duties between them."""
+JOINT_MOVES_PER_TRIP = 1500, 20_000
+"""After the number of duties is proven, and before."""
+MOST_JOINT_TURNS, LEAST_JOINT_GAIN = 4, 1e-3
+"""Annealing and solving take turns, until one gains less than this share of the cost."""
+LINK_WORTHS, MOST_GUIDINGS = (400, 40), 5
+"""In minutes of waiting, for a crew to keep its bus where it could not change, and where it could.
+They double for each duty that the blocks spoil, and the trips are chained again."""
+EMPTY_HOUR_TIE_BREAK = 1e-5
+"""Where empty running costs nothing."""

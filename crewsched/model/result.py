@@ -37,6 +37,8 @@ class Kpis:
     paid_to_driving: float | None
     travel_minutes: float = 0.0
     bus_changes: int = 0
+    bus_cost: float = 0.0
+    """Of the buses and their running, where the rules give such costs. It is no part of `cost`."""
 
 
 class Progress(NamedTuple):

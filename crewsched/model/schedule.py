@@ -29,6 +29,10 @@ class Event:
     def duration_s(self) -> int:
         return self.end_s - self.start_s
 
+    @property
+    def slot(self) -> tuple[int, int, str, str]:
+        return self.start_s, self.end_s, self.origin, self.destination
+
 
 @dataclass(frozen=True, slots=True)
 class Duty:
@@ -82,12 +86,14 @@ class Unassigned:
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """One vehicle's day."""
+    """One bus's trips, from the depot and back. A bus may run several blocks in a day."""
 
     id: str
     trip_ids: tuple[str, ...]
     depot: str | None = None
     """Its name, where the rules have depots."""
+    vehicle_type: str | None = None
+    """Its name, where the rules have types of bus."""
 
 
 @dataclass(frozen=True, slots=True)

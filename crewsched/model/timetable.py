@@ -38,6 +38,8 @@ class Trip:
     block_id: str | None = None
     calls: tuple[Call, ...] = field(default=(), compare=False)
     """In order. It need list only those at which a crew might be relieved."""
+    km: float | None = None
+    """Its length, where the source tells."""
 
     def __post_init__(self) -> None:
         if self.end_s <= self.start_s:

@@ -13,7 +13,9 @@ from crewsched.rules import (
     depots,
     driving,
     duty_types,
+    fleets,
     pay,
+    reliefs,
     rests,
     splits,
     spread,
@@ -21,9 +23,10 @@ from crewsched.rules import (
 )
 from crewsched.rules.depots import MOST_DEPOTS, Depot
 from crewsched.rules.duty_types import MOST_TYPES, DutyType
+from crewsched.rules.fleets import MOST_VEHICLE_TYPES, VehicleType
 from crewsched.rules.pay import PayRules
 from crewsched.rules.preferences import PreferenceRules
-from crewsched.rules.reliefs import VehicleRules
+from crewsched.rules.recovery import RecoveryRules
 from crewsched.rules.rests import RestRules
 from crewsched.rules.roster import RosterRules
 from crewsched.rules.splits import SplitRules
@@ -44,6 +47,10 @@ class BreakRules(driving.BreakKeys, breaks.BreakKeys):
     """A break lies between two trips, after any deadhead."""
 
 
+class VehicleRules(fleets.VehicleKeys, reliefs.VehicleKeys):
+    """What buses cost, and crews that take one over: with --blocks, or in the middle of a trip."""
+
+
 class Rules(Checked):
     """A labour agreement. `Rules()` is the preset `standard`; `load_rules` gives any other."""
 
@@ -57,9 +64,13 @@ class Rules(Checked):
     pay: PayRules = PayRules()
     preference: PreferenceRules = PreferenceRules()
     vehicle: VehicleRules = VehicleRules()
+    recovery: RecoveryRules = RecoveryRules()
     roster: RosterRules = RosterRules()
     depot: Annotated[list[Depot], Field(max_length=MOST_DEPOTS)] = Field(default_factory=list)
     duty_type: Annotated[list[DutyType], Field(max_length=MOST_TYPES)] = Field(default_factory=list)
+    vehicle_type: Annotated[list[VehicleType], Field(max_length=MOST_VEHICLE_TYPES)] = Field(
+        default_factory=list
+    )
 
     def changed(self, changes: Mapping[str, Any], where: str = "rules") -> "Rules":
         """These rules with some keys changed, as in `{"duty": {"max_spread_minutes": 480}}`."""
@@ -98,7 +109,8 @@ class Rules(Checked):
                 raise ValueError(contradiction)
         tables = {own.alias or name: own.annotation for name, own in Rules.model_fields.items()}
         of_types = duty_types.contradictions(self.duty_type, tables, self.duty.max_duties)
-        for contradiction in (*of_types, *depots.contradictions(self.depot)):
+        of_buses = fleets.contradictions(self.vehicle_type, self.depot)
+        for contradiction in (*of_types, *depots.contradictions(self.depot), *of_buses):
             raise ValueError(contradiction)
         self.by_type()
         return self

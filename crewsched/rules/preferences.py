@@ -15,3 +15,5 @@ class PreferenceRules(Checked):
     """For each minute from sign-on to sign-off."""
     per_travel_minute: Amount = 0.0
     """For each minute that a crew travels without a bus."""
+    per_tight_layover: Amount = 0.0
+    """For a layover of 0. It falls with the square, to nothing at recovery.preferred_minutes."""

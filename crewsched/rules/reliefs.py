@@ -9,9 +9,7 @@ from crewsched.rules.validation import Checked
 from crewsched.rules.values import OF_THE_SCHEDULE, Minutes
 
 
-class VehicleRules(Checked):
-    """For crews that take over a bus: with --blocks build or feed, or in the middle of a trip."""
-
+class VehicleKeys(Checked):
     relief_points: Annotated[list[str], OF_THE_SCHEDULE] = Field(default_factory=list)
     """Stops, by id or name, where a crew may take or leave a bus. Empty means all terminals."""
     changeover_minutes: Minutes = 5

@@ -1,5 +1,6 @@
 """What each bus does all day, worked out from the duties."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from crewsched.model.schedule import DRIVING, Block, Duty, Event
 from crewsched.model.timetable import Trip
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import block_names
-from crewsched.vehicles.depots import span
+from crewsched.vehicles.fleets import Fleet, share_buses
 from crewsched.vehicles.workings import Workings
 
 
@@ -41,32 +42,46 @@ def buses_of(duties: Sequence[Duty], workings: Workings) -> list[Bus]:
     return list(buses.values())
 
 
-def fleet(buses: Sequence[Bus], workings: Workings) -> dict[str | None, int]:
-    """The buses that each depot needs. One that is back from a block can go out on another."""
-    spans = defaultdict(list)
-    for block, _ in buses:
-        yard = workings.roads.yards.get(block.depot or "") if workings.blocks else None
-        trips = list(map(workings.timetable.trip, block.trip_ids)) if yard else []
-        spans[block.depot].append(span(trips, yard, workings.roads) if yard else (0, 1))
-    return {depot: most_at_once(own) for depot, own in spans.items()}
+def share_out(blocks: Sequence[Block], workings: Workings) -> dict[Fleet, list[list[Block]]]:
+    """Per fleet, the blocks of each bus. One that is back from a block can go out on another."""
+    of_fleet = defaultdict(list)
+    for block in blocks:
+        of_fleet[block.depot, block.vehicle_type].append(block)
+    days = {}
+    for own in of_fleet.values():
+        fleet = workings.fleet_of(own[0])
+        # Without blocks of its own, a schedule has one for each bus already.
+        spans = [fleet.span(workings.trips_of(b)) if workings.blocks else (0, 1) for b in own]
+        days[fleet] = [[own[at] for at in positions] for positions in share_buses(spans)]
+    return days
+
+
+def bus_cost(buses: Sequence[Bus], workings: Workings) -> float:
+    needed = share_out([bus.block for bus in buses], workings)
+    total = sum(fleet.cost_per_day * len(days) for fleet, days in needed.items())
+    for block, moves in buses:
+        fleet = workings.fleet_of(block)
+        for event in (move.event for move in moves if fleet.has_costs):
+            rate = fleet.cost_per_trip_s if event.trip_id else fleet.cost_per_empty_s
+            total += rate * event.duration_s
+    return total
+
+
+class _Plain(Fleet):
+    """Any number of buses, which cost nothing."""
+
+    size = math.inf
+    cost_per_day = cost_per_empty_s = 0.0
 
 
 def fewest_buses(trips: Sequence[Trip], workings: Workings) -> int:
-    """No fewer can run these trips, whatever their crews and whichever depot they are from."""
+    """No fewer can run these trips, whatever their crews, their depots and their types."""
     from crewsched.vehicles.chaining import chain_trips, is_too_large
 
-    roads = workings.roads
-    at_once = most_at_once((trip.start_s, trip.end_s) for trip in trips)
-    if len(roads.yards) > 1 or is_too_large(trips):
-        return at_once
-    roomy = [
-        y._replace(depot=y.depot.model_copy(update={"buses": None})) for y in roads.yards.values()
-    ]
-    return len(chain_trips(trips, roads, _layover_s(workings), roomy))
-
-
-def _layover_s(workings: Workings) -> int:
-    return MINUTE * min(own.duty.min_layover_minutes for own in workings.rules.by_type().values())
+    if len(workings.roads.yards) > 1 or is_too_large(trips):
+        return most_at_once((trip.start_s, trip.end_s) for trip in trips)
+    fleet = _Plain(workings.roads, next(iter(workings.roads.yards.values()), None))
+    return most_at_once(fleet.span(own) for _, own in chain_trips(trips, [fleet]))
 
 
 def _moves(duty: Duty) -> Iterator[tuple[str, Move]]:
@@ -119,17 +134,19 @@ def _outings(duties: Sequence[Duty], workings: Workings) -> list[list[Move]]:
 def _shared(outings: list[list[Move]], workings: Workings) -> list[Bus]:
     from crewsched.vehicles.chaining import chain_trips
 
-    roads, by_yard = workings.roads, defaultdict(list)
+    roads, by_yard, layovers_s = workings.roads, defaultdict(list), {}
     for number, outing in enumerate(outings):
         first, last = outing[0].event, max((move.event for move in outing), key=lambda e: e.end_s)
         yard = workings.legs_of(next(filter(None, (m.event.trip_id for m in outing))))[0].yard
         ends = (yard.stop, yard.stop) if yard else (first.origin, last.destination)
         times = first.start_s - roads.garage_s(ends[0]), last.end_s + roads.garage_s(ends[1])
         by_yard[yard and yard.depot.name].append(Trip(str(number), *times, *ends))
+        ending = max((m.event for m in outing if m.event.trip_id), key=lambda event: event.end_s)
+        layovers_s[str(number)] = roads.layover_s(workings.timetable.trip(ending.trip_id or ""))
     buses, names = [], block_names(())
     for depot, own in by_yard.items():
         own.sort(key=lambda outing: outing.start_s)
-        for _, chain in chain_trips(own, roads, _layover_s(workings)):
+        for _, chain in chain_trips(own, [_Plain(roads)], layovers_s=layovers_s):
             moves = [move for outing in chain for move in outings[int(outing.id)]]
             trip_ids = dict.fromkeys(filter(None, (move.event.trip_id for move in moves)))
             buses.append(Bus(Block(next(names), tuple(trip_ids), depot), moves))

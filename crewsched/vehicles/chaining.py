@@ -1,181 +1,246 @@
-"""The fewest blocks, then the least empty running and waiting: a minimum-cost flow, by HiGHS.
+"""The fewest buses, or the cheapest, then the least empty running and waiting: a minimum-cost flow.
 
 After a trip, a bus can drive to any place and join the queue for the first departure that it
-reaches there. It then boards that departure or waits for the next. Each depot has its own copy of
-this network, which makes it an integer programme if there are several (Kliewer, Mellouli and Suhl,
+reaches there, or go home and join the queue of pull-outs. Each fleet has its own copy of this
+network, which makes it an integer programme if there are several (Kliewer, Mellouli and Suhl,
 European Journal of Operational Research 175, 2006).
 """
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
 
-import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from crewsched.errors import InputError, some
 from crewsched.model.timetable import Trip
-from crewsched.text import DAY, MINUTE
-from crewsched.vehicles.depots import serving
-from crewsched.vehicles.roads import Roads, Yard
+from crewsched.rules.slack import INTERNAL_SLACK_WEIGHT
+from crewsched.text import HOUR, MINUTE
+from crewsched.vehicles.fleets import Fleet
+from crewsched.vehicles.flows import NO_ROW, Flow, Indices
 
-DEADHEAD_TIE_BREAK = 1e-3
 MOST_ARCS = 600_000
-"""A pool that needs more than this is chained line by line."""
+"""In a pool that needs more, a bus goes on only to the places nearest to it."""
+EMPTY_RUNNING_WEIGHTS = (1.001, 4.0)
+"""Against waiting, with no depot and with one. There a bus can wait for nothing, and would be sent
+back at every turn if driving were as cheap."""
+DEAREST_TIGHT_LAYOVER = 240
+"""In minutes of waiting, as are all costs here."""
+MONEY_FIRST = 1000
+"""The dearest rate that the rules give weighs as much as this many buses that cost nothing."""
 
-Chain = tuple[Yard | None, list[Trip]]
-Minutes = NDArray[np.float64]
-
-
-class _Model:
-    """A linear programme, built a column at a time."""
-
-    def __init__(self) -> None:
-        self.rows: list[tuple[float, float]] = []
-        self.columns: list[tuple[float, float, dict[int, int]]] = []
-
-    def add_rows(self, count: int, lower: float, upper: float) -> int:
-        self.rows += [(lower, upper)] * count
-        return len(self.rows) - count
-
-    def add(self, cost: float, entries: dict[int, int], most: float = 1) -> int:
-        self.columns.append((cost, most, entries))
-        return len(self.columns) - 1
-
-    def solve(self, whole: bool) -> NDArray[np.bool_] | None:
-        model, (costs, most, entries) = highspy.HighsLp(), zip(*self.columns, strict=True)
-        model.num_row_, model.num_col_ = len(self.rows), len(costs)
-        model.row_lower_, model.row_upper_ = np.array(self.rows, float).T
-        model.col_cost_, model.col_lower_, model.col_upper_ = np.array(
-            [costs, [0] * len(most), most]
-        )
-        model.a_matrix_.start_ = np.cumsum([0, *map(len, entries)])
-        model.a_matrix_.index_ = [row for column in entries for row in column]
-        model.a_matrix_.value_ = [value for column in entries for value in column.values()]
-        highs = highspy.Highs()
-        highs.silent()
-        if whole:
-            model.integrality_ = [highspy.HighsVarType.kInteger] * len(costs)
-        else:
-            highs.setOptionValue("solver", "simplex")  # a vertex of a flow problem is whole
-            highs.setOptionValue("presolve", "off")  # it takes as long as the solving
-        highs.passModel(model)
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            return None
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"HiGHS could not chain the trips: {highs.getModelStatus().name}")
-        return np.array(highs.getSolution().col_value) > 0.5
+Outing = tuple[Fleet, list[Trip]]
+Wishes = Mapping[tuple[str | None, str | None], float]
+"""What it is worth that one trip follows another on its bus, by their ids. None is the depot."""
+Reals = NDArray[np.float64]
+Key = TypeVar("Key")
 
 
-class _Network(NamedTuple):
-    """One depot's columns, by the positions of its trips."""
-
-    yard: Yard | None
-    trips: Sequence[Trip]
-    serves: list[int]
-    boards: list[int]
-    joins: list[tuple[int, int, int]]
-    """A column, the trip that sends its bus on, and the departure whose queue that joins."""
+class _Weights(NamedTuple):
+    bus: float
+    money: float
+    tight_layover: float
 
 
 def is_too_large(trips: Sequence[Trip]) -> bool:
-    lines, origins = {trip.line for trip in trips}, {trip.origin for trip in trips}
-    return len(lines) > 1 and len(trips) * len(origins) > MOST_ARCS
+    return len(trips) * len({trip.origin for trip in trips}) > MOST_ARCS
 
 
 def chain_trips(
-    trips: Sequence[Trip], roads: Roads, layover_s: int, yards: Sequence[Yard] = ()
-) -> list[Chain]:
-    """`trips` are in order of departure, and so are the blocks."""
-    if is_too_large(trips):
-        lines = sorted({trip.line for trip in trips})
-        alone = ([trip for trip in trips if trip.line == line] for line in lines)
-        return [chain for own in alone for chain in chain_trips(own, roads, layover_s, yards)]
+    trips: Sequence[Trip],
+    fleets: Sequence[Fleet],
+    wishes: Wishes | None = None,
+    layovers_s: Mapping[str, int] | None = None,
+) -> list[Outing]:
+    """`trips` are in order of departure, and so are the outings, which run from the depot and back.
+    Trips for which the fleets are too small are left out. Ranges are not kept.
+
+    `layovers_s` take the place of those that the rules ask for, by trip."""
     if not trips:
         return []
-    model = _Model()
-    model.add_rows(len(trips), 1, 1)
-    for line in {trip.line: trip for trip in trips}.values() if yards else ():
-        serving([line], roads)
-    homes: Sequence[Yard | None] = yards or (None,)
-    networks = [_add_network(model, trips, roads, layover_s, yard) for yard in homes]
-    used = model.solve(whole=len(networks) > 1)
-    if used is None:
-        held = some(f"{y.depot.name} {y.depot.buses}" for y in yards if y.depot.buses)
-        raise InputError(
-            f"The depots hold too few buses for these trips ({held}). Raise depot.buses."
-        )
-    chains = [chain for network in networks for chain in _chains(network, used)]
+    layovers_s = layovers_s or {trip.id: fleets[0].roads.layover_s(trip) for trip in trips}
+    weights = _weights(trips, fleets, wishes or {})
+    able = [[n for n, trip in enumerate(trips) if fleet.can_run([trip])] for fleet in fleets]
+    # Trips may be left out, at a loss, only if they cannot all be run.
+    for worth in (0, 100 * weights.bus * (MONEY_FIRST if weights.money else 1)):
+        flow, networks = Flow(), list[_Network]()
+        covers = flow.add_rows(len(trips), not worth, 1) if worth or len(fleets) > 1 else None
+        for fleet, numbers in zip(fleets, able, strict=True):
+            if numbers:
+                own = [trips[number] for number in numbers]
+                network = _Network(flow, fleet, own, layovers_s, weights)
+                network.add_trips(None if covers is None else covers[numbers], worth)
+                network.add_ways(wishes or {})
+                networks.append(network)
+        used = flow.solve(whole=len(networks) > 1) if networks else np.zeros(0, np.bool_)
+        if used is not None:
+            break
+    assert used is not None, "leaving every trip out is a solution"
     position = {trip.id: index for index, trip in enumerate(trips)}
-    return sorted(chains, key=lambda chain: position[chain[1][0].id])
+    outings = (outing for network in networks for outing in network.outings(used))
+    return sorted(outings, key=lambda outing: position[outing[1][0].id])
 
 
-def _add_network(
-    model: _Model, every: Sequence[Trip], roads: Roads, layover_s: int, yard: Yard | None
-) -> _Network:
-    """Per trip, one row says that its bus goes on at most once, one that it boards at most once,
-    and one balances its queue. A last row counts the depot's buses."""
-    numbers = [n for n, trip in enumerate(every) if not yard or yard.depot.serves(trip.line)]
-    trips, size = [every[number] for number in numbers], len(numbers)
-    sends, takes = model.add_rows(size, -math.inf, 0), model.add_rows(size, -math.inf, 0)
-    queue = model.add_rows(size, 0, 0)
-    fleet = model.add_rows(1, -math.inf, (yard and yard.depot.buses) or math.inf)
-    start, end = (np.array([trip.slot[edge] for trip in trips]) / MINUTE for edge in (0, 1))
-    pull_out, pull_in = _pulls(trips, roads, yard)
-    # A depot that is out of reach is as good as forbidden. If it is used all the same, it is named.
-    unknown = 100 * DAY / MINUTE if yard else 0
-    dear_out, dear_in = (np.nan_to_num(own, nan=unknown) for own in (pull_out, pull_in))
-
-    # The time between two trips is the second's start less the first's end, so it needs no arc of
-    # its own. Saving a bus is worth more than any change that it can make to that time.
-    bus = 4 * (max(trip.end_s for trip in every) - every[0].start_s) / MINUTE + 1000
-    network = _Network(yard, trips, [], [], [])
-    for at, number in enumerate(numbers):
-        entries = {number: 1, sends + at: -1, takes + at: -1, fleet: 1}
-        network.serves.append(model.add(bus + dear_out[at] + dear_in[at], entries))
-        entries = {takes + at: 1, queue + at: -1, fleet: -1}
-        network.boards.append(model.add(start[at] - bus - dear_out[at], entries))
-    departures = defaultdict(list)
-    for at, trip in enumerate(trips):
-        departures[trip.origin].append(at)
-    set_offs = [(trip.destination, roads.given.period_s(trip.end_s)) for trip in trips]
-    for place, own in departures.items():
-        ways = {way: roads.deadhead_s(way[0], place, way[1]) for way in set(set_offs)}
-        direct = np.array([ways[way] for way in set_offs], float) / MINUTE
-        travel = np.fmin(direct, pull_in + pull_out[own].max())
-        reached = np.searchsorted(start[own], end + travel + layover_s / MINUTE - 1e-9)
-        for at in np.flatnonzero(reached < len(own)).tolist():  # no way is NaN, which sorts last
-            cost, target = DEADHEAD_TIE_BREAK * travel[at] - end[at] - dear_in[at], own[reached[at]]
-            network.joins.append((model.add(cost, {sends + at: 1, queue + target: 1}), at, target))
-        for one, later in pairwise(own):
-            model.add(0, {queue + one: -1, queue + later: 1}, most=size)
-    return network
+def _weights(trips: Sequence[Trip], fleets: Sequence[Fleet], wishes: Wishes) -> _Weights:
+    rules = fleets[0].roads.rules
+    per_minute = rules.pay.hourly_rate * rules.pay.crew_size / 60
+    per_minute = INTERNAL_SLACK_WEIGHT if rules.objective == "duties" else per_minute
+    tight = min(DEAREST_TIGHT_LAYOVER, rules.preference.per_tight_layover / per_minute)
+    # Saving a bus is worth more than any change that it can make to the rest.
+    day = (max(trip.end_s for trip in trips) - trips[0].start_s) / MINUTE
+    bus = 4 * day * (1 + len(trips) * bool(rules.depot) / 10) + 1000
+    bus += tight * len(trips) + sum(wishes.values())
+    dearest = max(
+        max(own.cost_per_day, HOUR * own.cost_per_empty_s, HOUR * own.cost_per_trip_s)
+        for own in fleets
+    )
+    return _Weights(bus, MONEY_FIRST * bus / dearest if dearest else 0.0, tight)
 
 
-def _pulls(trips: Sequence[Trip], roads: Roads, yard: Yard | None) -> tuple[Minutes, Minutes]:
-    """NaN where there is no way."""
-    if yard is None:
-        return np.full(len(trips), np.nan), np.full(len(trips), np.nan)
-    out_s = [roads.way_s(yard.stop, trip.origin, "bus", trip.start_s) for trip in trips]
-    in_s = [roads.way_s(trip.destination, yard.stop, "bus", trip.end_s) for trip in trips]
-    return np.array(out_s, float) / MINUTE, np.array(in_s, float) / MINUTE
+class _Network:
+    """One fleet's part of the flow. Trips go by their positions among those that it can run."""
 
+    def __init__(
+        self,
+        flow: Flow,
+        fleet: Fleet,
+        trips: list[Trip],
+        layovers_s: Mapping[str, int],
+        weights: _Weights,
+    ) -> None:
+        self.flow, self.fleet, self.trips, self.weights = flow, fleet, trips, weights
+        self.start, self.end = (np.array([own.slot[edge] for own in trips]) for edge in (0, 1))
+        self.layover = np.array([layovers_s[trip.id] for trip in trips])
+        self.per_empty_s = weights.money * fleet.cost_per_empty_s
+        self.per_empty_s += EMPTY_RUNNING_WEIGHTS[bool(fleet.yard)] / MINUTE
+        self.joins: list[tuple[Indices, Indices, Indices]] = []
+        """Arcs, the trips that send their buses on, and the departures whose queues those join."""
+        self.links: list[tuple[Indices, Indices, Indices]] = []
+        """The same for buses that go straight to one departure."""
 
-def _chains(network: _Network, used: NDArray[np.bool_]) -> list[Chain]:
-    joining = defaultdict(list)
-    for column, sender, target in network.joins:
-        if used[column]:
+    def add_trips(self, covers: Indices | None, worth: float) -> None:
+        """With no rows to cover, each trip simply takes a bus and gives it back."""
+        flow, size, sure = self.flow, len(self.trips), covers is None
+        self.takes, self.gives = flow.add_rows(size, sure, sure), flow.add_rows(size, -sure, -sure)
+        if covers is not None:
+            cost = self.weights.money * self.fleet.cost_per_trip_s * (self.end - self.start)
+            flow.add_arcs(cost - worth, self.takes, self.gives, covers)
+
+    def add_ways(self, wishes: Wishes) -> None:
+        self._add_home(wishes)
+        flow, roads, trips = self.flow, self.fleet.roads, self.trips
+        self.queue = flow.add_rows(len(trips))
+        self.boards = flow.add_arcs(np.zeros(len(trips)), self.queue, self.takes)
+        origins, origin_of = _numbered([trip.origin for trip in trips])
+        set_offs, set_off_of = _numbered(
+            [(t.destination, roads.given.period_s(t.end_s)) for t in trips]
+        )
+        ways = np.array(
+            [[roads.deadhead_s(stop, to, at_s) for to in origins] for stop, at_s in set_offs], float
+        )
+        self._add_wished(wishes, ways, set_off_of, origin_of)
+        if is_too_large(trips):
+            rank = np.argsort(np.argsort(ways, axis=1, kind="stable"), axis=1)
+            ways[rank >= max(1, MOST_ARCS // len(trips))] = np.nan
+        for place in range(len(origins)):
+            self._add_place(np.flatnonzero(origin_of == place), ways[set_off_of, place])
+
+    def _add_home(self, wishes: Wishes) -> None:
+        """With no depot, a bus that goes home stays there."""
+        flow, fleet, trips, yard = self.flow, self.fleet, self.trips, self.fleet.yard
+        out_s, in_s = np.zeros((2, len(trips)))
+        leaves, returns = np.zeros(len(trips), np.int64), np.ones(len(trips), np.int64)
+        if yard:
+            way_s = fleet.roads.way_s
+            out_s = np.array([way_s(yard.stop, t.origin, "bus", t.start_s) for t in trips], float)
+            in_s = np.array([way_s(t.destination, yard.stop, "bus", t.end_s) for t in trips], float)
+            moments, leaves = np.unique(self.start - np.nan_to_num(out_s), return_inverse=True)
+            returns = moments.searchsorted(
+                self.end + in_s + np.maximum(self.layover, fleet.recharge_s)
+            )
+        home = np.append(flow.add_rows(leaves.max() + 1), NO_ROW)
+        bus = self.weights.bus + self.weights.money * fleet.cost_per_day
+        flow.add_arcs(bus, NO_ROW, home[0], most=fleet.size)
+        flow.add_arcs(np.zeros(len(home) - 1), home[:-1], home[1:], most=math.inf)
+        # A depot that is out of reach is as good as forbidden. If it is used even so, it is named.
+        dear_out, dear_in = (
+            np.nan_to_num(self.per_empty_s * s, nan=25 * bus) for s in (out_s, in_s)
+        )
+        dear_out += fleet.roads.rules.vehicle.max_standing_minutes / 2 * bool(yard)
+        dear_out -= [wishes.get((None, trip.id), 0) for trip in trips]
+        dear_in -= [wishes.get((trip.id, None), 0) for trip in trips]
+        self.pull_outs = flow.add_arcs(dear_out, home[leaves], self.takes)
+        flow.add_arcs(dear_in, self.gives, home[returns])
+
+    def _add_place(self, departures: Indices, way_s: Reals) -> None:
+        """`way_s` is from the end of each trip. Where there is none it is NaN, which sorts last."""
+        start, queue = self.start[departures], self.queue[departures]
+        self.flow.add_arcs(np.diff(start) / MINUTE, queue[:-1], queue[1:], most=math.inf)
+        soonest = start.searchsorted(self.end + way_s + self.layover)
+        roomy = np.maximum(soonest, start.searchsorted(self.end + way_s + self._preferred_s))
+        senders = np.flatnonzero(roomy < len(start))
+        targets = departures[roomy[senders]]
+        cost = self._cost(senders, targets, way_s[senders])
+        arcs = self.flow.add_arcs(cost, self.gives[senders], self.queue[targets])
+        self.joins.append((arcs, senders, targets))
+        for skipped in range((roomy - soonest).max()):
+            senders = np.flatnonzero(soonest + skipped < roomy)
+            self._link(senders, departures[soonest[senders] + skipped], way_s[senders], 0.0)
+
+    def _add_wished(
+        self, wishes: Wishes, ways: Reals, set_off_of: Indices, origin_of: Indices
+    ) -> None:
+        position: dict[str | None, int] = {trip.id: at for at, trip in enumerate(self.trips)}
+        pairs = [pair for pair in wishes if pair[0] in position and pair[1] in position]
+        senders, targets = (np.array([position[own[end]] for own in pairs], int) for end in (0, 1))
+        way_s = ways[set_off_of[senders], origin_of[targets]]
+        able = self.end[senders] + way_s + self.layover[senders] <= self.start[targets]
+        worth = np.array([wishes[pair] for pair in pairs])
+        self._link(senders[able], targets[able], way_s[able], worth[able])
+
+    def _link(self, senders: Indices, targets: Indices, way_s: Reals, worth: Reals | float) -> None:
+        cost = self._cost(senders, targets, way_s) - worth
+        arcs = self.flow.add_arcs(cost, self.gives[senders], self.takes[targets])
+        self.links.append((arcs, senders, targets))
+
+    def _cost(self, senders: Indices, targets: Indices, way_s: Reals) -> Reals:
+        waits_s = self.start[targets] - self.end[senders] - way_s
+        tightness = np.maximum(0, 1 - waits_s / self._preferred_s) ** 2 if self._preferred_s else 0
+        cost: Reals = self.per_empty_s * way_s + waits_s / MINUTE
+        return cost + self.weights.tight_layover * tightness
+
+    @property
+    def _preferred_s(self) -> int:
+        minutes = self.fleet.roads.rules.recovery.preferred_minutes
+        return minutes * MINUTE * bool(self.weights.tight_layover)
+
+    def outings(self, used: NDArray[np.bool_]) -> Iterator[Outing]:
+        joining, linked = defaultdict(list), dict(_used(self.links, used))
+        for target, sender in sorted(_used(self.joins, used)):
             joining[target].append(sender)
-    queues: dict[str, deque[int]] = defaultdict(deque)
-    block_of: dict[int, list[Trip]] = {}
-    for at, trip in enumerate(network.trips):
-        queues[trip.origin].extend(joining[at])
-        if used[network.serves[at]]:
-            boarded = used[network.boards[at]]
-            block_of[at] = block_of[queues[trip.origin].popleft()] if boarded else []
-            block_of[at].append(trip)
-    return [(network.yard, own) for at, own in block_of.items() if own[0] is network.trips[at]]
+        queues: dict[str, deque[int]] = defaultdict(deque)
+        outing_of: dict[int, list[Trip]] = {}
+        for at, trip in enumerate(self.trips):
+            queues[trip.origin].extend(joining[at])
+            if used[self.pull_outs[at]]:
+                outing_of[at] = [trip]
+                yield self.fleet, outing_of[at]
+            elif used[self.boards[at]] or at in linked:
+                outing_of[at] = outing_of[
+                    linked[at] if at in linked else queues[trip.origin].popleft()
+                ]
+                outing_of[at].append(trip)
+
+
+def _used(
+    arcs: list[tuple[Indices, Indices, Indices]], used: NDArray[np.bool_]
+) -> Iterator[tuple[int, int]]:
+    for own, senders, targets in arcs:
+        yield from zip(targets[used[own]].tolist(), senders[used[own]].tolist(), strict=True)
+
+
+def _numbered(keys: list[Key]) -> tuple[list[Key], Indices]:
+    numbers: dict[Key, int] = {}
+    each = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    return list(numbers), each

@@ -5,10 +5,11 @@ These are facts that the checker and the search must share.
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from crewsched.errors import InputError, suggest
 from crewsched.model.places import Place
+from crewsched.model.schedule import Event, EventKind
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import Mode, TravelTime, TravelTimes
 from crewsched.rules import Rules
@@ -23,9 +24,40 @@ class Yard(NamedTuple):
     stop: str
 
 
+class Link(NamedTuple):
+    """How a bus gets from one trip to the next, or between a trip and its depot."""
+
+    place: str
+    """Where it stands."""
+    leaving: tuple[Event, ...] = ()
+    arriving: tuple[Event, ...] = ()
+    stands_s: int = 0
+    """Away from the depot."""
+    by_depot: bool = False
+
+    @property
+    def driving_s(self) -> int:
+        return sum(event.duration_s for event in (*self.leaving, *self.arriving))
+
+
+class Journey(Protocol):
+    """A trip, or a part of one."""
+
+    @property
+    def start_s(self) -> int: ...
+    @property
+    def end_s(self) -> int: ...
+    @property
+    def origin(self) -> str: ...
+    @property
+    def destination(self) -> str: ...
+
+
 class Roads:
     def __init__(self, timetable: Timetable, rules: Rules) -> None:
-        self.timetable, self._rule = timetable, rules.travel
+        self.timetable, self.rules, self._rule = timetable, rules, rules.travel
+        layovers = (own.duty.min_layover_minutes for own in rules.by_type().values())
+        self._layover_s = MINUTE * min(layovers)
         self._places = dict(timetable.known_places) if rules.depot else timetable.known_places
         self.yards = {depot.name: Yard(depot, self._locate(depot)) for depot in rules.depot}
         self._depot_stops = {yard.stop for yard in self.yards.values()}
@@ -75,6 +107,52 @@ class Roads:
         in_s = self.way_s(last.destination, yard.stop, "bus", last.end_s)
         return math.inf if out_s is None or in_s is None else out_s + in_s
 
+    def recovery_s(self, trip: Trip) -> int:
+        return self.rules.recovery.after_s(trip, self._places[trip.destination])
+
+    def layover_s(self, trip: Trip) -> int:
+        """The least that a block of our own making leaves its bus after a trip."""
+        return max(self._layover_s, self.recovery_s(trip))
+
+    def pull_out(self, yard: Yard, origin: str, at_s: int) -> tuple[Event, ...] | None:
+        """To be at `origin` at this time. None if there is no way, and nothing if it is there."""
+        seconds = self.way_s(yard.stop, origin, "bus", at_s)
+        return (
+            None if seconds is None else _move("pull_out", at_s - seconds, at_s, yard.stop, origin)
+        )
+
+    def pull_in(self, yard: Yard, origin: str, at_s: int) -> tuple[Event, ...] | None:
+        seconds = self.way_s(origin, yard.stop, "bus", at_s)
+        return (
+            None if seconds is None else _move("pull_in", at_s, at_s + seconds, origin, yard.stop)
+        )
+
+    def stands_too_long(self, seconds: int) -> bool:
+        return bool(self.yards) and seconds > self.rules.vehicle.max_standing_minutes * MINUTE
+
+    def by_depot(self, yard: Yard, before: Journey, after: Journey) -> Link | None:
+        """The pull-in and the pull-out between two trips, if there is time for them."""
+        leaving = self.pull_in(yard, before.destination, before.end_s)
+        arriving = self.pull_out(yard, after.origin, after.start_s)
+        if leaving is None or arriving is None:
+            return None
+        link = Link(yard.stop, leaving, arriving, by_depot=True)
+        return link if link.driving_s <= after.start_s - before.end_s else None
+
+    def link(self, before: Trip, after: Trip, yard: Yard | None) -> Link:
+        """A block shows that its bus can make it, so the drive is never longer than the gap."""
+        gap_s = max(0, after.start_s - before.end_s)
+        road_s = self.way_s(before.destination, after.origin, "bus", before.end_s)
+        drive_s = gap_s if road_s is None else min(gap_s, road_s)
+        goes_home = drive_s != road_s or self.stands_too_long(gap_s - drive_s)
+        if yard and goes_home and (link := self.by_depot(yard, before, after)):
+            return link
+        ends = (before.end_s, before.end_s + drive_s, before.destination, after.origin)
+        # With a depot, a bus is followed all day, and so even a move with no time for it is shown.
+        leaving = (Event("deadhead", *ends),) if drive_s or (yard and road_s != 0) else ()
+        at_depot = yard is not None and after.origin == yard.stop
+        return Link(after.origin, leaving, (), 0 if at_depot else gap_s - drive_s)
+
     def _locate(self, depot: Depot) -> str:
         assert isinstance(self._places, dict)
         known, wanted = self.timetable.known_places, depot.place or depot.name
@@ -105,3 +183,7 @@ class Roads:
         yield from (TravelTime(*way, seconds) for way, seconds in self.timetable.travel_times)
         for own in self.timetable.special_times:
             yield own._replace(origin=stop(own.origin), destination=stop(own.destination))
+
+
+def _move(kind: EventKind, start_s: int, end_s: int, origin: str, to: str) -> tuple[Event, ...]:
+    return (Event(kind, start_s, end_s, origin, to),) if end_s > start_s else ()

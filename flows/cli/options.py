@@ -73,7 +73,9 @@ class Running:
     out: Annotated[str | None, _WHERE] = None
     """The folder for results. Default: out."""
     blocks: Annotated[BlockMode | None, _WHAT] = None
-    """free: each crew takes a bus. build: fewest buses first. feed: the source's own blocks."""
+    """free: each crew takes a bus. build: buses first. joint: both at once. feed: the source's."""
+    delays: Annotated[str | None, _WHAT] = None
+    """Simulate late running: a spread of running times, such as 10%, or a table of real ones."""
     rosters: Annotated[bool | None, _WHAT] = None
     """Give the week's duties to the fewest crews."""
     lang: Annotated[Language | None, _WHERE] = None

@@ -8,6 +8,7 @@ from connectors.warehouse.publish import FILE_NAME
 from crewsched.errors import some
 from crewsched.text import count
 from flows.cli.terminal import Figure, say, show_table
+from flows.steps.publish.delays import Delays
 from flows.steps.publish.publishing import Outcome
 
 MOST_ROWS = 12
@@ -33,6 +34,8 @@ def show_outcome(outcome: Outcome) -> None:
     if outcome.rostering:
         crews, bound = len(outcome.rostering.rosters), outcome.rostering.crews_lower_bound
         say(f"Rosters: {count(crews, 'crew')} for the week; no fewer than {bound:,} can work it.")
+    if outcome.delays.punctuality:
+        _show_delays(outcome.delays)
     if left:
         names = some(f"{row['line']} {row['day_type']}" for row in rows if row["unassigned"])
         say(
@@ -48,6 +51,21 @@ def show_outcome(outcome: Outcome) -> None:
         say(notice, "yellow")
     say(f"Warehouse: {outcome.out / FILE_NAME}")
     say(f"Report:    {index_of(outcome.out)}")
+
+
+def _show_delays(delays: Delays) -> None:
+    def share(name: str, of: str) -> str:
+        rows = delays.punctuality
+        return (
+            f"{sum(row[name] * row[of] for row in rows) / max(1, sum(row[of] for row in rows)):.1%}"
+        )
+
+    say(
+        f"Late running: {share('late_starts', 'trips')} of trips start over 5 minutes late; "
+        f"{share('lost_breaks', 'duties')} of duties lose their break and "
+        f"{share('overruns', 'duties')} overrun. "
+        f"Fragile connections: {len(delays.fragile):,}."
+    )
 
 
 def show_notes(reading: Reading) -> None:

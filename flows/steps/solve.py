@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from connectors.store.codec import decode_duties, decode_timetable, encode_result
-from connectors.store.tables import read_records
+from connectors.store.codec import decode_schedule, decode_timetable, encode_result
 from crewsched import Rules, solve
 from flows.standings import Watch, sampled
 
@@ -20,12 +19,12 @@ class Job:
     rules: Rules
     options: dict[str, Any]
     """Keyword arguments of `solve`."""
-    previous_events: bytes | None
+    previous: Tables | None
 
 
 def solve_job(job: Job, watch: Watch) -> Tables:
     """The checked schedule, as Parquet. `watch` hears nothing of a search that ends soon."""
-    previous = decode_duties(read_records(job.previous_events)) if job.previous_events else None
+    previous = decode_schedule(job.previous) if job.previous else None
     timetable = decode_timetable(job.trips)
     with sampled(watch) as note:
         result = solve(timetable, job.rules, previous=previous, watch=note, **job.options)

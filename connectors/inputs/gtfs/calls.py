@@ -11,6 +11,8 @@ from crewsched.text import DAY, HOUR, MINUTE, fold
 LONG_TRIP_S = 2 * HOUR
 """Such a trip may be too long for one crew, so a few of its stops are kept to be suggested."""
 SUGGESTED_AT = (1 / 2, 1 / 3, 2 / 3)
+KM_PER_DEGREE, ROAD_OVER_STRAIGHT = 111.2, 1.15
+"""From stop to stop."""
 
 Passings = dict[str, tuple[tuple[str, int], ...]]
 """By trip id: stop ids, each with the seconds since the trip's start."""
@@ -51,6 +53,13 @@ def passings(calls: pd.DataFrame, listed: set[str], stops: pd.DataFrame) -> Pass
     return {trip_id: tuple(own) for trip_id, own in found.items()}
 
 
+def lengths_km(stop_ids: pd.Series, begins: np.ndarray, stops: pd.DataFrame) -> np.ndarray:
+    """Of trips whose stops are in order, from these positions."""
+    steps = _steps(stop_ids, stops)
+    steps[begins] = 0
+    return np.asarray(np.add.reduceat(steps, begins) * KM_PER_DEGREE * ROAD_OVER_STRAIGHT).round(2)
+
+
 def _steps(stop_ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
     """Roughly how far each stop is from the one before. Without coordinates, all are alike."""
     known = stops.drop_duplicates("stop_id").set_index("stop_id")
@@ -62,4 +71,4 @@ def _steps(stop_ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
     )
     across = np.diff(east, prepend=east[0]) * np.cos(np.radians(north))
     degrees = np.hypot(np.diff(north, prepend=north[0]), across)
-    return np.asarray(np.clip(np.nan_to_num(degrees, nan=0.003), 1e-6, 1.0))
+    return np.array(np.clip(np.nan_to_num(degrees, nan=0.003), 1e-6, 1.0))

@@ -60,7 +60,7 @@ def _usable_trips(
     if unused := sorted(calendar.services - set(every["service_id"].unique())):
         reading.inform("unused_services", f"No trip uses the services {some(unused)}.")
     trips = assign_lines(every, tables, options.modes, reading).join(
-        trip_ends(every, tables, *stops, reading)
+        trip_ends(every, tables, *stops, reading, options.distances)
     )
     reading.lines = set(trips["line"].unique())
 
@@ -119,13 +119,16 @@ def _line_days(
         "block_id",
         "service_id",
         "passings",
+        "km",
     ]
-    for trip_id, start_s, end_s, origin, destination, line, block_id, service, passed in zip(
+    for trip_id, start_s, end_s, origin, destination, line, block_id, service, passed, km in zip(
         *(trips[name].tolist() for name in names), strict=True
     ):
         calls = tuple(Call(by_id.get(stop) or Place(stop), int(start_s) + s) for stop, s in passed)
         slot = (int(start_s), int(end_s), origin, destination)
-        by_line[line][service].append(Trip(trip_id, *slot, line, block_id or None, calls))
+        by_line[line][service].append(
+            Trip(trip_id, *slot, line, block_id or None, calls, km or None)
+        )
     days = []
     for line, by_service in by_line.items():
         running = {date: services & by_service.keys() for date, services in services_on.items()}

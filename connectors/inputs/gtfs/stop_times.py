@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from connectors.inputs.gtfs.calls import LONG_TRIP_S, passings
+from connectors.inputs.gtfs.calls import LONG_TRIP_S, lengths_km, passings
 from connectors.inputs.gtfs.text_tables import TextTables, among
 from connectors.inputs.reading import Reading
 from crewsched import Place
@@ -24,7 +24,12 @@ def to_seconds(times: pd.Series) -> pd.Series:
 
 
 def trip_ends(
-    trips: pd.DataFrame, tables: TextTables, stops: pd.DataFrame, listed: set[str], reading: Reading
+    trips: pd.DataFrame,
+    tables: TextTables,
+    stops: pd.DataFrame,
+    listed: set[str],
+    reading: Reading,
+    distances: bool,
 ) -> pd.DataFrame:
     """For each row of `trips`: start_s, end_s, origin, destination, its `passings` of the `listed`
     stops, and a `fault` that is blank unless the trip must be rejected."""
@@ -93,6 +98,7 @@ def trip_ends(
             "destination": last["stop"],
         }
     ).assign(fault=fault, wraps=wraps, passings=[passed.get(own, ()) for own in named.tolist()])
+    ends["km"] = lengths_km(calls["stop_id"].iloc[order], begins, stops) if distances else 0.0
     ends = ends.set_index(named).reindex(trips["trip_id"]).set_index(trips.index)
     return ends.fillna({"fault": "It has no stop times.", "wraps": False})
 

@@ -27,6 +27,7 @@ _SPELLINGS = {
     "fim horafim horariofim horafinal horariofinal termino horatermino horariotermino chegada "
     "horachegada horariochegada fin horafin llegada horallegada horariollegada",
     "duration": "duration durationmin durationminutes dur minutes min runtime runningtime "
+    "actual observed actualminutes observedminutes "
     "traveltime triptime duracao duracaomin tempo tempoviagem minutos duracion tiempo tiempoviaje",
     "origin": "origin originname originstop from fromstop fromterminal startstop startterminal "
     "startplace startlocation firststop departurestop ti origem terminalorigem terminalinicial "
@@ -43,6 +44,8 @@ _SPELLINGS = {
     "duty_id": "duty dutyid dutyno dutynumber run runid shift shiftid crew driver servico "
     "idservico jornada idjornada escala turno servicio idservicio motorista conductor",
     "kind": "kind eventtype",
+    "planned": "planned scheduled plannedminutes scheduledminutes programado previsto",
+    "km": "km distance distancekm lengthkm distancia extensao",
     "mode": "mode modo",
     "from_time": "fromtime validfrom",
     "passes": "passes passingtimes passagens",

@@ -16,11 +16,11 @@ from connectors.inputs.tables.terminals import Terminals
 from connectors.inputs.tables.times import Column
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
-from crewsched.text import DAY, fold
+from crewsched.text import DAY, HOUR, fold
 
 TRIPS = Layout(
     needs=(("start",), ("end", "duration"), ("origin",), ("destination",)),
-    optional=("trip_id", "line", "day_type", "date", "block_id", "passes"),
+    optional=("trip_id", "line", "day_type", "date", "block_id", "passes", "km"),
     example="A timetable has one row per trip, with both ends, not a column per stop or a list of "
     "departures:\n  start,end,origin,destination\n  05:30,06:07,Bairro,Centro\n"
     "  06:15,06:52,Centro,Bairro",
@@ -152,8 +152,16 @@ def _trips(
         )
         block_id = row.cells.get("block_id") or None
         slot, calls = (row.start_s, row.end_s, origin, destination), _calls(table, row, terminals)
-        trips.append(Trip(trip_id, *slot, line, block_id, tuple(sorted(calls, key=itemgetter(1)))))
+        in_order = tuple(sorted(calls, key=itemgetter(1)))
+        trips.append(Trip(trip_id, *slot, line, block_id, in_order, _km(row)))
     return trips
+
+
+def _km(row: TripRow) -> float | None:
+    """A length at which no bus could run the trip in its time is in another unit."""
+    written = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(?:km)?", row.cells.get("km", ""))
+    km = float(written[1].replace(",", ".")) if written else 0
+    return km if 0 < km < 150 * (row.end_s - row.start_s) / HOUR else None
 
 
 def _calls(table: Table, row: TripRow, terminals: Terminals) -> Iterator[Call]:

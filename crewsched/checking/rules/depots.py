@@ -22,14 +22,14 @@ def ends(first: Leg, last: Leg, workings: Workings, rules: Rules) -> tuple[End, 
     closing: tuple[Event, ...] | None = last.after
     here, at_s = last.left_at, last.until_s
     if first.brings_bus:
-        opening = workings.pull_out(first.yard, first.origin, first.start_s)
+        opening = roads.pull_out(first.yard, first.origin, first.start_s)
     elif (way_s := roads.way_s(base, first.taken_at, "crew", first.from_s)) is None:
         opening = None
     elif way_s:
         way = Event("travel", first.from_s - way_s, first.from_s, base, first.taken_at)
         opening = (way, *first.before)
     if last.keeps_bus:
-        closing = workings.pull_in(first.yard, last.destination, last.end_s)
+        closing = roads.pull_in(first.yard, last.destination, last.end_s)
         here, at_s = first.yard.stop, closing[-1].end_s if closing else at_s
     if closing is None or (way_s := roads.way_s(here, base, "crew", at_s)) is None:
         closing = None

@@ -28,4 +28,16 @@ def cost(duty: Duty, rules: Rules, workings: Workings) -> float:
         + weights.per_split * len(splits.among(duty, rules))
         + weights.per_spread_minute * duty.spread_s / MINUTE
         + weights.per_travel_minute * duty.seconds_in("travel") / MINUTE
+        + (weights.per_tight_layover and weights.per_tight_layover * _tightness(duty, workings))
     )
+
+
+def _tightness(duty: Duty, workings: Workings) -> float:
+    """Of the layovers after the trips that it ends."""
+    preferred_s, total = workings.rules.recovery.preferred_minutes * MINUTE, 0.0
+    trips = (event for event in duty.events if event.trip_id)
+    for before, gap in zip(trips, duty.between_trips(), strict=False):
+        if before.end_s == workings.timetable.trip(before.trip_id or "").end_s:
+            free_s = sum(event.duration_s for event in gap if event.kind in ("idle", "break"))
+            total += max(0.0, 1 - free_s / preferred_s) ** 2
+    return total

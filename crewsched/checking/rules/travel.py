@@ -12,9 +12,9 @@ def gap_between(before: Leg, after: Leg, workings: Workings) -> Gap:
     leaving, arriving, place, roads = before.after, after.before, there, workings.roads
     if before.keeps_bus and after.brings_bus:
         way_s = _drive_s(before, after, workings)
-        too_long = way_s is not None and workings.stands_too_long(until_s - from_s - way_s)
-        if before.yard and too_long and (runs := workings.by_depot(before.yard, before, after)):
-            (leaving, arriving), place = runs, before.yard.stop
+        too_long = way_s is not None and roads.stands_too_long(until_s - from_s - way_s)
+        if before.yard and too_long and (link := roads.by_depot(before.yard, before, after)):
+            place, leaving, arriving = link[:3]
         elif way_s:
             leaving = (Event("deadhead", from_s, from_s + way_s, here, there),)
     elif before.keeps_bus or after.brings_bus:
@@ -42,8 +42,8 @@ def _drive_s(before: Leg, after: Leg, workings: Workings) -> int | None:
     """A deadhead takes no longer than the way by the depot."""
     ways_s = [workings.roads.deadhead_s(before.destination, after.origin, before.end_s)]
     if before.yard and workings.rules.travel.deadheads:
-        leaving = workings.pull_in(before.yard, before.destination, before.end_s)
-        arriving = workings.pull_out(before.yard, after.origin, after.start_s)
+        leaving = workings.roads.pull_in(before.yard, before.destination, before.end_s)
+        arriving = workings.roads.pull_out(before.yard, after.origin, after.start_s)
         if leaving is not None and arriving is not None:
             ways_s.append(sum(event.duration_s for event in (*leaving, *arriving)))
     return min((own for own in ways_s if own is not None), default=None)

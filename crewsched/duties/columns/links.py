@@ -59,7 +59,8 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
         ways = exits[senders], entry
         ready = problem.end[senders] + problem.ways["time"][ways]
         departures = board[entries[board] == entry]
-        link(AT_PLACE, departures, senders, joins.least_free[ways], ready, joins.cost[ways])
+        least = np.maximum(joins.least_free[ways], joins.recovery[senders])
+        link(AT_PLACE, departures, senders, least, ready, joins.cost[ways])
     for bus in np.unique(joins.bus[board]) if joins.same_bus_is_cheaper else ():
         senders, departures = (own[joins.bus[own] == bus] for own in (leave, board))
         nothing = np.zeros(len(senders), np.int64)

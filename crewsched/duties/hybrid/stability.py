@@ -1,9 +1,8 @@
 """Keeping an earlier schedule's duties, since crews dislike needless change."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain, combinations
+from itertools import chain, combinations, islice
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from crewsched.duties.hybrid.goals import relax_cost
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.plan import Plan, cheapest, make_plan, pack
 from crewsched.duties.problem import ILLEGAL, Duties
-from crewsched.duties.tuning import KEEPING, KEEPING_IS_WORTH, LONGEST_RETIMING_S, RETIMED_IS_WORTH
+from crewsched.duties.tuning import KEEPING, KEEPING_IS_WORTH, RETIMED_IS_WORTH
+from crewsched.model.matching import match_slots
 from crewsched.model.schedule import Event, Schedule
 from crewsched.vehicles.workings import Leg, joined
 
@@ -23,29 +23,12 @@ def match_duties(previous: Schedule, runs: Sequence[Sequence[Leg]]) -> Worth:
     """The earlier duties that today's tasks can still make, matched by time and place."""
     legs = [leg for run in runs for leg in run]
     task_of = [task for task, run in enumerate(runs) for _ in run]
-    unclaimed = defaultdict(list)
-    for event, indices in sorted(_stretches(legs), key=lambda own: _times(own[0])):
-        unclaimed[event.origin, event.destination].append((*_times(event), indices))
-    events = [event for duty in previous.duties for event in duty.events if event.kind == "trip"]
-    matches: dict[Event, tuple[int, tuple[int, ...]]] = {}
-    claimed = set[int]()
-    for tolerance_s in (0, LONGEST_RETIMING_S):
-        for event in (event for event in events if event not in matches):
-            rivals = unclaimed[event.origin, event.destination]
-            at = bisect_left(rivals, _times(event))
-            shifts = [
-                (max(abs(own[0] - event.start_s), abs(own[1] - event.end_s)), own)
-                for own in rivals[max(0, at - 2) : at + 2]
-                if claimed.isdisjoint(own[2])
-            ]
-            if shifts and min(shifts)[0] <= tolerance_s:
-                shift_s, own = min(shifts)
-                matches[event] = shift_s, own[2]
-                claimed.update(own[2])
-                rivals.remove(own)
+    slots = [[e.slot for e in duty.events if e.kind == "trip"] for duty in previous.duties]
+    today = ((event.slot, indices) for event, indices in _stretches(legs))
+    matches = iter(match_slots(list(chain.from_iterable(slots)), today))
     worth: Worth = {}
-    for duty in previous.duties:
-        found = [matches.get(event) for event in duty.events if event.kind == "trip"]
+    for of_duty in slots:
+        found = list(islice(matches, len(of_duty)))
         if (own_matches := list(filter(None, found))) and None not in found:
             held = list(chain.from_iterable(own for _, own in own_matches))
             tasks = tuple(sorted({task_of[index] for index in held}))
@@ -63,10 +46,6 @@ def _stretches(legs: Sequence[Leg]) -> Iterator[tuple[Event, tuple[int, ...]]]:
         for begin, end in combinations(range(len(own) + 1), 2):
             if len(whole := joined(legs[index] for index in own[begin:end])) == 1:
                 yield whole[0].event, tuple(own[begin:end])
-
-
-def _times(event: Event) -> tuple[int, int]:
-    return event.start_s, event.end_s
 
 
 def keep_duties(search: Search, worth: Worth) -> Duties:

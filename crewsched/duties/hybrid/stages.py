@@ -26,7 +26,7 @@ from crewsched.duties.hybrid.goals import (
 from crewsched.duties.hybrid.parts import improve_parts, redo_ending
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.local.annealing import anneal
-from crewsched.duties.problem import Problem
+from crewsched.duties.problem import Duties, Problem
 from crewsched.duties.tuning import (
     COUNTING,
     COVER,
@@ -76,6 +76,15 @@ def begin(search: Search) -> None:
         moves = moves_per_trip * problem.size
         shrunk = anneal(problem, search.best.duties, SHRINK, moves, rng, deadline)
         search.offer(shrunk.duties, "annealing")
+
+
+def resume(search: Search, duties: Duties) -> None:
+    """Begin from duties that were made for a problem much like this one."""
+    problem = search.problem
+    if search.offer(duties, "start").unassigned:
+        with search.deadline.extended(GRACE_S) as grace:
+            covered = anneal(problem, duties, COVER, 300 * problem.size, search.rng, grace)
+        search.offer(covered.duties, "annealing")
 
 
 def improve(search: Search, effort: float) -> None:

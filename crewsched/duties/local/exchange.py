@@ -79,6 +79,25 @@ def propose(problem: Problem, board: Board, rng: Generator) -> tuple[int, int]:
     return giver, taker
 
 
+@inline
+def swap_tails(problem: Problem, board: Board, before: int, after: int) -> tuple[int, int]:
+    """Draft the exchange that puts these two trips in a row. It returns what `propose` does."""
+    trips, length = board.rows
+    giver, taker = board.owner[after], board.owner[before]
+    given, taken = trips[giver, : length[giver]], trips[taker, : length[taker]]
+    give_from = take_from = 0
+    while given[give_from] != after:
+        give_from += 1
+    while take_from < len(taken) and taken[take_from] <= before:
+        take_from += 1
+    is_made = (
+        giver != taker
+        and _splice(problem, board.draft, 0, given, give_from, len(given), taken[take_from:])
+        and _splice(problem, board.draft, 1, taken, take_from, len(taken), given[give_from:])
+    )
+    return giver, taker if is_made else -1
+
+
 @view
 def drafted(board: Board, side: int) -> Ints:
     return board.draft.trips[side, : board.draft.length[side]]

@@ -5,6 +5,9 @@
     narrow(limits, envelope)       what it makes true of every legal duty
     quotas(rules)                  its limits on a schedule as a whole
     cost_steps(limits, tick)       amounts of which its costs are multiples
+    loosened(limits)               what still holds of a duty that signs on later and off sooner,
+                                   drives less, and has longer pauses. A rule that such a duty can
+                                   break, or that makes it dearer, must have one
     outlooks(limits, outlook, …)   the gaps that the sweep of the pricing should tell apart
 
 and, compiled:

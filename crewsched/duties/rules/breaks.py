@@ -37,6 +37,8 @@ class Limits(NamedTuple):
     work_pause: int = NEVER
     night: Night = Night()
     has_places: bool = False
+    may_be_taken_anyway: bool = False
+    """Whether a duty that has a break counts it, even if it is too short to need one."""
 
 
 class Marks(NamedTuple):
@@ -87,6 +89,10 @@ def marks(setting: Setting) -> Records:
     )
 
 
+def loosened(limits: Limits) -> Limits:
+    return limits._replace(earliest=0, night=Night(), may_be_taken_anyway=bool(limits.length))
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     envelope = with_pause(envelope, min(limits.length or NEVER, limits.work_pause or NEVER))
     any_gap_does = (limits.earliest, limits.latest, limits.longest) == (0, NEVER, limits.length)
@@ -100,11 +106,18 @@ def narrow(limits: Limits, envelope: Envelope) -> Envelope:
 
 
 def outlooks(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlooks:
-    if limits.required_above < envelope.longest_spread and not outlook.splits:
+    if _matters(limits, envelope) and not outlook.splits:
         most = MOST_BREAK_CLASSES if envelope.unpaid_matters else 1
         for shortest, longest in gap_classes(limits.length, limits.longest, most):
             if longest > outlook.longest_break:
                 yield shortest, outlook._replace(longest_break=longest)
+
+
+def _matters(limits: Limits, envelope: Envelope) -> bool:
+    return limits.required_above < envelope.longest_spread or limits.may_be_taken_anyway
+
+
+_compiled_matters = inline(_matters)
 
 
 @inline
@@ -148,7 +161,7 @@ def bound(limits: Limits, outlook: Outlook, shape: Shape) -> bool:
 
 @inline
 def is_within(limits: Limits, state: State, outlook: Outlook, envelope: Envelope) -> bool:
-    matters = limits.required_above < envelope.longest_spread and not outlook.splits
+    matters = _compiled_matters(limits, envelope) and not outlook.splits
     return state.length <= outlook.longest_break or not matters
 
 
@@ -180,7 +193,8 @@ def _most_night(night: Night, opens: int, closes: int, length: int) -> int:
 
 @inline
 def _settle(limits: Limits, length: int, shape: Shape) -> bool:
-    if shape.spread <= limits.required_above:
+    is_taken_anyway = limits.may_be_taken_anyway and (length > 0 or shape.splits > 0)
+    if shape.spread <= limits.required_above and not is_taken_anyway:
         return True
     shape.required_break = limits.length
     if shape.splits:

@@ -69,8 +69,8 @@ def _marks(leg: Leg, setting: Setting) -> Marks:
         travel_in=back * (not leg.keeps_bus),
         signs_on_here=here,
         begins_at_depot=leg.taken_at == depot,
-        was_attended=workings.stands_too_long(leg.stood_s),
-        is_attended=workings.stands_too_long(leg.stands_s),
+        was_attended=workings.roads.stands_too_long(leg.stood_s),
+        is_attended=workings.roads.stands_too_long(leg.stands_s),
     )
 
 
@@ -78,6 +78,12 @@ def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     envelope = with_pause(envelope, limits.max_standing)
     exact = envelope.outlook_is_all and limits.max_standing == NEVER
     return envelope._replace(outlook_is_all=exact)
+
+
+@inline
+def stand(limits: Limits, marks: Marks, before: int, after: int) -> None:
+    marks.was_attended = before > limits.max_standing  # type: ignore[misc]
+    marks.is_attended = after > limits.max_standing  # type: ignore[misc]
 
 
 @inline

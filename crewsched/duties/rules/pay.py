@@ -68,6 +68,10 @@ def limits(setting: Setting) -> Limits:
     )
 
 
+def loosened(limits: Limits) -> Limits:
+    return limits._replace(per_night=0.0, night=Night())
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     usual = limits.per_paid * max(envelope.usual_spread, limits.guaranteed)
     return envelope._replace(

@@ -23,6 +23,10 @@ def limits(setting: Setting) -> Limits:
     return Limits(own.per_change, own.per_split, per_spread, per_travel)
 
 
+def loosened(limits: Limits) -> Limits:
+    return limits._replace(per_split=0.0)
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     usual = limits.per_spread * envelope.usual_spread
     per_spread = envelope.cost_per_spread + limits.per_spread

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Floats, inline
+from crewsched.compiled.kernels import Floats, Ints, inline
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.rules.shared import NEVER, Connections, Envelope, Setting, Step, seconds
 
@@ -62,7 +62,7 @@ def marks(setting: Setting) -> Records:
 
 
 def connections(
-    of_types: Records, own: Records, ways: Records, cost: Floats, cheaper: bool
+    of_types: Records, own: Records, ways: Records, recovery: Ints, cost: Floats, cheaper: bool
 ) -> Connections:
     size, applies = len(own), of_types["applies"].any()
     successor = np.minimum(own["number"].searchsorted(own["successor"]), size - 1)
@@ -75,6 +75,7 @@ def connections(
         may_leave=own["may_change_from"] | ~applies,
         may_board=own["may_change_to"] | ~applies,
         least_free=np.where(ways["time"] > 0, after_travel, usual) * ways["is_change"],
+        recovery=recovery,
         cost=cost,
         bus=own["bus"],
         same_bus_is_cheaper=cheaper,
@@ -88,6 +89,12 @@ def narrow(limits: Limits, envelope: Envelope) -> Envelope:
 @inline
 def stays_on_bus(before: Marks, after: Marks) -> bool:
     return before.successor == after.number
+
+
+@inline
+def relink(marks: Marks, task: int, successor: int) -> None:
+    marks.bus = marks.number = task  # type: ignore[misc]
+    marks.successor = successor  # type: ignore[misc]
 
 
 @inline

@@ -111,6 +111,13 @@ def limits(setting: Setting) -> Limits:
     )
 
 
+def loosened(limits: Limits) -> Limits:
+    most = max(limits.max_unpaid, limits.central_max_unpaid)
+    own = limits._replace(after_sign_on=0, before_sign_off=0, unpaid_margin=0, central_margin=0)
+    own = own._replace(widest_margin=0, max_unpaid=most, central_max_unpaid=most)
+    return own._replace(splits_count=limits.apply, night=Night())
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     envelope = with_pause(envelope, limits.min_part)
     return envelope._replace(outlook_is_all=envelope.outlook_is_all and not limits.apply)

@@ -191,6 +191,8 @@ class Connections(NamedTuple):
     may_board: Flags
     least_free: Ints
     """Per way."""
+    recovery: Ints
+    """The same, per trip that a crew comes from."""
     cost: Floats
     bus: Ints
     same_bus_is_cheaper: bool

@@ -29,6 +29,12 @@ def weighted(full_spread: int, duty_weight: float, internal_weight: float) -> Li
     return Limits(per_duty, 1 / MINUTE, internal_weight / MINUTE, full_spread)
 
 
+def with_longer_signing(limits: Limits, seconds: int) -> Limits:
+    """For duties that may sign for this much longer than they are taken to, which is no slack."""
+    per_duty = limits.per_duty - limits.per_internal * seconds
+    return limits._replace(per_duty=per_duty) if per_duty > 0 else Limits()
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     return envelope._replace(
         least_cost=envelope.least_cost + limits.per_duty,

@@ -60,6 +60,16 @@ def quotas(rules: Rules) -> Iterator[Quota]:
         yield Quota(groups, share=rules.split.max_share)
 
 
+def loosened_forms(limits: Limits, has_unpaid_rests: bool) -> Iterator[Limits]:
+    """One for the duties that are not split, and one for those that are, since a longer gap can
+    turn a break or a rest into a split."""
+    if not limits.min_count:
+        yield Limits()
+    if limits.max_count:
+        own = limits._replace(max_gap=NEVER, min_count=max(1, limits.min_count), max_count=NEVER)
+        yield own._replace(paid=0, paid_share=0.0) if has_unpaid_rests else own
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     envelope = with_pause(envelope, limits.min_gap)
     exact = envelope.outlook_is_all and limits.min_gap == NEVER

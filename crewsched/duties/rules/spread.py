@@ -73,6 +73,10 @@ def frame(first: Marks, last: Marks, arrival: int, shape: Shape) -> None:
     shape.signing = first.signing_on + signing_off
 
 
+def loosened(limits: Limits) -> Limits:
+    return limits._replace(min_spread=0, latest_start=NEVER, earliest_end=-NEVER)
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     longest = max(envelope.longest_spread, limits.max_spread)
     return envelope._replace(

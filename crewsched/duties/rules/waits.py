@@ -21,6 +21,10 @@ def limits(setting: Setting) -> Limits:
     return Limits(min_layover, max_wait, break_length, bool(setting.tasks["is_continuation"].any()))
 
 
+def loosened(limits: Limits) -> Limits:
+    return limits._replace(max_wait=NEVER)
+
+
 def narrow(limits: Limits, envelope: Envelope) -> Envelope:
     envelope = with_pause(envelope, limits.max_wait + 1)
     exact = envelope.outlook_is_all and limits.max_wait == NEVER and not limits.has_parts

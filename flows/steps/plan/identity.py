@@ -49,7 +49,7 @@ def _agree(then: Any, now: Any) -> bool:
 
 def schedule_id(day: LineDay, rules: Rules, settings: Settings) -> str:
     timetable = day.timetable
-    trips = [(trip.id, trip.slot, trip.line, trip.block_id, trip.calls) for trip in timetable.trips]
+    trips = [(t.id, t.slot, t.line, t.block_id, t.calls, t.km) for t in timetable.trips]
     content = (
         day.line,
         day.day_type,
@@ -70,7 +70,9 @@ def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) ->
         travel_times = settings.travel_times and Path(settings.travel_times).read_bytes()
     return _digest(
         [(source.location, source.sha256) for source in sources],
-        settings.model_dump(exclude={"sources", "out", "workers", "direct", "dask", "lang"}),
+        settings.model_dump(
+            exclude={"sources", "out", "workers", "direct", "dask", "lang", "delays"}
+        ),
         rulebook.contents(),
         travel_times,
         settings.week or settings.date or next_week(),

@@ -26,7 +26,9 @@ def inspect_places(
     if not all(own.depot for own in distinct):
         message = "The rules have no [[depot]], so garage runs are not planned."
         readings[0].inform("no_depot", message)
+    _note_unknown_lines(distinct, days, readings)
     if blocks == "feed":
+        _note_short_recovery(roads, readings[0])
         _note_tight_links(roads, readings[0])
 
 
@@ -46,6 +48,44 @@ def _refuse_unknown(rules: Rules, readings: Sequence[Reading]) -> None:
         for line in (line for line in depot.lines if line not in lines):
             message = f"Depot {depot.name!r} names no line: {line!r}. {suggest(line, lines)}"
             readings[0].warn("unknown_line", message)
+
+
+def _note_unknown_lines(
+    rules: list[Rules], days: list[LineDay], readings: Sequence[Reading]
+) -> None:
+    lines = {line for reading in readings for line in reading.lines}
+    named = {line for own in rules for kind in own.vehicle_type for line in kind.lines}
+    named |= {line for own in rules for case in own.recovery.cases for line in case.lines}
+    if unknown := sorted(named - lines):
+        readings[0].warn(
+            "unknown_line", f"The rules name lines that no source has: {some(unknown)}."
+        )
+    trips = {
+        own
+        for one in rules
+        for kind in one.vehicle_type
+        for own in (*kind.trips, *kind.except_trips)
+    }
+    if trips and (
+        unknown := sorted(trips - {trip.id for day in days for trip in day.timetable.trips})
+    ):
+        readings[0].warn(
+            "unknown_trip", f"The vehicle types name trips that are not here: {some(unknown)}."
+        )
+
+
+def _note_short_recovery(roads: list[Roads], reading: Reading) -> None:
+    short = {
+        before.id: None
+        for own in roads
+        for trips in given_blocks(own.timetable)[0].values()
+        for before, after in pairwise(trips)
+        if (least_s := own.recovery_s(before))
+        and after.start_s - before.end_s - own.link(before, after, None).driving_s < least_s
+    }
+    if short:
+        found = f"The blocks leave too little recovery after {count(len(short), 'trip')}"
+        reading.warn("short_recovery", f"{found}, and are taken at their word: {some(short)}.")
 
 
 def _note_unused(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:

@@ -8,14 +8,23 @@ from pathlib import Path
 
 from connectors.files import write_file
 from connectors.inputs.pools import parse_pools, pool_lines, pools_for_blocks
-from connectors.inputs.reading import LineDay, Reading, Source, is_url, stops_needed
+from connectors.inputs.reading import (
+    LineDay,
+    Reading,
+    Source,
+    is_url,
+    needs_distances,
+    stops_needed,
+)
 from connectors.inputs.sources import choose_days, locate, read_sources
+from connectors.inputs.tables.running_times import read_running_times
 from connectors.store.codec import encode_timetable
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules
 from crewsched.errors import suggest
+from crewsched.solve import refuse_unplannable
 from flows.settings import Rulebook, Settings
 from flows.steps.plan.coverage import refuse_lost_trips
 from flows.steps.plan.identity import (
@@ -56,6 +65,10 @@ def check_settings(settings: Settings) -> Rulebook:
     if not settings.sources:
         raise InputError("No source was given. Name a GTFS zip, folder or URL, or a table.")
     rulebook = Rulebook(settings)
+    for rules in rulebook.contents():
+        refuse_unplannable(rules, settings.blocks, settings.solver)
+    if settings.delays:
+        read_running_times(settings.delays)
     for source in settings.sources:
         if not is_url(source) and not Path(source).expanduser().exists():
             locate(source, Path())
@@ -108,7 +121,8 @@ def read_days(
             lines = lines - {name.strip()} | members
     stops = {*settings.named_stops, *(s for own in rulebook.contents() for s in stops_needed(own))}
     wanted = {"lines": tuple(sorted(lines)), "named_stops": tuple(sorted(stops))}
-    readings = read_sources(sources, settings.model_copy(update=wanted))
+    distances = {"distances": any(map(needs_distances, rulebook.contents()))}
+    readings = read_sources(sources, settings.model_copy(update=wanted | distances))
     known = {line for reading in readings for line in reading.lines}
     pools = parse_pools(settings.pools, known)
     for line in (line for override in settings.overrides for line in override.lines):
@@ -168,6 +182,6 @@ def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | Non
     write_file(run.store.trips_file(entry.schedule_id), trips)
     previous = None
     if before and not run.settings.fresh and made_alike(before, rules, run.settings, run.store):
-        previous = run.store.schedule_file(before.schedule_id, "events").read_bytes()
+        previous = run.store.plan_tables(before.schedule_id)
     name, options = f"{day.line} {day.day_type}", solve_options(run.settings)
     return Job(entry.schedule_id, name, entry.trips, trips, rules, options, previous)

@@ -4,31 +4,42 @@ from pathlib import Path
 
 from connectors.warehouse.reader import open_warehouse
 from crewsched import Rules
+from crewsched.rules.fleets import fleet_size
 
 _MOST_OUT = """
     WITH outings AS (
-        SELECT depot, coalesce(date::VARCHAR, day_type) AS day,
+        SELECT [depot, vehicle_type] AS fleet, coalesce(date::VARCHAR, day_type) AS day,
             min(start_s) AS out, max(end_s) AS back
         FROM block_events LEFT JOIN day_types USING (line, day_type)
-        GROUP BY depot, day, line, day_type, block_id
+        GROUP BY depot, vehicle_type, day, line, day_type, block_id
     ), counts AS (
-        SELECT depot, day, sum(sum(step)) OVER (PARTITION BY depot, day ORDER BY "at") AS buses
+        SELECT fleet, day, sum(sum(step)) OVER (PARTITION BY fleet, day ORDER BY "at") AS buses
         FROM (
-            SELECT depot, day, out AS "at", 1 AS step FROM outings
-            UNION ALL SELECT depot, day, back, -1 FROM outings
+            SELECT fleet, day, out AS "at", 1 AS step FROM outings
+            UNION ALL SELECT fleet, day, back, -1 FROM outings
         )
-        GROUP BY depot, day, "at"
+        GROUP BY fleet, day, "at"
     )
-    SELECT depot, max(buses) AS buses, arg_max(day, buses) AS day FROM counts GROUP BY depot
+    SELECT fleet, max(buses) AS buses, arg_max(day, buses) AS day FROM counts GROUP BY fleet
 """
 
 
 def overfull_depots(out: Path, rules: Rules) -> list[str]:
+    if not any(own.buses for own in rules.depot) and not any(
+        own.buses for own in rules.vehicle_type
+    ):
+        return []
     with open_warehouse(out) as warehouse:
-        needs = {row["depot"]: row for row in warehouse.records(_MOST_OUT)}
+        needs = warehouse.records(f"{_MOST_OUT} ORDER BY ALL")
+    depots, kinds = (
+        {own.name: own for own in rules.depot},
+        {own.name: own for own in rules.vehicle_type},
+    )
     return [
-        f"Together, the schedules need {need['buses']} buses from depot {depot.name} on "
-        f"{need['day']}, and it holds {depot.buses}. Pool their lines to plan them as one."
-        for depot in rules.depot
-        if depot.buses and (need := needs.get(depot.name)) and need["buses"] > depot.buses
+        f"Together, the schedules need {need['buses']} buses{f' of type {kind}' * bool(kind)}"
+        f"{f' from depot {depot}' * bool(depot)} on {need['day']}, and it holds {size}. Pool their "
+        "lines to plan them as one."
+        for need in needs
+        for depot, kind in [need["fleet"]]
+        if need["buses"] > (size := fleet_size(depots.get(depot), kinds.get(kind)))
     ]

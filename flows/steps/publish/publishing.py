@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import platform
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from crewsched import Rostering
 from crewsched.errors import some
 from flows.steps.plan.coverage import coverage
 from flows.steps.plan.planning import Run
+from flows.steps.publish.delays import Delays, simulate_delays
 from flows.steps.publish.depots import overfull_depots
 from flows.steps.publish.rostering import update_rosters
 
@@ -36,6 +37,7 @@ class Outcome:
     readings: list[Reading]
     notices: list[str]
     rostering: Rostering | None = None
+    delays: Delays = field(default_factory=Delays)
 
     @property
     def complete(self) -> bool:
@@ -53,6 +55,8 @@ def publish_run(run: Run) -> Outcome:
     failures = [vars(entry) | {"error": run.errors[entry.schedule_id]} for entry in failed]
     solved = len(run.jobs) - len(failed)
     outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [])
+    outcome.delays = simulate_delays(run, made)
+    outcome.notices += outcome.delays.notices
     with store.publishing():
         store.check_usable()
         store.sweep_drafts()
@@ -67,6 +71,8 @@ def publish_run(run: Run) -> Outcome:
         tables = {
             "runs": [_describe(run, number, outcome) | {"roster_run_id": rosters.run_id}],
             "rosters": rosters.records,
+            "punctuality": outcome.delays.punctuality,
+            "fragile": outcome.delays.fragile,
             "current": [vars(entry) for entry in current],
             "changes": [change._asdict() for change in changes],
             "failures": failures,
@@ -83,9 +89,8 @@ def publish_run(run: Run) -> Outcome:
         }
         store.save_run(number, run.id, tables)
         outcome.notices += publish(store)
-        if any(depot.buses for depot in run.rules.depot):
-            outcome.notices += overfull_depots(store.out, run.rules)
-        write_report(store.out, run.settings.lang)
+        outcome.notices += overfull_depots(store.out, run.rules)
+        write_report(store.out, run.settings.lang, afresh=bool(run.settings.delays))
     return outcome
 
 

@@ -177,7 +177,6 @@ def test_a_crew_works_its_own_depots_buses():
     ("depot", "mode", "message"),
     [
         ({"name": "Near", "buses": 1}, "free", "needs 2 buses, and holds 1"),
-        ({"name": "Near", "buses": 1}, "build", "too few buses"),
         ({"name": "Near", "lines": ["1"]}, "build", "No depot may serve line 2"),
         ({"name": "Yard", "place": "AA"}, "free", "no stop is called 'AA'. Choose from: A"),
         ({"name": "Yard", "latitude": 1.0, "longitude": 1.0}, "build", "no travel time between"),

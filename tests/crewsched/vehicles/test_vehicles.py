@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 from crewsched import Block, Schedule, check, lay_out, solve
 from crewsched.vehicles.blocks import make_blocks
+from crewsched.vehicles.roads import Roads
 from tests.builders import rules, timetable
 from tests.strategies import agreements, timetables
 
@@ -24,7 +25,7 @@ def best_chaining(table, agreement):
         for other in set(range(len(trips))) - taken:
             travel = table.travel_s(trips[at].destination, trips[other].origin, agreement)
             gap = trips[other].start_s - trips[at].end_s
-            if travel is not None and gap >= travel + 60 * agreement.duty.min_layover_minutes:
+            if travel is not None and gap >= travel + Roads(table, agreement).layover_s(trips[at]):
                 blocks, gaps = best(at + 1, taken | {other})
                 options.append((blocks, gaps + gap))
         return min(options)
@@ -35,6 +36,9 @@ def best_chaining(table, agreement):
 @settings(max_examples=100)
 @given(timetables(), agreements())
 def test_built_blocks_agree_with_brute_force(table, agreement):
+    costless = {"cost_per_day": 0.0, "cost_per_empty_hour": 0.0}
+    untyped = {"duty_type": [], "preference": {"per_tight_layover": 0.0}}
+    agreement = agreement.changed({"vehicle": costless} | untyped)
     blocks = [list(map(table.trip, b.trip_ids)) for b in make_blocks(table, agreement, "build")]
     gaps = sum(b.start_s - a.end_s for block in blocks for a, b in pairwise(block))
     assert sorted(trip.id for block in blocks for trip in block) == sorted(

@@ -1,0 +1,1 @@
+"""How a schedule stands up to late running."""

@@ -1,0 +1,46 @@
+"""Blocks with the fewest buses that suit duties which were made without any."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from crewsched.duties.building import build_problem, runs_of
+from crewsched.duties.deadline import Deadline
+from crewsched.duties.plan import cheapest, pack
+from crewsched.duties.problem import ILLEGAL
+from crewsched.duties.searching import Work, as_tasks
+from crewsched.duties.tuning import LINK_WORTHS, MOST_GUIDINGS
+from crewsched.text import MINUTE
+from crewsched.vehicles.blocks import as_blocks, build_outings, wishes_of
+from crewsched.vehicles.recalling import Recalled
+from crewsched.vehicles.workings import Workings
+
+
+def guided_blocks(work: Work, like: Workings, recalled: Recalled, deadline: Deadline) -> Workings:
+    timetable, rules = like.timetable, like.rules
+    wishes = defaultdict(float, wishes_of(recalled))
+    best, spoilt, fewest = like, work, len(work) + 1
+    for attempt in range(MOST_GUIDINGS):
+        for before, after in (pair for duty in spoilt for pair in pairwise(duty)):
+            if before[0] != after[0]:
+                gap_s = after[1] - timetable.trip(before[0]).end_s
+                could_change = gap_s >= rules.vehicle.changeover_minutes * MINUTE
+                wishes[before[0], after[0]] += LINK_WORTHS[could_change] * 2**attempt
+        outings = build_outings(timetable.trips, list(like.fleets.values()), wishes)
+        workings = Workings(timetable, rules, as_blocks(outings, recalled))
+        spoilt = list(_spoilt(work, workings))
+        if len(spoilt) >= fewest:
+            break
+        best, fewest = workings, len(spoilt)
+        if not spoilt or deadline.passed:
+            break
+    return best
+
+
+def _spoilt(work: Work, workings: Workings) -> Iterator[list[tuple[str, int]]]:
+    """The duties that are not legal under these blocks."""
+    runs = runs_of(workings)
+    duties = as_tasks(work, runs)
+    costs, _ = cheapest(build_problem(workings, runs), pack(duties))
+    legal = {runs[own[0]][0][:2] for own, cost in zip(duties, costs, strict=True) if cost < ILLEGAL}
+    return (list(own) for own in work if own[0] not in legal)

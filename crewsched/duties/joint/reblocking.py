@@ -1,0 +1,105 @@
+"""From blocks and duties to the joint annealing's arrays, and back."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+from numpy.random import Generator
+
+from crewsched.compiled.kernels import Ints
+from crewsched.compiled.records import to_records
+from crewsched.compiled.threads import in_parallel
+from crewsched.duties.deadline import Deadline
+from crewsched.duties.joint.annealing import Annealed, Ground, anneal_jointly
+from crewsched.duties.joint.linking import NONE, link_up
+from crewsched.duties.joint.relinking import FleetRow, chains_of
+from crewsched.duties.problem import Problem
+from crewsched.duties.searching import Work
+from crewsched.duties.tuning import (
+    EMPTY_HOUR_TIE_BREAK,
+    JOINT_COOLINGS,
+    MOST_TINY_TRIPS,
+    TINY_COOLING,
+    Cooling,
+)
+from crewsched.model.schedule import Block
+from crewsched.text import HOUR, MINUTE
+from crewsched.vehicles.chaining import Outing
+from crewsched.vehicles.fleets import Fleet, Name
+from crewsched.vehicles.workings import Workings
+
+NO_WISH = -2
+
+
+class Reblocker:
+    """For the blocks of some workings, and for all that it makes from them."""
+
+    def __init__(
+        self, workings: Workings, loose: Problem, kept: set[tuple[str | None, str | None]]
+    ) -> None:
+        """`loose` has the legs of every trip. `kept` are the links of an earlier schedule."""
+        self.workings, self.fleets = workings, list(workings.fleets.values())
+        every = Workings(workings.timetable, workings.rules).legs
+        with_bus = [at for at, leg in enumerate(every) if leg.id in workings.block_of]
+        self.legs = [every[at] for at in with_bus]
+        outings = list(self._outings(workings.blocks))
+        linking, stock, self.trips = link_up(outings, self.fleets, self.legs, workings)
+        self.ground = Ground(linking, stock, loose.only(with_bus))
+        self.numbers = {trip.id: number for number, trip in enumerate(self.trips)}
+        self.wanted = np.full(len(self.trips), NO_WISH)
+        for before, after in sorted(kept, key=str):
+            if before in self.numbers:
+                self.wanted[self.numbers[before]] = self.numbers.get(after or "", NONE)
+
+    def anneal(
+        self,
+        blocks: tuple[Block, ...],
+        work: Work,
+        more_buses: Mapping[Name, int],
+        moves_per_trip: int,
+        rng: Generator,
+        deadline: Deadline,
+    ) -> tuple[list[Outing], Work]:
+        """With no more buses than the blocks need, but for `more_buses`."""
+        following = np.full(len(self.trips), NONE)
+        for before, after in (own for _, trips in self._outings(blocks) for own in pairwise(trips)):
+            following[self.numbers[before.id]] = self.numbers[after.id]
+        position = {leg[:2]: at for at, leg in enumerate(self.legs)}
+        known = (own for own in work if all(leg in position for leg in own))
+        duties = [tuple(sorted(position[leg] for leg in own)) for own in known]
+        is_tiny = len(self.trips) <= MOST_TINY_TRIPS
+        moves = moves_per_trip * max(len(self.trips), MOST_TINY_TRIPS * (moves_per_trip > 1))
+
+        def cool(job: tuple[Cooling, Generator]) -> Annealed:
+            rows = to_records(FleetRow, map(self._row, self.fleets))
+            chains = chains_of(following, self.wanted, rows, self.ground.linking)
+            rows["buses"] = chains.out.max(axis=1) + [
+                more_buses.get(f.name, 0) for f in self.fleets
+            ]
+            return anneal_jointly(self.ground, chains, duties, job[0], moves, job[1], deadline)
+
+        coolings = (TINY_COOLING, JOINT_COOLINGS[0]) if is_tiny else JOINT_COOLINGS
+        jobs = list(zip(coolings, rng.spawn(len(coolings)), strict=True))
+        best = min(in_parallel(cool, jobs), key=lambda own: own.energy)
+        annealed = [[self.legs[at][:2] for at in duty] for duty in best.duties]
+        return list(self._chained(best.following)), annealed
+
+    def _outings(self, blocks: tuple[Block, ...]) -> Iterator[Outing]:
+        for block in blocks:
+            fleet = self.workings.fleet_of(block)
+            yield from ((fleet, own) for own in fleet.outings(self.workings.trips_of(block)))
+
+    def _chained(self, following: Ints) -> Iterator[Outing]:
+        for number in np.setdiff1d(np.arange(len(following)), following).tolist():
+            fleet, trips = self.fleets[self.ground.linking.journeys["fleet"][number]], []
+            while number != NONE:
+                trips.append(self.trips[number])
+                number = following[number]
+            yield fleet, trips
+
+    def _row(self, fleet: Fleet) -> FleetRow:
+        stock = self.ground.stock
+        per_empty = fleet.cost_per_empty_s / stock.cost_scale
+        if stock.duties_first and per_empty:  # money comes before duties
+            per_empty = 2 / MINUTE
+        return FleetRow(0, per_empty or EMPTY_HOUR_TIE_BREAK / HOUR, *fleet.range, fleet.km(1))

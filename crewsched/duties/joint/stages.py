@@ -1,0 +1,251 @@
+"""The order of the joint search.
+
+It solves the duties of the built blocks, and then a loose problem, which gives the bounds and
+duties to build other blocks round. From the better of the two, annealing changes the blocks and the
+solver recuts their duties, in turn.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from crewsched.duties.columns.bounds import SLIP, cost_by_counting, duties_by_counting, round_up
+from crewsched.duties.deadline import Deadline
+from crewsched.duties.hybrid.stability import match_duties
+from crewsched.duties.joint.guiding import guided_blocks
+from crewsched.duties.joint.loosening import loose_problem
+from crewsched.duties.joint.reblocking import Reblocker
+from crewsched.duties.searching import Findings, Request, Searched, Work, search_duties
+from crewsched.duties.tuning import (
+    JOINT_MOVES_PER_TRIP,
+    KEEPING_IS_WORTH,
+    KEPT_LINK_IS_WORTH,
+    LEAST_JOINT_GAIN,
+    MOST_JOINT_TURNS,
+)
+from crewsched.model.result import Progress, Standing, StopReason
+from crewsched.vehicles.blocks import as_blocks
+from crewsched.vehicles.buses import share_out
+from crewsched.vehicles.fleets import Name
+from crewsched.vehicles.recalling import links_of, recall
+from crewsched.vehicles.workings import Workings
+
+
+class Attempt(NamedTuple):
+    searched: Searched
+    buses: dict[Name, int]
+    bus_cost: float
+    rank: tuple[int, float, int, float]
+    """The objective: lower is better."""
+    iteration: int
+
+    @property
+    def fleet(self) -> int:
+        return sum(self.buses.values())
+
+
+def search_jointly(
+    built: Workings, request: Request, deadline: Deadline, fewest_buses: int
+) -> Findings:
+    joint = _Joint(built, request, deadline, fewest_buses)
+    joint.attempt(built, (), 0.3)
+    joint.relax()
+    if not joint.is_done:
+        joint.guide()
+    joint.improve(joint.best)
+    joint.add_buses()
+    return joint.findings()
+
+
+class _Joint:
+    def __init__(
+        self, built: Workings, request: Request, deadline: Deadline, fewest_buses: int
+    ) -> None:
+        self.built, self.request, self.deadline = built, request, deadline
+        self.fewest_buses, self.rng = fewest_buses, np.random.default_rng(request.seed)
+        self.recalled = recall(request.previous, built.timetable)
+        self.bare = Workings(built.timetable, built.rules)
+        self.loose = loose_problem(self.bare)
+        self.has_costs = any(fleet.has_costs for fleet in built.fleets.values())
+        self.relaxed: Searched | None = None
+        self.attempts: list[Attempt] = []
+        self.history: list[Progress] = []
+
+    @property
+    def best(self) -> Attempt:
+        return min(self.attempts, key=lambda own: own.rank)
+
+    def attempt(self, workings: Workings, start: Work, time_share: float) -> Attempt:
+        """Solve the duties of these blocks."""
+        watch = self._report if not self.attempts and self.request.watch else None
+        with self.deadline.share(time_share) as turn:
+            searched = search_duties(workings, self.request._replace(watch=watch), turn, start)
+        search = searched.search
+        self.history = self.history or list(search.history)
+        iteration = self.history[-1].iteration + len(self.attempts)
+        self.attempts.append(attempt := self._rated(searched, iteration))
+        if attempt is self.best and len(self.attempts) > 1:
+            plan = search.best
+            self.history.append(Progress("joint", iteration, plan.cost, 0.0, len(plan.duties)))
+        self._report()
+        return attempt
+
+    def relax(self) -> None:
+        request = self.request._replace(watch=None, blocks="free")
+        with self.deadline.share(0.35) as turn:
+            start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
+            self.relaxed = search_duties(self.bare, request, turn, start, self.loose)
+        self._report()
+
+    def guide(self) -> None:
+        assert self.relaxed
+        workings = guided_blocks(self.relaxed.work, self.built, self.recalled, self.deadline)
+        self._anneal(workings, self.relaxed.work, {})
+
+    def improve(self, attempt: Attempt, more_buses: Mapping[Name, int] | None = None) -> Attempt:
+        for _ in range(math.ceil(MOST_JOINT_TURNS * self.request.effort)):
+            if self.deadline.passed or (self.is_done and not more_buses):
+                break
+            searched = attempt.searched
+            after = self._anneal(searched.workings, searched.work, more_buses or {})
+            gain = (attempt.rank[3] - after.rank[3]) / max(abs(after.rank[3]), SLIP)
+            has_gained = after.rank[:3] < attempt.rank[:3] or gain > LEAST_JOINT_GAIN
+            attempt, more_buses = (
+                after if more_buses else min(attempt, after, key=lambda own: own.rank),
+                None,
+            )
+            if not has_gained:
+                break
+        return attempt
+
+    def add_buses(self) -> None:
+        """One at a time, while that covers more trips or costs less in all."""
+        while not self.deadline.passed:
+            best = self.best
+            roomy = [
+                f for f in self.built.fleets.values() if 0 < best.buses.get(f.name, 0) < f.size
+            ]
+            if not roomy or not (self.has_costs or not self.cover_proven):
+                return
+            fleet = min(roomy, key=lambda own: (own.cost_per_day, -best.buses[own.name]))
+            self.improve(best, {fleet.name: 1})
+            if self.best.fleet <= best.fleet:
+                return
+
+    def _anneal(self, workings: Workings, work: Work, more_buses: Mapping[Name, int]) -> Attempt:
+        reblocker = Reblocker(workings, self.loose, links_of(self.recalled))
+        moves = math.ceil(self.request.effort * JOINT_MOVES_PER_TRIP[not self.loose.duties_first])
+        with self.deadline.share(0.3) as turn:
+            outings, work = reblocker.anneal(
+                workings.blocks, work, more_buses, moves, self.rng, turn
+            )
+        blocks = as_blocks(outings, self.recalled)
+        return self.attempt(Workings(workings.timetable, workings.rules, blocks), work, 0.6)
+
+    def _rated(self, searched: Searched, iteration: int) -> Attempt:
+        workings, problem, plan = searched.workings, searched.search.problem, searched.search.best
+        days = share_out(workings.blocks, workings)
+        buses = {fleet.name: len(own) for fleet, own in days.items()}
+        bus_cost = sum(fleet.cost_per_day * len(own) for fleet, own in days.items())
+        bus_cost += sum(
+            workings.fleet_of(b).running_cost(workings.trips_of(b)) for b in workings.blocks
+        )
+        cost = plan.cost - problem.cost_scale * self._kept_is_worth(searched)
+        of_buses = round(bus_cost, 6) if self.has_costs else sum(buses.values())
+        if self.has_costs and not problem.duties_first:
+            of_buses, cost = 0, cost + bus_cost
+        rank = searched.unassigned, of_buses, plan.rank[1], round(cost, 6)
+        return Attempt(searched, buses, bus_cost, rank, iteration)
+
+    def _kept_is_worth(self, searched: Searched) -> float:
+        if not self.request.previous:
+            return 0.0
+        worth = match_duties(self.request.previous, searched.runs)
+        links = links_of({own.id: list(own.trip_ids) for own in searched.workings.blocks})
+        of_duties = sum(worth.get(duty, 0) for duty in searched.search.best.duties)
+        return KEEPING_IS_WORTH * of_duties + KEPT_LINK_IS_WORTH * len(
+            links & links_of(self.recalled)
+        )
+
+    @property
+    def cover_proven(self) -> bool:
+        if not self.relaxed:
+            return not self.best.rank[0]
+        impossible = len(self.bare.legs) - len(self.relaxed.runs)
+        return self.best.rank[0] <= impossible + self.relaxed.search.fewest_unassigned
+
+    @property
+    def buses_proven(self) -> bool:
+        best = self.best
+        if not self.cover_proven or best.fleet > self.fewest_buses:
+            return False
+        cheapest = min(fleet.cost_per_day for fleet in self.built.fleets.values())
+        return best.bus_cost <= cheapest * self.fewest_buses + SLIP
+
+    def bounds(self) -> tuple[int, float]:
+        """On the duties and on their cost, whatever the blocks."""
+        best, loose = self.best, self.loose
+        if not self.relaxed or best.rank[0] > self.relaxed.unassigned:
+            fewest = duties_by_counting(loose, best.rank[0])
+            return fewest, fewest * loose.envelope.least_cost
+        search = self.relaxed.search
+        if not loose.duties_first:
+            return search.fewest_duties, search.cost_bound
+        most = len(best.searched.work) if self.buses_proven else search.problem.size
+        counts = range(search.fewest_duties, min(most, search.problem.size) + 1)
+        least = (max(search.least_costs[n], cost_by_counting(search.problem, n)) for n in counts)
+        return search.fewest_duties, round_up(float(min(least, default=0)), loose.grain)
+
+    @property
+    def count_proven(self) -> bool:
+        return self.buses_proven and len(self.best.searched.work) <= self.bounds()[0]
+
+    @property
+    def cost_proven(self) -> bool:
+        return (
+            self.best.searched.search.best.cost <= self.bounds()[1] + SLIP * self.loose.cost_scale
+        )
+
+    @property
+    def is_done(self) -> bool:
+        """Whether no more work can gain enough to be worth it."""
+        if self.deadline.passed:
+            return True
+        is_near = self.best.searched.search.best.cost <= self.bounds()[1] * (
+            1 + LEAST_JOINT_GAIN / self.request.effort
+        )
+        return is_near and (self.count_proven if self.loose.duties_first else self.buses_proven)
+
+    def _report(self, standing: Standing | None = None) -> None:
+        """The bounds of one blocking do not hold for the others."""
+        if standing and self.request.watch:
+            self.request.watch(standing._replace(duties_lower_bound=0, cost_lower_bound=0.0))
+        elif self.request.watch:
+            plan, (fewest, least) = self.best.searched.search.best, self.bounds()
+            figures = self.best.rank[0], len(plan.duties), plan.cost, fewest, min(least, plan.cost)
+            self.request.watch(Standing(self.deadline.elapsed_s, *figures))
+
+    def findings(self) -> Findings:
+        counted = self.count_proven if self.loose.duties_first else self.buses_proven
+        stop_reason: StopReason = "effort"
+        if counted and self.cost_proven:
+            stop_reason = "optimal"
+        elif self.deadline.passed or self.deadline.has_hurried:
+            stop_reason = "time_limit"
+        elif counted and self.loose.duties_first:
+            stop_reason = "fewest_duties"
+        rivals = [(own.searched, own.searched.search.best, own.iteration) for own in self._rivals()]
+        return Findings(rivals, *self.bounds(), self.cost_proven, stop_reason, self.history)
+
+    def _rivals(self) -> Iterator[Attempt]:
+        """The best, and then the best with a bus fewer and with one more."""
+        yield (best := self.best)
+        for fleet in (best.fleet - 1, best.fleet + 1):
+            others = [
+                own
+                for own in self.attempts
+                if own.fleet == fleet and own.searched.search.keeps_quotas
+            ]
+            yield from sorted(others, key=lambda own: own.rank)[:1]

@@ -1,0 +1,184 @@
+"""The duties for one set of blocks, or for none, by either solver."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from crewsched.compiled.threads import in_parallel, usable_cores
+from crewsched.duties.building import Run, build_problem, runs_of
+from crewsched.duties.columns.placeable import placeable
+from crewsched.duties.deadline import GRACE_S, Deadline
+from crewsched.duties.evolution.generations import evolve
+from crewsched.duties.evolution.parameters import AceParameters
+from crewsched.duties.hybrid.stability import keep_duties, match_duties
+from crewsched.duties.hybrid.stages import begin, bound_only, improve, resume
+from crewsched.duties.hybrid.state import Search
+from crewsched.duties.local.annealing import anneal
+from crewsched.duties.local.tidying import tidy
+from crewsched.duties.plan import Plan, make_plan
+from crewsched.duties.problem import Duties, Problem
+from crewsched.duties.tuning import COVER, LINES_TIME_SHARE
+from crewsched.model.result import Progress, Solver, Standing, StopReason
+from crewsched.model.schedule import Schedule
+from crewsched.vehicles.blocks import BlockMode
+from crewsched.vehicles.workings import Workings
+
+
+class Request(NamedTuple):
+    solver: Solver
+    seed: int
+    time_limit: float | None
+    effort: float
+    ace: AceParameters
+    previous: Schedule | None
+    blocks: BlockMode
+    watch: Callable[[Standing], None] | None = None
+
+
+Work = Sequence[Sequence[tuple[str, int]]]
+"""Duties by the ids and starts of their legs, which are the same under any blocks."""
+
+
+class Searched(NamedTuple):
+    workings: Workings
+    runs: list[Run]
+    """Those that a duty might hold, which are the tasks that the search numbers."""
+    search: Search
+    stop_reason: StopReason
+
+    @property
+    def work(self) -> Work:
+        duties = self.search.best.duties
+        return [[leg[:2] for task in duty for leg in self.runs[task]] for duty in duties]
+
+    @property
+    def unassigned(self) -> int:
+        """Legs, whatever the cause. It is more than there are if the quotas are not kept."""
+        legs = len(self.workings.legs)
+        return legs - sum(map(len, self.work)) if self.search.keeps_quotas else legs + 1
+
+    def findings(self, request: Request) -> "Findings":
+        search, is_ace = self.search, request.solver == "ace"
+        rivals = [
+            (self, plan, iteration)
+            for plan, iteration in search.found
+            if plan.rank[:2] == search.best.rank[:2]
+            or (is_ace and plan.unassigned <= search.problem.legs)
+        ]
+        is_hurried = self.stop_reason == "time_limit" and not is_ace
+        bounds = search.fewest_duties, search.cost_bound, search.cost_proven
+        return Findings(
+            rivals[: 1 if is_hurried else None], *bounds, self.stop_reason, search.history
+        )
+
+
+class Findings(NamedTuple):
+    rivals: list[tuple[Searched, Plan, int]]
+    """Best first, each with its iteration."""
+    fewest_duties: int
+    cost_bound: float
+    cost_proven: bool
+    stop_reason: StopReason
+    history: list[Progress]
+
+
+def search_duties(
+    workings: Workings,
+    request: Request,
+    deadline: Deadline,
+    start: Work = (),
+    whole: Problem | None = None,
+) -> Searched:
+    """`whole` takes the place of the workings' own problem, and has a task for each leg."""
+    every = [[leg] for leg in workings.legs] if whole else runs_of(workings)
+    whole = whole or build_problem(workings, every)
+    wanted = placeable(whole, deadline)
+    if request.blocks != "free":
+        wanted &= np.array([run[0].id in workings.block_of for run in every], np.bool_)
+    possible = np.flatnonzero(wanted)
+    runs = [every[index] for index in possible]
+    search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
+    search.watch = request.watch
+    if not runs:
+        search.offer([], "start")
+        return Searched(workings, runs, search, "optimal")
+    if request.solver == "ace":
+        return Searched(workings, runs, search, _evolve(search, request.ace))
+    if start:
+        resume(search, as_tasks(start, runs))
+    elif len({trip.line for trip in workings.timetable.trips}) > 1 and request.blocks == "free":
+        with deadline.share(LINES_TIME_SHARE) as turn:
+            search.offer(_line_by_line(runs, workings, request, turn), "lines")
+    else:
+        begin(search)
+    return Searched(workings, runs, search, _finish(search, runs, request))
+
+
+def as_tasks(work: Work, runs: Sequence[Run]) -> Duties:
+    """Those of the duties that are made of whole runs."""
+    task_of = {leg[:2]: task for task, run in enumerate(runs) for leg in run}
+    known = (own for own in work if all(leg in task_of for leg in own))
+    duties = ((tuple(sorted({task_of[leg] for leg in own})), len(own)) for own in known)
+    return [duty for duty, legs in duties if sum(len(runs[task]) for task in duty) == legs]
+
+
+def _finish(search: Search, runs: list[Run], request: Request) -> StopReason:
+    deadline = search.deadline
+    improve(search, request.effort)
+    if not search.keeps_quotas:
+        return "effort"
+    kept = keep_duties(search, match_duties(request.previous, runs)) if request.previous else []
+    best = search.best
+    others = {d: group for d, group in zip(best.duties, best.groups, strict=True) if d not in kept}
+    tidied = tidy(search.problem, others, search.rng, deadline)
+    search.settle_on([*kept, *tidied], "tidying")
+    if search.optimal:
+        return "optimal"
+    if deadline.passed or deadline.has_hurried:
+        return "time_limit"
+    fewest = search.problem.duties_first and search.cover_proven and search.count_proven
+    return "fewest_duties" if fewest else "effort"
+
+
+def _line_by_line(
+    runs: list[Run], workings: Workings, request: Request, deadline: Deadline
+) -> Duties:
+    """The duties that each line of a pool gets alone, so that pooling can only gain."""
+    timetable, lines = workings.timetable, defaultdict(list)
+    for trip in timetable.trips:
+        lines[trip.line].append(trip)
+    alone, largest_first = (
+        request._replace(previous=None, watch=None),
+        sorted(lines.values(), key=len)[::-1],
+    )
+
+    def solve_line(number: int) -> Work:
+        own, trips_left = largest_first[number], sum(map(len, largest_first[number:]))
+        with deadline.share(min(1.0, usable_cores() * len(own) / trips_left)) as turn:
+            return search_duties(workings.only(own), alone, turn).work
+
+    return as_tasks(list(chain.from_iterable(in_parallel(solve_line, range(len(lines))))), runs)
+
+
+def _evolve(search: Search, parameters: AceParameters) -> StopReason:
+    """The thesis's algorithm alone. If nothing is feasible, its fittest schedule is mended."""
+    problem, deadline = search.problem, search.deadline
+    evolved = evolve(problem, parameters, search.rng, deadline)
+    stop_reason: StopReason = "time_limit" if deadline.passed else "generations"
+    if len(evolved.feasible) == parameters.n_feasible:
+        stop_reason = "feasible"
+    plans = [(make_plan(problem, duties), generation) for generation, duties in evolved.feasible]
+    if not plans:
+        with deadline.extended(GRACE_S) as grace:
+            mended = anneal(problem, evolved.fittest, COVER, 5000 * problem.size, search.rng, grace)
+        plans = [(mended, len(evolved.history))]
+    search.found = sorted(plans, key=lambda found: found[0].rank)
+    search.history = [
+        Progress("evolution", generation, current, goal, round(duties))
+        for generation, (current, goal, duties) in enumerate(evolved.history.tolist(), 1)
+    ]
+    bound_only(search)
+    return stop_reason

@@ -1,0 +1,42 @@
+"""Which of today's work stands for which of an earlier day's."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from crewsched.text import MINUTE
+
+LONGEST_RETIMING_S = 15 * MINUTE
+"""A trip that moves further is another trip to its crew."""
+
+Slot = tuple[int, int, str, str]
+"""A start, an end, an origin and a destination."""
+Key = TypeVar("Key", int, str)
+
+
+def match_slots(
+    earlier: Sequence[Slot], today: Iterable[tuple[Slot, tuple[Key, ...]]]
+) -> list[tuple[int, tuple[Key, ...]] | None]:
+    """For each earlier slot, how far its match has moved, and that match's keys. No key is matched
+    twice, and those that have not moved come first."""
+    unclaimed: dict[tuple[str, str], list[tuple[int, int, tuple[Key, ...]]]] = defaultdict(list)
+    for (start_s, end_s, origin, destination), keys in today:
+        insort(unclaimed[origin, destination], (start_s, end_s, keys))
+    matches: list[tuple[int, tuple[Key, ...]] | None] = [None] * len(earlier)
+    claimed = set[Key]()
+    for tolerance_s in (0, LONGEST_RETIMING_S):
+        for position, slot in enumerate(earlier):
+            rivals = unclaimed[slot[2:]]
+            at = bisect_left(rivals, slot[:2])
+            shifts = [
+                (max(abs(own[0] - slot[0]), abs(own[1] - slot[1])), own)
+                for own in rivals[max(0, at - 2) : at + 2]
+                if claimed.isdisjoint(own[2])
+            ]
+            if shifts and min(shifts)[0] <= tolerance_s and not matches[position]:
+                shift_s, own = min(shifts)
+                matches[position] = shift_s, own[2]
+                claimed.update(own[2])
+                rivals.remove(own)
+    return matches

@@ -1,0 +1,87 @@
+"""Types of bus, and what buses cost."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from crewsched.errors import suggest
+from crewsched.model.timetable import Trip
+from crewsched.rules.depots import Depot
+from crewsched.rules.validation import Checked
+from crewsched.rules.values import OF_THE_SCHEDULE, Amount, Minutes, SomeMinutes
+
+MOST_VEHICLE_TYPES = 20
+
+Buses = Annotated[int, Field(ge=0, le=10**6)]
+
+
+class VehicleKeys(Checked):
+    cost_per_day: Annotated[Amount, OF_THE_SCHEDULE] = 0.0
+    """Of each bus that is needed, in the currency of the wages."""
+    cost_per_empty_hour: Annotated[Amount, OF_THE_SCHEDULE] = 0.0
+    """Of deadheads, pull-outs and pull-ins, wages aside."""
+
+
+class VehicleType(Checked):
+    """A kind of bus. With any, every bus is of one. They need --blocks build, feed or joint."""
+
+    name: Annotated[str, Field(min_length=1, max_length=40)]
+    """As the results show it."""
+    lines: list[str] = Field(default_factory=list)
+    """The lines that it may run. With neither lines nor trips, it may run all."""
+    trips: list[str] = Field(default_factory=list)
+    """Trips that it may run besides, by id."""
+    except_trips: list[str] = Field(default_factory=list)
+    """Trips that it may not run."""
+    buses: Buses | dict[str, Buses] | None = None
+    """How many each depot has: 12, or by depot, { North = 12 }, where the others have none."""
+    cost_per_day: Amount | None = None
+    """In place of vehicle.cost_per_day."""
+    cost_per_empty_hour: Amount | None = None
+    """In place of vehicle.cost_per_empty_hour."""
+    cost_per_trip_hour: Amount = 0.0
+    """Of running in service."""
+    range_km: Annotated[float, Field(gt=0, le=10**4)] | None = None
+    """The longest distance between two visits to the depot."""
+    range_minutes: SomeMinutes | None = None
+    """The longest time between them."""
+    recharge_minutes: Minutes = 0
+    """The shortest such visit."""
+
+    @property
+    def has_range(self) -> bool:
+        return bool(self.range_km or self.range_minutes)
+
+    def may_run(self, trip: Trip) -> bool:
+        is_listed = trip.line in self.lines or trip.id in self.trips
+        return (is_listed or not (self.lines or self.trips)) and trip.id not in self.except_trips
+
+
+def fleet_size(depot: Depot | None, kind: VehicleType | None) -> float:
+    """Infinite if it has no limit."""
+    buses = kind.buses if kind else depot.buses if depot else None
+    if isinstance(buses, dict):
+        return buses.get(depot.name, 0) if depot else 0
+    return math.inf if buses is None else buses
+
+
+def contradictions(types: Sequence[VehicleType], depots: Sequence[Depot]) -> Iterator[str]:
+    names, depot_names = [own.name for own in types], [depot.name for depot in depots]
+    for own in types:
+        where = f"vehicle_type {own.name!r}"
+        if names.count(own.name) > 1:
+            yield f"Two vehicle types are called {own.name!r}. Rename one."
+        if not depots and (own.has_range or isinstance(own.buses, dict)):
+            yield f"{where} has a range, or buses by depot, but there is no [[depot]]. Add one."
+        if own.recharge_minutes and not own.has_range:
+            yield f"{where}: recharge_minutes has no effect without range_km or range_minutes."
+        for name in own.buses if isinstance(own.buses, dict) else ():
+            if name not in depot_names:
+                yield f"{where}: no depot is called {name!r}. {suggest(name, depot_names)}"
+    for depot in (depot for depot in depots if types and depot.buses):
+        yield (
+            f"depot {depot.name!r} sets buses, but there are vehicle types. Set "
+            "vehicle_type.buses in its place."
+        )
