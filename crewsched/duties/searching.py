@@ -14,7 +14,7 @@ from crewsched.duties.deadline import GRACE_S, Deadline
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.hybrid.stability import keep_duties, match_duties
-from crewsched.duties.hybrid.stages import begin, bound_only, improve, resume
+from crewsched.duties.hybrid.stages import begin, bound_only, bound_roughly, improve, resume
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.local.tidying import tidy
@@ -93,15 +93,7 @@ def search_duties(
     whole: Problem | None = None,
 ) -> Searched:
     """`whole` takes the place of the workings' own problem, and has a task for each leg."""
-    every = [[leg] for leg in workings.legs] if whole else runs_of(workings)
-    whole = whole or build_problem(workings, every)
-    wanted = placeable(whole, deadline)
-    if request.blocks != "free":
-        wanted &= np.array([run[0].id in workings.block_of for run in every], np.bool_)
-    possible = np.flatnonzero(wanted)
-    runs = [every[index] for index in possible]
-    search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
-    search.watch = request.watch
+    runs, search = _set_up(workings, request, deadline, whole)
     if not runs:
         search.offer([], "start")
         return Searched(workings, runs, search, "optimal")
@@ -115,6 +107,31 @@ def search_duties(
     else:
         begin(search)
     return Searched(workings, runs, search, _finish(search, runs, request))
+
+
+def bound_duties(
+    workings: Workings, request: Request, deadline: Deadline, start: Work, whole: Problem
+) -> Searched:
+    """Bounds alone, and rough ones."""
+    runs, search = _set_up(workings, request, deadline, whole)
+    search.offer(as_tasks(start, runs), "start")
+    if runs:
+        bound_roughly(search)
+    return Searched(workings, runs, search, "effort")
+
+
+def _set_up(
+    workings: Workings, request: Request, deadline: Deadline, whole: Problem | None
+) -> tuple[list[Run], Search]:
+    every = [[leg] for leg in workings.legs] if whole else runs_of(workings)
+    whole = whole or build_problem(workings, every)
+    wanted = placeable(whole, deadline)
+    if request.blocks != "free":
+        wanted &= np.array([run[0].id in workings.block_of for run in every], np.bool_)
+    possible = np.flatnonzero(wanted)
+    search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
+    search.watch = request.watch
+    return [every[index] for index in possible], search
 
 
 def as_tasks(work: Work, runs: Sequence[Run]) -> Duties:

@@ -217,6 +217,8 @@ COUNTING = PART._replace(
     checks=4, proving=4, proof_is_worth=2e3, proof=THOROUGH._replace(labels=500), is_rough=True
 )
 """For the bound on duties where they are no goal. It must not take longer than the rest."""
+ROUGH = COUNTING._replace(checks=12, precision=1e-3)
+"""For a bound that is loose anyway."""
 SKETCH = PART._replace(checks=3, is_rough=True, time_share=0.35)
 """Enough for a small problem's first dive, which often leaves nothing to prove."""
 TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 16, 2e-4
@@ -255,16 +257,22 @@ PASSING_CHANCE = 0.75
 """Over each departure that a bus could take, so that it mostly takes one of the first few."""
 LONGEST_RELINKING = 3
 """Buses that take each other's next trips in turn, before the last one goes home."""
-JOINT_COOLINGS = Cooling(0.02, 0.001, squeeze=0.0), Cooling(0.006, 0.0005, squeeze=0.0)
+JOINT_COOLINGS = Cooling(0.014, 0.0005, squeeze=0.0), Cooling(0.007, 0.0005, squeeze=0.0)
 """The first leaves its start far behind, and the second stays near it."""
 TINY_COOLING, MOST_TINY_TRIPS = Cooling(1.5, 0.002, squeeze=0.0), 30
 """So few trips have few schedules, with whole duties between them."""
-JOINT_MOVES_PER_TRIP = 1500, 20_000
-"""After the number of duties is proven, and before."""
-MOST_JOINT_TURNS, LEAST_JOINT_GAIN = 4, 1e-3
-"""Annealing and solving take turns, until one gains less than this share of the cost."""
+JOINT_MOVES_PER_TRIP = 8000
+"""They take about as long as recutting the duties afterwards."""
+RECUTTING_EFFORT = 0.25
+"""Another turn is a better use of time than another dive."""
+MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS = 14, 9000
+"""A large timetable has fewer."""
+LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 4
+"""The turns end once this many in a row have each gained less than this share of the cost."""
 LINK_WORTHS, MOST_GUIDINGS = (400, 40), 5
 """In minutes of waiting, for a crew to keep its bus where it could not change, and where it could.
 They double for each duty that the blocks spoil, and the trips are chained again."""
+MOST_LOOSE_TASKS_SOLVED = 100
+"""A larger loose problem is only bounded, unless its rules are simple."""
 EMPTY_HOUR_TIE_BREAK = 1e-5
 """Where empty running costs nothing."""

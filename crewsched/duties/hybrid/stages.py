@@ -41,6 +41,7 @@ from crewsched.duties.tuning import (
     PART_TRIPS,
     PARTS_IN_VAIN,
     POLISHING_MOVES_PER_PAIR,
+    ROUGH,
     SHRINK,
     SKETCH,
     TRIPS_PER_GUIDED_PART,
@@ -199,6 +200,12 @@ def bound_only(search: Search) -> None:
         counted = relax_count(search, WHOLE)
         if not search.deadline.passed:
             relax_cost(search, counted, search.fewest_duties, WHOLE)
+
+
+def bound_roughly(search: Search) -> None:
+    search.count_duties()
+    if search.keeps_quotas and can_sweep(search.problem) and not search.deadline.passed:
+        _bound_count(search, COUNTING, relax_cost(search, None, None, ROUGH).master)
 
 
 def _in_parts(

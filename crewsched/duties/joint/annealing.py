@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, below, inline, kernel, step
+from crewsched.compiled.kernels import Flags, Floats, Ints, below, inline, kernel
 from crewsched.duties.deadline import Deadline
 from crewsched.duties.joint.linking import NONE, Linking
 from crewsched.duties.joint.relinking import (
@@ -64,7 +64,8 @@ def anneal_jointly(
     rng: Generator,
     deadline: Deadline,
 ) -> Annealed:
-    """The best that it meets. Energies are comparable only from the same start."""
+    """The best of its second half, even if the start was better: new blocks give the solver new
+    chances. Energies are comparable only from the same start."""
     problem, board = (
         ground.stock.only(np.zeros(ground.loose.size, np.int64)),
         set_up(ground.loose, duties),
@@ -108,9 +109,13 @@ def _anneal(
     energy = least = energy_of(problem, total, lost_trips(problem, total, loads), cooling, scale)
     of_buses, rows = 0.0, np.zeros(len(length) + 2, np.int64)
     temperature, decay = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(1, moves))
-    for _ in range(moves):
+    for move in range(moves):
         if alarm[0]:
             break
+        if move == moves // 2:
+            least = energy + of_buses
+            _copy(chains.following, best[0])
+            _copy(board.owner, best[1])
         temperature *= decay
         changed = _move(ground, chains, board, rows, rng)
         if not changed:
@@ -156,7 +161,7 @@ def _anneal(
     return least
 
 
-@step
+@inline
 def _move(ground: Ground, chains: Chains, board: Board, rows: Ints, rng: Generator) -> int:
     """Make a move on the blocks, and list the rows that it touches. Returns their number. The last
     entry says whether the first two rows also exchange trips, as the board has drafted."""
@@ -190,7 +195,7 @@ def _move(ground: Ground, chains: Chains, board: Board, rows: Ints, rng: Generat
     return changed
 
 
-@step
+@inline
 def _keep_buses(linking: Linking, chains: Chains, board: Board, duty: Ints, rng: Generator) -> None:
     """Where a drafted duty has two trips newly in a row, their bus mostly follows the crew."""
     for position in range(1, len(duty)):

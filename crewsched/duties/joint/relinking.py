@@ -74,7 +74,7 @@ def can_follow(linking: Linking, before: int, after: int) -> bool:
     return stands >= one.layover and not (stands > linking.max_standing and can_go_home)
 
 
-@step
+@inline
 def pick_follower(linking: Linking, trip: int, rng: Generator) -> int:
     """Mostly one that starts soon. NONE if it passes over them all."""
     for later in range(linking.journeys[trip].first_later, len(linking.journeys)):
@@ -83,7 +83,7 @@ def pick_follower(linking: Linking, trip: int, rng: Generator) -> int:
     return NONE
 
 
-@step
+@inline
 def join(linking: Linking, chains: Chains, before: int, after: int, rng: Generator) -> None:
     """`after` may be NONE. The trip that loses its follower takes the one that was left, or
     another's."""
@@ -101,7 +101,7 @@ def join(linking: Linking, chains: Chains, before: int, after: int, rng: Generat
         before, after = bereft, pick_follower(linking, bereft, rng)
 
 
-@step
+@inline
 def _set(chains: Chains, before: int, after: int) -> None:
     old_after, old_before = chains.following[before], NONE
     if after != NONE:
@@ -120,7 +120,7 @@ def _set(chains: Chains, before: int, after: int) -> None:
         chains.preceding[after] = before
 
 
-@step
+@inline
 def settle(linking: Linking, chains: Chains, problem: Problem, stock: Problem, keep: bool) -> None:
     """Keep the latest move, or take it back."""
     for trip in chains.moved[: chains.moved[-1]]:
@@ -135,7 +135,7 @@ def settle(linking: Linking, chains: Chains, problem: Problem, stock: Problem, k
     chains.moved[-1] = 0
 
 
-@step
+@inline
 def stock_up(linking: Linking, chains: Chains, problem: Problem, stock: Problem, trip: int) -> None:
     """Give a trip the tasks that its place in its block calls for."""
     journey, before, after = linking.journeys[trip], chains.preceding[trip], chains.following[trip]
@@ -157,7 +157,7 @@ def stock_up(linking: Linking, chains: Chains, problem: Problem, stock: Problem,
         source, leg, stood = source + 1, following, 0
 
 
-@step
+@inline
 def added_cost(linking: Linking, chains: Chains, kept_is_worth: float) -> float:
     """Of the latest move. Infinite if a bus has no way from or to its depot."""
     total = 0.0

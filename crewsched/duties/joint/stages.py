@@ -1,12 +1,13 @@
 """The order of the joint search.
 
-It solves the duties of the built blocks, and then a loose problem, which gives the bounds and
-duties to build other blocks round. From the better of the two, annealing changes the blocks and the
-solver recuts their duties, in turn.
+It has two starts: the built blocks, and blocks built round duties that were made without any. From
+the better, annealing changes the blocks and the solver recuts their duties, in turn. A loose
+problem gives the bounds.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +18,25 @@ from crewsched.duties.hybrid.stability import match_duties
 from crewsched.duties.joint.guiding import guided_blocks
 from crewsched.duties.joint.loosening import loose_problem
 from crewsched.duties.joint.reblocking import Reblocker
-from crewsched.duties.searching import Findings, Request, Searched, Work, search_duties
+from crewsched.duties.searching import (
+    Findings,
+    Request,
+    Searched,
+    Work,
+    bound_duties,
+    search_duties,
+)
 from crewsched.duties.tuning import (
     JOINT_MOVES_PER_TRIP,
     KEEPING_IS_WORTH,
     KEPT_LINK_IS_WORTH,
     LEAST_JOINT_GAIN,
     MOST_JOINT_TURNS,
+    MOST_LOOSE_TASKS_SOLVED,
+    MOST_TINY_TRIPS,
+    RECUTTING_EFFORT,
+    TRIPS_IN_ALL_TURNS,
+    TURNS_IN_VAIN,
 )
 from crewsched.model.result import Progress, Standing, StopReason
 from crewsched.vehicles.blocks import as_blocks
@@ -50,13 +63,17 @@ def search_jointly(
     built: Workings, request: Request, deadline: Deadline, fewest_buses: int
 ) -> Findings:
     joint = _Joint(built, request, deadline, fewest_buses)
-    joint.attempt(built, (), 0.3)
+    if not built.roads.yards and not built.rules.vehicle.relief_points:
+        joint.guide()  # elsewhere, crews that keep their buses are no guide to ones that change
+    joint.build()
     joint.relax()
-    if not joint.is_done:
-        joint.guide()
     joint.improve(joint.best)
     joint.add_buses()
     return joint.findings()
+
+
+class _OutdoneError(Exception):
+    """The bounds of a search show that it cannot beat an earlier attempt."""
 
 
 class _Joint:
@@ -77,11 +94,20 @@ class _Joint:
     def best(self) -> Attempt:
         return min(self.attempts, key=lambda own: own.rank)
 
-    def attempt(self, workings: Workings, start: Work, time_share: float) -> Attempt:
-        """Solve the duties of these blocks."""
-        watch = self._report if not self.attempts and self.request.watch else None
+    def attempt(
+        self,
+        workings: Workings,
+        start: Work,
+        time_share: float,
+        watch: Callable[[Standing], None] | None = None,
+    ) -> Attempt:
+        """Solve these blocks' duties: afresh as `build` would, or more briefly from a start."""
+        request = self.request._replace(watch=watch)
+        if start and len(start) > MOST_TINY_TRIPS:
+            seed, effort = request.seed + len(self.attempts), request.effort * RECUTTING_EFFORT
+            request = request._replace(seed=seed, effort=effort)
         with self.deadline.share(time_share) as turn:
-            searched = search_duties(workings, self.request._replace(watch=watch), turn, start)
+            searched = search_duties(workings, request, turn, start)
         search = searched.search
         self.history = self.history or list(search.history)
         iteration = self.history[-1].iteration + len(self.attempts)
@@ -92,33 +118,57 @@ class _Joint:
         self._report()
         return attempt
 
+    def guide(self) -> None:
+        request = self.request._replace(watch=self._relay, blocks="free")
+        with self.deadline.share(0.25) as turn:
+            work = search_duties(self.bare, request, turn).work
+        workings = guided_blocks(work, self.built, self.recalled, self.deadline)
+        searched = self.attempt(workings, work, 0.2).searched
+        if self.loose.duties_first and len(searched.work) > len(work):
+            self._anneal(workings, work, {})  # it may mend the few that the blocks spoil
+
+    def build(self) -> None:
+        """As `build` would, unless that is seen to be in vain."""
+        if not self.attempts:
+            self.attempt(self.built, (), 0.4, self._relay)
+            return
+        unassigned, buses, duties, cost = self.best.rank
+        can_lose = not (unassigned or self.has_costs or self.request.previous)
+        can_lose &= buses <= sum(map(len, share_out(self.built.blocks, self.built).values()))
+
+        def give_up(standing: Standing) -> None:
+            is_dearer = not standing.unassigned and standing.cost_lower_bound > cost
+            if can_lose and (standing.duties_lower_bound > duties if duties else is_dearer):
+                raise _OutdoneError
+
+        with suppress(_OutdoneError):
+            self.attempt(self.built, (), 0.3, give_up)
+
     def relax(self) -> None:
-        request = self.request._replace(watch=None, blocks="free")
-        with self.deadline.share(0.35) as turn:
-            start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
-            self.relaxed = search_duties(self.bare, request, turn, start, self.loose)
+        request, loose = self.request._replace(watch=None, blocks="free", previous=None), self.loose
+        start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
+        is_easy = loose.envelope.outlook_is_all or loose.size <= MOST_LOOSE_TASKS_SOLVED
+        with self.deadline.share(0.25) as turn:
+            solver = search_duties if is_easy else bound_duties
+            self.relaxed = solver(self.bare, request, turn, start, loose)
         self._report()
 
-    def guide(self) -> None:
-        assert self.relaxed
-        workings = guided_blocks(self.relaxed.work, self.built, self.recalled, self.deadline)
-        self._anneal(workings, self.relaxed.work, {})
-
-    def improve(self, attempt: Attempt, more_buses: Mapping[Name, int] | None = None) -> Attempt:
-        for _ in range(math.ceil(MOST_JOINT_TURNS * self.request.effort)):
-            if self.deadline.passed or (self.is_done and not more_buses):
-                break
-            searched = attempt.searched
-            after = self._anneal(searched.workings, searched.work, more_buses or {})
-            gain = (attempt.rank[3] - after.rank[3]) / max(abs(after.rank[3]), SLIP)
-            has_gained = after.rank[:3] < attempt.rank[:3] or gain > LEAST_JOINT_GAIN
-            attempt, more_buses = (
-                after if more_buses else min(attempt, after, key=lambda own: own.rank),
-                None,
-            )
-            if not has_gained:
-                break
-        return attempt
+    def improve(self, attempt: Attempt, more_buses: Mapping[Name, int] | None = None) -> None:
+        turns = min(MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS / len(self.built.timetable.trips))
+        turns, in_vain = turns * self.request.effort / (3 if more_buses else 1), 0
+        for _ in range(math.ceil(turns)):
+            if (
+                self.deadline.passed
+                or in_vain == TURNS_IN_VAIN
+                or (self.is_done and not more_buses)
+            ):
+                return
+            after = self._anneal(attempt.searched.workings, attempt.searched.work, more_buses or {})
+            least_gain = LEAST_JOINT_GAIN * abs(attempt.rank[3])
+            has_gained = after.rank < (*attempt.rank[:3], attempt.rank[3] - least_gain)
+            in_vain = 0 if has_gained else in_vain + 1
+            if more_buses or after.rank < attempt.rank:
+                attempt, more_buses = after, None
 
     def add_buses(self) -> None:
         """One at a time, while that covers more trips or costs less in all."""
@@ -136,7 +186,7 @@ class _Joint:
 
     def _anneal(self, workings: Workings, work: Work, more_buses: Mapping[Name, int]) -> Attempt:
         reblocker = Reblocker(workings, self.loose, links_of(self.recalled))
-        moves = math.ceil(self.request.effort * JOINT_MOVES_PER_TRIP[not self.loose.duties_first])
+        moves = math.ceil(self.request.effort * JOINT_MOVES_PER_TRIP)
         with self.deadline.share(0.3) as turn:
             outings, work = reblocker.anneal(
                 workings.blocks, work, more_buses, moves, self.rng, turn
@@ -213,16 +263,17 @@ class _Joint:
         """Whether no more work can gain enough to be worth it."""
         if self.deadline.passed:
             return True
-        is_near = self.best.searched.search.best.cost <= self.bounds()[1] * (
-            1 + LEAST_JOINT_GAIN / self.request.effort
-        )
+        gap = LEAST_JOINT_GAIN * (len(self.bare.legs) > MOST_TINY_TRIPS)
+        is_near = self.best.searched.search.best.cost <= self.bounds()[1] * (1 + gap) + SLIP
         return is_near and (self.count_proven if self.loose.duties_first else self.buses_proven)
 
-    def _report(self, standing: Standing | None = None) -> None:
+    def _relay(self, standing: Standing) -> None:
         """The bounds of one blocking do not hold for the others."""
-        if standing and self.request.watch:
+        if self.request.watch:
             self.request.watch(standing._replace(duties_lower_bound=0, cost_lower_bound=0.0))
-        elif self.request.watch:
+
+    def _report(self) -> None:
+        if self.request.watch:
             plan, (fewest, least) = self.best.searched.search.best, self.bounds()
             figures = self.best.rank[0], len(plan.duties), plan.cost, fewest, min(least, plan.cost)
             self.request.watch(Standing(self.deadline.elapsed_s, *figures))
