@@ -28,10 +28,12 @@ class Case(NamedTuple):
     rules: Rules
     blocks: BlockMode = "free"
 
-    def solve(self, time_limit: float | None = None) -> tuple[Result, float]:
+    def solve(self, time_limit: float | None = None, seed: int = 0) -> tuple[Result, float]:
         warm_up()
         began = time.perf_counter()
-        result = solve(self.timetable, self.rules, blocks=self.blocks, time_limit=time_limit)
+        result = solve(
+            self.timetable, self.rules, blocks=self.blocks, time_limit=time_limit, seed=seed
+        )
         return result, time.perf_counter() - began
 
 
@@ -91,16 +93,25 @@ def haste(data: Path) -> None:
     )
 
 
-def _large_cases(data: Path) -> Iterator[Case]:
-    thesis, depot = load_rules("porto-alegre"), data / "new_york/CA"
-    yield Case("Line 165, ten times", multiplied(read_timetable(LINE_165), 10), thesis)
-    [cairns] = line_days(data / "gtfs/cairns.zip", pool=True, date="2014-06-04")
-    yield Case("Cairns pooled, clt", cairns.timetable, load_rules("clt"))
+def cairns_case(data: Path) -> Case:
+    [day] = line_days(data / "gtfs/cairns.zip", pool=True, date="2014-06-04")
+    return Case("Cairns pooled, clt", day.timetable, load_rules("clt"))
+
+
+def new_york_case(data: Path, name: str) -> Case:
+    depot = data / "new_york" / name
     rules, travel = load_rules(depot / "rules.toml"), str(depot / "travel.csv")
     [day] = line_days(
         depot / "feed.zip", True, travel_times=travel, named_stops=stops_needed(rules)
     )
-    yield Case("New York, CA", day.timetable, rules, "feed")
+    return Case(f"New York, {name}", day.timetable, rules, "feed")
+
+
+def _large_cases(data: Path) -> Iterator[Case]:
+    thesis = load_rules("porto-alegre")
+    yield Case("Line 165, ten times", multiplied(read_timetable(LINE_165), 10), thesis)
+    yield cairns_case(data)
+    yield new_york_case(data, "CA")
     table = read_timetable(
         data / "austria/100_46.csv", travel_times=str(data / "austria/100_46_travel.csv")
     )

@@ -257,17 +257,17 @@ PASSING_CHANCE = 0.75
 """Over each departure that a bus could take, so that it mostly takes one of the first few."""
 LONGEST_RELINKING = 3
 """Buses that take each other's next trips in turn, before the last one goes home."""
-JOINT_COOLINGS = Cooling(0.014, 0.0005, squeeze=0.0), Cooling(0.007, 0.0005, squeeze=0.0)
+JOINT_COOLINGS = Cooling(0.02, 0.001, squeeze=0.0), Cooling(0.008, 0.0008, squeeze=0.0)
 """The first leaves its start far behind, and the second stays near it."""
 TINY_COOLING, MOST_TINY_TRIPS = Cooling(1.5, 0.002, squeeze=0.0), 30
 """So few trips have few schedules, with whole duties between them."""
-JOINT_MOVES_PER_TRIP = 8000
-"""They take about as long as recutting the duties afterwards."""
-RECUTTING_EFFORT = 0.25
+JOINT_MOVES_PER_TRIP, MOST_JOINT_MOVES = 45_000, 30_000_000
+"""A few long turns gain more than many short ones. A tiny timetable has a tenth as many."""
+RECUTTING_EFFORT = 0.5
 """Another turn is a better use of time than another dive."""
-MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS = 14, 9000
+MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS = 5, 3300
 """A large timetable has fewer."""
-LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 4
+LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 2
 """The turns end once this many in a row have each gained less than this share of the cost."""
 LINK_WORTHS, MOST_GUIDINGS = (400, 40), 5
 """In minutes of waiting, for a crew to keep its bus where it could not change, and where it could.

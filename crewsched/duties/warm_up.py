@@ -62,4 +62,4 @@ def warm_up_joint() -> None:
     timetable = Timetable([Trip("out", 0, 600, "A", "B")])
     workings = Workings(timetable, Rules(), (Block("bus", ("out",)),))
     reblocker = Reblocker(workings, loose_problem(Workings(timetable, Rules())), set())
-    reblocker.anneal(workings.blocks, [], {}, 1, np.random.default_rng(0), Deadline())
+    reblocker.anneal(workings.blocks, [], {}, 0, np.random.default_rng(0), Deadline())

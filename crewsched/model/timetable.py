@@ -40,6 +40,9 @@ class Trip:
     """In order. It need list only those at which a crew might be relieved."""
     km: float | None = None
     """Its length, where the source tells."""
+    followed_by: tuple[str, ...] = ()
+    """The trip that its bus must run next, such as the rest of a through journey. Of several, the
+    first that is in the timetable."""
 
     def __post_init__(self) -> None:
         if self.end_s <= self.start_s:
@@ -130,6 +133,20 @@ class Timetable:
     def given(self) -> TravelTimes:
         """All the travel times, to look up."""
         return self._given
+
+    @property
+    def through(self) -> Mapping[str, str]:
+        """For each trip that has one, the trip that its bus must run next."""
+        return self._through
+
+    @cached_property
+    def _through(self) -> dict[str, str]:
+        before: dict[str, str] = {}
+        for trip in (trip for trip in self.trips if trip.followed_by):
+            others = (self._trips_by_id.get(own) for own in trip.followed_by if own not in before)
+            if after := next((own for own in others if own and own.start_s >= trip.end_s), None):
+                before[after.id] = trip.id
+        return {one: other for other, one in before.items()}
 
     @cached_property
     def _given(self) -> TravelTimes:

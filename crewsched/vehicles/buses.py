@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from crewsched.model.peaks import most_at_once
@@ -11,7 +12,14 @@ from crewsched.model.timetable import Trip
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import block_names
 from crewsched.vehicles.fleets import Fleet, share_buses
+from crewsched.vehicles.roads import Roads
 from crewsched.vehicles.workings import Workings
+
+_NO_LAYOVER = {
+    "duty": {"min_layover_minutes": 0},
+    "duty_type": [],
+    "recovery": {"minutes": 0, "share": 0.0, "cases": []},
+}
 
 
 class Move(NamedTuple):
@@ -80,7 +88,13 @@ def fewest_buses(trips: Sequence[Trip], workings: Workings) -> int:
 
     if len(workings.roads.yards) > 1 or is_too_large(trips):
         return most_at_once((trip.start_s, trip.end_s) for trip in trips)
-    fleet = _Plain(workings.roads, next(iter(workings.roads.yards.values()), None))
+    roads = workings.roads
+    if roads.timetable.through:  # crews that keep their buses, and a feed's blocks, may part them
+        roads = Roads(
+            roads.timetable.with_trips(replace(t, followed_by=()) for t in trips),
+            roads.rules.changed(_NO_LAYOVER),
+        )
+    fleet = _Plain(roads, next(iter(roads.yards.values()), None))
     return most_at_once(fleet.span(own) for _, own in chain_trips(trips, [fleet]))
 
 
@@ -140,14 +154,16 @@ def _shared(outings: list[list[Move]], workings: Workings) -> list[Bus]:
         yard = workings.legs_of(next(filter(None, (m.event.trip_id for m in outing))))[0].yard
         ends = (yard.stop, yard.stop) if yard else (first.origin, last.destination)
         times = first.start_s - roads.garage_s(ends[0]), last.end_s + roads.garage_s(ends[1])
-        by_yard[yard and yard.depot.name].append(Trip(str(number), *times, *ends))
+        by_yard[yard and yard.depot.name].append(Trip(f"outing {number}", *times, *ends))
         ending = max((m.event for m in outing if m.event.trip_id), key=lambda event: event.end_s)
-        layovers_s[str(number)] = roads.layover_s(workings.timetable.trip(ending.trip_id or ""))
+        layovers_s[f"outing {number}"] = roads.layover_s(
+            workings.timetable.trip(ending.trip_id or "")
+        )
     buses, names = [], block_names(())
     for depot, own in by_yard.items():
         own.sort(key=lambda outing: outing.start_s)
         for _, chain in chain_trips(own, [_Plain(roads)], layovers_s=layovers_s):
-            moves = [move for outing in chain for move in outings[int(outing.id)]]
+            moves = [move for outing in chain for move in outings[int(outing.id.split()[1])]]
             trip_ids = dict.fromkeys(filter(None, (move.event.trip_id for move in moves)))
             buses.append(Bus(Block(next(names), tuple(trip_ids), depot), moves))
     return buses

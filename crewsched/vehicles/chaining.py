@@ -8,7 +8,7 @@ European Journal of Operational Research 175, 2006).
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -69,7 +69,7 @@ def chain_trips(
         for fleet, numbers in zip(fleets, able, strict=True):
             if numbers:
                 own = [trips[number] for number in numbers]
-                network = _Network(flow, fleet, own, layovers_s, weights)
+                network = _Network(flow, fleet, own, trips, layovers_s, weights)
                 network.add_trips(None if covers is None else covers[numbers], worth)
                 network.add_ways(wishes or {})
                 networks.append(network)
@@ -106,6 +106,7 @@ class _Network:
         flow: Flow,
         fleet: Fleet,
         trips: list[Trip],
+        every: Sequence[Trip],
         layovers_s: Mapping[str, int],
         weights: _Weights,
     ) -> None:
@@ -114,6 +115,13 @@ class _Network:
         self.layover = np.array([layovers_s[trip.id] for trip in trips])
         self.per_empty_s = weights.money * fleet.cost_per_empty_s
         self.per_empty_s += EMPTY_RUNNING_WEIGHTS[bool(fleet.yard)] / MINUTE
+        ids = {trip.id for trip in every}
+        self.through = {
+            a: b for a, b in fleet.roads.timetable.through.items() if a in ids and b in ids
+        }
+        tied = set(self.through.values())
+        self.may_go = np.array([trip.id not in self.through for trip in trips])
+        self.may_take = np.array([trip.id not in tied for trip in trips])
         self.joins: list[tuple[Indices, Indices, Indices]] = []
         """Arcs, the trips that send their buses on, and the departures whose queues those join."""
         self.links: list[tuple[Indices, Indices, Indices]] = []
@@ -129,9 +137,12 @@ class _Network:
 
     def add_ways(self, wishes: Wishes) -> None:
         self._add_home(wishes)
+        self._add_through()
         flow, roads, trips = self.flow, self.fleet.roads, self.trips
         self.queue = flow.add_rows(len(trips))
-        self.boards = flow.add_arcs(np.zeros(len(trips)), self.queue, self.takes)
+        self.boards = flow.add_arcs(
+            np.zeros(len(trips)), self.queue, self.takes, most=self.may_take
+        )
         origins, origin_of = _numbered([trip.origin for trip in trips])
         set_offs, set_off_of = _numbered(
             [(t.destination, roads.given.period_s(t.end_s)) for t in trips]
@@ -170,8 +181,19 @@ class _Network:
         dear_out += fleet.roads.rules.vehicle.max_standing_minutes / 2 * bool(yard)
         dear_out -= [wishes.get((None, trip.id), 0) for trip in trips]
         dear_in -= [wishes.get((trip.id, None), 0) for trip in trips]
-        self.pull_outs = flow.add_arcs(dear_out, home[leaves], self.takes)
-        flow.add_arcs(dear_in, self.gives, home[returns])
+        self.pull_outs = flow.add_arcs(dear_out, home[leaves], self.takes, most=self.may_take)
+        flow.add_arcs(dear_in, self.gives, home[returns], most=self.may_go)
+
+    def _add_through(self) -> None:
+        """They are taken at their word, whatever the travel time."""
+        senders, targets = self._positions(self.through.items())
+        arcs = self.flow.add_arcs(np.zeros(len(senders)), self.gives[senders], self.takes[targets])
+        self.links.append((arcs, senders, targets))
+
+    def _positions(self, pairs: Iterable[tuple[str | None, str | None]]) -> Indices:
+        position: dict[str | None, int] = {trip.id: at for at, trip in enumerate(self.trips)}
+        known = [(position[a], position[b]) for a, b in pairs if a in position and b in position]
+        return np.array(known, np.int64).reshape(-1, 2).T
 
     def _add_place(self, departures: Indices, way_s: Reals) -> None:
         """`way_s` is from the end of each trip. Where there is none it is NaN, which sorts last."""
@@ -182,7 +204,9 @@ class _Network:
         senders = np.flatnonzero(roomy < len(start))
         targets = departures[roomy[senders]]
         cost = self._cost(senders, targets, way_s[senders])
-        arcs = self.flow.add_arcs(cost, self.gives[senders], self.queue[targets])
+        arcs = self.flow.add_arcs(
+            cost, self.gives[senders], self.queue[targets], most=self.may_go[senders]
+        )
         self.joins.append((arcs, senders, targets))
         for skipped in range((roomy - soonest).max()):
             senders = np.flatnonzero(soonest + skipped < roomy)
@@ -191,17 +215,21 @@ class _Network:
     def _add_wished(
         self, wishes: Wishes, ways: Reals, set_off_of: Indices, origin_of: Indices
     ) -> None:
-        position: dict[str | None, int] = {trip.id: at for at, trip in enumerate(self.trips)}
-        pairs = [pair for pair in wishes if pair[0] in position and pair[1] in position]
-        senders, targets = (np.array([position[own[end]] for own in pairs], int) for end in (0, 1))
+        senders, targets = self._positions(wishes)
         way_s = ways[set_off_of[senders], origin_of[targets]]
         able = self.end[senders] + way_s + self.layover[senders] <= self.start[targets]
-        worth = np.array([wishes[pair] for pair in pairs])
+        worth = np.array(
+            [
+                wishes[self.trips[a].id, self.trips[b].id]
+                for a, b in zip(senders, targets, strict=True)
+            ]
+        )
         self._link(senders[able], targets[able], way_s[able], worth[able])
 
     def _link(self, senders: Indices, targets: Indices, way_s: Reals, worth: Reals | float) -> None:
         cost = self._cost(senders, targets, way_s) - worth
-        arcs = self.flow.add_arcs(cost, self.gives[senders], self.takes[targets])
+        is_free = self.may_go[senders] & self.may_take[targets]
+        arcs = self.flow.add_arcs(cost, self.gives[senders], self.takes[targets], most=is_free)
         self.links.append((arcs, senders, targets))
 
     def _cost(self, senders: Indices, targets: Indices, way_s: Reals) -> Reals:

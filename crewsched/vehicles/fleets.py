@@ -21,6 +21,8 @@ class Fleet:
     roads: Roads
     yard: Yard | None = None
     kind: VehicleType | None = None
+    held_to: float = math.inf
+    """A size below that of the rules."""
 
     @property
     def name(self) -> Name:
@@ -28,7 +30,7 @@ class Fleet:
 
     @property
     def size(self) -> float:
-        return fleet_size(self.yard.depot if self.yard else None, self.kind)
+        return min(self.held_to, fleet_size(self.yard.depot if self.yard else None, self.kind))
 
     @property
     def cost_per_day(self) -> float:

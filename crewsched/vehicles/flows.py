@@ -22,13 +22,13 @@ class Flow:
         return np.arange(len(self._lower) - count, len(self._lower))
 
     def add_arcs(
-        self, cost: ArrayLike, leaves: ArrayLike, *enters: ArrayLike, most: float = 1
+        self, cost: ArrayLike, leaves: ArrayLike, *enters: ArrayLike, most: ArrayLike = 1
     ) -> Indices:
         """One for each cost. Any of its rows may be NO_ROW."""
         costs = np.atleast_1d(np.asarray(cost, float))
         arcs = np.arange(self._size, self._size + len(costs))
         self._size += len(costs)
-        self._arcs.append(np.stack([costs, np.full(len(costs), most)]))
+        self._arcs.append(np.stack([costs, np.broadcast_to(most, len(costs))]))
         for sign, rows in ((-1, leaves), *((1, own) for own in enters)):
             entries = np.stack(np.broadcast_arrays(arcs, rows, sign))
             self._entries.append(entries[:, entries[1] != NO_ROW])

@@ -54,8 +54,9 @@ def _options(trips: list[Trip], fleet: Fleet) -> dict[tuple[int, int], float]:
             if trips[end - 1].end_s - trips[begin].start_s > fleet.range[1]:
                 break
             if not any(fleet.beyond_range(own := trips[begin:end])):
-                is_known = fleet.roads.pulls_s(fleet.yard, own[0], own[-1]) < math.inf
-                options[begin, end] = fleet.empty_s(own) / MINUTE if is_known else 1e12
+                may_cut = fleet.roads.pulls_s(fleet.yard, own[0], own[-1]) < math.inf
+                may_cut &= own[-1].id not in fleet.roads.timetable.through
+                options[begin, end] = fleet.empty_s(own) / MINUTE if may_cut else 1e12
     return options
 
 

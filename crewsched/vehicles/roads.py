@@ -108,11 +108,13 @@ class Roads:
         return math.inf if out_s is None or in_s is None else out_s + in_s
 
     def recovery_s(self, trip: Trip) -> int:
+        if trip.id in self.timetable.through:
+            return 0
         return self.rules.recovery.after_s(trip, self._places[trip.destination])
 
     def layover_s(self, trip: Trip) -> int:
         """The least that a block of our own making leaves its bus after a trip."""
-        return max(self._layover_s, self.recovery_s(trip))
+        return max(self._layover_s * (trip.id not in self.timetable.through), self.recovery_s(trip))
 
     def pull_out(self, yard: Yard, origin: str, at_s: int) -> tuple[Event, ...] | None:
         """To be at `origin` at this time. None if there is no way, and nothing if it is there."""

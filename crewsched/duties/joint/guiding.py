@@ -1,7 +1,8 @@
-"""Blocks with the fewest buses that suit duties which were made without any."""
+"""Blocks that suit duties which were made without any, or with others."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from crewsched.duties.building import build_problem, runs_of
@@ -12,6 +13,7 @@ from crewsched.duties.searching import Work, as_tasks
 from crewsched.duties.tuning import LINK_WORTHS, MOST_GUIDINGS
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import as_blocks, build_outings, wishes_of
+from crewsched.vehicles.buses import share_out
 from crewsched.vehicles.recalling import Recalled
 from crewsched.vehicles.workings import Workings
 
@@ -35,6 +37,21 @@ def guided_blocks(work: Work, like: Workings, recalled: Recalled, deadline: Dead
         if not spoilt or deadline.passed:
             break
     return best
+
+
+def with_a_bus_fewer(like: Workings, recalled: Recalled) -> Workings | None:
+    """Much the same blocks, if the dearest fleet can spare a bus."""
+    buses = {fleet.name: len(days) for fleet, days in share_out(like.blocks, like).items()}
+    dearest = max(buses, key=lambda name: like.fleets[name].cost_per_day)
+    fleets = [
+        replace(fleet, held_to=buses.get(name, 0) - (name == dearest))
+        for name, fleet in like.fleets.items()
+    ]
+    trips = [trip for trip in like.timetable.trips if trip.id in like.block_of]
+    outings = build_outings(trips, fleets, wishes_of({b.id: list(b.trip_ids) for b in like.blocks}))
+    if sum(len(own) for _, own in outings) < len(trips):
+        return None
+    return Workings(like.timetable, like.rules, as_blocks(outings, recalled))
 
 
 def _spoilt(work: Work, workings: Workings) -> Iterator[list[tuple[str, int]]]:

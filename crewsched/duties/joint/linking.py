@@ -6,7 +6,7 @@ them for each case, and the search copies in those that its blocks call for.
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +49,8 @@ class Journey(NamedTuple):
     stock: int
     """Where its tasks begin: per onward way, opening a block or not, and part."""
     parts: int
+    is_tied: bool
+    """To the trip that follows it, as in a through journey."""
 
 
 class Linking(NamedTuple):
@@ -69,7 +71,7 @@ def link_up(
     """With the stock, and the trips in the order of their numbers. Each stays with its fleet."""
     roads, fleet_of = workings.roads, {t.id: fleet for fleet, own in outings for t in own}
     trips = [trip for trip in workings.timetable.trips if trip.id in fleet_of]
-    goes_to = {a.id: b.origin for _, own in outings for a, b in pairwise(own)}
+    follower = {a.id: b for _, own in outings for a, b in pairwise(own)}
     last_departures = {trip.origin: trip.start_s for trip in trips}
     places = {stop: at for at, stop in enumerate(last_departures)}
     legs_of: dict[str, list[int]] = {trip.id: [] for trip in trips}
@@ -90,15 +92,11 @@ def link_up(
             }
             nearest[set_off] = dict(sorted(known.items(), key=lambda way: way[1]))
         in_time = (
-            own
-            for own in nearest[set_off].items()
-            if trip.end_s + own[1] <= last_departures[own[0]]
+            w for w in nearest[set_off].items() if trip.end_s + w[1] <= last_departures[w[0]]
         )
-        ways = {
-            to: s
-            for at, (to, s) in enumerate(in_time)
-            if at < PLACES_NEAR_A_TRIP or to == goes_to.get(trip.id)
-        }
+        ways = dict(islice(in_time, PLACES_NEAR_A_TRIP))
+        if after := follower.get(trip.id):
+            ways[after.origin] = roads.link(trip, after, None).driving_s
         for position, (to, seconds) in enumerate(ways.items(), 1):
             drive[number, places[to]], onward[number, places[to]] = seconds, position
         trip_of[own], next_part[own[:-1]] = number, own[1:]
@@ -121,6 +119,7 @@ def link_up(
                 last_leg=own[-1],
                 stock=len(stock),
                 parts=len(own),
+                is_tied=trip.id in roads.timetable.through,
             )
         )
         stock += variants

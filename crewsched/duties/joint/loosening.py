@@ -19,6 +19,8 @@ from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE
 from crewsched.vehicles.workings import Workings
 
+_TRAVEL = ("travel_out", "travel_in")
+
 
 def loose_problem(workings: Workings) -> Problem:
     """`workings` has no blocks. Its legs are the tasks."""
@@ -47,7 +49,13 @@ def loose_problem(workings: Workings) -> Problem:
     )
 
 
-_TRAVEL = ("travel_out", "travel_in")
+def cost_of_work(loose: Problem, duties: int, unassigned: int) -> float:
+    """A bound that needs no search: trips, signing and getting to and fro are all paid for."""
+    trips_s = np.sort(loose.tasks["on_trip"])[: max(0, loose.size - unassigned)].sum()
+    ends = (*loose.signing, *(loose.marks["depots"][way] for way in _TRAVEL))
+    work_s = trips_s + duties * sum(int(own.min()) for own in ends)
+    rate = min(terms.pay.per_paid for terms in loose.duty_types)
+    return float(max(rate * work_s, duties * loose.envelope.least_cost))
 
 
 def _of_any_bus(terms: Terms, signing_range: int) -> Terms:

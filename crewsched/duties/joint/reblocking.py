@@ -1,5 +1,6 @@
 """From blocks and duties to the joint annealing's arrays, and back."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
@@ -18,6 +19,8 @@ from crewsched.duties.searching import Work
 from crewsched.duties.tuning import (
     EMPTY_HOUR_TIE_BREAK,
     JOINT_COOLINGS,
+    JOINT_MOVES_PER_TRIP,
+    MOST_JOINT_MOVES,
     MOST_TINY_TRIPS,
     TINY_COOLING,
     Cooling,
@@ -56,7 +59,7 @@ class Reblocker:
         blocks: tuple[Block, ...],
         work: Work,
         more_buses: Mapping[Name, int],
-        moves_per_trip: int,
+        effort: float,
         rng: Generator,
         deadline: Deadline,
     ) -> tuple[list[Outing], Work]:
@@ -68,7 +71,8 @@ class Reblocker:
         known = (own for own in work if all(leg in position for leg in own))
         duties = [tuple(sorted(position[leg] for leg in own)) for own in known]
         is_tiny = len(self.trips) <= MOST_TINY_TRIPS
-        moves = moves_per_trip * max(len(self.trips), MOST_TINY_TRIPS * (moves_per_trip > 1))
+        trips = MOST_TINY_TRIPS / 10 if is_tiny else len(self.trips)
+        moves = math.ceil(effort * min(MOST_JOINT_MOVES, JOINT_MOVES_PER_TRIP * trips))
 
         def cool(job: tuple[Cooling, Generator]) -> Annealed:
             rows = to_records(FleetRow, map(self._row, self.fleets))

@@ -159,11 +159,12 @@ def stock_up(linking: Linking, chains: Chains, problem: Problem, stock: Problem,
 
 @inline
 def added_cost(linking: Linking, chains: Chains, kept_is_worth: float) -> float:
-    """Of the latest move. Infinite if a bus has no way from or to its depot."""
+    """Of the latest move. Infinite if it parts tied trips, or a bus has no way to its depot."""
     total = 0.0
     for trip in chains.moved[: chains.moved[-1]]:
         now = _empty(linking, trip, chains.preceding[trip], chains.following[trip])
-        if now >= NEVER:
+        is_parted = chains.following[trip] != chains.was_following[trip]
+        if now >= NEVER or (is_parted and linking.journeys[trip].is_tied):
             return np.inf
         then = _empty(linking, trip, chains.was_preceding[trip], chains.was_following[trip])
         total += chains.fleets[linking.journeys[trip].fleet].per_empty * (now - then)

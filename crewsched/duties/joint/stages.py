@@ -15,8 +15,8 @@ import numpy as np
 from crewsched.duties.columns.bounds import SLIP, cost_by_counting, duties_by_counting, round_up
 from crewsched.duties.deadline import Deadline
 from crewsched.duties.hybrid.stability import match_duties
-from crewsched.duties.joint.guiding import guided_blocks
-from crewsched.duties.joint.loosening import loose_problem
+from crewsched.duties.joint.guiding import guided_blocks, with_a_bus_fewer
+from crewsched.duties.joint.loosening import cost_of_work, loose_problem
 from crewsched.duties.joint.reblocking import Reblocker
 from crewsched.duties.searching import (
     Findings,
@@ -27,7 +27,6 @@ from crewsched.duties.searching import (
     search_duties,
 )
 from crewsched.duties.tuning import (
-    JOINT_MOVES_PER_TRIP,
     KEEPING_IS_WORTH,
     KEPT_LINK_IS_WORTH,
     LEAST_JOINT_GAIN,
@@ -69,6 +68,7 @@ def search_jointly(
     joint.relax()
     joint.improve(joint.best)
     joint.add_buses()
+    joint.remove_buses()
     return joint.findings()
 
 
@@ -125,7 +125,7 @@ class _Joint:
         workings = guided_blocks(work, self.built, self.recalled, self.deadline)
         searched = self.attempt(workings, work, 0.2).searched
         if self.loose.duties_first and len(searched.work) > len(work):
-            self._anneal(workings, work, {})  # it may mend the few that the blocks spoil
+            self._anneal(workings, work, {}, 0.1)  # it may mend the few that the blocks spoil
 
     def build(self) -> None:
         """As `build` would, unless that is seen to be in vain."""
@@ -148,6 +148,8 @@ class _Joint:
         request, loose = self.request._replace(watch=None, blocks="free", previous=None), self.loose
         start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
         is_easy = loose.envelope.outlook_is_all or loose.size <= MOST_LOOSE_TASKS_SOLVED
+        if self.built.roads.yards and not is_easy:
+            return  # with no pull-outs and no reliefs, it would prove little more than counting
         with self.deadline.share(0.25) as turn:
             solver = search_duties if is_easy else bound_duties
             self.relaxed = solver(self.bare, request, turn, start, loose)
@@ -155,7 +157,7 @@ class _Joint:
 
     def improve(self, attempt: Attempt, more_buses: Mapping[Name, int] | None = None) -> None:
         turns = min(MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS / len(self.built.timetable.trips))
-        turns, in_vain = turns * self.request.effort / (3 if more_buses else 1), 0
+        turns, in_vain = turns * self.request.effort / (1 if more_buses is None else 3), 0
         for _ in range(math.ceil(turns)):
             if (
                 self.deadline.passed
@@ -184,12 +186,24 @@ class _Joint:
             if self.best.fleet <= best.fleet:
                 return
 
-    def _anneal(self, workings: Workings, work: Work, more_buses: Mapping[Name, int]) -> Attempt:
+    def remove_buses(self) -> None:
+        """The same, where buses have a cost. The chaining weighs it without the wages."""
+        while self.has_costs and self.best.fleet > self.fewest_buses and not self.deadline.passed:
+            best = self.best
+            if any(own.fleet == best.fleet - 1 for own in self.attempts):
+                return
+            if not (workings := with_a_bus_fewer(best.searched.workings, self.recalled)):
+                return
+            self.improve(self.attempt(workings, best.searched.work, 0.3), {})
+
+    def _anneal(
+        self, workings: Workings, work: Work, more_buses: Mapping[Name, int], share: float = 1.0
+    ) -> Attempt:
         reblocker = Reblocker(workings, self.loose, links_of(self.recalled))
-        moves = math.ceil(self.request.effort * JOINT_MOVES_PER_TRIP)
+        effort = self.request.effort * share
         with self.deadline.share(0.3) as turn:
             outings, work = reblocker.anneal(
-                workings.blocks, work, more_buses, moves, self.rng, turn
+                workings.blocks, work, more_buses, effort, self.rng, turn
             )
         blocks = as_blocks(outings, self.recalled)
         return self.attempt(Workings(workings.timetable, workings.rules, blocks), work, 0.6)
@@ -239,10 +253,11 @@ class _Joint:
         best, loose = self.best, self.loose
         if not self.relaxed or best.rank[0] > self.relaxed.unassigned:
             fewest = duties_by_counting(loose, best.rank[0])
-            return fewest, fewest * loose.envelope.least_cost
+            return fewest, cost_of_work(loose, fewest, best.rank[0])
         search = self.relaxed.search
         if not loose.duties_first:
-            return search.fewest_duties, search.cost_bound
+            by_work = cost_of_work(loose, search.fewest_duties, best.rank[0])
+            return search.fewest_duties, max(search.cost_bound, by_work)
         most = len(best.searched.work) if self.buses_proven else search.problem.size
         counts = range(search.fewest_duties, min(most, search.problem.size) + 1)
         least = (max(search.least_costs[n], cost_by_counting(search.problem, n)) for n in counts)
