@@ -40,6 +40,8 @@ COLUMNS = {
     "block_id": _text("One bus's trips, from the depot and back."),
     "bus_id": _text("The bus, named after the first of the blocks that it runs."),
     "vehicle_type": _text("The type of bus, where the rules have types."),
+    "headsign": _text("What the bus shows, where the source says."),
+    "line_name": _text("The route's long name where it has no short one, and else the line."),
     "km": _real("Length in kilometres, where the source gives it or a range needs it."),
     "roster_id": _text("One crew's week."),
     "seq": _whole("Position in order of time, from 1."),

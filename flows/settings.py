@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from connectors.inputs.days import known_day_type
+from connectors.inputs.day_names import known_day_type
 from connectors.inputs.reading import Names, PathName, ReadOptions, is_url
 from connectors.inputs.tables.running_times import stated_spread
 from connectors.outputs.report.words import Language
@@ -19,7 +19,7 @@ from crewsched.text import fold
 RulesSource = PathName | dict[str, Any]
 """A preset, a file, or the tables of a rules file written in place."""
 
-_PATHS = ("sources", "out", "travel_times", "delays")
+_PATHS = ("sources", "out", "travel_times", "run_times", "delays")
 _SINGULARS = {
     "source": "sources",
     "line": "lines",
@@ -101,6 +101,18 @@ class Rulebook:
         overrides = enumerate(self._overrides)
         rules = self._with(tuple(i for i, own in overrides if own.applies_to(line, day_type)))
         return rules.on(day_type)
+
+    def overrides_of(self, line: str) -> list[tuple[Names, RulesSource]]:
+        return [(own.day_types, own.rules) for own in self._overrides if line in own.lines]
+
+    def add_depots(self, names: list[str]) -> bool:
+        """Unless any of the rules have their own."""
+        if any(own.depot for own in self.contents()):
+            return False
+        depots = {"depot": [{"name": name[:60]} for name in names]}
+        self._known = {key: rules.changed(depots) for key, rules in self._known.items()}
+        self.general = self._known[()]
+        return True
 
     def contents(self) -> list[Rules]:
         """What the files said: the general rules, then each override on top of them."""

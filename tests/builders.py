@@ -9,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 import psutil
+from openpyxl import Workbook
 
 from crewsched import Rules, Schedule, Timetable, Trip, lay_out
 from crewsched.text import clock, seconds_of
@@ -117,3 +118,16 @@ def alive(processes):
         return False
 
     return [process for process in processes if is_alive(process)]
+
+
+def workbook(path, merged=(), **sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
+    book.save(path)
+    return path

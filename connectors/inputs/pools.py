@@ -7,26 +7,28 @@ from dataclasses import replace
 
 from connectors.inputs import limits
 from connectors.inputs.days import name_days
-from connectors.inputs.groups import lines_by_block, linked_groups
+from connectors.inputs.groups import linked_groups
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.travel_times import with_travel_times
 from crewsched import InputError, Timetable
 from crewsched.errors import suggest
 from crewsched.text import natural_order
 
-ALL = "all"
+ALL, AUTO = "all", "auto"
 
 
 def parse_pools(given: Sequence[str], lines: set[str]) -> dict[str, list[str]]:
     """The member lines of each `NAME=L1,L2`. `all` takes every line that is in no other pool."""
     pools: dict[str, list[str]] = {}
+    if ALL in given and AUTO in given:
+        raise InputError("--pool all leaves no line for --pool auto. Choose one.")
     for text in given:
-        if text == ALL:
+        if text in (ALL, AUTO):
             continue
         name, _, listed = (part.strip() for part in text.partition("="))
         members = list(dict.fromkeys(filter(None, map(str.strip, listed.split(",")))))
         if not name or not members:
-            raise InputError(f"--pool {text} cannot be read. Write NAME=L1,L2, or all.")
+            raise InputError(f"--pool {text} cannot be read. Write NAME=L1,L2, all or auto.")
         if (
             name in pools
             or (name in lines and name not in members)
@@ -46,20 +48,8 @@ def parse_pools(given: Sequence[str], lines: set[str]) -> dict[str, list[str]]:
     return pools
 
 
-def pools_for_blocks(
-    readings: Sequence[Reading], pools: Mapping[str, list[str]]
-) -> dict[str, list[str]]:
-    """`pools` grown so that no block lies in two schedules."""
-    shared = [
-        group
-        for reading in readings
-        for group in lines_by_block(
-            (day.line, trip.block_id and (when, trip.block_id))
-            for day in reading.days
-            for when in day.dates or [day.day_type]
-            for trip in day.timetable.trips
-        )
-    ]
+def grown_by(pools: Mapping[str, list[str]], shared: list[list[str]]) -> dict[str, list[str]]:
+    """So that the lines of each of these groups lie in one pool."""
     grown = {}
     for group in linked_groups([*shared, *pools.values()]):
         names = [name for name, members in pools.items() if members and members[0] in group]

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from connectors.inputs.encodings import known_encoding
 from crewsched import Rules, Timetable, TravelTime
 from crewsched.rules.validation import Checked
 from crewsched.rules.values import TimeOfDay
-from crewsched.text import seconds_of
+from crewsched.text import fold, seconds_of
 from crewsched.vehicles.blocks import BlockMode
 
 
@@ -58,6 +59,10 @@ class ReadOptions(Checked):
     columns: dict[str, str] = Field(default_factory=dict)
     day_start: TimeOfDay = "03:00"
     travel_times: PathName | None = None
+    run_times: PathName | None = None
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
+    means: dict[str, str] = Field(default_factory=dict)
+    """What a name in a table stands for: some days, a line, a direction or an activity."""
     drop_twins: bool = False
     blocks: BlockMode = "free"
     api_key: ApiKey | None = None
@@ -69,6 +74,10 @@ class ReadOptions(Checked):
     @property
     def day_start_s(self) -> int:
         return seconds_of(self.day_start)
+
+    def meaning_of(self, name: str) -> str:
+        """The name itself, unless the user has said."""
+        return next((own for key, own in self.means.items() if fold(key) == fold(name)), name)
 
 
 def places_named(rules: Rules) -> list[str]:
@@ -150,6 +159,16 @@ class Reading:
     travel_times: list[TravelTime] = field(default_factory=list)
     """The user's, by name. Pools need those between the stops of different lines."""
     named_stops: Sequence[str] = ()
+    depots: list[str] = field(default_factory=list)
+    """Where the source's own blocks pull out and in."""
+    long_names: dict[str, str] = field(default_factory=dict)
+    """Of the lines that go by an id."""
+    modes: dict[str, str] = field(default_factory=dict)
+    """Of each line, in a feed."""
+    short_names: dict[str, str] = field(default_factory=dict)
+    """Of the lines whose agency is added to it."""
+    columns: list[tuple[str, dict[str, str]]] = field(default_factory=list)
+    """Per sheet, the heading that was taken for each field."""
 
     def inform(self, code: str, message: str) -> None:
         self.notes.append(Note("info", code, message))

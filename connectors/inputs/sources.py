@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from connectors.inputs import limits
-from connectors.inputs.days import day_type_order, known_day_type
+from connectors.inputs.day_names import days_named, known_day_type
+from connectors.inputs.days import day_type_order
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import (
     ApiKey,
@@ -24,12 +25,15 @@ from connectors.inputs.reading import (
     public_name,
     stops_needed,
 )
+from connectors.inputs.sense import find_twins, note_impossible_trips
+from connectors.inputs.tables.headers import found_in
+from connectors.inputs.tables.layouts import sheets_in
 from connectors.inputs.tables.terminals import Terminals, note_dead_ends
 from connectors.inputs.tables.travel_times import add_travel_times
 from connectors.inputs.tables.trips import read_table
-from crewsched import InputError, Timetable, Trip
+from crewsched import InputError, Timetable
 from crewsched.errors import some, suggest
-from crewsched.text import count, fold, natural_order
+from crewsched.text import fold, natural_order
 
 
 def read_timetable(
@@ -87,7 +91,10 @@ def locate(
 def read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Reading]:
     """The chosen lines of each source, on every day of the planned week."""
     terminals = Terminals()
-    readings = [_read(source, options, terminals) for source in sources]
+    paths = [Path(own) for own in (options.travel_times, options.run_times) if own]
+    beside = [sheets_in(path, path.name, options)[0] for path in paths]
+    elsewhere = [field for sheet in beside for field in found_in(sheet, options.columns)]
+    readings = [_read(source, options, terminals, elsewhere) for source in sources]
     known = sorted({line for reading in readings for line in reading.lines}, key=natural_order)
     running = _refuse_rival_sources(readings)
     for line in options.lines:
@@ -102,11 +109,14 @@ def read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Readin
         for day in reading.days:
             what = f"{reading.source.name}: line {day.line} has {{}} trips on {day.day_type}"
             limits.at_most(limits.LINE_TRIPS, len(day.timetable.trips), what, "Split the line.")
-        _find_twins(reading, options.drop_twins)
-    if options.travel_times:
-        add_travel_times(readings, Path(options.travel_times), options.named_stops)
-    else:
+        find_twins(reading, options.drop_twins)
+        note_impossible_trips(reading)
+    add_travel_times(readings, beside[0] if options.travel_times else None, options)
+    if not options.travel_times:
         note_dead_ends(readings)
+    for reading in readings:
+        reading.notes = list(dict.fromkeys(reading.notes))
+        reading.rejected = list(dict.fromkeys(reading.rejected))
     return readings
 
 
@@ -121,15 +131,21 @@ def choose_days(days: Iterable[LineDay], options: ReadOptions) -> list[LineDay]:
     wanted = set()
     for name in options.day_types:
         matches = {own for own in present if fold(own) == fold(known_day_type(name) or name)}
+        if not matches and (named := days_named(options.meaning_of(name))) and not named.name:
+            matches = {
+                d.day_type for d in days if any(own.weekday() in named.numbers for own in d.dates)
+            }
         if not matches:
             raise InputError(f"There is no day type {name!r}. {suggest(name, present)}")
         wanted |= matches
     return [day for day in days if not wanted or day.day_type in wanted]
 
 
-def _read(source: Source, options: ReadOptions, terminals: Terminals) -> Reading:
+def _read(
+    source: Source, options: ReadOptions, terminals: Terminals, elsewhere: list[str]
+) -> Reading:
     if not _is_feed(source):
-        return read_table(source, options, terminals)
+        return read_table(source, options, terminals, elsewhere)
     # Imported here because gtfs-kit takes over a second to load, and tables do not need it.
     from connectors.inputs.gtfs.feed import read_feed
 
@@ -146,7 +162,7 @@ def _is_feed(source: Source) -> bool:
         with zipfile.ZipFile(source.path) as archive:
             return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
     except zipfile.BadZipFile:
-        return not source.name.lower().endswith(".xlsx")
+        return not source.name.lower().endswith((".xlsx", ".ods"))
 
 
 def _hash(path: Path) -> str:
@@ -170,26 +186,3 @@ def _refuse_rival_sources(readings: list[Reading]) -> set[str]:
                     f"{reading.source.name}. Put its trips in one file, or rename one line."
                 )
     return {line for line, _ in owners}
-
-
-def _find_twins(reading: Reading, drop: bool) -> None:
-    """Twins share line, times and stops: a second bus in the peak, or a row pasted twice."""
-    twins: list[str] = []
-    for index, day in enumerate(reading.days):
-        originals: dict[tuple[int, int, str, str], Trip] = {}
-        for trip in day.timetable.trips:
-            original = originals.setdefault(trip.slot, trip)
-            if original is not trip:
-                twins.append(trip.id)
-                if drop:
-                    reason = f"It is a twin of trip {original.id} on line {day.line}."
-                    reading.rejected.append((trip.id, reason))
-        if drop and len(originals) < len(day.timetable.trips):
-            reading.days[index] = replace(
-                day, timetable=day.timetable.with_trips(originals.values())
-            )
-    reading.rejected = list(dict.fromkeys(reading.rejected))
-    if twins := list(dict.fromkeys(twins)):
-        fate = "Dropped." if drop else "Each is kept and gets a crew; --drop-twins drops them."
-        found = f"{count(len(twins), 'twin trip')} with the line, times and stops of another"
-        reading.warn("twin_trips", f"{found}: {some(twins)}. {fate}")

@@ -3,7 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, astuple
+from dataclasses import asdict, astuple, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -48,6 +48,7 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
             "destination": trip.destination,
             "block_id": trip.block_id,
             "km": trip.km,
+            "headsign": trip.headsign,
         }
         | {
             f"{end}_{part}": getattr(timetable.place(stop), part)
@@ -61,6 +62,7 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
     stops = {
         "calls": {t.id: [(p.id, at) for p, at in t.calls] for t in timetable.trips if t.calls},
         "called": sorted(map(astuple, called), key=repr),
+        "through": dict(timetable.through),
         "landmarks": list(map(astuple, timetable.landmarks)),
     }
     return to_parquet("trips", records, extra=times | stops)
@@ -80,9 +82,16 @@ def decode_timetable(file: Path | bytes) -> Timetable:
         trip_id: tuple(Call(called[stop], at_s) for stop, at_s in own)
         for trip_id, own in extra.get("calls", {}).items()
     }
+    through = {before: (after,) for before, after in extra.get("through", {}).items()}
     return Timetable(
         (
-            Trip(*(row[field] for field in fields), calls.get(row["trip_id"], ()), row.get("km"))  # type: ignore[call-arg]
+            replace(
+                Trip(*(row[field] for field in fields)),
+                calls=calls.get(row["trip_id"], ()),
+                km=row.get("km"),
+                followed_by=through.get(row["trip_id"], ()),
+                headsign=row.get("headsign") or "",
+            )
             for row in rows
         ),
         (Place(*place) for place in places),
@@ -118,6 +127,23 @@ def encode_result(
     return {
         name: to_parquet(name, (record | {"schedule_id": schedule_id} for record in records))
         for name, records in tables.items()
+    }
+
+
+def relabelled(
+    tables: Mapping[str, bytes], schedule_id: str, trip_ids: Mapping[str, str]
+) -> dict[str, bytes]:
+    """A schedule's tables, for the same trips under other ids. It took no search."""
+    own = {"schedule_id": schedule_id, "solve_s": 0.0}
+    return {
+        name: to_parquet(
+            name,
+            (
+                row | own | {"trip_id": trip_ids.get(row.get("trip_id", ""))}
+                for row in read_records(data)
+            ),
+        )
+        for name, data in tables.items()
     }
 
 

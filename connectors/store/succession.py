@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from connectors.inputs.days import WEEKDAY
+from connectors.inputs.day_names import WEEKDAY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +28,8 @@ class Entry:
     solved_run_id: str
     checked_run_id: str
     stale: bool = False
+    line_name: str | None = None
+    """Of a line that goes by an id."""
 
     @property
     def key(self) -> tuple[str, str]:

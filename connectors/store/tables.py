@@ -23,7 +23,7 @@ _PLACES = " ".join(
     for part in ("name", "station", "latitude", "longitude")
 )
 TRIPS = "schedule_id line day_type trip_id trip_line start_s end_s origin destination block_id "
-TRIPS += f"{_PLACES} km"
+TRIPS += f"{_PLACES} km headsign"
 SCHEDULE_TABLES = {
     "figures": "schedule_id alternative iteration trips unassigned duties duties_lower_bound "
     "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
@@ -45,7 +45,7 @@ RUN_TABLES = {
     "runs": "run_id run_number started_at finished_at status solved reused failed sources "
     "source_hashes rules settings versions format_version roster_run_id request_id",
     "current": "run_id line day_type schedule_id settings_id lines dates trips source source_kind "
-    "source_hash location agencies solved_run_id checked_run_id stale",
+    "source_hash location agencies solved_run_id checked_run_id stale line_name",
     "changes": "run_id line day_type change schedule_id previous_schedule_id",
     "failures": "run_id line day_type trips error",
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound",

@@ -8,7 +8,7 @@ CASE WHEN s < 0 THEN '-' ELSE '' END || printf('%02d:%02d', abs(s) // 3600, abs(
 -- run_id: The run that made this schedule current.
 CREATE OR REPLACE VIEW schedules AS
 SELECT line, day_type, lines, source, source_kind, source_hash, stale, schedule_id,
-    solved_run_id AS run_id, checked_run_id
+    solved_run_id AS run_id, checked_run_id, coalesce(line_name, line) AS line_name
 FROM stored.current
 WHERE run_id = (SELECT run_id FROM stored.latest);
 
@@ -24,7 +24,8 @@ CREATE OR REPLACE VIEW trips AS
 SELECT s.line, s.day_type, trip_id, trip_line, start_s, end_s, origin, destination, block_id,
     clock(start_s) AS start_time, clock(end_s) AS end_time,
     coalesce(nullif(origin_name, ''), origin) AS origin_name,
-    coalesce(nullif(destination_name, ''), destination) AS destination_name
+    coalesce(nullif(destination_name, ''), destination) AS destination_name,
+    nullif(headsign, '') AS headsign, km
 FROM schedules s JOIN stored.trips USING (schedule_id);
 
 -- One row per crew's working day, from sign-on to sign-off.
@@ -96,7 +97,7 @@ SELECT line, day_type, trips, duties, duties_lower_bound, cost, cost_lower_bound
     run_id, unassigned, split_duties, driving_minutes, deadhead_minutes, idle_minutes, paid_hours,
     overtime_hours, wage_cost, currency, paid_to_driving, objective, blocks, stale,
     coalesce(travel_minutes, 0) AS travel_minutes, bus_changes, vehicles_lower_bound,
-    coalesce(bus_cost, 0) AS bus_cost
+    coalesce(bus_cost, 0) AS bus_cost, line_name
 FROM schedules JOIN stored.figures USING (schedule_id)
 WHERE alternative = 1;
 

@@ -267,7 +267,7 @@ RECUTTING_EFFORT = 0.5
 """Another turn is a better use of time than another dive."""
 MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS = 5, 3300
 """A large timetable has fewer."""
-LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 2
+LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 4
 """The turns end once this many in a row have each gained less than this share of the cost."""
 LINK_WORTHS, MOST_GUIDINGS = (400, 40), 5
 """In minutes of waiting, for a crew to keep its bus where it could not change, and where it could.

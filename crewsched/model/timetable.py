@@ -43,6 +43,7 @@ class Trip:
     followed_by: tuple[str, ...] = ()
     """The trip that its bus must run next, such as the rest of a through journey. Of several, the
     first that is in the timetable."""
+    headsign: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         if self.end_s <= self.start_s:

@@ -147,7 +147,8 @@ class Roads:
         road_s = self.way_s(before.destination, after.origin, "bus", before.end_s)
         drive_s = gap_s if road_s is None else min(gap_s, road_s)
         goes_home = drive_s != road_s or self.stands_too_long(gap_s - drive_s)
-        if yard and goes_home and (link := self.by_depot(yard, before, after)):
+        link = self.by_depot(yard, before, after) if yard and goes_home else None
+        if link and (drive_s != road_s or link.driving_s + self.layover_s(before) <= gap_s):
             return link
         ends = (before.end_s, before.end_s + drive_s, before.destination, after.origin)
         # With a depot, a bus is followed all day, and so even a move with no time for it is shown.

@@ -52,7 +52,10 @@ def audit(
 ) -> tuple[list[Reading], list[Verdict]]:
     """Nothing is written. Day types that the duties do not touch are left out."""
     watcher.stage("Reading")
-    rulebook, assignments = Rulebook(settings), read_assignments(duties_file, settings.columns)
+    rulebook, assignments = (
+        Rulebook(settings),
+        read_assignments(duties_file, settings.columns, settings.encoding),
+    )
     with tempfile.TemporaryDirectory() as scratch:
         source = locate(settings.sources[0], Path(scratch), settings.api_key)
         readings, days = read_days([source], settings, rulebook)

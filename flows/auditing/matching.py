@@ -7,7 +7,7 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from connectors.inputs.days import known_day_type
+from connectors.inputs.day_names import known_day_type
 from connectors.inputs.groups import linked_groups
 from connectors.inputs.pools import merge_days
 from connectors.inputs.reading import LineDay, Reading

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from crewsched import InputError, __version__
-from flows.cli import judging, results, scheduling
+from flows.cli import inspecting, judging, results, scheduling
 from flows.cli.terminal import Exit, complain, escape_unprintable
 
 app = App(
@@ -21,6 +21,7 @@ app = App(
 )
 COMMANDS: tuple[Callable[..., Exit | None], ...] = (
     scheduling.run,
+    inspecting.inspect,
     judging.check,
     results.report,
     results.export,

@@ -35,7 +35,7 @@ class Problem:
     date: Annotated[str | None, _WHAT] = None
     """Plan this date alone."""
     pool: Annotated[list[str] | None, _WHAT] = None
-    """Schedule lines together: NAME=L1,L2, or all."""
+    """Schedule lines together: NAME=L1,L2, all, or auto for those that belong together."""
 
     solver: Annotated[Solver | None, _HOW] = None
     """Default: hybrid. ace is the thesis's algorithm alone."""
@@ -56,12 +56,19 @@ class Problem:
     """A table's earlier departures belong to the end of the day. Default: 03:00."""
     travel_times: Annotated[str | None, _INPUT] = None
     """A table of origin, destination and minutes between terminals."""
+    run_times: Annotated[str | None, _INPUT] = None
+    """A table of line, origin, destination and minutes, for a list of departures."""
+    encoding: Annotated[str | None, _INPUT] = None
+    """Of text that is not Unicode, such as cp1251 or shift_jis. Default: a guess."""
+    means: Annotated[list[str] | None, _INPUT] = None
+    """What a name in a table stands for, as in Férias=Mon-Fri or Ida=direction; repeat for more."""
     drop_twins: Annotated[bool | None, _INPUT] = None
     """Drop trips that have the line, times and stops of another."""
 
     def settings(self, sources: list[str], **more: Any) -> Settings:
         given: dict[str, Any] = vars(self) | more | {"sources": sources or None}
         given["column"] = _pairs("--column", self.column)
+        given["means"] = _pairs("--means", self.means)
         if ace := _pairs("--ace", self.ace):
             given["ace"] = {name: _number(value) for name, value in ace.items()}
         return load_settings(**given)

@@ -12,7 +12,7 @@ def run(*source: str, problem: Problem | None = None, running: Running | None = 
     """Schedule timetables, check the duties, and publish them.
 
     Args:
-        source: A GTFS zip, folder or URL, or an operator's table (CSV, TSV or xlsx).
+        source: A GTFS zip, folder or URL, or an operator's table (CSV or a workbook).
     """
     from flows.cli.progress import watching
     from flows.cli.summary import show_outcome

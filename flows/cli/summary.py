@@ -26,7 +26,9 @@ def show_outcome(outcome: Outcome) -> None:
         proven = sum(row["duties"] == row["duties_lower_bound"] for row in rows)
         say(
             f"{count(len(rows), 'schedule')}: {outcome.solved:,} solved, "
-            f"{len(rows) - outcome.solved:,} unchanged, {proven:,} at their bound on duties."
+            + f"{outcome.copied:,} like another day, " * bool(outcome.copied)
+            + f"{len(rows) - outcome.solved - outcome.copied:,} unchanged, "
+            f"{proven:,} at their bound on duties."
         )
     trips, left = (sum(row[name] for row in rows) for name in ("trips", "unassigned"))
     rejected = sum(len(reading.rejected) for reading in outcome.readings)
@@ -94,7 +96,8 @@ def _show_schedules(rows: list[Record]) -> None:
         return [Figure.of(sum(row[name] for row in group)) for name in names]
 
     def describe(group: list[Record]) -> list[object]:
-        line = group[0]["line"] if len(group) == 1 else f"{len(group):,} lines"
+        name = " ".join(filter(None, (group[0]["line"], group[0]["line_name"])))
+        line = name if len(group) == 1 else f"{len(group):,} lines"
         optimal = sum(row["stop_reason"] == "optimal" for row in group)
         result = group[0]["stop_reason"] if len(group) == 1 else f"{optimal:,} optimal"
         return [line, group[0]["day_type"], *figures(group), result]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 
+from connectors.store.codec import relabelled
 from crewsched import Standing
 from crewsched.compiled.threads import usable_cores
 from flows.runners.workers import Workers
@@ -42,10 +43,13 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
 
 def collect(run: Run, job: Job, result: Callable[[], Tables], watcher: Watcher) -> None:
     """Store a schedule as soon as it is solved, so that a killed run resumes from there."""
+    copies = run.copies.get(job.schedule_id, {})
     try:
         tables = result()
     except Exception as error:  # whatever went wrong with one line, the others go on
-        run.errors[job.schedule_id] = str(error) or type(error).__name__
+        run.errors |= dict.fromkeys([job.schedule_id, *copies], str(error) or type(error).__name__)
     else:
         run.store.save_schedule(job.schedule_id, tables)
+        for schedule_id, trip_ids in copies.items():
+            run.store.save_schedule(schedule_id, relabelled(tables, schedule_id, trip_ids))
     watcher.finished(job)

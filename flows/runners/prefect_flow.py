@@ -93,7 +93,7 @@ def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
         flow_run_id = _on_demand([public_name(name) for name in settings.sources], settings.out)
         assert call.outcome
         if is_ours:
-            _wait_until_recorded(flow_run_id, 2 + call.outcome.solved + len(call.outcome.failures))
+            _wait_until_recorded(flow_run_id, 2 + call.outcome.searches)
     return call.outcome
 
 

@@ -9,14 +9,16 @@ from statistics import median
 import gtfs_kit
 import pandas as pd
 
-from connectors.inputs.days import DAY_NAMES, next_week, week_of
+from connectors.inputs.day_names import DAY_NAMES
+from connectors.inputs.days import next_week, week_of
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading, ReadOptions
 from crewsched import InputError
 
 MOST_WEEKS_COMPARED = 520
 THIN_SHARE = 0.5
-"""A week with under this share of the trips is the tail of a feed, not its timetable."""
+"""A week with under this share of the trips is a holiday, or the tail of a feed."""
+LONGEST_HOLIDAY_WEEKS = 10
 
 
 class Calendar:
@@ -42,7 +44,8 @@ class Calendar:
         self.services = set(weekly["service_id"]) | set(dated["service_id"])
         self._feed = gtfs_kit.Feed(dist_units="km", calendar=weekly, calendar_dates=dated)
         self._weekly, self._added = weekly, dated[dated["exception_type"] == 1]
-        on_some_day = weekly.loc[weekly[list(DAY_NAMES)].any(axis="columns"), "service_id"]
+        runs = weekly[list(DAY_NAMES)].any(axis="columns")
+        on_some_day = weekly.loc[runs & (weekly["start_date"] <= weekly["end_date"]), "service_id"]
         self.dormant_services = self.services - {*on_some_day, *self._added["service_id"]}
         self._changes = sorted({*weekly["start_date"], *weekly["end_date"], *dated["date"]})
         self._known: dict[tuple[int, int, bool], frozenset[str]] = {}
@@ -92,7 +95,7 @@ def plan_week(
         outside = any(
             trips and not span[0] <= day <= span[1] for day, trips in zip(week, usual, strict=True)
         )
-        if outside or sum(load(week)) < THIN_SHARE * sum(usual):
+        if outside or not sum(load(week)) or _is_tail(week[0], loads, sum(usual), span[1]):
             week, why = week_of(typical), "the feed's most typical"
             reading.warn("feed_not_current", f"Next week is not covered. {covers}")
     planned = (
@@ -105,6 +108,17 @@ def plan_week(
             message = f"{date:%A %Y-%m-%d} has {trips:,} trips where {usually:,} are usual."
             reading.warn("unusual_day", f"{message} It may be a holiday.")
     return [date for date, trips in zip(week, load(week), strict=True) if trips]
+
+
+def _is_tail(
+    monday: dt.date, loads: Mapping[dt.date, tuple[int, ...]], usual: int, last: dt.date
+) -> bool:
+    """A thin week is a holiday if the timetable comes back, or the feed ends before it could."""
+    full = [
+        (own - monday).days // 7 for own, load in loads.items() if sum(load) >= THIN_SHARE * usual
+    ]
+    comes_back = any(0 <= weeks <= LONGEST_HOLIDAY_WEEKS for weeks in full)
+    return not comes_back and not (-1 in full and (last - monday).days < 14)
 
 
 def _weeks(first: dt.date, last: dt.date) -> list[list[dt.date]]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Hashable
 
 import pandas as pd
 
@@ -23,36 +24,52 @@ from crewsched.text import count
 def read_feed(source: Source, options: ReadOptions) -> Reading:
     reading = Reading(source, "gtfs")
     with FeedFiles(source.path, source.name) as files:
-        tables = TextTables(files, reading)
+        tables = TextTables(files, reading, options.encoding)
         calendar = Calendar(tables)
         stops = read_stops(tables)
         listed = stops_called(options.named_stops, stops)
         reading.stop_names = {*stops["stop_id"], *stops["stop_name"]} - {""}
-        trips = _usable_trips(tables, calendar, (stops, listed), options, reading)
+        trips = _every_trip(tables, calendar, (stops, listed), options, reading)
+        usable = trips.loc[trips["fault"] == "", "service_id"]
         # The week is chosen for the whole network, so that runs of single lines agree on it.
-        dates = plan_week(calendar, trips["service_id"].value_counts().to_dict(), options, reading)
-        if options.lines:
-            trips = trips[trips["line"].isin(_chosen_lines(trips, options))]
+        dates = plan_week(calendar, usable.value_counts().to_dict(), options, reading)
         services = {date: calendar.services_on(date) for date in dates}
+        through = _through_journeys(tables)
+        if options.lines:
+            trips = trips[trips["line"].isin(_chosen_lines(trips, services, through, options))]
+        _note_rejected(trips, reading)
+        trips = trips[trips["fault"] == ""]
         running = trips["service_id"].isin(frozenset().union(*services.values()))
         _note_left_out(trips.loc[~running, "service_id"], calendar, reading)
         trips = trips[running]
         terminals = {*trips["origin"].unique(), *trips["destination"].unique()}
         passed = {stop for own in trips["passings"].tolist() for stop, _ in own}
         places = read_places(terminals, passed | listed, stops, tables, reading)
-    reading.days = _line_days(trips, services, places, listed)
+    reading.days = _line_days(trips, services, places, listed, through)
     return reading
 
 
-def _usable_trips(
+def _every_trip(
     tables: TextTables,
     calendar: Calendar,
     stops: tuple[pd.DataFrame, set[str]],
     options: ReadOptions,
     reading: Reading,
 ) -> pd.DataFrame:
-    """Every readable trip of the chosen modes, with its line, times and terminals."""
-    every = tables.read("trips.txt", "route_id service_id trip_id", "block_id", needed=True)
+    """Of the chosen modes, with its line, and with its times and terminals or else its fault."""
+    every = tables.read(
+        "trips.txt",
+        "route_id service_id trip_id",
+        "block_id trip_headsign direction_id",
+        needed=True,
+    )
+    for row, value in (
+        every.loc[~every["direction_id"].isin(["0", "1", ""]), "direction_id"].head(1).items()
+    ):
+        message = (
+            f"trips.txt, row {row}: direction_id is {value!r}, so its columns may have shifted."
+        )
+        reading.warn("shifted_row", message)
     tables.refuse_unless(
         every["trip_id"] != "", "trips.txt", every["trip_id"], "Give the trip an id."
     )
@@ -69,17 +86,31 @@ def _usable_trips(
         trips.loc[row, "fault"] = (
             f"trips.txt, row {row}: its service {service!r} is in no calendar."
         )
-    chosen = trips[trips["line"].isin(_chosen_lines(trips, options))] if options.lines else trips
-    faulty = chosen[chosen["fault"] != ""]
-    reading.rejected += zip(faulty["trip_id"], faulty["fault"], strict=True)
-    if wrapped := list(chosen.loc[chosen["wraps"].astype(bool), "trip_id"]):
-        found = f"Read {count(len(wrapped), 'trip')} as running past midnight, as in 23:50 to 00:20"
-        reading.inform("past_midnight", f"{found}: {some(wrapped)}.")
     usable = trips[trips["fault"] == ""]
     if usable.empty:
         trip_id, fault = trips[["trip_id", "fault"]].iloc[0]
         raise InputError(f"{reading.source.name} has no usable trip. Take {trip_id}: {fault}")
-    return expand(usable, every["trip_id"], tables, reading)
+    expanded = expand(usable, every["trip_id"], tables, reading)
+    return (
+        pd.concat([expanded, trips[trips["fault"] != ""]]) if len(usable) < len(trips) else expanded
+    )
+
+
+def _note_rejected(trips: pd.DataFrame, reading: Reading) -> None:
+    faulty = trips[trips["fault"] != ""]
+    reading.rejected += zip(faulty["trip_id"], faulty["fault"], strict=True)
+    if wrapped := list(trips.loc[trips["wraps"].astype(bool), "trip_id"]):
+        found = f"Read {count(len(wrapped), 'trip')} as running past midnight, as in 23:50 to 00:20"
+        reading.inform("past_midnight", f"{found}: {some(wrapped)}.")
+
+
+def _through_journeys(tables: TextTables) -> dict[str, tuple[str, ...]]:
+    """By trip, those that transfers of type 4 or 5 put next on its bus."""
+    rows = tables.read("transfers.txt", "", "from_trip_id to_trip_id transfer_type")
+    rows, through = rows[rows["transfer_type"].isin(["4", "5"])], dict[str, tuple[str, ...]]()
+    for before, after in zip(rows["from_trip_id"], rows["to_trip_id"], strict=True):
+        through[before] = (*through.get(before, ()), after)
+    return through
 
 
 def _note_left_out(services: pd.Series, calendar: Calendar, reading: Reading) -> None:
@@ -95,10 +126,25 @@ def _note_left_out(services: pd.Series, calendar: Calendar, reading: Reading) ->
         reading.inform("other_dates", f"Left out {count(resting, 'trip')} of other weeks.")
 
 
-def _chosen_lines(trips: pd.DataFrame, options: ReadOptions) -> set[str]:
-    if options.blocks != "feed":
-        return set(options.lines)
-    return with_block_mates(options.lines, zip(trips["line"], trips["block_id"], strict=True))
+def _chosen_lines(
+    trips: pd.DataFrame,
+    services_on: dict[dt.date, frozenset[str]],
+    through: dict[str, tuple[str, ...]],
+    options: ReadOptions,
+) -> set[str]:
+    """With the lines that share their buses on some date of the week."""
+    sharing: list[tuple[str, Hashable]] = []
+    if options.blocks != "free":
+        line_of = dict(zip(trips["trip_id"], trips["line"], strict=True))
+        sharing += (
+            (line_of[own], a) for a in through for own in (a, *through[a]) if own in line_of
+        )
+    for date, services in services_on.items() if options.blocks == "feed" else ():
+        own = trips[trips["service_id"].isin(services) & (trips["block_id"] != "")]
+        sharing += (
+            (line, (date, block)) for line, block in zip(own["line"], own["block_id"], strict=True)
+        )
+    return with_block_mates(options.lines, sharing)
 
 
 def _line_days(
@@ -106,29 +152,20 @@ def _line_days(
     services_on: dict[dt.date, frozenset[str]],
     places: list[Place],
     listed: set[str],
+    through: dict[str, tuple[str, ...]],
 ) -> list[LineDay]:
     by_line: dict[str, dict[str, list[Trip]]] = defaultdict(lambda: defaultdict(list))
     by_id, landmarks = {own.id: own for own in places}, [p for p in places if p.id in listed]
-    names = [
-        "trip_id",
-        "start_s",
-        "end_s",
-        "origin",
-        "destination",
-        "line",
-        "block_id",
-        "service_id",
-        "passings",
-        "km",
-    ]
-    for trip_id, start_s, end_s, origin, destination, line, block_id, service, passed, km in zip(
-        *(trips[name].tolist() for name in names), strict=True
+    slots = zip(*(trips[own].astype(int).tolist() for own in ("start_s", "end_s")), strict=True)
+    names = "trip_id origin destination line block_id service_id passings km trip_headsign"
+    for (start_s, end_s), *row in zip(
+        slots, *(trips[n].tolist() for n in names.split()), strict=True
     ):
-        calls = tuple(Call(by_id.get(stop) or Place(stop), int(start_s) + s) for stop, s in passed)
-        slot = (int(start_s), int(end_s), origin, destination)
-        by_line[line][service].append(
-            Trip(trip_id, *slot, line, block_id or None, calls, km or None)
-        )
+        trip_id, origin, destination, line, block_id, service, passed, km, sign = row
+        calls = tuple(Call(by_id.get(stop) or Place(stop), start_s + s) for stop, s in passed)
+        slot, follower = (start_s, end_s, origin, destination), through.get(trip_id, ())
+        trip = Trip(trip_id, *slot, line, block_id or None, calls, km or None, follower, sign)
+        by_line[line][service].append(trip)
     days = []
     for line, by_service in by_line.items():
         running = {date: services & by_service.keys() for date, services in services_on.items()}

@@ -17,6 +17,7 @@ TABLES = (
     "routes.txt",
     "stop_times.txt",
     "stops.txt",
+    "transfers.txt",
     "trips.txt",
 )
 DEEPEST_FOLDER = 3

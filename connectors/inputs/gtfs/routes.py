@@ -26,7 +26,9 @@ def assign_lines(
     trips: pd.DataFrame, tables: TextTables, modes: tuple[str, ...], reading: Reading
 ) -> pd.DataFrame:
     """The trips of the chosen modes, with a column `line`."""
-    routes = tables.read("routes.txt", "route_id", "agency_id route_short_name route_type")
+    routes = tables.read(
+        "routes.txt", "route_id", "agency_id route_short_name route_long_name route_type"
+    )
     routes = tables.without_repeats("routes.txt", routes, "route_id").set_index("route_id")
     agencies = tables.read("agency.txt", "", "agency_id agency_name")
     reading.agencies = tuple(sorted(set(agencies["agency_name"]) - {""}))
@@ -53,7 +55,7 @@ def assign_lines(
         )
     if left_out:
         reading.inform("other_modes", f"Left out {summary}. Add --modes all to schedule them too.")
-    lines = _line_names(routes[chosen], agencies, reading)
+    lines = _line_names(routes.assign(mode=types.map(_mode_name))[chosen], agencies, reading)
     return trips.assign(line=trips["route_id"].map(lines)).dropna(subset="line")
 
 
@@ -72,18 +74,29 @@ def _is_chosen(types: pd.Series, modes: tuple[str, ...]) -> pd.Series:
 
 
 def _line_names(routes: pd.DataFrame, agencies: pd.DataFrame, reading: Reading) -> dict[str, str]:
-    """Routes that share a short name are one line, unless their agencies differ."""
+    """Routes that share a short name are one line, unless their agencies or their modes differ."""
     only_agency = agencies["agency_id"].iloc[0] if len(agencies) == 1 else ""
     short_names = set(routes["route_short_name"])
+    modes_of = routes.groupby("route_short_name")["mode"].nunique()
     keys = {}
     for route_id, route in zip(routes.index, routes.itertuples(), strict=True):
         fallback = f"route {route_id}" if route_id in short_names or not route_id else route_id
-        keys[route_id] = (route.route_short_name or fallback, route.agency_id or only_agency)
+        name = route.route_short_name
+        if name and modes_of[name] > 1 and route.mode != "bus":
+            name += f" ({route.mode})"
+        keys[route_id] = (name or fallback, route.agency_id or only_agency)
     rivals = Counter(name for name, _ in set(keys.values()))
     lines = {
         route_id: f"{name} ({agency})" if rivals[name] > 1 else name
         for route_id, (name, agency) in keys.items()
     }
+    for route_id, route in zip(routes.index, routes.itertuples(), strict=True):
+        reading.modes[lines[route_id]], reading.short_names[lines[route_id]] = (
+            route.mode,
+            keys[route_id][0],
+        )
+        if route.route_long_name and not route.route_short_name:
+            reading.long_names[lines[route_id]] = route.route_long_name
     if shared := sorted(
         line for line, routes_in in Counter(lines.values()).items() if routes_in > 1
     ):
@@ -91,6 +104,9 @@ def _line_names(routes: pd.DataFrame, agencies: pd.DataFrame, reading: Reading) 
     if split := sorted(name for name, agencies_with in rivals.items() if agencies_with > 1):
         message = f"Several agencies have a line {some(split)}, so the agency's id joins the name."
         reading.inform("routes_apart", message)
-    if unnamed := list(routes.index[routes["route_short_name"] == ""]):
+    if unnamed := [
+        f"{own} ({name})" if name else own
+        for own, name in routes.loc[routes["route_short_name"] == "", "route_long_name"].items()
+    ]:
         reading.inform("routes_unnamed", f"Routes with no short name go by id: {some(unnamed)}.")
     return lines

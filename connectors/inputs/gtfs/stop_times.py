@@ -12,6 +12,7 @@ from crewsched.text import DAY, HOUR, count
 
 LONGEST_WRAPPED_TRIP_S = 12 * HOUR
 """A trip that ends "before" it starts runs past midnight, unless that makes it longer than this."""
+WINDOW = "start_pickup_drop_off_window"
 _TIME = r"^(\d{1,2}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?$"
 
 
@@ -85,6 +86,12 @@ def trip_ends(
     for found_in, end, reason in reversed(faults):
         for index, call in end[np.asarray(found_in)].to_dict("index").items():
             fault[index] = f"stop_times.txt, row {call['row']}: {reason.format(**call)}."
+    if (fault != "").any() and WINDOW.encode() in tables.headers["stop_times.txt"]:
+        windows = tables.read("stop_times.txt", "trip_id", WINDOW)
+        on_demand = among(named, windows.loc[windows[WINDOW] != "", "trip_id"]) & (fault != "")
+        fault[on_demand] = (
+            "It runs on demand, with no fixed times or stops, so it is not scheduled."
+        )
     wanted = (end_s - first["s"] >= LONG_TRIP_S).to_numpy(copy=True)
     wanted[codes[calls["stop_id"].isin(listed).to_numpy()] if listed else []] = True
     chosen = calls.iloc[order[(wanted & (fault == ""))[codes[order]]]]

@@ -1,5 +1,8 @@
 """A feed's tables as trimmed text. Nothing is converted here, so ids such as NA and 007 survive."""
 
+import re
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,15 +11,38 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from connectors.inputs import limits
-from connectors.inputs.delimited import SEPARATORS, split_rows, to_utf8
+from connectors.inputs.delimited import SEPARATORS, split_rows
+from connectors.inputs.encodings import guess_code_page, guess_warning, needs_code_page, to_utf8
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import Reading
 from crewsched import InputError
+from crewsched.errors import some
+
+NAMED_TABLES = ("agency.txt", "routes.txt", "stops.txt", "trips.txt")
+FREE_TEXT = ("_name", "_desc", "_headsign")
+"""How the names of the columns end in which a stray comma is likely."""
+TYPED = {
+    "direction_id": "[01]?",
+    "route_type": r"\d*",
+    "stop_lat": r"[-+\d.,]*",
+    "stop_lon": r"[-+\d.,]*",
+}
 
 
 class TextTables:
-    def __init__(self, files: FeedFiles, reading: Reading) -> None:
-        self._files, self._reading = files, reading
+    def __init__(self, files: FeedFiles, reading: Reading, encoding: str | None = None) -> None:
+        self._files, self._reading, self._encoding = files, reading, encoding
+        self.headers: dict[str, bytes] = {}
+
+    @cached_property
+    def _code_page(self) -> str:
+        """One for the feed, since a table of routes may have too few names to tell."""
+        if self._encoding:
+            return self._encoding
+        texts = (self._files.read(table) or b"" for table in NAMED_TABLES)
+        guess = guess_code_page(filter(needs_code_page, texts))
+        self._reading.warn("encoding", guess_warning(self._files.name, guess))
+        return guess
 
     def where(self, table: str, row: int | None = None) -> str:
         return f"{self._files.name}, {table}" + (f", row {row}" if row else "")
@@ -27,13 +53,17 @@ class TextTables:
         """The columns named, indexed by row number. A missing optional column is blank, and so is
         a missing table unless it is `needed`."""
         wanted, where = [*required.split(), *optional.split()], self.where(table)
-        data, assumed = to_utf8(self._files.read(table) or b"", where)
-        if assumed:
-            self._reading.inform("encoding", f"{table} is not UTF-8, and was read as {assumed}.")
+        data = self._files.read(table) or b""
+        data = to_utf8(data, where, self._code_page if needs_code_page(data) else "utf-8")
+        self.headers[table] = data[:4096].lstrip().partition(b"\n")[0]
         limits.at_most(
             limits.FEED_ROWS, data.count(b"\n"), f"{where} has {{}} rows", "Split the feed."
         )
-        columns = _parse(data, wanted, required.split(), where)
+        mended: list[int] = []
+        columns = _parse(data, wanted, required.split(), where, mended)
+        if mended:
+            found = f"{table}, row {some(map(str, mended))}: there are more values than headings"
+            self._reading.warn("stray_comma", f"{found}. Put quotes round any name with a comma.")
         frame = columns.to_pandas().set_index("row")
         if frame.columns.empty or (frame.iloc[:, 0] == "").any():
             frame = frame[(frame != "").any(axis=1)]
@@ -71,7 +101,9 @@ def among(values: pd.Series | pd.Index, others: pd.Series) -> NDArray[np.bool_]:
     return np.asarray(found, np.bool_)
 
 
-def _parse(data: bytes, wanted: list[str], required: list[str], where: str) -> pa.Table:
+def _parse(
+    data: bytes, wanted: list[str], required: list[str], where: str, mended: list[int]
+) -> pa.Table:
     """The wanted columns that are present, and each row's number as `row`."""
     start = len(data[:4096]) - len(data[:4096].lstrip())
     end = data.find(b"\n", start) % (len(data) + 1)
@@ -91,7 +123,7 @@ def _parse(data: bytes, wanted: list[str], required: list[str], where: str) -> p
             return _parse_regular(data, end + 1, separator, len(names), positions, first_row)
     except pa.ArrowInvalid:
         pass
-    return _parse_ragged(data.decode(), separator, len(names), positions, first_row, where)
+    return _parse_ragged(data.decode(), separator, names, positions, first_row, where, mended)
 
 
 def _has_awkward_quotes(data: bytes, separator: str) -> bool:
@@ -125,12 +157,21 @@ def _parse_regular(
 
 
 def _parse_ragged(
-    text: str, separator: str, width: int, positions: dict[str, int], first_row: int, where: str
+    text: str,
+    separator: str,
+    names: list[str],
+    positions: dict[str, int],
+    first_row: int,
+    where: str,
+    mended: list[int],
 ) -> pa.Table:
     """The slow way, for rows that are short or have commas to spare."""
     columns: dict[str, list[str]] = {name: [] for name in positions}
-    numbers = []
+    numbers, width = [], len(names)
     for number, cells in split_rows(text, separator, where):
+        if len(cells) > width and (joined := _rejoined(cells, names, positions, separator)):
+            cells = joined
+            mended.append(number)
         if any(cells[width:]):
             raise InputError(
                 f"{where}, row {number}: {next(filter(None, cells[width:]))!r} lies beyond the "
@@ -141,6 +182,31 @@ def _parse_ragged(
             for name, position in positions.items():
                 columns[name].append(cells[position] if position < len(cells) else "")
     return _table(columns, numbers)
+
+
+def _rejoined(
+    cells: list[str], names: list[str], positions: dict[str, int], separator: str
+) -> list[str] | None:
+    """With a name that a separator has cut put together again, if only one name can be meant."""
+    texts = [at for at, name in enumerate(names) if name.endswith(FREE_TEXT)]
+
+    def fits(row: list[str]) -> bool:
+        typed = (
+            re.fullmatch(TYPED.get(name, ".*"), cell)
+            for name, cell in zip(names, row, strict=False)
+        )
+        return all(typed) and not any(row[len(names) :])
+
+    between = (at for at in positions.values() if texts and texts[0] < at < texts[-1])
+    if not texts or fits(cells) or any(at not in texts for at in between):
+        return None
+    # A short name seldom has a comma.
+    at = next((at for at in texts if "short" not in names[at]), texts[0])
+    for surplus in range(1, len(cells) - len(names) + 1):
+        name = f"{separator} ".join(cells[at : at + surplus + 1])
+        if fits(row := [*cells[:at], name, *cells[at + surplus + 1 :]]):
+            return row
+    return None
 
 
 def _table(columns: dict[str, list[str]], numbers: list[int]) -> pa.Table:

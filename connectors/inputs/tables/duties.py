@@ -9,8 +9,16 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from connectors.inputs import limits
-from connectors.inputs.days import known_day_type
-from connectors.inputs.tables.headers import Layout, NoHeaderError, Table, find_table, is_heading
+from connectors.inputs.day_names import known_day_type
+from connectors.inputs.tables.headers import (
+    Layout,
+    NoHeaderError,
+    Table,
+    find_table,
+    found_in,
+    is_heading,
+    is_labelled_once,
+)
 from connectors.inputs.tables.sheets import read_sheets
 from connectors.inputs.tables.times import Column
 from connectors.spreadsheet_text import unguarded
@@ -42,16 +50,18 @@ class Assignment(NamedTuple):
     """TODS says so."""
 
 
-def read_assignments(path: Path, columns: Mapping[str, str]) -> list[Assignment]:
-    """Rows with no trip are a duty's other events, and rows with no duty are unassigned trips."""
+def read_assignments(
+    path: Path, columns: Mapping[str, str], encoding: str | None = None
+) -> list[Assignment]:
+    """Rows with no trip are a duty's other events. Rows with no duty are unassigned trips, unless
+    each duty is named on its first row alone."""
     own_names = {field: name for field, name in columns.items() if field == "duty_id"}
     assignments, refusals = list[Assignment](), []
     with _table_in(path) as file:
-        sheets = read_sheets(file, file.name, lambda cell: is_heading(cell, columns))
+        sheets = read_sheets(file, file.name, lambda cell: is_heading(cell, columns), encoding)
     for sheet in sheets:
         # A heading given for the timetable's trip ids serves here too, if this table has it.
-        headings = {cell for _, cells in sheet.rows[:50] for cell in cells}
-        given = own_names | {field: name for field, name in columns.items() if name in headings}
+        given = own_names | found_in(sheet, columns)
         try:
             table = find_table(sheet, DUTIES, given)
         except NoHeaderError as refusal:
@@ -85,8 +95,16 @@ def _table_in(path: Path) -> Iterator[Path]:
 def _assignments(table: Table) -> Iterator[Assignment]:
     headings, plain = [re.sub(r"[\W_]", "", fold(own)) for own in table.headings], Column(())
     is_tods = "eventsequence" in headings
-    for _, record, row in table.records():
+    records, above = list(table.records()), dict[str, str]()
+    merged = [
+        f
+        for f in ("duty_id", "line", "day_type")
+        if is_labelled_once([r.get(f, "") for _, r, _ in records])
+    ]
+    for _, record, row in records:
         cells = {field: unguarded(cell) for field, cell in record.items()}
+        above = {field: cells[field] or above[field] for field in merged}
+        cells |= above if fold(cells.get("kind", "")) != "unassigned" else {}
         if not (cells["duty_id"] and cells["trip_id"]):
             continue
         others = dict(zip(headings, row, strict=False))
@@ -98,7 +116,7 @@ def _assignments(table: Table) -> Iterator[Assignment]:
         ids = (cells["duty_id"], cells["trip_id"], cells.get("line", ""))
         day = cells.get("day_type") or known_day_type(table.sheet.title or "") or ""
         if not is_tods:
-            yield Assignment(*ids, known_day_type(day) or day, "kind" in cells, times)
+            yield Assignment(*ids, known_day_type(day) or day, "kind" in headings, times)
         elif not re.search("deadhead|pull", fold(cells.get("kind", ""))):
             flags = (others.get(f"{edge}midtrip", "") for edge in ("start", "end"))
             is_mid_trip = any(re.fullmatch(r"1([.,]0*)?", flag) for flag in flags)

@@ -1,59 +1,19 @@
-"""Which column holds what, from headings in English, Portuguese or Spanish."""
+"""Which column holds what."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from connectors.inputs.tables.sheets import ROWS_ABOVE_HEADER, Sheet
+from connectors.inputs.vocabulary import meanings, plain, words_for, words_in
 from crewsched import InputError
 from crewsched.errors import some, suggest
 
-# Headings are compared without case, accents, punctuation, units and small words such as "de".
-_SPELLINGS = {
-    "trip_id": "trip tripid tripno tripnumber id idv viagem idviagem viagemid codviagem "
-    "codigoviagem noviagem numeroviagem viaje idviaje viajeid expedicion",
-    "line": "line linename route routename routeshortname linha nomelinha rota linea ruta",
-    "line_id": "lineid lineno linenumber routeid routeno routenumber idlinha codlinha codigolinha "
-    "numerolinha idlinea codigolinea",
-    "day_type": "daytype day days typeday serviceid serviceday tipodia dia dias diasemana "
-    "diatipo calendar calendario",
-    "date": "date servicedate data fecha",
-    "start": "start starts starttime begin departure departuretime depart departs dep deptime "
-    "hi inicio horainicio horarioinicio horainicial horarioinicial partida horapartida "
-    "horariopartida saida horasaida horariosaida salida horasalida horariosalida",
-    "end": "end ends endtime finish finishtime arrival arrivaltime arrive arrives arr arrtime hf "
-    "fim horafim horariofim horafinal horariofinal termino horatermino horariotermino chegada "
-    "horachegada horariochegada fin horafin llegada horallegada horariollegada",
-    "duration": "duration durationmin durationminutes dur minutes min runtime runningtime "
-    "actual observed actualminutes observedminutes "
-    "traveltime triptime duracao duracaomin tempo tempoviagem minutos duracion tiempo tiempoviaje",
-    "origin": "origin originname originstop from fromstop fromterminal startstop startterminal "
-    "startplace startlocation firststop departurestop ti origem terminalorigem terminalinicial "
-    "terminalinicio terminalpartida terminalsaida pontoinicial localorigem de origen "
-    "terminalorigen terminalsalida paradainicial desde",
-    "destination": "destination destinationname destinationstop dest to tostop toterminal endstop "
-    "endterminal endplace endlocation laststop arrivalstop tf destino terminaldestino "
-    "terminalfinal terminalfim terminalchegada pontofinal localdestino para terminalllegada "
-    "paradafinal hasta",
-    "origin_id": "originid originstopid fromid fromstopid startstopid idorigem codorigem idorigen",
-    "destination_id": "destinationid destinationstopid toid tostopid endstopid iddestino "
-    "coddestino",
-    "block_id": "block blockid bloco idbloco bloque vehicle vehicleid veiculo vehiculo carro coche",
-    "duty_id": "duty dutyid dutyno dutynumber run runid shift shiftid crew driver servico "
-    "idservico jornada idjornada escala turno servicio idservicio motorista conductor",
-    "kind": "kind eventtype",
-    "planned": "planned scheduled plannedminutes scheduledminutes programado previsto",
-    "km": "km distance distancekm lengthkm distancia extensao",
-    "mode": "mode modo",
-    "from_time": "fromtime validfrom",
-    "passes": "passes passingtimes passagens",
-}
-_FIELD_OF = {word: field for field, words in _SPELLINGS.items() for word in words.split()}
 _STAND_INS = {"line": "line_id", "origin": "origin_id", "destination": "destination_id"}
 """An id serves where there is no name. Names come first, as one terminal often has several ids."""
-_SMALL_WORDS = {"de", "da", "do", "del", "of"}
 
 
 class Layout(NamedTuple):
@@ -98,7 +58,13 @@ class Table:
                     f"{self.sheet.where}, row {number}: {next(filter(None, cells[width:]))!r} lies "
                     "beyond the last heading. Put quotes round any value that holds the separator."
                 )
-            yield number, {field: cells[at] for field, at in self.columns.items()}, cells
+            record = {field: cells[at] for field, at in self.columns.items()}
+            self.sheet.refuse_errors(number, record.values())
+            yield number, record, cells
+
+    @property
+    def taken(self) -> dict[str, str]:
+        return {field: self.headings[at] for field, at in self.columns.items()}
 
     def fault(self, number: int, field: str, value: str, mend: str) -> InputError:
         found = f"{self.headings[self.columns[field]]} is {repr(value) if value else 'blank'}"
@@ -113,14 +79,30 @@ class NoHeaderError(InputError):
         self.recognised = recognised
 
 
+def field_of(heading: str) -> str | None:
+    return meanings("headings").get(_key(heading)) or meanings("lesser_headings").get(_key(heading))
+
+
 def is_heading(cell: str, given: Mapping[str, str]) -> bool:
-    return _key(cell) in _FIELD_OF or _key(cell) in map(_key, given.values())
+    return bool(field_of(cell)) or _key(cell) in map(_key, given.values())
+
+
+def found_in(sheet: Sheet, given: Mapping[str, str]) -> dict[str, str]:
+    """Those of the user's headings that a sheet has. The others are meant for another file."""
+    keys = {_key(cell) for _, cells in sheet.rows[:ROWS_ABOVE_HEADER] for cell in cells}
+    return {field: heading for field, heading in given.items() if _key(heading) in keys}
+
+
+def is_labelled_once(cells: list[str]) -> bool:
+    """Whether a column names each group of rows on its first row alone."""
+    repeats = any(one == other != "" for one, other in pairwise(cells))
+    return bool(cells) and bool(cells[0]) and 2 * cells.count("") >= len(cells) and not repeats
 
 
 def find_table(sheet: Sheet, layout: Layout, given: Mapping[str, str]) -> Table:
     """Find the header among the top rows. `given` maps fields to headings of the user's own."""
     for field in given:
-        if field not in _SPELLINGS:
+        if field not in (*meanings("headings").values(), *meanings("lesser_headings").values()):
             choices = suggest(field, layout.fields, most=20)
             raise InputError(f"--column {field}=...: there is no such field. {choices}")
     given = {field: heading for field, heading in given.items() if field in layout.fields}
@@ -153,9 +135,15 @@ def find_table(sheet: Sheet, layout: Layout, given: Mapping[str, str]) -> Table:
 
 def _candidates(cells: list[str], layout: Layout, given: Mapping[str, str]) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {}
+    lesser: dict[str, list[int]] = {}
     for position, cell in enumerate(cells):
-        if (field := _FIELD_OF.get(_key(cell))) and field not in given:
-            found.setdefault(field, []).append(position)
+        if (field := field_of(cell)) and field not in given:
+            own = found if _key(cell) in meanings("headings") else lesser
+            own.setdefault(field, []).append(position)
+    needed = {field for group in layout.needs for field in group}
+    for field, positions in lesser.items():
+        if _STAND_INS.get(field) not in found and (len(positions) == 1 or field in needed):
+            found.setdefault(field, positions)
     for field, heading in given.items():
         exact = [position for position, cell in enumerate(cells) if cell == heading]
         alike = [position for position, cell in enumerate(cells) if _key(cell) == _key(heading)]
@@ -170,7 +158,8 @@ def _candidates(cells: list[str], layout: Layout, given: Mapping[str, str]) -> d
     return {field: positions for field, positions in found.items() if field in layout.fields}
 
 
+@lru_cache(maxsize=1 << 14)
 def _key(heading: str) -> str:
-    letters = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading.casefold()))
-    words = re.findall(r"[^\W_]+", re.sub(r"[(\[](h+:m+(:s+)?|min\w*)[)\]]", "", letters))
-    return "".join([word for word in words if word not in _SMALL_WORDS] or words) or heading
+    """Without case, accents, punctuation, units and small words such as "de"."""
+    words = words_in(re.sub(r"[(\[](h+:m+(:s+)?|min\w*)[)\]]", "", plain(heading)))
+    return "".join([word for word in words if word not in words_for("small")] or words) or heading

@@ -1,123 +1,208 @@
-"""The rows of one timetable sheet as trips."""
+"""Each row of a sheet as a trip, as empty running, as waiting or as a heading."""
 
-import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import Counter
+from typing import Literal, NamedTuple
 
-from connectors.inputs.days import known_day_type
-from connectors.inputs.reading import Reading
-from connectors.inputs.tables.headers import Table
-from connectors.inputs.tables.times import Column, Moment
+from connectors.inputs.reading import Reading, ReadOptions
+from connectors.inputs.tables.columns import fill_down, read_durations, read_times
+from connectors.inputs.tables.headers import Table, is_labelled_once
+from connectors.inputs.tables.run_times import RunTimes
+from connectors.inputs.tables.times import LONGEST_S, Column, Durations, Moment
+from connectors.inputs.tables.titles import Title, mentions_a_day, read_title
+from connectors.inputs.vocabulary import words_for, words_in
 from crewsched import InputError
 from crewsched.errors import some
-from crewsched.text import DAY, HOUR, clock, count
+from crewsched.text import DAY, HOUR, MINUTE, clock, count, fold
 
-LONGEST_TRIP_S = 12 * HOUR
-"""An end before the start is on the next day, unless that makes the trip longer than this."""
+Activity = Literal["trip", "empty", "wait"]
+ACTIVITIES: tuple[Activity, ...] = ("empty", "wait", "trip")
+USUAL_TRIP_S = (3 * MINUTE, 8 * HOUR)
 _TIME_MEND = "Write a time such as 05:30, 5h30 or 25:10."
+_ENDS = ("origin", "destination")
 
 
 class TripRow(NamedTuple):
+    table: Table
     number: int
     cells: dict[str, str]
+    """With the line and the day type of its section, where it has none of its own."""
     start_s: int
     end_s: int
     date: str
-    """The service date that the row names, if any."""
+    """Of the calendar, if its start has one."""
+    is_after_midnight: bool
+    is_empty: bool
 
 
-def trip_rows(table: Table, day_start_s: int, reading: Reading) -> Iterator[TripRow]:
-    """Each row that is meant as a trip. One that cannot be read stops the run, naming its mend."""
-    records = list(table.records())
-    starts, ends, durations = (
-        Column(record.get(field, "") for _, record, _ in records)
-        for field in ("start", "end", "duration")
-    )
-    captions: dict[int, str] = {}
-    moved, at_odds = [], []
-    for number, record, cells in records:
-        start, end = starts.moment(record["start"]), ends.moment(record.get("end", ""))
-        if _is_caption(record, start, end):
-            captions[number] = " ".join(filter(None, cells))
-            continue
-        if start is None:
-            raise table.fault(number, "start", record["start"], _TIME_MEND)
-        for field in ("origin", "destination", "line", "day_type"):
-            if record.get(field) == "":
-                raise table.fault(number, field, "", "Fill it in on every row.")
-        is_late = start.seconds < day_start_s
+class Rows:
+    """One that cannot be read stops the run, naming its mend."""
+
+    def __init__(
+        self, table: Table, options: ReadOptions, run_times: RunTimes, reading: Reading
+    ) -> None:
+        self.table, self.options, self.run_times, self.reading = table, options, run_times, reading
+        self.records = list(table.records())
+        self.times = read_times(table, self.records, reading)
+        self.captions = {
+            number: " ".join(filter(None, cells))
+            for number, record, cells in self.records
+            if _is_caption(record, self.times)
+        }
+        self.work = [own for own in self.records if own[0] not in self.captions]
+        self.at_odds: list[int] = []
+
+    def read(self, section: Title, is_grid: bool) -> list[TripRow]:
+        """`section` is what holds until a title says otherwise."""
+        activities = self._activities()
+        trips = [own for own in self.work if activities[own[0]] == "trip"]
+        for field in ("line", "day_type", "date"):
+            fill_down(self.table, trips, field, self.reading)
+        fill_down(self.table, self.work, "block_id", self.reading)
+        durations = read_durations(self.table, trips, USUAL_TRIP_S, self.reading)
+        titles, rows = self._titles(is_grid), []
+        for number, cells in self.table.sheet.rows[: self.table.header_at]:
+            section = _under(titles.get(number), section)
+            if sum(":" in cell and bool(self.times.moment(cell)) for cell in cells) > 1:
+                message = f"{self.table.sheet.where}: row {number} has times, but lies above the"
+                self.reading.warn("skipped_rows", f"{message} header, and was skipped.")
+        for number, record, _ in self.records:
+            section = _under(titles.get(number), section)
+            if number not in self.captions and activities[number] != "wait":
+                rows.append(self._row(number, record, section, durations, activities[number]))
+        self._account(rows, titles, Counter(activities.values()))
+        return rows
+
+    def _activities(self) -> dict[int, Activity]:
+        """A row with no line is empty running if it leads where no line goes."""
+        kinds = {own: self._activity(own) for own in {r.get("kind", "") for _, r, _ in self.work}}
+        if not {*kinds.values()} & {"empty", "wait"}:
+            kinds = {}  # the column is about something else
+        served = {fold(r[end]) for _, r, _ in self.work if r.get("line") for end in _ENDS}
+        is_merged = is_labelled_once([record.get("line", "") for _, record, _ in self.work])
+        found: dict[int, Activity] = {}
+        for number, record, _ in self.work:
+            kind = record.get("kind", "")
+            if kinds and kind and not kinds[kind]:
+                mend = f'Say what it is with --means "{kind}=trip", or =empty, or =wait.'
+                raise self.table.fault(number, "kind", kind, mend)
+            found[number] = kinds.get(kind) or "trip"
+            if served and not record["line"] and not kinds.get(kind):
+                leads_away = len({fold(record[end]) for end in _ENDS} - served) == 1
+                if any(_is_depot(record[end]) for end in _ENDS) or (leads_away and not is_merged):
+                    found[number] = "empty"
+        return found
+
+    def _activity(self, written: str) -> Activity | None:
+        word = "".join(words_in(self.options.meaning_of(written)))
+        return next((own for own in ACTIVITIES if word in words_for(own)), None)
+
+    def _titles(self, is_grid: bool) -> dict[int, Title]:
+        """By row. A title above the header names the line only if others do further down."""
+        above = self.table.sheet.rows[: self.table.header_at]
+        last = self.work[-1][0] if self.work else 0
+        titles = {
+            n: read_title(text, self.options) for n, text in self.captions.items() if n < last
+        }
+        for number, title in titles.items():
+            text, has_days = self.captions[number], "day_type" in self.table.columns
+            if mentions_a_day(text) and not title.day and not has_days:
+                raise InputError(
+                    f"{self.table.sheet.where}, row {number}: {text[:60]!r} seems to begin another "
+                    f'day\'s trips. Say which with --means "{text}=Saturday", or else =direction.'
+                )
+        has_lines = is_grid or any(title.line for title in titles.values())
+        for number, cells in above:
+            title = read_title(" ".join(filter(None, cells)), self.options)
+            titles[number] = title if has_lines else title._replace(line="")
+        return titles
+
+    def _row(
+        self,
+        number: int,
+        record: dict[str, str],
+        section: Title,
+        durations: Durations,
+        activity: Activity,
+    ) -> TripRow:
+        if (start := self.times.moment(record["start"])) is None:
+            raise self.table.fault(number, "start", record["start"], _TIME_MEND)
+        for field in (*_ENDS, *("line", "day_type") * (activity == "trip")):
+            if record.get(field) == "" and not (field == "day_type" and record.get("date")):
+                raise self.table.fault(number, field, "", "Fill it in on every row.")
+        cells = {"line": section.line, "day_type": section.day} | record
+        is_late = start.seconds < self.options.day_start_s
         start_s = start.seconds + DAY * is_late
-        duration_s = durations.duration_s(record.get("duration", ""))
-        length_s = _length_s(table, number, record, start, end, duration_s)
-        moved += [number] * is_late
-        at_odds += [number] * (duration_s is not None and abs(duration_s - length_s) >= 60)
-        date = "" if is_late else record.get("date") or start.date
-        yield TripRow(number, record, start_s, start_s + length_s, date)
-
-    _refuse_sections(table, captions)
-    where = table.sheet.where
-    if captions:
-        skipped = some(f"{number} ({text[:40]})" for number, text in captions.items())
-        reading.warn("skipped_rows", f"{where}: skipped rows that hold no trip: {skipped}.")
-    if moved:
-        found = f"{count(len(moved), 'departure')} before {clock(day_start_s)}"
-        mend = "--day-start moves that time."
-        message = (
-            f"{where}: put {found} at the end of the day (row {some(map(str, moved))}). {mend}"
+        end_s = start_s + self._length_s(number, cells, start, durations)
+        return TripRow(
+            self.table, number, cells, start_s, end_s, start.date, is_late, activity == "empty"
         )
-        reading.inform("after_midnight", message)
-    if at_odds:
-        message = (
-            f"{where}: the duration disagrees with the end time in row {some(map(str, at_odds))}."
-        )
-        reading.warn("duration_differs", f"{message} The end time is used.")
 
-
-def _is_caption(record: dict[str, str], start: Moment | None, end: Moment | None) -> bool:
-    """A subtitle, a total or a footnote: no terminals, and no time that could be a trip's."""
-    has_time = start is not None and (end is not None or not record["start"].isdecimal())
-    places = [record[field] for field in ("origin", "destination") if record[field]]
-    return not has_time and (
-        not places or (len(places) == 1 and sum(map(bool, record.values())) == 1)
-    )
-
-
-def _length_s(
-    table: Table,
-    number: int,
-    record: dict[str, str],
-    start: Moment,
-    end: Moment | None,
-    duration_s: int | None,
-) -> int:
-    if end is None:
-        if record.get("end") or "duration" not in record:
-            raise table.fault(number, "end", record["end"], _TIME_MEND)
+    def _length_s(
+        self, number: int, cells: dict[str, str], start: Moment, durations: Durations
+    ) -> int:
+        table, end = self.table, self.times.moment(cells.get("end", ""))
+        duration_s = durations.seconds(cells.get("duration", ""))
+        if end:
+            length_s = end.seconds - start.seconds
+            if length_s < 0 and length_s % DAY > LONGEST_S:
+                mend = f"That is before the start, {cells['start']}. Correct one of them."
+                raise table.fault(number, "end", cells["end"], mend)
+            if duration_s is not None and abs(duration_s - length_s % DAY) >= MINUTE:
+                self.at_odds.append(number)
+            return length_s % DAY
+        if "end" in cells and (cells["end"] or "duration" not in cells):
+            raise table.fault(number, "end", cells["end"], _TIME_MEND)
+        if "duration" not in cells:
+            way = cells["origin"], cells["destination"]
+            if (duration_s := self.run_times.seconds(cells["line"], *way, start.seconds)) is None:
+                mend = f"Line {cells['line']} has no run time from there to {way[1]}. Add one."
+                raise table.fault(number, "origin", way[0], mend)
         if duration_s is None or duration_s > DAY:
             mend = "Write minutes, such as 37, or a time such as 0:37."
-            raise table.fault(number, "duration", record["duration"], mend)
+            raise table.fault(number, "duration", cells["duration"], mend)
         return duration_s
-    length_s = end.seconds - start.seconds
-    if length_s < 0 and length_s % DAY > LONGEST_TRIP_S:
-        mend = f"That is before the start, {record['start']}. Correct one of them."
-        raise table.fault(number, "end", record["end"], mend)
-    return length_s % DAY
 
-
-def _refuse_sections(table: Table, captions: dict[int, str]) -> None:
-    """Subtitles such as "Saturday" divide a sheet into days, which must not be read as one."""
-    if "day_type" in table.columns:
-        return
-    above = [" ".join(cells) for _, cells in table.sheet.rows[: table.header_at]]
-    announced = {day for title in above for day in _days_named(title)}
-    last_trip = max((number for number, _ in table.sheet.rows if number not in captions), default=0)
-    for number, text in captions.items():
-        if number < last_trip and _days_named(text) - (announced if len(announced) == 1 else set()):
-            raise InputError(
-                f"{table.sheet.where}, row {number}: {text[:60]!r} seems to begin another day's "
-                "trips. Add a day_type column, or give each day its own sheet."
+    def _account(
+        self, rows: list[TripRow], titles: dict[int, Title], activities: Counter[Activity]
+    ) -> None:
+        where, reading = self.table.sheet.where, self.reading
+        parts = [count(activities["trip"], "trip")]
+        others = (activities["empty"], "empty running"), (activities["wait"], "waiting or charging")
+        parts += [f"{count(number, 'row')} of {what}" for number, what in others if number]
+        if len(parts) > 1:
+            reading.inform("rows", f"{where} has {', '.join(parts)}.")
+        unread = [
+            f"{n} ({text[:40]})" for n, text in self.captions.items() if not any(titles.get(n, ()))
+        ]
+        if unread:
+            mend = 'If one begins other days or another line, say so with --means "TITLE=Saturday".'
+            reading.warn(
+                "skipped_rows", f"{where}: skipped rows that hold no trip: {some(unread)}. {mend}"
+            )
+        if moved := [str(row.number) for row in rows if row.is_after_midnight]:
+            found = f"{count(len(moved), 'departure')} before {clock(self.options.day_start_s)}"
+            message = f"{where}: put {found} at the end of the day (row {some(moved)})."
+            reading.inform("after_midnight", f"{message} --day-start moves that time.")
+        if self.at_odds:
+            message = f"{where}: the duration disagrees with the end time in row"
+            reading.warn(
+                "duration_differs",
+                f"{message} {some(map(str, self.at_odds))}. The end time is used.",
             )
 
 
-def _days_named(text: str) -> set[str]:
-    return set(filter(None, map(known_day_type, re.findall(r"\w+", text))))
+def _under(title: Title | None, section: Title) -> Title:
+    return Title(title.day or section.day, title.line or section.line) if title else section
+
+
+def _is_depot(name: str) -> bool:
+    return not words_for("depot").isdisjoint(words_in(name))
+
+
+def _is_caption(record: dict[str, str], times: Column) -> bool:
+    """A subtitle, a total or a footnote: no terminals, and no time that could be a trip's."""
+    places = [record[field] for field in _ENDS if record[field]]
+    if len(places) == 2 or (places and sum(map(bool, record.values())) > 1):
+        return False
+    start, end = times.moment(record["start"]), times.moment(record.get("end", ""))
+    return start is None or (end is None and record["start"].isdecimal())

@@ -4,8 +4,9 @@ import re
 from pathlib import Path
 
 from connectors.inputs.tables.headers import Layout, find_table, is_heading
+from connectors.inputs.tables.rows import USUAL_TRIP_S
 from connectors.inputs.tables.sheets import read_sheets
-from connectors.inputs.tables.times import Column
+from connectors.inputs.tables.times import Durations
 from crewsched import InputError, Observation, RunningTimes
 
 OBSERVED = Layout(
@@ -31,12 +32,13 @@ def read_running_times(given: str) -> RunningTimes:
     sheet = read_sheets(path, path.name, lambda cell: is_heading(cell, {}))[0]
     table = find_table(sheet, OBSERVED, {})
     records, observed = list(table.records()), []
-    columns = {f: Column(own.get(f, "") for _, own, _ in records) for f in ("duration", "planned")}
+    columns = {
+        f: Durations((own.get(f, "") for _, own, _ in records), USUAL_TRIP_S)
+        for f in ("duration", "planned")
+    }
     for number, record, _ in records:
         trip_id, line = record.get("trip_id", ""), record.get("line", "")
-        times = {
-            field: own.duration_s(record.get(field, "")) or 0 for field, own in columns.items()
-        }
+        times = {field: own.seconds(record.get(field, "")) or 0 for field, own in columns.items()}
         for field in ("duration", *["planned"] * bool(record.get("planned") or not trip_id)):
             if not times[field]:
                 field = field if field in record else "trip_id"

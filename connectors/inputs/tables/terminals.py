@@ -12,9 +12,11 @@ class Terminals:
         self._spellings: dict[str, str] = {}
         self._seen: dict[str, str] = {}
 
-    def canonical(self, name: str) -> str:
+    def canonical(self, name: str, is_guess: bool = False) -> str:
+        """Under an encoding that is a guess, what looks like an accent may be another letter."""
         if name not in self._seen:
-            self._seen[name] = self._spellings.setdefault(fold(name), " ".join(name.split()))
+            key = "".join(name.split()).encode().lower().decode() if is_guess else fold(name)
+            self._seen[name] = self._spellings.setdefault(key, " ".join(name.split()))
         return self._seen[name]
 
 
@@ -22,6 +24,7 @@ def note_dead_ends(readings: list[Reading]) -> None:
     """With no travel times, a misspelt terminal is a place of its own, and costs duties."""
     trips = [trip for reading in readings for day in reading.days for trip in day.timetable.trips]
     dead_ends = {trip.origin for trip in trips} ^ {trip.destination for trip in trips}
+    dead_ends -= {name for reading in readings for own in reading.travel_times for name in own[:2]}
     for reading in (reading for reading in readings if reading.kind == "table"):
         places = {place.id for day in reading.days for place in day.timetable.places}
         if own := sorted(dead_ends & places):

@@ -1,74 +1,140 @@
-"""Times of day and durations, as people and spreadsheets write them."""
+"""Times of day and durations, as people and spreadsheets write them.
+
+A bare number means little without its neighbours, so each column is judged as a whole.
+"""
 
 import re
 from collections.abc import Iterable
+from statistics import median
 from typing import NamedTuple
 
-from crewsched.text import DAY, HOUR, MINUTE
+from crewsched.text import DAY, HOUR, MINUTE, clock, minutes
 
 _DATE = re.compile(
     r"(\d{1,4}[-/.](?:\d{1,2}|[a-z]{3})[-/.]\d{1,4})(?:,? +|t)(.+?)(?:z|[+-]\d\d:?\d\d)?"
 )
-_CLOCK = re.compile(
-    r"(\d{1,2})(?: ?[:h] ?([0-5]\d)(?:[:m]([0-5]\d)(?:[.,]\d+)?s?)?)?"
-    r" ?(h|hs|hrs|m|min|[ap]\.? ?m?\.?)?"
-)
-_DIGITS = re.compile(r"(\d{1,2})([0-5]\d)([0-5]\d)?")
+_SUFFIX = r" ?(h|hs|hrs|uhr|uur|u|m|min|[ap]\.? ?m?\.?)?"
+_CLOCK = re.compile(r"(\d{1,2})(?: ?[:hu] ?([0-5]\d)(?:[:m]([0-5]\d)(?:[.,]\d+)?s?)?)?" + _SUFFIX)
+_DIGITS = re.compile(r"(\d{1,2})([0-5]\d)([0-5]\d)?()")
+_SHORT = re.compile(r"(\d{1,2})\.?([0-5]\d)() ?(h|uhr|uur|[ap]\.? ?m?\.?)")
+_POINT = re.compile(r"(\d{1,2})[.,](\d+)")
+_NEXT_DAY = re.compile(r"([01])[.d] ?(\d+:.*)|(.*?) ?\(?\+([01])d?\)?")
 _FRACTION = re.compile(r"[01]?[.,]\d+|1|0")
-_MINUTES = re.compile(r"(\d{1,4}(?:[.,]\d{1,2})?) ?(?:'|m|min|mins|minutes|minutos)?")
+_MINUTES = re.compile(r"(\d{1,4}(?:[.,]\d+)?) ?(?:'|m|min\w*\.?)?")
 LATEST_S = 48 * HOUR
+LONGEST_S = 12 * HOUR
+FRACTIONS_THAT_TELL = 7
+"""Decimal hours would seldom have this many, and none above .59."""
 
 
 class Moment(NamedTuple):
     seconds: int
     date: str = ""
-    """As written, for comparing only: whether 01/02 is in January does not matter here."""
+    """As written."""
+
+
+class Doubt(NamedTuple):
+    """A cell that stands for a column with two readings."""
+
+    cell: str
+    message: str
 
 
 class Column:
-    """Reads the cells of one column. A bare number means little without its neighbours."""
+    """Times of day."""
 
     def __init__(self, cells: Iterable[str]) -> None:
         distinct = set(cells)
-        self._day_fractions = any(re.fullmatch(r"[01]?[.,]\d{4,}", cell) for cell in distinct)
+        points = [own for own in map(_POINT.fullmatch, sorted(distinct)) if own]
+        self._day_fractions = _are_day_fractions(distinct) and all(int(p[1]) < 2 for p in points)
         self._military = any(re.fullmatch(r"\d{3,4}", cell) for cell in distinct)
+        hundredths = [int(own[2].ljust(2, "0")[:2]) for own in points]
+        beyond = sum(own > 59 for own in hundredths) + sum(len(own[2]) > 2 for own in points)
+        self._has_points = bool(points) and not self._day_fractions
+        self.decimal_hours = self._has_points and 5 * beyond >= len(points)
+        self.doubt: Doubt | None = None
+        could_be_hours = {*hundredths} <= {0, 25, 50} or any(len(own[2]) == 1 for own in points)
+        is_open = could_be_hours and len({*hundredths}) < FRACTIONS_THAT_TELL
+        if self._has_points and not self.decimal_hours and is_open and any(hundredths):
+            cell = next(own[0] for own in points if int(own[2]))
+            either = clock(_hours_and_minutes(cell) or 0), clock(round(_number(cell) * HOUR))
+            self.doubt = Doubt(cell, "That is {}, or in hours {}. Write a colon.".format(*either))
 
     def moment(self, cell: str) -> Moment | None:
-        text, date = " ".join(cell.lower().lstrip("'").split()), ""
+        text, date, days = " ".join(cell.lower().lstrip("'").split()), "", 0
         if dated := _DATE.fullmatch(text):
             date, text = dated.groups()
-        seconds = self._fraction(text)
-        if seconds is None:
-            if self._military and text.isdecimal():
-                text = text.zfill(4)  # a spreadsheet turns 0010 into 10
-            seconds = _clock(text)
-        return None if seconds is None or seconds >= LATEST_S else Moment(seconds, date)
+        if later := _NEXT_DAY.fullmatch(text):
+            text, days = later[2] or later[3], int(later[1] or later[4])
+        seconds = self._seconds(text)
+        if seconds is None or seconds + days * DAY >= LATEST_S:
+            return None
+        return Moment(seconds + days * DAY, date)
 
-    def duration_s(self, cell: str) -> int | None:
-        """A bare number is minutes."""
-        text = " ".join(cell.lower().split())
-        if (seconds := self._fraction(text)) is not None:
-            return seconds
-        if minutes := _MINUTES.fullmatch(text):
-            return round(float(minutes[1].replace(",", ".")) * MINUTE)
-        return _clock(text)
-
-    def _fraction(self, text: str) -> int | None:
+    def _seconds(self, text: str) -> int | None:
         if self._day_fractions and _FRACTION.fullmatch(text):
-            return round(float(text.replace(",", ".")) * DAY)
-        return None
+            return round(_number(text) * DAY)
+        if self._has_points and re.fullmatch(r"\d{1,2}([.,]\d+)?", text):
+            in_hours = MINUTE * round(_number(text) * 60)
+            return in_hours if self.decimal_hours else _hours_and_minutes(text)
+        if self._military and text.isdecimal():
+            text = text.zfill(4)  # a spreadsheet turns 0010 into 10
+        return _clock(re.sub(r"^(\d+)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", text))
+
+
+class Durations:
+    """A bare number is minutes. `usual` is the range, in seconds, of a median that makes sense."""
+
+    def __init__(self, cells: Iterable[str], usual: tuple[int, int]) -> None:
+        texts = {" ".join(cell.lower().split()): cell for cell in cells}
+        numbers = {own: _number(own) for own in texts if re.fullmatch(r"\d*[.,]?\d+", own)}
+        self._day_fractions = _are_day_fractions(numbers) and max(numbers.values()) <= 1
+        clocks = [s for own in texts if ":" in own and (s := _clock(own)) is not None]
+        self.minutes_and_seconds = (
+            bool(clocks)
+            and min(clocks) >= HOUR
+            and (median(clocks) > usual[1] or max(clocks) > LONGEST_S)
+        )
+        """Whether 25:00 is 25 minutes."""
+        self.doubt: Doubt | None = None
+        points = [own for own in numbers if not own.isdecimal()]
+        if points and not self._day_fractions and median(numbers.values()) * MINUTE < usual[0]:
+            cell = min(points)
+            lengths = (_hours_and_minutes(cell), _number(cell) * HOUR, _number(cell) * MINUTE)
+            either = " or ".join(minutes(own) for own in lengths if own is not None)
+            self.doubt = Doubt(texts[cell], f"That may be {either}. Write whole minutes, or 0:45.")
+
+    def seconds(self, cell: str) -> int | None:
+        text = " ".join(cell.lower().split())
+        if self._day_fractions and _FRACTION.fullmatch(text):
+            return round(_number(text) * DAY)
+        if number := _MINUTES.fullmatch(text):
+            return round(_number(number[1]) * MINUTE)
+        seconds = _clock(text)
+        return seconds // 60 if seconds and self.minutes_and_seconds and ":" in text else seconds
+
+
+def _are_day_fractions(cells: Iterable[str]) -> bool:
+    return any(re.fullmatch(r"[01]?[.,]\d{4,}", cell) for cell in cells)
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _hours_and_minutes(text: str) -> int | None:
+    """A spreadsheet drops the last 0 of 6.30."""
+    hours, _, rest = text.replace(",", ".").partition(".")
+    return _clock(f"{hours or 0}:{rest.ljust(2, '0')}")
 
 
 def _clock(text: str) -> int | None:
-    if digits := _DIGITS.fullmatch(text):
-        hours, minutes, seconds = (int(part or 0) for part in digits.groups())
-    elif (clock := _CLOCK.fullmatch(text)) and (clock[2] or (clock[4] or "m")[0] != "m"):
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
-        half = (clock[4] or " ")[0]
-        if half in "ap":
-            if hours > 12:
-                return None
-            hours = hours % 12 + 12 * (half == "p")
-    else:
+    found = _DIGITS.fullmatch(text) or _SHORT.fullmatch(text) or _CLOCK.fullmatch(text)
+    if not found or not (found[2] or (found[4] or "m")[0] != "m"):
         return None
-    return hours * HOUR + minutes * MINUTE + seconds
+    hours, minutes_past, seconds = (int(part or 0) for part in found.groups()[:3])
+    if (half := (found[4] or " ")[0]) in "ap":
+        if hours > 12:
+            return None
+        hours = hours % 12 + 12 * (half == "p")
+    return hours * HOUR + minutes_past * MINUTE + seconds

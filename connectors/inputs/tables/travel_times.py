@@ -4,38 +4,48 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 from typing import Literal
 
-from connectors.inputs.reading import Reading
-from connectors.inputs.tables.headers import Layout, Table, find_table, is_heading
-from connectors.inputs.tables.sheets import read_sheets
-from connectors.inputs.tables.times import Column
+from connectors.inputs.reading import Reading, ReadOptions
+from connectors.inputs.tables.columns import note_encoding, read_durations
+from connectors.inputs.tables.headers import Layout, Table, find_table, found_in
+from connectors.inputs.tables.sheets import Sheet
+from connectors.inputs.tables.times import LONGEST_S, Column, Durations
 from connectors.spreadsheet_text import unguarded
 from crewsched import InputError, Timetable, TravelTime
 from crewsched.errors import some
-from crewsched.text import fold
+from crewsched.text import HOUR, fold
 
 TRAVEL_TIMES = Layout(
     needs=(("origin",), ("destination",), ("duration",)),
     optional=("mode", "from_time"),
     example="Travel times look like this:\n  origin,destination,minutes\n  Centro,Bairro,25",
 )
+USUAL_DEADHEAD_S = (90, 3 * HOUR)
 MODES: dict[str, Literal["bus", "crew", ""]] = {"bus": "bus", "crew": "crew", "": "", "both": ""}
 
 
-def add_travel_times(readings: list[Reading], path: Path, named_stops: Sequence[str]) -> None:
-    """Give every timetable the times in this file."""
-    given = list(_read(path))
+def add_travel_times(readings: list[Reading], sheet: Sheet | None, options: ReadOptions) -> None:
+    """Give every timetable the times of the sources' empty running, and over them the user's."""
+    given = []
+    if sheet:
+        table = find_table(sheet, TRAVEL_TIMES, found_in(sheet, options.columns))
+        readings[0].columns.append((sheet.where, table.taken))
+        given = [own for _, own in timed_rows(table, readings[0])]
+    ways = {frozenset(map(fold, own[:2])) for own in given}
+    of_sources = [own for reading in readings for own in reading.travel_times]
+    every = [*(own for own in of_sources if frozenset(map(fold, own[:2])) not in ways), *given]
+    named_stops = [*options.named_stops, *(own for reading in readings for own in reading.depots)]
     matched = set(map(fold, named_stops))
-    for reading in readings:
+    for reading in readings if every else ():
         for index, day in enumerate(reading.days):
-            timetable = with_travel_times(day.timetable, given, named_stops)
+            timetable = with_travel_times(day.timetable, every, named_stops)
             reading.days[index] = replace(day, timetable=timetable)
             matched |= _stops_by_name(timetable).keys()
-        reading.travel_times, reading.named_stops = given, named_stops
-    if unknown := sorted({name for own in given for name in own[:2] if fold(name) not in matched}):
-        message = f"{path.name} names terminals at which no trip begins or ends: {some(unknown)}."
+        reading.travel_times, reading.named_stops = every, named_stops
+    unknown = sorted({name for own in given for name in own[:2] if fold(name) not in matched})
+    if sheet and unknown:
+        message = f"{sheet.where} names terminals at which no trip begins or ends: {some(unknown)}."
         readings[0].warn("unknown_terminal", message)
 
 
@@ -62,30 +72,30 @@ def _stops_by_name(timetable: Timetable) -> dict[str, set[str]]:
     return stops
 
 
-def _read(path: Path) -> Iterator[TravelTime]:
-    sheet = read_sheets(path, path.name, lambda cell: is_heading(cell, {}))[0]
-    table = find_table(sheet, TRAVEL_TIMES, {})
-    records = list(table.records())
+def timed_rows(table: Table, reading: Reading) -> Iterator[tuple[str, TravelTime]]:
+    """Each with its line, if it has one."""
+    records, where = list(table.records()), table.sheet.where
     if not records:
-        raise InputError(f"{sheet.where} has a header but no times. {TRAVEL_TIMES.example}")
-    durations = Column(record["duration"] for _, record, _ in records)
+        raise InputError(f"{where} has a header but no times. {TRAVEL_TIMES.example}")
+    note_encoding(table.sheet, reading)
+    durations = read_durations(table, records, USUAL_DEADHEAD_S, reading)
     seen: dict[tuple[object, ...], int] = {}
     for number, record, _ in records:
-        own = _travel_time(table, number, record, durations)
-        key = (fold(own.origin), fold(own.destination), own.mode, own.from_s)
+        own, line = _travel_time(table, number, record, durations), record.get("line", "")
+        key = (line, fold(own.origin), fold(own.destination), own.mode, own.from_s)
         if seen.setdefault(key, own.seconds) != own.seconds:
             raise InputError(
-                f"{sheet.where}, row {number}: {own.origin} to {own.destination} already has "
+                f"{where}, row {number}: {own.origin} to {own.destination} already has "
                 "another time. Keep one."
             )
-        yield own
+        yield line, own
 
 
 def _travel_time(
-    table: Table, number: int, record: dict[str, str], durations: Column
+    table: Table, number: int, record: dict[str, str], durations: Durations
 ) -> TravelTime:
-    seconds = durations.duration_s(record["duration"])
-    if seconds is None:
+    seconds = durations.seconds(record["duration"])
+    if seconds is None or seconds > LONGEST_S:
         raise table.fault(number, "duration", record["duration"], "Write minutes, such as 25.")
     for field in ("origin", "destination"):
         if not record[field]:

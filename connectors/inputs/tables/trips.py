@@ -1,126 +1,118 @@
 """An operator's table as timetables, one per line and day type."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from operator import itemgetter
 from pathlib import PurePath
 
-from connectors.inputs.days import WEEKDAY, dates_of, known_day_type, next_week, week_of
+from connectors.inputs.day_names import known_day_type
 from connectors.inputs.groups import with_block_mates
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
-from connectors.inputs.tables.headers import Layout, NoHeaderError, Table, find_table, is_heading
-from connectors.inputs.tables.rows import TripRow, trip_rows
-from connectors.inputs.tables.sheets import Sheet, read_sheets
+from connectors.inputs.tables.calendar import TableDay, table_days
+from connectors.inputs.tables.columns import note_encoding
+from connectors.inputs.tables.empty_running import learn_from_empty_running
+from connectors.inputs.tables.headers import Table, found_in
+from connectors.inputs.tables.layouts import TRIPS, find_timetables, sheets_in
+from connectors.inputs.tables.rows import Rows, TripRow
 from connectors.inputs.tables.terminals import Terminals
 from connectors.inputs.tables.times import Column
+from connectors.inputs.tables.titles import Title, read_title
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
 from crewsched.text import DAY, HOUR, fold
 
-TRIPS = Layout(
-    needs=(("start",), ("end", "duration"), ("origin",), ("destination",)),
-    optional=("trip_id", "line", "day_type", "date", "block_id", "passes", "km"),
-    example="A timetable has one row per trip, with both ends, not a column per stop or a list of "
-    "departures:\n  start,end,origin,destination\n  05:30,06:07,Bairro,Centro\n"
-    "  06:15,06:52,Centro,Bairro",
-)
+_ENDS = ("origin", "destination")
+_QUALIFIERS: dict[str, Callable[[TripRow], str]] = {
+    "direction": lambda row: row.cells.get("direction", ""),
+    "sheet": lambda row: row.table.sheet.title or "",
+    "days": lambda row: row.cells["day_type"],
+    "origin": lambda row: row.cells["origin"],
+}
+"""By which trips that share a number may be told apart."""
 
 
-def read_table(source: Source, options: ReadOptions, terminals: Terminals) -> Reading:
-    reading = Reading(source)
-    sheets = read_sheets(source.path, source.name, lambda cell: is_heading(cell, options.columns))
-    tables = _find_tables(sheets, options, reading)
-    groups: dict[tuple[str, str], list[tuple[Table, TripRow]]] = defaultdict(list)
-    day_names: dict[str, str] = {}
-    for table in tables:
-        line = options.lines[0] if len(options.lines) == 1 else PurePath(source.name).stem
-        day = _day_of_sheet(table, len(tables) > 1, options)
-        _note_assumptions(table, line, day, reading)
-        for row in trip_rows(table, options.day_start_s, reading):
-            written = row.cells.get("day_type", day)
-            day_type = known_day_type(written) or day_names.setdefault(fold(written), written)
-            groups[row.cells.get("line", line), day_type].append((table, row))
-    if not groups:
+def read_table(
+    source: Source, options: ReadOptions, terminals: Terminals, elsewhere: Sequence[str] = ()
+) -> Reading:
+    """`elsewhere` are the fields whose headings the user gave for another file too."""
+    reading, sheets = Reading(source), sheets_in(source.path, source.name, options)
+    here = {field for sheet in sheets for field in found_in(sheet, options.columns)}
+    columns = {f: name for f, name in options.columns.items() if f in here or f not in elsewhere}
+    options = options.model_copy(update={"columns": columns})
+    tables, run_times = find_timetables(sheets, options, reading)
+    every: list[TripRow] = []
+    for table, is_grid in tables:
+        section = _section_of(table, len(tables) > 1, options, source)
+        every += (own := Rows(table, options, run_times, reading).read(section, is_grid))
+        note_encoding(table.sheet, reading)
+        if not is_grid:
+            _note_assumptions(table, own, reading)
+    learn_from_empty_running(every, reading)
+    if not (rows := [row for row in every if not row.is_empty]):
         raise InputError(f"{source.name} has a header but no trips. {TRIPS.example}")
 
-    reading.lines = {line for line, _ in groups}
-    every = (row for rows in groups.values() for _, row in rows)
-    reading.stop_names = {row.cells[end] for row in every for end in ("origin", "destination")}
-    named = (name for name in reading.stop_names if Place(name).is_among(options.named_stops))
-    landmarks = [Place(terminals.canonical(name)) for name in sorted(named)]
-    week = week_of(asked) if (asked := options.date or options.week) else next_week()
-    chosen = set(options.lines)
-    if options.blocks == "feed":
-        blocks = (
-            (line, row.cells.get("block_id"))
-            for (line, _), rows in groups.items()
-            for _, row in rows
-        )
-        chosen = with_block_mates(options.lines, blocks)
-    for (line, day_type), rows in groups.items():
-        if chosen and line not in chosen:
-            continue
-        _refuse_several_dates(rows)
-        if trips := _trips(line, rows, terminals, reading):
-            siblings = [other for own, other in groups if own == line]
-            dates = dates_of(day_type, siblings, week)
+    place_of = partial(terminals.canonical, is_guess=bool(sheets[0].guessed_encoding))
+    reading.lines = {row.cells["line"] for row in rows}
+    reading.stop_names = {row.cells[end] for row in every for end in _ENDS}
+    named = {place_of(row.cells[end]) for row in rows for end in _ENDS}
+    landmarks = [Place(own) for own in sorted(named) if Place(own).is_among(options.named_stops)]
+    days = table_days(rows, options, reading)
+    chosen = _chosen_lines(days, options)
+    for day in (day for day in days if not chosen or day.line in chosen):
+        if trips := _trips(day, place_of, reading):
             timetable = Timetable(trips, landmarks=landmarks)
             reading.stop_names |= timetable.known_places.keys()
-            reading.days.append(LineDay(line, day_type, dates, timetable))
-    if reading.rejected and not reading.days:
-        raise InputError(f"{source.name} has no usable trip. {reading.rejected[0][1]}")
-    _note_spellings([row for rows in groups.values() for _, row in rows], terminals, reading)
+            reading.days.append(LineDay(day.line, day.day_type, day.dates, timetable))
+    if not days or (reading.rejected and not reading.days):
+        why = reading.rejected[0][1] if days else reading.notes[-1].message
+        raise InputError(f"{source.name} has no usable trip. {why}")
+    _note_spellings(rows, place_of, reading)
     return reading
 
 
-def _find_tables(sheets: list[Sheet], options: ReadOptions, reading: Reading) -> list[Table]:
-    """The sheets that are timetables. A cover or a page of notes may lie beside them."""
-    tables, refusals = [], []
-    for sheet in sheets:
-        if sheet.hidden:
-            reading.warn("skipped_sheet", f"{sheet.where} is hidden, and was skipped.")
-            continue
-        try:
-            tables.append(find_table(sheet, TRIPS, options.columns))
-        except NoHeaderError as refusal:
-            if _has_times(sheet):
-                raise
-            refusals.append(refusal)
-            if sheet.rows:
-                reading.inform("skipped_sheet", f"{sheet.where} holds no timetable.")
-    if not tables:
-        fallback = InputError(f"{reading.source.name} has no visible sheet.")
-        raise max(refusals, key=lambda refusal: refusal.recognised, default=fallback)
-    return tables
+def _section_of(table: Table, one_of_several: bool, options: ReadOptions, source: Source) -> Title:
+    """What the sheet's name, the options and the file's name say, in that order."""
+    name = table.sheet.title or ""
+    title = read_title(name, options, of_sheet=True)
+    if not one_of_several and name not in options.means:
+        title = title._replace(line="")
+    elif not any(title) and not _names_a_terminal(table, name):
+        title = Title(name)
+    line = options.lines[0] if len(options.lines) == 1 else PurePath(source.name).stem
+    day = options.day_types[0] if len(options.day_types) == 1 else ""
+    return Title(title.day or day, title.line or line)
 
 
-def _has_times(sheet: Sheet) -> bool:
-    plain = Column(())
-    rows = (
-        any(":" in cell and plain.moment(cell) for cell in cells) for _, cells in sheet.rows[:200]
+def _names_a_terminal(table: Table, name: str) -> bool:
+    terminals = {fold(record[end]) for _, record, _ in table.records() for end in _ENDS}
+    return any(len(own) > 3 and own in fold(name) for own in terminals)
+
+
+def _chosen_lines(days: list[TableDay], options: ReadOptions) -> set[str]:
+    if options.blocks != "feed" or not options.lines:
+        return set(options.lines)
+    blocks = (
+        (day.line, (block := row.cells.get("block_id")) and (when, block))
+        for day in days
+        for when in day.dates or [day.day_type]
+        for row in day.rows
     )
-    return sum(rows) > 1
+    return with_block_mates(options.lines, blocks)
 
 
-def _day_of_sheet(table: Table, one_of_several: bool, options: ReadOptions) -> str:
-    title = table.sheet.title
-    if title and (one_of_several or known_day_type(title)):
-        return title
-    return options.day_types[0] if len(options.day_types) == 1 else WEEKDAY
-
-
-def _note_assumptions(table: Table, line: str, day: str, reading: Reading) -> None:
+def _note_assumptions(table: Table, rows: list[TripRow], reading: Reading) -> None:
     where, columns = table.sheet.where, table.columns
-    if table.sheet.assumed_encoding:
-        reading.inform("encoding", f"Not UTF-8, so read as {table.sheet.assumed_encoding}.")
+    reading.columns.append((where, table.taken))
     if table.header_at:
         row = table.sheet.rows[table.header_at][0]
-        reading.inform(
-            "title_rows", f"{where}: the header is row {row}; rows above it are skipped."
-        )
-    assumed = [f"line {line}"] * ("line" not in columns)
-    assumed += [f"day type {known_day_type(day) or day}"] * ("day_type" not in columns)
+        reading.inform("title_rows", f"{where}: the header is row {row}; rows above it are titles.")
+    lines = dict.fromkeys(row.cells["line"] for row in rows)
+    days = dict.fromkeys(row.cells["day_type"] or "weekday" for row in rows if not row.date)
+    assumed = [f"line {some(lines)}"] * ("line" not in columns)
+    if days and not columns.keys() & {"day_type", "date"}:
+        assumed.append(f"day type {some(known_day_type(day) or day for day in days)}")
     assumed += ["row numbers as trip ids"] * ("trip_id" not in columns)
     if assumed:
         reading.inform("no_column", f"{where}: for want of a column, assumed {', '.join(assumed)}.")
@@ -130,31 +122,52 @@ def _note_assumptions(table: Table, line: str, day: str, reading: Reading) -> No
         reading.inform("spare_columns", f"{where}: did not use the columns {some(spare, 10)}.")
 
 
-def _trips(
-    line: str, rows: list[tuple[Table, TripRow]], terminals: Terminals, reading: Reading
-) -> list[Trip]:
-    trips: list[Trip] = []
-    first_used: dict[str, int] = {}
-    several_sheets = len({table.sheet.title for table, _ in rows}) > 1
-    for table, row in rows:
-        prefix = f"{table.sheet.title}-" if several_sheets else ""
-        trip_id = row.cells.get("trip_id") or f"{prefix}row{row.number}"
-        if trip_id in first_used:
-            mend = f"Row {first_used[trip_id]} has that id too. Give each trip its own."
-            raise table.fault(row.number, "trip_id", trip_id, mend)
-        first_used[trip_id] = row.number
+def _trips(day: TableDay, place_of: Callable[[str], str], reading: Reading) -> list[Trip]:
+    trips = []
+    for row, trip_id in zip(day.rows, _trip_ids(day, reading), strict=True):
         if row.end_s == row.start_s:
             reason = f"it has no length: it starts and ends at {row.cells['start']}"
-            reading.rejected.append((trip_id, f"{table.sheet.where}, row {row.number}: {reason}."))
+            reading.rejected.append(
+                (trip_id, f"{row.table.sheet.where}, row {row.number}: {reason}.")
+            )
             continue
-        origin, destination = (
-            terminals.canonical(row.cells[end]) for end in ("origin", "destination")
+        origin, destination = (place_of(row.cells[end]) for end in _ENDS)
+        calls = tuple(sorted(_calls(row, place_of), key=itemgetter(1)))
+        slot, block_id = (row.start_s, row.end_s, origin, destination), row.cells.get("block_id")
+        headsign = row.cells.get("headsign", "")
+        trips.append(
+            Trip(trip_id, *slot, day.line, block_id or None, calls, _km(row), (), headsign)
         )
-        block_id = row.cells.get("block_id") or None
-        slot, calls = (row.start_s, row.end_s, origin, destination), _calls(table, row, terminals)
-        in_order = tuple(sorted(calls, key=itemgetter(1)))
-        trips.append(Trip(trip_id, *slot, line, block_id, in_order, _km(row)))
     return trips
+
+
+def _trip_ids(day: TableDay, reading: Reading) -> list[str]:
+    rows = day.rows
+    several_sheets = len({row.table.sheet.title for row in rows}) > 1
+    ids = [
+        row.cells.get("trip_id")
+        or f"{row.table.sheet.title}-" * several_sheets + f"row{row.number}"
+        for row in rows
+    ]
+    uses = Counter(ids)
+    if len(uses) == len(ids):
+        return ids
+    for name, qualifier in _QUALIFIERS.items():
+        own = [
+            f"{i}-{qualifier(row)}" if uses[i] > 1 else i for i, row in zip(ids, rows, strict=True)
+        ]
+        if len(set(own)) == len(own):
+            example = next(new for new, old in zip(own, ids, strict=True) if new != old)
+            message = (
+                f"Line {day.line} repeats its trip numbers, so the {name} is added: {example}."
+            )
+            reading.inform("trip_numbers", message)
+            return own
+    first, again = [
+        row for i, row in zip(ids, rows, strict=True) if i == uses.most_common(1)[0][0]
+    ][:2]
+    mend = f"Row {first.number} has that id too. Give each trip its own."
+    raise again.table.fault(again.number, "trip_id", again.cells["trip_id"], mend)
 
 
 def _km(row: TripRow) -> float | None:
@@ -164,33 +177,26 @@ def _km(row: TripRow) -> float | None:
     return km if 0 < km < 150 * (row.end_s - row.start_s) / HOUR else None
 
 
-def _calls(table: Table, row: TripRow, terminals: Terminals) -> Iterator[Call]:
+def _calls(row: TripRow, place_of: Callable[[str], str]) -> Iterator[Call]:
     for written in filter(None, map(str.strip, re.split("[;|]", row.cells.get("passes", "")))):
         name, _, time = written.rpartition(" ")
         moment = Column(()).moment(time)
         at_s = row.start_s + (moment.seconds - row.start_s) % DAY if moment else 0
         if not name or not moment or at_s > row.end_s:
             mend = "Write stops with times within the trip, as in: Market 06:20; Hospital 06:41."
-            raise table.fault(row.number, "passes", row.cells["passes"], mend)
-        yield Call(Place(terminals.canonical(name)), at_s)
+            raise row.table.fault(row.number, "passes", row.cells["passes"], mend)
+        yield Call(Place(place_of(name)), at_s)
 
 
-def _refuse_several_dates(rows: list[tuple[Table, TripRow]]) -> None:
-    dated = [(table, row) for table, row in rows if row.date]
-    for table, row in dated:
-        if row.date != dated[0][1].date:
-            raise InputError(
-                f"{table.sheet.where}, row {row.number}: the date is {row.date}, but row "
-                f"{dated[0][1].number} has {dated[0][1].date}. Give each day its own day type, or "
-                "move --day-start if this trip ends the day before."
-            )
-
-
-def _note_spellings(rows: list[TripRow], terminals: Terminals, reading: Reading) -> None:
-    written = sorted({row.cells[end] for row in rows for end in ("origin", "destination")})
-    if alike := [
-        f"{name!r} as {terminals.canonical(name)!r}"
-        for name in written
-        if terminals.canonical(name) != name
-    ]:
+def _note_spellings(rows: list[TripRow], place_of: Callable[[str], str], reading: Reading) -> None:
+    written = sorted({row.cells[end] for row in rows for end in _ENDS})
+    if alike := [f"{name!r} as {place_of(name)!r}" for name in written if place_of(name) != name]:
         reading.inform("terminal_spellings", f"Read the terminals {some(alike)}.")
+    spellings = defaultdict(list)
+    for line in sorted(reading.lines):
+        spellings[fold(line).lstrip("0")].append(line)
+    if rivals := [" and ".join(map(repr, own)) for own in spellings.values() if len(own) > 1]:
+        reading.warn(
+            "line_spellings",
+            f"Kept apart the lines {some(rivals)}. If they are one, spell it one way.",
+        )

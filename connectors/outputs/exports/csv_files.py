@@ -12,9 +12,10 @@ COLUMNS = {
     "duties": "line day_type duty_id seq kind trip_id trip_line block_id start_time end_time "
     "origin destination origin_name destination_name start_s end_s paid reason duty_type "
     "depot relieves relieved_by",
-    "blocks": "line day_type block_id seq trip_id start_time end_time origin destination",
+    "blocks": "line day_type block_id seq trip_id start_time end_time origin destination "
+    "bus_id vehicle_type",
     "block_events": "line day_type block_id depot seq kind trip_id duty_id start_time end_time "
-    "origin destination origin_name destination_name",
+    "origin destination origin_name destination_name bus_id vehicle_type",
     "rosters": "roster_id date line day_type duty_id start_time end_time paid_hours",
 }
 

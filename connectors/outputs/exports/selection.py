@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from connectors.inputs.days import day_type_order, known_day_type
+from connectors.inputs.day_names import known_day_type
+from connectors.inputs.days import day_type_order
 from connectors.store.tables import Record
 from connectors.warehouse.reader import Warehouse
 from crewsched import InputError

@@ -39,6 +39,7 @@ SUMMARY = {
     "travel_minutes": "Travel minutes",
     "bus_changes": "Changes of bus",
     "vehicles_lower_bound": "Bound on buses",
+    "bus_cost": "Cost of buses",
 }
 EVENTS = {
     "duty_id": "Duty",
@@ -71,6 +72,8 @@ BUSES = {
     "destination_name": "To",
     "trip_id": "Trip",
     "duty_id": "Crew's duty",
+    "bus_id": "Bus",
+    "vehicle_type": "Vehicle type",
 }
 ROSTERS = {
     "roster_id": "Roster",

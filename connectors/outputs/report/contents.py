@@ -32,6 +32,7 @@ _DETAILS = {
         SELECT schedule_id, list([place, place_name] ORDER BY place) FROM stored.places""",
     "alternatives": """
         SELECT schedule_id, list({'number': alternative, 'duties': duties, 'cost': cost,
+            'vehicles': vehicles, 'bus_cost': coalesce(bus_cost, 0), 'unassigned': unassigned,
             'idle_minutes': idle_minutes, 'deadhead_minutes': deadhead_minutes}
             ORDER BY alternative)
         FROM stored.figures""",
@@ -41,13 +42,21 @@ _DETAILS = {
         FROM stored.progress""",
     "unassigned": """
         SELECT schedule_id, list((trip_id, reason) ORDER BY trip_id) FROM stored.unassigned""",
+    "fragile": """
+        SELECT schedule_id, list((trip_id, after_trip_id, waits_for, late_share)
+            ORDER BY late_share DESC, trip_id)
+        FROM fragile_connections JOIN schedules USING (line, day_type)""",
+    "buses": """
+        SELECT schedule_id, list_sort(list_distinct(list([block_id, bus_id, vehicle_type])))
+        FROM stored.blocks""",
 }
 
 
 def overview(warehouse: Warehouse) -> dict[str, Any]:
     schedules = warehouse.records("""
-        SELECT schedule_id, k.*, coalesce(dates, []) AS dates
+        SELECT schedule_id, k.*, coalesce(dates, []) AS dates, late_starts, lost_breaks, overruns
         FROM kpis k JOIN schedules USING (line, day_type)
+        LEFT JOIN punctuality USING (line, day_type)
         LEFT JOIN (
             SELECT line, day_type, list(date ORDER BY date) AS dates FROM day_types GROUP BY ALL
         ) USING (line, day_type)

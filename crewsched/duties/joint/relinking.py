@@ -70,7 +70,7 @@ def can_follow(linking: Linking, before: int, after: int) -> bool:
     if linking.drive[before, other.origin] == NONE or one.fleet != other.fleet:
         return False
     stands = standing(linking, before, after)
-    can_go_home = one.pull_in + other.pull_out <= other.start - one.end
+    can_go_home = one.pull_in + one.layover + other.pull_out <= other.start - one.end
     return stands >= one.layover and not (stands > linking.max_standing and can_go_home)
 
 

@@ -16,6 +16,7 @@ from connectors.store.succession import Entry
 from connectors.store.tables import read_records
 from crewsched import Rules
 from flows.settings import Rulebook, Settings
+from flows.steps.solve import Job
 
 
 def solve_options(settings: Settings) -> dict[str, Any]:
@@ -49,7 +50,10 @@ def _agree(then: Any, now: Any) -> bool:
 
 def schedule_id(day: LineDay, rules: Rules, settings: Settings) -> str:
     timetable = day.timetable
-    trips = [(t.id, t.slot, t.line, t.block_id, t.calls, t.km) for t in timetable.trips]
+    trips = [
+        (t.id, t.slot, t.line, t.block_id, t.calls, t.km, t.followed_by, t.headsign)
+        for t in timetable.trips
+    ]
     content = (
         day.line,
         day.day_type,
@@ -63,18 +67,36 @@ def schedule_id(day: LineDay, rules: Rules, settings: Settings) -> str:
     return f"{slug(day.line)}-{slug(day.day_type)}-{key}"
 
 
+def search_id(day: LineDay, job: Job) -> str:
+    """The same for two days of a line that differ only in the ids of their trips."""
+    timetable, kinds = day.timetable, job.rules.vehicle_type
+    ids_matter = timetable.through or any(own.trips or own.except_trips for own in kinds)
+    by_block = job.options["blocks"] == "feed"
+    trips = [
+        (t.slot, t.line, t.calls, t.km, by_block and t.block_id, ids_matter and t.id)
+        for t in timetable.trips
+    ]
+    earlier = (
+        [row["signature"] for row in read_records(job.previous["duties"])] if job.previous else []
+    )
+    return _digest(
+        day.line, trips, timetable.travel_times, timetable.special_times, job.rules, earlier
+    )
+
+
 def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) -> str:
     """The same for two runs that would read the same schedules from the same bytes."""
-    travel_times = None
-    with suppress(OSError):
-        travel_times = settings.travel_times and Path(settings.travel_times).read_bytes()
+    tables = []
+    for name in filter(None, (settings.travel_times, settings.run_times)):
+        with suppress(OSError):
+            tables.append(Path(name).read_bytes())
     return _digest(
         [(source.location, source.sha256) for source in sources],
         settings.model_dump(
             exclude={"sources", "out", "workers", "direct", "dask", "lang", "delays"}
         ),
         rulebook.contents(),
-        travel_times,
+        tables,
         settings.week or settings.date or next_week(),
         [_code_of(package) for package in ("crewsched", "connectors", "flows")],
     )

@@ -4,10 +4,12 @@ import datetime as dt
 import secrets
 import tempfile
 from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 
 from connectors.files import write_file
-from connectors.inputs.pools import parse_pools, pool_lines, pools_for_blocks
+from connectors.inputs.affinity import advise, sharing_buses, suggested_pools
+from connectors.inputs.pools import AUTO, grown_by, parse_pools, pool_lines
 from connectors.inputs.reading import (
     LineDay,
     Reading,
@@ -23,7 +25,7 @@ from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules
-from crewsched.errors import suggest
+from crewsched.errors import some, suggest
 from crewsched.solve import refuse_unplannable
 from flows.settings import Rulebook, Settings
 from flows.steps.plan.coverage import refuse_lost_trips
@@ -31,6 +33,7 @@ from flows.steps.plan.identity import (
     made_alike,
     request_id,
     schedule_id,
+    search_id,
     settings_id,
     solve_options,
 )
@@ -52,6 +55,8 @@ class Run:
     entries: list[Entry] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
     """For the entries that are not stored yet, largest first."""
+    copies: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)
+    """Per job, the schedules that differ from its own only in their trips' ids, with those ids."""
     errors: dict[str, str] = field(default_factory=dict)
     """By schedule id."""
 
@@ -60,10 +65,14 @@ class Run:
         return Store(Path(self.settings.out))
 
 
-def check_settings(settings: Settings) -> Rulebook:
-    """Refuse all that can be refused without reading a source."""
+def refuse_no_source(settings: Settings) -> None:
     if not settings.sources:
         raise InputError("No source was given. Name a GTFS zip, folder or URL, or a table.")
+
+
+def check_settings(settings: Settings) -> Rulebook:
+    """Refuse all that can be refused without reading a source."""
+    refuse_no_source(settings)
     rulebook = Rulebook(settings)
     for rules in rulebook.contents():
         refuse_unplannable(rules, settings.blocks, settings.solver)
@@ -102,9 +111,16 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
         refuse_lost_trips(settings, run.readings, list(before.values()), run.entries, unattended)
         for source in sources:
             store.keep_source(source)
+    firsts: dict[str, tuple[str, LineDay]] = {}
     for entry, day in zip(run.entries, days, strict=False):
         if not store.has_schedule(entry.schedule_id):
-            run.jobs.append(_job(run, entry, day, rules_of(day, rulebook), before.get(entry.key)))
+            job = _job(run, entry, day, rules_of(day, rulebook), before.get(entry.key))
+            first, like = firsts.setdefault(search_id(day, job), (job.schedule_id, day))
+            if like is day:
+                run.jobs.append(job)
+            else:
+                pairs = zip(like.timetable.trips, day.timetable.trips, strict=True)
+                run.copies.setdefault(first, {})[job.schedule_id] = {a.id: b.id for a, b in pairs}
     run.jobs.sort(key=lambda job: -job.size)
     return run
 
@@ -131,9 +147,32 @@ def read_days(
                 "unused_override",
                 f"An override names no line: {line!r}. {suggest(line, sorted(known))}",
             )
-    if settings.blocks == "feed":
-        pools = pools_for_blocks(readings, pools)
-    return readings, choose_days(pool_lines(readings, pools), settings)
+    metres = rulebook.general.travel.same_place_metres
+    if AUTO in settings.pools:
+        kind_of = partial(_kind_of, readings, pools, rulebook)
+        pools = grown_by(pools, suggested_pools(readings, cache(kind_of), metres))
+    if settings.blocks != "free":
+        pools = grown_by(pools, sharing_buses(readings, by_block=settings.blocks == "feed"))
+    days = choose_days(pool_lines(readings, pools), settings)
+    advise(readings, days, settings.blocks, metres)
+    depots = sorted({name for reading in readings for name in reading.depots})
+    if depots and settings.blocks == "feed" and rulebook.add_depots(depots):
+        readings[0].inform(
+            "depot_of_source",
+            f"The blocks pull out from {some(depots)}, which is taken as their depot.",
+        )
+    return readings, days
+
+
+def _kind_of(
+    readings: list[Reading], pools: dict[str, list[str]], rulebook: Rulebook, line: str
+) -> object:
+    """What the lines of one pool must share. None for a line that is in a pool already."""
+    if any(line in members for members in pools.values()):
+        return None
+    reading = next(own for own in readings if line in own.lines)
+    source = reading.source.sha256 if reading.kind == "gtfs" else None
+    return source, reading.modes.get(line), rulebook.overrides_of(line)
 
 
 def rules_of(day: LineDay, rulebook: Rulebook) -> Rules:
@@ -174,6 +213,7 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
         agencies=reading.agencies,
         solved_run_id=run.id,
         checked_run_id=run.id,
+        line_name=reading.long_names.get(day.line),
     )
 
 

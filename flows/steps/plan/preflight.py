@@ -47,7 +47,7 @@ def _note_idle_keys(days: list[LineDay], general: Rules, blocks: str, reading: R
 def _note_blocks(days: list[LineDay], reading: Reading) -> None:
     trips = [trip for day in days for trip in day.timetable.trips]
     without = sum(trip.block_id is None for trip in trips)
-    if without == len(trips):
+    if without == len(trips) and not any(trip.followed_by for trip in trips):
         raise InputError(
             f"{reading.source.name} gives no trip a block. Use --blocks build, or name a table's "
             "column with --column block_id=NAME."

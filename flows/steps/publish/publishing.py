@@ -36,6 +36,9 @@ class Outcome:
     failures: list[Record]
     readings: list[Reading]
     notices: list[str]
+    searches: int = 0
+    copied: int = 0
+    """From another day that has the same trips."""
     rostering: Rostering | None = None
     delays: Delays = field(default_factory=Delays)
 
@@ -53,8 +56,9 @@ def publish_run(run: Run) -> Outcome:
         for entry in made
     ]
     failures = [vars(entry) | {"error": run.errors[entry.schedule_id]} for entry in failed]
-    solved = len(run.jobs) - len(failed)
-    outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [])
+    solved = sum(job.schedule_id not in run.errors for job in run.jobs)
+    outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [], len(run.jobs))
+    outcome.copied = sum(len(own) for first, own in run.copies.items() if first not in run.errors)
     outcome.delays = simulate_delays(run, made)
     outcome.notices += outcome.delays.notices
     with store.publishing():

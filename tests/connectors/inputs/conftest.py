@@ -27,3 +27,13 @@ def read(tmp_path):
         return Found(read_sources([locate(str(path), tmp_path) for path in paths], parsed), parsed)
 
     return read
+
+
+@pytest.fixture
+def table(tmp_path, read):
+    def table(content, **options):
+        path = tmp_path / "t.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read(path, **options)
+
+    return table

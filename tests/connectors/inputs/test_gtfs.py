@@ -161,7 +161,7 @@ def test_twins_are_kept_unless_dropped(feed):
             "row 2: start_date is '4/3/24'",
         ),
         ({"calendar_dates": DATES + "wk,20240305,3\n"}, "row 2: exception_type is '3'"),
-        ({"stops": "stop_id,stop_name,stop_lat\nA,Rua 1, 20,-30\n"}, "row 2: '-30' lies beyond"),
+        ({"stops": "stop_id,stop_code,stop_lat\nA,Rua 1, 20,-30\n"}, "row 2: '-30' lies beyond"),
         ({"trips": TRIPS + 'r1,wk,"out\nr1,wk,back\n'}, "row 2: the quote before 'out'"),
         ({"frequencies": FREQUENCIES + "out,6:00:00,7:00:00,0,\n"}, "row 2: headway_secs is '0'"),
         ({"routes": ROUTES + "r1,x,1,1\n"}, "no bus trips, only 2 subway trips.*--modes subway"),
@@ -303,3 +303,92 @@ def test_too_much_input_is_refused(feed, monkeypatch):
     monkeypatch.setattr(limits, "FEED_ROWS", 4)
     with pytest.raises(InputError, match=r"stop_times.txt has 5 rows"):
         feed()
+
+
+def test_a_thin_holiday_week_is_still_next_week(feed):
+    monday = dt.date.today() + dt.timedelta(7 - dt.date.today().weekday())
+    closed = "".join(f"wk,{monday + dt.timedelta(day):%Y%m%d},2\n" for day in range(1, 5))
+    found = feed(
+        calendar=CALENDAR + "wk,1,1,1,1,1,0,0,20200101,20991231\n", calendar_dates=DATES + closed
+    )
+    assert (found.days[0].dates, "unusual_day" in found.notes) == ((monday,), True)
+
+
+def test_a_service_that_ends_before_it_starts_is_named(feed):
+    calendar = (
+        CALENDAR + "wk,1,1,1,1,1,0,0,20240304,20240331\nextra,1,1,1,1,1,0,0,20240331,20240304\n"
+    )
+    assert (
+        "extra run on no date"
+        in feed(calendar=calendar, trips=TWO_SERVICES).notes["dormant_services"]
+    )
+
+
+def test_a_stray_comma_in_a_name_shifts_no_column(feed):
+    found = feed(
+        agency="agency_id,agency_name,agency_url\nx,Buses, East,https://example.org\n",
+        trips="route_id,service_id,trip_id,trip_headsign,direction_id,block_id,shape_id\n"
+        "r1,wk,out,Quay, North,0,b,\nr1,wk,back,Mill,1,b,\n",
+    )
+    trips = found.days[0].timetable.trips
+    assert [(t.headsign, t.block_id) for t in trips] == [("Quay, North", "b"), ("Mill", "b")]
+    assert "row 2" in found.notes["stray_comma"]
+
+
+def test_a_feed_is_read_in_one_code_page(tmp_path, read):
+    tables = feed_tables(
+        routes=ROUTES + "r1,x,港07,3\n", stops="stop_id,stop_name\nA,ひかりが丘\nB,市役所前\n"
+    )
+    path = write_zip(
+        tmp_path / "f.zip", {name: text.encode("cp932") for name, text in tables.items()}
+    )
+    guessed, told = read(path), read(path, encoding="shift_jis")
+    assert list(guessed.counts) == list(told.counts) == [("港07", "weekday")]
+    assert ("encoding" in guessed.notes, "encoding" in told.notes) == (True, False)
+
+
+def test_a_trip_on_demand_is_called_that(feed):
+    header = STOP_TIMES.replace("\n", ",start_pickup_drop_off_window\n")
+    found = feed(stop_times=header + "out,,,,1,9:00:00\nout,,,,2,9:00:00\n" + BACK)
+    assert "on demand" in found.rejected["out"]
+
+
+def test_an_impossible_speed_is_pointed_out(feed):
+    found = feed(stops="stop_id,stop_lat,stop_lon\nA,-30,-51\nB,30,-51\n")
+    assert "10,008 km/h" in found.notes["impossible_speed"]
+
+
+def test_a_tram_is_not_the_bus_of_its_number(feed):
+    found = feed(
+        {"modes": "all"},
+        routes=ROUTES + "r1,x,1,3\nr2,x,1,0\n",
+        trips=TRIPS + "r1,wk,out\nr2,wk,back\n",
+    )
+    assert [line for line, _ in found.counts] == ["1", "1 (tram)"]
+
+
+def test_two_agencies_twins_are_one_trip(feed):
+    found = feed(
+        {"drop_twins": True},
+        routes=ROUTES + "r1,x,1,3\nr2,y,1,3\n",
+        trips=TRIPS + "r1,wk,out\nr2,wk,back\n",
+        stop_times=STOP_TIMES + calls("out", "6:00", "6:40") + calls("back", "6:00", "6:40"),
+    )
+    assert (found.trips, list(found.rejected)) == (CLEAN[:1], ["back"])
+
+
+@pytest.mark.parametrize(
+    ("days", "lines"), [("1,0,0,0,0,0,0", ["1", "2"]), ("0,0,0,0,0,1,1", ["1"])]
+)
+def test_a_line_brings_along_those_that_share_its_bus_on_some_day(feed, days, lines):
+    found = feed(
+        {"lines": "1", "blocks": "feed"},
+        routes=ROUTES + "r1,x,1,3\nr2,x,2,3\n",
+        calendar=feed_tables()["calendar.txt"] + f"extra,{days},20240304,20240331\n",
+        trips="route_id,service_id,trip_id,block_id\nr1,wk,out,b\nr2,extra,back,b\n",
+    )
+    assert list(dict(list(found.counts))) == lines
+
+
+def test_trips_are_measured_for_a_range(feed):
+    assert [trip.km for trip in feed({"distances": True}).days[0].timetable.trips] == [6.39, 6.39]

@@ -1,35 +1,14 @@
 import datetime as dt
 
 import pytest
-from openpyxl import Workbook
 
 from connectors import read_timetable
 from crewsched import InputError, Rules
+from tests.builders import workbook
 
 HEADER = "trip_id,start,end,origin,destination\n"
 TEXT = HEADER + "1,05:30,06:07,São José,Centro\n2,06:15,06:52,Centro,São José\n"
 CLEAN = ["1 05:30 06:07 São José Centro", "2 06:15 06:52 Centro São José"]
-
-
-@pytest.fixture
-def table(tmp_path, read):
-    def table(content, **options):
-        path = tmp_path / "t.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read(path, **options)
-
-    return table
-
-
-def workbook(path, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize(
@@ -46,6 +25,11 @@ def workbook(path, **sheets):
         TEXT.replace(HEADER, "idv,hi,hf,ti,tf\n"),
         TEXT.replace(HEADER, "Viagem,HORÁRIO DE SAÍDA,Chegada (hh:mm),Origem,Destino\n"),
         TEXT.replace(HEADER, "Viaje,Hora de salida,Hora de llegada,Origen,Destino\n"),
+        TEXT.replace(HEADER, "Fahrt,Abfahrt,Ankunft,von,nach\n"),
+        TEXT.replace(HEADER, "Course,Heure de départ,Heure d'arrivée,De,Vers\n"),
+        TEXT.replace(HEADER, "Corsa,Partenza,Arrivo,Da,A\n"),
+        TEXT.replace(HEADER, "Rit,Vertrek,Aankomst,Van,Naar\n"),
+        TEXT.replace("end", "minutes").replace("06:07", "37:00").replace("06:52", "37:00"),
         TEXT.replace("end", "Duração").replace("06:07", "37").replace("06:52", "0:37"),
         TEXT.replace("Centro,São José", " CENTRO , sao  jose"),
     ],
@@ -59,6 +43,12 @@ def test_however_it_was_saved_or_headed(table, content):
     [
         ("5:30", "06:07:00", "05:30 06:07"),
         ("5h30", "6h", "05:30 06:00"),
+        ("5.30", "6.07", "05:30 06:07"),
+        ("5.75", "6.9", "05:45 06:54"),
+        ("530a", "6.07pm", "05:30 18:07"),
+        ("5:30 Uhr", "6u07", "05:30 06:07"),
+        ("23:50", "00:20+1", "23:50 24:20"),
+        ("23:50:00", "1.00:20:00", "23:50 24:20"),
         ("0530", "607", "05:30 06:07"),
         ("5:30 PM", "6:07 p.m.", "17:30 18:07"),
         ("11:50 PM", "12:20 AM", "23:50 24:20"),
@@ -84,28 +74,39 @@ def test_the_day_start_can_move(table):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (HEADER + "1,5.30,06:07,A,B\n", r"t.csv, row 2: start is '5.30'. Write a time"),
+        (HEADER + "1,5:3,06:07,A,B\n", r"t.csv, row 2: start is '5:3'. Write a time"),
+        (HEADER + "1,5.5,6.25,A,B\n", r"start is '5.5'. That is 05:50, or in hours 05:30"),
+        (HEADER + "1,11:30,12:10,A,B\n2,1:00,1:40,B,A\n", "row 3.*That is 01:00 or 13:00"),
+        ("start,minutes,from,to\n7:00,0.35,A,B\n", "may be 35 min or 21 min"),
+        (HEADER + "1,05:30,06:07,#REF!,B\n", "row 2: #REF! is a spreadsheet's error"),
+        ("line,start,end,from,to\n#N/A,5:30,6:07,A,B\n", "row 2: #N/A is a spreadsheet's error"),
+        ("date,start,end,from,to\n08/06/2019,5:30,6:07,A,B\n", "Saturday 2019-06-08 or Tuesday"),
+        (
+            "Odjazd,Przyjazd,Z,Do\n5:30,6:07,Rynek,Huta\n6:15,6:52,Huta,Rynek\n",
+            "no column for start",
+        ),
+        (
+            "Mill,Quay\n5:30,6:07\nthen every 20 minutes\n9:30,10:07\n",
+            "row 3 stands for many trips",
+        ),
+        ("Mill,Quay,Pier\n12:40,12:55,1:10\n", "Pier at 01:10 comes after 12:55"),
+        ('<?xml version="1.0"?>\n<PublicationDelivery/>\n', "XML.*not read.*to GTFS"),
         (HEADER + "1,05:30,,A,B\n", "row 2: end is blank"),
         (HEADER + "1,,,A,B\n", "row 2: start is blank"),
         (HEADER + "1,05:30,06:07,,B\n", "row 2: origin is blank"),
         (HEADER + "1,09:30,09:07,A,B\n", "row 2: end is '09:07'. That is before the start"),
-        (TEXT.replace("2,06", "1,06"), "row 3: trip_id is '1'. Row 2 has that id too"),
+        (
+            HEADER + "1,5:30,6:07,A,B\n1,6:30,7:07,A,B\n",
+            "row 3: trip_id is '1'. Row 2 has that id too",
+        ),
         (TEXT.replace("Centro\n", "Centro, RS\n"), "row 2: 'RS' lies beyond"),
         (TEXT.replace("1,05", '"1,05'), "quote"),
         (
             "start,departure,end,origin,destination\n",
             "both 'start' and 'departure'.*--column start=",
         ),
-        (
-            "Bairro,Praça,Centro\n05:30,05:50,06:07\n",
-            "no column for start, end, origin.*\n.*start,end",
-        ),
         ("Saída,Origem\n05:30,A\n", "no column for end, destination.*one row per trip"),
-        (TEXT.replace("2,06", "Sábado\n2,06"), "row 3: 'Sábado' seems to begin another day"),
-        (
-            HEADER + "1,2024-03-04 05:30,6:00,A,B\n2,2024-03-05 05:30,6:00,A,B\n",
-            "row 3: the date is",
-        ),
+        (TEXT.replace("2,06", "From Monday 4 March\n2,06"), "row 3.*seems to begin another day"),
         (HEADER, "no trips"),
         ("", "is empty"),
         (b"\x89PNG\x00\x01\x02", "not text"),

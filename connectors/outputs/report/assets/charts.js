@@ -31,6 +31,9 @@ function bar(kind, x, width, middle, rowHeight, attributes = {}) {
 const reliefMark = (x, middle, attributes = {}) =>
   svg("path", { class: "relief", d: `M${x},${middle - 6}l4,6l-4,6l-4,-6z`, ...attributes });
 
+const fragileMark = (x, middle, attributes = {}) =>
+  svg("path", { class: "fragile", d: `M${x - 5},${middle - 8}h10l-5,9z`, ...attributes });
+
 const legend = (entries) =>
   html("div", { class: "legend" }, entries.map(([mark, label]) => html("span", {}, svg("svg", { width: 28, height: 16 }, mark), label)));
 
@@ -38,7 +41,8 @@ function kindsLegend(rows) {
   const events = rows.flatMap((row) => row.events);
   const kinds = Object.keys(BAR_HEIGHT).filter((kind) => events.some((event) => event.kind === kind));
   const reliefs = events.some(({ relieves }) => relieves) ? [[reliefMark(14, 8), words.relief]] : [];
-  return legend([...kinds.map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]), ...reliefs]);
+  const fragile = events.some(({ late }) => late) ? [[fragileMark(14, 12), words.fragile]] : [];
+  return legend([...kinds.map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]), ...reliefs, ...fragile]);
 }
 
 // Rows are {label, link, events}, and events {kind, start, end, tip}.
@@ -59,7 +63,8 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
       return svg(row.link ? "a" : "g", row.link ? { href: row.link } : {},
         labelled && svg("text", { x: 0, y: middle + 4 }, row.label.slice(-18)),
         row.events.map(({ kind, start, end, tip }) => bar(kind, x(start), x(end) - x(start), middle, rowHeight, { "data-tip": tip })),
-        labelled && row.events.filter(({ relieves }) => relieves).map(({ start, tip }) => reliefMark(x(start), middle, { "data-tip": tip })));
+        labelled && row.events.filter(({ relieves }) => relieves).map(({ start, tip }) => reliefMark(x(start), middle, { "data-tip": tip })),
+        labelled && row.events.filter(({ late }) => late).map(({ start, tip }) => fragileMark(x(start), middle, { "data-tip": tip })));
     });
     charts.push(svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, bars));
   }

@@ -4,12 +4,14 @@ function unpack(schedule, data) {
   const names = new Map([...data.places, ...data.other_places].map(([id, name]) => [id, name || id]));
   const trips = new Map(data.trips.map(([id, line, start, end, bus]) => [id, { id, line, start, end, bus }]));
   const types = new Map(data.types);
+  const fragile = new Map((data.fragile ?? []).map((row) => [row[0], fragility(row)]));
   const events = data.events.map(([alternative, duty, kind, tripId, start, end, origin, destination, paid, block, relieves, relievedBy]) => {
     const [from, to, trip] = [names.get(origin), names.get(destination), trips.get(tripId)];
     const name = words.kinds[kind] + (paid ? "" : ` (${words.unpaid})`);
     const bus = alternative === 1 && (block ?? trip?.bus);
     const takesOver = relieves && phrase(words.takes_over, { duty: relieves, bus, place: from });
     const handsOver = relievedBy && phrase(words.hands_over, { duty: relievedBy, bus, place: to });
+    const late = alternative === 1 && start === trip?.start && fragile.get(tripId);
     const tip = [
       [duty, alternative === 1 && types.get(duty), `${name} ${tripId ?? ""}`].filter(Boolean).join(" · "),
       `${clock(start)}–${clock(end)} (${number((end - start) / 60)} min)`,
@@ -17,8 +19,9 @@ function unpack(schedule, data) {
       [trip && `${words.columns.line} ${trip.line}`, bus && `${words.bus} ${bus}`].filter(Boolean).join(" · "),
       takesOver,
       handsOver,
+      late,
     ].filter(Boolean).join("\n");
-    return { alternative, duty, kind, name, trip, bus, start, end, from, to, tip, relieves, takesOver, handsOver };
+    return { alternative, duty, kind, name, trip, bus, start, end, from, to, tip, relieves, takesOver, handsOver, late };
   });
   const alternatives = data.alternatives.map((figures) => {
     const duties = groupBy(events.filter((event) => event.alternative === figures.number), (event) => event.duty);
@@ -35,14 +38,16 @@ function unpack(schedule, data) {
   return { trips: [...trips.values()], alternatives, duties: alternatives[0].rows, day: wholeHours([...events, ...trips.values()]) };
 }
 
-const heading = (schedule) => `${words.columns.line} ${schedule.line} · ${dayName(schedule.day_type)}`;
+const percent = (share) => `${number(100 * share, 1)}%`;
+const fragility = ([, after, waitsFor, share]) => phrase(words.waits_for[waitsFor], { share: percent(share), trip: after });
+const heading = (schedule) => `${words.columns.line} ${schedule.line_name} · ${dayName(schedule.day_type)}`;
 const dates = (schedule) => schedule.dates.map(date).join(", ");
 const section = (title, ...content) => html("section", {}, html("h2", {}, title), content);
 const proof = (found, bound) => (found === bound ? words.proven : phrase(words.at_least, { bound: number(bound) }));
 
 function schedulePage(schedule, data) {
   const { trips, alternatives, duties, day } = unpack(schedule, data);
-  const buses = busRows(trips, duties);
+  const buses = busRows(trips, duties, data.buses ?? []);
   const cards = html("a", { href: `#cards/${schedule.schedule_id}` }, words.cards);
   return [
     html("h1", {}, heading(schedule)),
@@ -66,10 +71,32 @@ function schedulePage(schedule, data) {
       section(words.load, loadChart(duties, trips, day)),
       data.progress.length > 0 && section(words.convergence, convergenceChart(schedule, data.progress))),
     section(words.blocks, kindsLegend(buses), gantt(buses, day)),
-    section(words.alternatives, alternatives.length > 1
+    schedule.late_starts !== null && lateRunning(schedule, data.fragile ?? []),
+    schedule.blocks === "joint" ? fleetSizes(schedule, alternatives) : section(words.alternatives, alternatives.length > 1
       ? html("div", { class: "side-by-side" }, alternatives.map((own) => alternativePanel(own, day)))
       : html("p", { class: "quiet" }, words.no_alternatives)),
   ];
+}
+
+function lateRunning(schedule, fragile) {
+  return section(words.late_running,
+    tiles(...["late_starts", "lost_breaks", "overruns"].map((name) => [percent(schedule[name]), words[name]])),
+    fragile.length > 0 && html("details", { class: "warning" },
+      html("summary", {}, `${words.fragile} `, html("b", {}, number(fragile.length))),
+      html("ul", {}, fragile.map((row) => html("li", {}, html("b", {}, row[0]), ` ${fragility(row)}`)))));
+}
+
+function fleetSizes(schedule, alternatives) {
+  const total = (own) => own.cost + own.bus_cost;
+  const isMoney = schedule.objective === "pay";
+  const rows = [...alternatives].sort((a, b) => a.vehicles - b.vehicles).map((own) => html("tr", {}, [
+    number(own.vehicles), number(own.duties), number(own.unassigned), number(own.cost, 1), number(own.bus_cost, 1),
+    own.number === 1 ? words.chosen : isMoney && `+${number(total(own) - total(alternatives[0]), 1)}`,
+  ].map((cell) => html("td", {}, cell))));
+  const { vehicles, duties, cost, bus_cost } = words.columns;
+  return alternatives.length > 1 && section(words.fleet_sizes,
+    table({}, [vehicles, duties, words.unassigned, cost, bus_cost, ""], rows),
+    schedule.vehicles === schedule.vehicles_lower_bound && html("p", { class: "quiet" }, words.no_bus_fewer));
 }
 
 function typeCounts(duties) {
@@ -101,11 +128,12 @@ function convergenceChart(schedule, progress) {
   ];
 }
 
-function busRows(trips, duties) {
+function busRows(trips, duties, blocks) {
+  const names = new Map(blocks.map(([block, bus, type]) => [block, [bus ?? block, type].filter(Boolean).join(" ")]));
   const driven = duties.flatMap(({ events }) => events.filter(({ bus }) => bus));
   const crewed = new Set(driven.map(({ trip }) => trip));
   const others = trips.filter((trip) => trip.bus && !crewed.has(trip)).map((trip) => ({ ...trip, kind: "trip", tip: trip.id }));
-  return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => bus)].map(([label, events]) => ({ label, events }));
+  return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => names.get(bus) ?? bus)].map(([label, events]) => ({ label, events }));
 }
 
 function alternativePanel(own, day) {
