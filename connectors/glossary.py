@@ -161,6 +161,7 @@ COLUMNS = {
     "source_hash": _text("SHA-256 of the source, which names its copy in sources/."),
     "location": _text("Path or URL of the source."),
     "agencies": Column("VARCHAR[]", "The agencies that the feed names."),
+    "timezone": _text("That which the feed names."),
     "stale": _flag("True if the latest attempt failed, so that this is an older schedule."),
     "error": _text("Why the schedule could not be made."),
     "severity": _text("info, or warning if it deserves a look."),

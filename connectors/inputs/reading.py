@@ -148,6 +148,7 @@ class Reading:
     source: Source
     kind: Literal["gtfs", "table"] = "table"
     agencies: tuple[str, ...] = ()
+    timezone: str | None = None
     days: list[LineDay] = field(default_factory=list)
     rejected: list[tuple[str, str]] = field(default_factory=list)
     """Trip ids with reasons."""

@@ -30,6 +30,7 @@ class Entry:
     stale: bool = False
     line_name: str | None = None
     """Of a line that goes by an id."""
+    timezone: str | None = None
 
     @property
     def key(self) -> tuple[str, str]:

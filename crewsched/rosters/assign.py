@@ -1,5 +1,6 @@
 """The fewest crews for a week's duties, and a bound on how few there can be."""
 
+import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -10,19 +11,23 @@ from numpy.typing import NDArray
 from crewsched.errors import IllegalScheduleError, InputError
 from crewsched.model.peaks import most_at_once
 from crewsched.rosters.check import check_rosters
-from crewsched.rosters.model import WEEK, DatedDuty, Roster, Rostering
+from crewsched.rosters.model import DatedDuty, Roster, Rostering, dawns_s
 from crewsched.rules import Rules
 from crewsched.rules.roster import RosterRules
-from crewsched.text import DAY, HOUR
+from crewsched.text import HOUR
 
 MENDING_MOVES_PER_DUTY = 3000
 COMFORT_MOVES_PER_DUTY = 2000
 
 
 def make_rosters(
-    duties: Iterable[DatedDuty], rules: Rules | None = None, seed: int = 0
+    duties: Iterable[DatedDuty],
+    rules: Rules | None = None,
+    seed: int = 0,
+    timezone: dt.tzinfo | None = None,
 ) -> Rostering:
-    """Give the duties of one Monday-to-Sunday week to the fewest crews, then even them out."""
+    """Give the duties of one Monday-to-Sunday week to the fewest crews, then even them out.
+    With a `timezone`, rests count in real time across a change of the clocks."""
     rules, ordered = rules or Rules(), sorted(duties)
     if len({duty.date.isocalendar()[:2] for duty in ordered}) > 1:
         raise InputError("The duties are of more than one week. Roster one week at a time.")
@@ -34,16 +39,19 @@ def make_rosters(
             )
     if not ordered:
         return Rostering((), 0)
-    bound = _fewest_crews(ordered, rules.roster)
-    weeks = sorted(_search(ordered, rules.roster, bound, seed), key=lambda w: (w[0].start_s, w[0]))
+    dawns = dawns_s(ordered[0].date, timezone)
+    bound = _fewest_crews(ordered, rules.roster, dawns)
+    weeks = sorted(
+        _search(ordered, rules.roster, dawns, bound, seed), key=lambda w: (w[0].start_s, w[0])
+    )
     width = max(2, len(str(len(weeks))))
     rosters = tuple(Roster(f"R{number:0{width}}", week) for number, week in enumerate(weeks, 1))
-    if breaches := check_rosters(rosters, ordered, rules):
+    if breaches := check_rosters(rosters, ordered, rules, timezone):
         raise IllegalScheduleError(f"The checker rejected the rosters: {breaches[0]}")
     return Rostering(rosters, bound)
 
 
-def _fewest_crews(duties: list[DatedDuty], rules: RosterRules) -> int:
+def _fewest_crews(duties: list[DatedDuty], rules: RosterRules, dawns: list[int]) -> int:
     most_paid_s, rest_s = round(rules.max_weekly_hours * HOUR), round(rules.min_rest_hours * HOUR)
     paid = sorted(duty.paid_s for duty in duties)
     days = min(
@@ -53,7 +61,7 @@ def _fewest_crews(duties: list[DatedDuty], rules: RosterRules) -> int:
     tied_up = (
         (shift + duty.start_s, shift + duty.end_s + rest_s)
         for duty in duties
-        for shift in (duty.date.weekday() * DAY, duty.date.weekday() * DAY + WEEK)
+        for shift in (dawns[duty.date.weekday()], dawns[duty.date.weekday()] + dawns[7])
     )
     return max(
         *Counter(duty.date for duty in duties).values(),
@@ -64,7 +72,7 @@ def _fewest_crews(duties: list[DatedDuty], rules: RosterRules) -> int:
 
 
 def _search(
-    duties: list[DatedDuty], rules: RosterRules, crews: int, seed: int
+    duties: list[DatedDuty], rules: RosterRules, dawns: list[int], crews: int, seed: int
 ) -> list[tuple[DatedDuty, ...]]:
     """Start at the bound, and hire only while some week stays illegal."""
     # Imported here so that reading, checking and reporting never wait for numba to load.
@@ -77,14 +85,15 @@ def _search(
     limits = (rules.min_rest_hours, rules.weekly_rest_hours, rules.max_weekly_hours)
     min_rest, weekly_rest, max_paid = (round(hours * HOUR) for hours in limits)
     week = Week(
-        start + day * DAY,
-        end + day * DAY,
+        start + np.take(dawns, day),
+        end + np.take(dawns, day),
         paid,
         np.unique([duty.line for duty in duties], return_inverse=True)[1],
         min_rest,
         weekly_rest,
         max_paid,
         rules.max_working_days,
+        dawns[7],
     )
     rng, grid = np.random.default_rng(seed), np.full((crews, 7), OFF)
     for today, working in enumerate(_working_crews(np.bincount(day, minlength=7), crews)):

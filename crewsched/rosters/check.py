@@ -1,18 +1,22 @@
 """Every breach of the roster rules. Like the duties' checker, it shares no logic with a search."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from crewsched.model.breach import Breach
-from crewsched.rosters.model import WEEK, DatedDuty, Roster
+from crewsched.rosters.model import DatedDuty, Roster, dawns_s
 from crewsched.rules import Rules
 from crewsched.rules.roster import RosterRules
-from crewsched.text import DAY, HOUR, MINUTE, minutes
+from crewsched.text import HOUR, MINUTE, minutes
 
 
 def check_rosters(
-    rosters: Iterable[Roster], duties: Iterable[DatedDuty], rules: Rules
+    rosters: Iterable[Roster],
+    duties: Iterable[DatedDuty],
+    rules: Rules,
+    timezone: dt.tzinfo | None = None,
 ) -> list[Breach]:
     """All breaches in `rosters`, which should hold each of `duties` exactly once."""
     rosters, wanted = list(rosters), set(duties)
@@ -32,12 +36,14 @@ def check_rosters(
             breaches.append(Breach(rule, 1, message, duty.duty_id))
     for roster in rosters:
         if roster.duties:
-            found = _breaches(sorted(roster.duties), rules.roster)
+            found = _breaches(sorted(roster.duties), rules.roster, timezone)
             breaches += (Breach(*breach, roster_id=roster.id) for breach in found)
     return breaches
 
 
-def _breaches(duties: list[DatedDuty], rules: RosterRules) -> Iterator[tuple[str, float, str]]:
+def _breaches(
+    duties: list[DatedDuty], rules: RosterRules, timezone: dt.tzinfo | None
+) -> Iterator[tuple[str, float, str]]:
     days = {duty.date for duty in duties}
     if len(days) < len(duties):
         yield "one_duty_a_day", len(duties) - len(days), "The crew has two duties on one date."
@@ -48,8 +54,11 @@ def _breaches(duties: list[DatedDuty], rules: RosterRules) -> Iterator[tuple[str
     if over_s > 0:
         yield "max_weekly_hours", over_s / MINUTE, f"The week is {minutes(over_s)} too long."
 
-    spans = [(d.date.weekday() * DAY + d.start_s, d.date.weekday() * DAY + d.end_s) for d in duties]
-    spans.append((spans[0][0] + WEEK, spans[0][1] + WEEK))
+    dawns = dawns_s(duties[0].date, timezone)
+    spans = [
+        (dawns[d.date.weekday()] + d.start_s, dawns[d.date.weekday()] + d.end_s) for d in duties
+    ]
+    spans.append((spans[0][0] + dawns[7], spans[0][1] + dawns[7]))
     rests_s = [after[0] - before[1] for before, after in pairwise(spans)]
     for duty, rest_s in zip(duties, rests_s, strict=True):
         if (short_s := round(rules.min_rest_hours * HOUR) - rest_s) > 0:

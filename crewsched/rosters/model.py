@@ -3,9 +3,16 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from crewsched.text import DAY
 
-WEEK = 7 * DAY
+def dawns_s(date: dt.date, timezone: dt.tzinfo | None) -> list[int]:
+    """In real seconds from the first, when each service day of its week begins, and the next
+    Monday's. As in GTFS, that is twelve hours before noon, also when the clocks change."""
+    monday = dt.datetime.combine(date, dt.time(12), timezone or dt.UTC) - dt.timedelta(
+        date.weekday()
+    )
+    return [
+        round((monday + dt.timedelta(day)).timestamp() - monday.timestamp()) for day in range(8)
+    ]
 
 
 @dataclass(frozen=True, slots=True, order=True)

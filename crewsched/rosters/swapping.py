@@ -6,7 +6,6 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Ints, below, inline, kernel, step
-from crewsched.rosters.model import WEEK
 from crewsched.text import DAY, HOUR
 
 OFF = -1
@@ -27,6 +26,7 @@ class Week(NamedTuple):
     weekly_rest: int
     max_paid: int
     max_days: int
+    length: int
 
 
 @kernel
@@ -83,7 +83,7 @@ def _rate(week: Week, duties: Ints, mean_paid: float) -> tuple[int, float]:
     if last < 0:
         return 0, (mean_paid / HOUR) ** 2
     faults = days = paid = longest_rest = shifts = spells = moves = 0
-    began, ended = week.start[duties[last]] - WEEK, week.end[duties[last]] - WEEK
+    began, ended = week.start[duties[last]] - week.length, week.end[duties[last]] - week.length
     for day in range(7):
         duty = duties[day]
         if duty == OFF:

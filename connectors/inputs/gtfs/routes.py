@@ -30,7 +30,8 @@ def assign_lines(
         "routes.txt", "route_id", "agency_id route_short_name route_long_name route_type"
     )
     routes = tables.without_repeats("routes.txt", routes, "route_id").set_index("route_id")
-    agencies = tables.read("agency.txt", "", "agency_id agency_name")
+    agencies = tables.read("agency.txt", "", "agency_id agency_name agency_timezone")
+    reading.timezone = next(filter(None, agencies["agency_timezone"]), None)
     reading.agencies = tuple(sorted(set(agencies["agency_name"]) - {""}))
 
     used = trips["route_id"].unique()

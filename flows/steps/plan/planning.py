@@ -213,6 +213,7 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
         agencies=reading.agencies,
         solved_run_id=run.id,
         checked_run_id=run.id,
+        timezone=reading.timezone,
         line_name=reading.long_names.get(day.line),
     )
 

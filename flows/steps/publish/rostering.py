@@ -1,6 +1,8 @@
 """The rosters of a run: made afresh, carried over, or gone."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from connectors.inputs.days import week_of
 from connectors.store.succession import Entry
@@ -50,7 +52,7 @@ def _make(run: Run, current: list[Entry]) -> RosterUpdate:
         for row in read_records(run.store.schedule_file(entry.schedule_id, "duties")):
             times = (row["start_s"], row["end_s"], round(row["paid_hours"] * HOUR))
             duties += (DatedDuty(date, *times, *entry.key, row["duty_id"]) for date in dates)
-    made = make_rosters(duties, run.rules, run.settings.seed)
+    made = make_rosters(duties, run.rules, run.settings.seed, _timezone(run, current))
     records = [
         {
             "roster_id": roster.id,
@@ -68,6 +70,18 @@ def _make(run: Run, current: list[Entry]) -> RosterUpdate:
         left_out
     )
     return RosterUpdate(run.id, made, records, notices)
+
+
+def _timezone(run: Run, current: list[Entry]) -> ZoneInfo | None:
+    """A table names none, but the config file's schedules do."""
+    named = (
+        *(entry.timezone for entry in current),
+        *(own.timezone for own in run.settings.schedules),
+    )
+    for name in filter(None, dict.fromkeys(named)):
+        with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+            return ZoneInfo(name)
+    return None
 
 
 def _dated(entries: list[Entry]) -> set[tuple[object, ...]]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.builders import STOP_TIMES, calls, query, write_feed
+from tests.builders import CALENDAR, STOP_TIMES, calls, query, write_feed
 
 TWO_ROUTES = {
     "routes": "route_id,route_short_name,route_long_name,route_type\nr1,,Outward,3\nr2,,Home,3\n",
@@ -94,3 +94,17 @@ def test_late_running_is_simulated_and_published(cli, delays):
     assert query("out", "SELECT late_starts FROM punctuality") == [(0.5 * is_late,)]
     fragile = query("out", "SELECT trip_id, after_trip_id, late_share FROM fragile_connections")
     assert fragile == [("back", "out", 1.0)] * is_late
+
+
+@pytest.mark.parametrize(("week", "crews"), [("2024-03-24", 1), ("2024-03-31", 2)])
+def test_a_rest_is_an_hour_shorter_when_the_clocks_go_forward(cli, week, crews):
+    feed = write_feed(
+        Path("f.zip"),
+        agency="agency_name,agency_timezone\nBuses,Europe/Lisbon\n",
+        calendar=CALENDAR
+        + "sa,0,0,0,0,0,1,0,20240301,20240430\nsu,0,0,0,0,0,0,1,20240301,20240430\n",
+        trips="route_id,service_id,trip_id\nr1,sa,late\nr1,su,early\n",
+        stop_times=STOP_TIMES + calls("late", "20:00", "21:00") + calls("early", "9:00", "10:00"),
+    )
+    assert cli("run", feed, "--direct", "--rosters", "--week", week)[0] == 0
+    assert query("out", "SELECT crews, crews_lower_bound FROM roster_kpis") == [(crews, crews)]
