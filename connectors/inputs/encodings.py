@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-{\x80-\xff]*")
+_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-~\x80-\xff]*")
 _NOT_WESTERN = re.compile(
     rb"[A-Za-z][\x81-\x84\x86-\x90\x98\x9b\x9d\x9f\xa1-\xa9\xac\xaf\xb1\xb3\xb9\xbc-\xbf"
     rb"\xc6\xf0\xfd\xfe]+[a-z]"

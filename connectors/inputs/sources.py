@@ -124,9 +124,11 @@ def choose_days(days: Iterable[LineDay], options: ReadOptions) -> list[LineDay]:
     """Those of the chosen day types and date, in the order that people expect."""
     days = sorted(days, key=lambda day: (natural_order(day.line), day_type_order(day.day_type)))
     if options.date:
+        undated = [day.day_type for day in days if not day.dates]
         days = [replace(day, dates=(options.date,)) for day in days if options.date in day.dates]
         if not days:
-            raise InputError(f"No trip runs on {options.date:%A %Y-%m-%d}. Choose another date.")
+            mend = f"Give days to {undated[0]!r} with --means" if undated else "Choose another date"
+            raise InputError(f"No trip runs on {options.date:%A %Y-%m-%d}. {mend}.")
     present = sorted({day.day_type for day in days}, key=day_type_order)
     wanted = set()
     for name in options.day_types:

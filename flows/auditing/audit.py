@@ -52,13 +52,13 @@ def audit(
 ) -> tuple[list[Reading], list[Verdict]]:
     """Nothing is written. Day types that the duties do not touch are left out."""
     watcher.stage("Reading")
-    rulebook, assignments = (
-        Rulebook(settings),
-        read_assignments(duties_file, settings.columns, settings.encoding),
-    )
+    rulebook, guesses = Rulebook(settings), list[str]()
+    assignments = read_assignments(duties_file, settings.columns, settings.encoding, guesses.append)
     with tempfile.TemporaryDirectory() as scratch:
         source = locate(settings.sources[0], Path(scratch), settings.api_key)
         readings, days = read_days([source], settings, rulebook)
+    for message in guesses:
+        readings[0].warn("encoding", message)
     inspect(days, [rules_of(day, rulebook) for day in days], rulebook.general, settings, readings)
     cases = match(assignments, days, readings[0], settings)
     if not any(duty.trips for _, members in cases for duty in members):

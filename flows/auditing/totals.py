@@ -48,6 +48,7 @@ def ours(verdicts: Sequence[Verdict], settings: Settings) -> Totals | None:
 def _about(verdicts: Sequence[Verdict], settings: Settings) -> Totals:
     return {
         "line": _joined([verdict.line for verdict in verdicts]),
+        "line_name": _joined([verdict.line for verdict in verdicts]),
         "day_type": _joined([verdict.day_type for verdict in verdicts]),
         "objective": _joined([verdict.rules.objective for verdict in verdicts]),
         "currency": _joined([verdict.rules.pay.currency for verdict in verdicts]),

@@ -74,6 +74,6 @@ def test_the_stored_duties_are_offered_to_the_next_search(stored):
     write_trips(12)
     jobs = plan_run(load_settings(Path("weekly.toml"))).jobs
     assert jobs
-    assert all(job.previous_events for job in jobs)
+    assert all(job.previous for job in jobs)
     reseeded = plan_run(load_settings(Path("weekly.toml"), seed=1)).jobs
-    assert not any(job.previous_events for job in reseeded)
+    assert not any(job.previous for job in reseeded)

@@ -2,14 +2,16 @@
 
 import re
 import tempfile
+import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from connectors.inputs import limits
 from connectors.inputs.day_names import known_day_type
+from connectors.inputs.encodings import guess_warning
 from connectors.inputs.tables.headers import (
     Layout,
     NoHeaderError,
@@ -51,7 +53,10 @@ class Assignment(NamedTuple):
 
 
 def read_assignments(
-    path: Path, columns: Mapping[str, str], encoding: str | None = None
+    path: Path,
+    columns: Mapping[str, str],
+    encoding: str | None = None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> list[Assignment]:
     """Rows with no trip are a duty's other events. Rows with no duty are unassigned trips, unless
     each duty is named on its first row alone."""
@@ -60,6 +65,8 @@ def read_assignments(
     with _table_in(path) as file:
         sheets = read_sheets(file, file.name, lambda cell: is_heading(cell, columns), encoding)
     for sheet in sheets:
+        if sheet.guessed_encoding:
+            warn(guess_warning(sheet.where, sheet.guessed_encoding))
         # A heading given for the timetable's trip ids serves here too, if this table has it.
         given = own_names | found_in(sheet, columns)
         try:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from statistics import median
 from typing import NamedTuple
 
+from connectors.inputs.vocabulary import plain
 from crewsched.text import DAY, HOUR, MINUTE, clock, minutes
 
 _DATE = re.compile(
@@ -20,7 +21,7 @@ _SHORT = re.compile(r"(\d{1,2})\.?([0-5]\d)() ?(h|uhr|uur|[ap]\.? ?m?\.?)")
 _POINT = re.compile(r"(\d{1,2})[.,](\d+)")
 _NEXT_DAY = re.compile(r"([01])[.d] ?(\d+:.*)|(.*?) ?\(?\+([01])d?\)?")
 _FRACTION = re.compile(r"[01]?[.,]\d+|1|0")
-_MINUTES = re.compile(r"(\d{1,4}(?:[.,]\d+)?) ?(?:'|m|min\w*\.?)?")
+_MINUTES = re.compile(r"(\d{1,4}(?:[.,]\d+)?(?:e[+-]?0?\d)?) ?(?:'|m|min\w*\.?)?")
 LATEST_S = 48 * HOUR
 LONGEST_S = 12 * HOUR
 FRACTIONS_THAT_TELL = 7
@@ -105,7 +106,7 @@ class Durations:
             self.doubt = Doubt(texts[cell], f"That may be {either}. Write whole minutes, or 0:45.")
 
     def seconds(self, cell: str) -> int | None:
-        text = " ".join(cell.lower().split())
+        text = " ".join(plain(cell).split())
         if self._day_fractions and _FRACTION.fullmatch(text):
             return round(_number(text) * DAY)
         if number := _MINUTES.fullmatch(text):

@@ -35,8 +35,12 @@ def read_title(written: str, options: ReadOptions, of_sheet: bool = False) -> Ti
         line, text = named[1], f"{text[: named.start()]} {text[named.end() :]}"
     parts = re.findall(r"[^\W_]+|[-\u2013,/&]", text)
     others = [own for own in parts if plain(own) not in words_for("direction")]
-    is_direction = len(others) < len(parts) or bool(_UNNAMED.fullmatch(plain(written)))
+    is_direction = len(others) < len(parts) or is_unnamed(written)
     return Title(_days_among(others), line, is_direction)
+
+
+def is_unnamed(sheet: str) -> bool:
+    return bool(_UNNAMED.fullmatch(plain(sheet)))
 
 
 def mentions_a_day(text: str) -> bool:

@@ -18,7 +18,7 @@ from connectors.inputs.tables.layouts import TRIPS, find_timetables, sheets_in
 from connectors.inputs.tables.rows import Rows, TripRow
 from connectors.inputs.tables.terminals import Terminals
 from connectors.inputs.tables.times import Column
-from connectors.inputs.tables.titles import Title, read_title
+from connectors.inputs.tables.titles import Title, is_unnamed, read_title
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
 from crewsched.text import DAY, HOUR, fold
@@ -49,6 +49,14 @@ def read_table(
         note_encoding(table.sheet, reading)
         if not is_grid:
             _note_assumptions(table, own, reading)
+    titles = (own.table.sheet.title or "" for own in tables if "day_type" not in own.table.columns)
+    if len(tables) > 1 and (
+        unnamed := [own for own in titles if is_unnamed(options.meaning_of(own))]
+    ):
+        message = f"The names of the sheets {some(unnamed)} say nothing of their days. If they are"
+        reading.warn(
+            "unnamed_sheets", f"{message} not weekdays, say so: --means {unnamed[-1]}=Sat."
+        )
     learn_from_empty_running(every, reading)
     if not (rows := [row for row in every if not row.is_empty]):
         raise InputError(f"{source.name} has a header but no trips. {TRIPS.example}")

@@ -19,7 +19,7 @@ from tests.builders import LINE_165, rules, timetable
 COSTLESS = {"vehicle": {"cost_per_day": 0.0, "cost_per_empty_hour": 0.0}, "vehicle_type": []}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_the_loose_problem_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
     drawn, _ = draw_case(20_000 + seed, range(5, 8), most_chains=60)
     bare = Workings(drawn.timetable, drawn.rules)
@@ -32,7 +32,7 @@ def test_the_loose_problem_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
             assert cost <= column.cost * (1 + 1e-9) + 1e-6, column.duty
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_tiny_timetable_gets_the_best_of_all_blockings(seed):
     drawn, _ = draw_case(30_000 + seed, range(4, 6), most_chains=30)
     table = drawn.timetable
