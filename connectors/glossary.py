@@ -88,6 +88,7 @@ COLUMNS = {
     "unassigned": _whole("Trips that are in no duty."),
     "duties": _whole("Number of duties."),
     "duties_lower_bound": _whole("No legal schedule that covers as many trips has fewer duties."),
+    "kept_duties": _whole("Duties that were given to keep. The bounds are for schedules that do."),
     "split_duties": _whole("Number of split duties."),
     "vehicles": _whole("Buses needed."),
     "vehicles_lower_bound": _whole("No fewer buses can run the trips that have a crew."),

@@ -6,6 +6,7 @@ from typing import get_args
 
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.errors import InputError, suggest
+from crewsched.keeping import Kept
 from crewsched.model.result import Result, Solver, Standing
 from crewsched.model.schedule import Schedule
 from crewsched.model.timetable import Timetable
@@ -25,6 +26,7 @@ def solve(
     previous: Schedule | None = None,
     blocks: BlockMode = "free",
     watch: Callable[[Standing], None] | None = None,
+    keep: Kept | None = None,
 ) -> Result:
     """Schedule a timetable under `rules` (by default the preset `standard`), and check the result.
 
@@ -34,6 +36,7 @@ def solve(
     With `blocks` set to "build" or "feed", duties are cut from built blocks or from the trips' own.
     With "joint", blocks and duties are chosen together.
     `watch` is called each time that the hybrid solver betters its schedule or a bound.
+    The duties in `keep` are published as given, under their ids, and the rest is solved round them.
     """
     if solver not in get_args(Solver):
         raise InputError(f"There is no solver {solver!r}. {suggest(solver, get_args(Solver))}")
@@ -53,7 +56,7 @@ def solve(
     refuse_unplannable(rules, blocks, solver)
     ace = ace or AceParameters()
     request = Request(solver, seed, time_limit, effort, ace, previous, blocks, watch)
-    return run(timetable, rules, request)
+    return run(timetable, rules, request, keep or {})
 
 
 def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:

@@ -19,7 +19,7 @@ from crewsched.text import fold
 RulesSource = PathName | dict[str, Any]
 """A preset, a file, or the tables of a rules file written in place."""
 
-_PATHS = ("sources", "out", "travel_times", "run_times", "delays")
+_PATHS = ("sources", "out", "travel_times", "run_times", "delays", "keep")
 _SINGULARS = {
     "source": "sources",
     "line": "lines",
@@ -64,6 +64,9 @@ class Settings(ReadOptions):
     time_limit: Annotated[float, Field(gt=0)] | None = None
     effort: Annotated[float, Field(gt=0, le=1000)] = 1.0
     ace: AceParameters = AceParameters()
+    keep: PathName | None = None
+    release_changed: bool = False
+    """Whether a kept duty whose trips have changed is solved anew, and not refused."""
     rosters: bool = False
     delays: PathName | None = None
     lang: Language = "en"
@@ -134,6 +137,8 @@ def load_settings(config: Path | None = None, **options: Any) -> Settings:
     for key, rival in (("week", "date"), ("date", "week"), ("direct", "dask"), ("dask", "direct")):
         if given.get(key):
             stored.pop(rival, None)
+    if "keep" in stored and "keep" not in given:
+        stored.setdefault("release_changed", True)
     return Settings.parse(merged(stored, given), "Options")
 
 

@@ -169,7 +169,10 @@ def _figures(result: Result, rules: Rules) -> Iterator[Record]:
     for number, alternative in enumerate(result.alternatives, 1):
         yield (
             asdict(alternative.kpis)
-            | {name: getattr(result, name) for name in (*shared, "vehicles_lower_bound")}
+            | {
+                name: getattr(result, name)
+                for name in (*shared, "vehicles_lower_bound", "kept_duties")
+            }
             | {"alternative": number, "iteration": alternative.iteration}
             | {"objective": rules.objective, "currency": rules.pay.currency}
             | {"rules": rules.model_dump_json()}

@@ -29,7 +29,7 @@ SCHEDULE_TABLES = {
     "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
     "external_slack_minutes driving_minutes deadhead_minutes idle_minutes paid_hours "
     "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason "
-    "blocks rules travel_minutes bus_changes vehicles_lower_bound bus_cost",
+    "blocks rules travel_minutes bus_changes vehicles_lower_bound bus_cost kept_duties",
     "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
     "idle_minutes paid_hours overtime_hours wage_cost signature duty_type travel_minutes depot",
     "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "

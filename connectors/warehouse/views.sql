@@ -97,7 +97,7 @@ SELECT line, day_type, trips, duties, duties_lower_bound, cost, cost_lower_bound
     run_id, unassigned, split_duties, driving_minutes, deadhead_minutes, idle_minutes, paid_hours,
     overtime_hours, wage_cost, currency, paid_to_driving, objective, blocks, stale,
     coalesce(travel_minutes, 0) AS travel_minutes, bus_changes, vehicles_lower_bound,
-    coalesce(bus_cost, 0) AS bus_cost, line_name
+    coalesce(bus_cost, 0) AS bus_cost, line_name, coalesce(kept_duties, 0) AS kept_duties
 FROM schedules JOIN stored.figures USING (schedule_id)
 WHERE alternative = 1;
 

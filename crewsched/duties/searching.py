@@ -1,8 +1,9 @@
 """The duties for one set of blocks, or for none, by either solver."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from crewsched.duties.columns.placeable import placeable
 from crewsched.duties.deadline import GRACE_S, Deadline
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
+from crewsched.duties.hybrid.kept import Remainder
 from crewsched.duties.hybrid.stability import keep_duties, match_duties
 from crewsched.duties.hybrid.stages import begin, bound_only, bound_roughly, improve, resume
 from crewsched.duties.hybrid.state import Search
@@ -36,6 +38,7 @@ class Request(NamedTuple):
     previous: Schedule | None
     blocks: BlockMode
     watch: Callable[[Standing], None] | None = None
+    keep: Mapping[str, Sequence[tuple[str, int]]] = MappingProxyType({})
 
 
 Work = Sequence[Sequence[tuple[str, int]]]
@@ -48,6 +51,8 @@ class Searched(NamedTuple):
     """Those that a duty might hold, which are the tasks that the search numbers."""
     search: Search
     stop_reason: StopReason
+    kept: int = 0
+    """Of the duties to keep. The blocks or the quotas may not allow them all."""
 
     @property
     def work(self) -> Work:
@@ -94,19 +99,33 @@ def search_duties(
 ) -> Searched:
     """`whole` takes the place of the workings' own problem, and has a task for each leg."""
     runs, search = _set_up(workings, request, deadline, whole)
+    if not request.keep:
+        return Searched(workings, runs, search, _search(search, runs, workings, request, start))
+    rest = Remainder(search, as_tasks(list(request.keep.values()), runs))
+    stop_reason = _search(
+        rest.search, [runs[task] for task in rest.tasks], workings, request, start
+    )
+    rest.put_back()
+    return Searched(workings, runs, search, stop_reason, len(rest.kept.duties))
+
+
+def _search(
+    search: Search, runs: list[Run], workings: Workings, request: Request, start: Work
+) -> StopReason:
     if not runs:
         search.offer([], "start")
-        return Searched(workings, runs, search, "optimal")
+        return "optimal"
     if request.solver == "ace":
-        return Searched(workings, runs, search, _evolve(search, request.ace))
+        return _evolve(search, request.ace)
+    is_pool = len({trip.line for trip in workings.timetable.trips}) > 1
     if start:
         resume(search, as_tasks(start, runs))
-    elif len({trip.line for trip in workings.timetable.trips}) > 1 and request.blocks == "free":
-        with deadline.share(LINES_TIME_SHARE) as turn:
+    elif is_pool and request.blocks == "free" and not request.keep:
+        with search.deadline.share(LINES_TIME_SHARE) as turn:
             search.offer(_line_by_line(runs, workings, request, turn), "lines")
     else:
         begin(search)
-    return Searched(workings, runs, search, _finish(search, runs, request))
+    return _finish(search, runs, request)
 
 
 def bound_duties(

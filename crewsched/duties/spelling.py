@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -10,22 +11,22 @@ from crewsched.checking.kpis import measure
 from crewsched.checking.layout import spell_out
 from crewsched.checking.reasons import why_unassigned
 from crewsched.checking.rules.fleets import why_no_bus
+from crewsched.duties.hybrid.stability import earlier_duties
 from crewsched.duties.plan import Plan
 from crewsched.duties.problem import type_of
-from crewsched.duties.searching import Searched
+from crewsched.duties.searching import Request, Searched, as_tasks
 from crewsched.errors import IllegalScheduleError, InputError
 from crewsched.model.result import Alternative
 from crewsched.model.schedule import Schedule, Unassigned
-from crewsched.vehicles.blocks import BlockMode
 from crewsched.vehicles.workings import Leg, Workings
 
 
 def checked_alternatives(
-    rivals: list[tuple[Searched, Plan, int]], mode: BlockMode
+    rivals: list[tuple[Searched, Plan, int]], request: Request
 ) -> Iterator[Alternative]:
     for rank, ((workings, runs, *_), plan, iteration) in enumerate(rivals):
         timetable, rules = workings.timetable, workings.rules
-        schedule = _schedule(plan, runs, workings, mode)
+        schedule = _schedule(plan, runs, workings, request)
         breaches = check(schedule, timetable, rules)
         if faults := [breach for breach in breaches if breach.rule != "depot_buses"]:
             raise IllegalScheduleError(f"The checker rejected the search's schedule: {faults[0]}")
@@ -36,14 +37,26 @@ def checked_alternatives(
             raise InputError(f"{breaches[0].message} {mend}.")
 
 
-def _schedule(plan: Plan, runs: list[list[Leg]], workings: Workings, mode: BlockMode) -> Schedule:
-    names, width = list(workings.rules.by_type()), max(2, len(str(len(plan.duties))))
-    typed = zip(plan.duties, type_of(np.array(plan.groups, np.int64)), strict=True)
+def _duty_ids(plan: Plan, runs: list[list[Leg]], request: Request) -> list[str]:
+    """Kept duties have their own, and earlier ones theirs. No new duty takes an earlier one's."""
+    earlier = request.previous.duties if request.previous else ()
+    matched = earlier_duties(request.previous, runs) if request.previous else ()
+    ids = {tasks: name for name, tasks, _ in matched if name not in request.keep}
+    ids |= zip(as_tasks(list(request.keep.values()), runs), request.keep, strict=True)
+    taken, width = (
+        {*request.keep, *(duty.id for duty in earlier)},
+        max(2, len(str(len(plan.duties)))),
+    )
+    fresh = (name for number in count(1) if (name := f"D{number:0{width}}") not in taken)
+    return [ids.get(duty) or next(fresh) for duty in plan.duties]
+
+
+def _schedule(plan: Plan, runs: list[list[Leg]], workings: Workings, request: Request) -> Schedule:
+    names, mode = list(workings.rules.by_type()), request.blocks
+    types = type_of(np.array(plan.groups, np.int64))
     duties = tuple(
-        spell_out(
-            f"D{number:0{width}}", names[own], (leg for i in duty for leg in runs[i]), workings
-        )
-        for number, (duty, own) in enumerate(typed, 1)
+        spell_out(name, names[own], (leg for task in duty for leg in runs[task]), workings)
+        for name, duty, own in zip(_duty_ids(plan, runs, request), plan.duties, types, strict=True)
     )
     schedule = Schedule(duties, (), workings.blocks)
     covered = {leg[:2] for duty in plan.duties for index in duty for leg in runs[index]}

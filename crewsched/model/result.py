@@ -102,3 +102,5 @@ class Result:
     """Wall time of the search, without compilation."""
     vehicles_lower_bound: int = 0
     """No fewer buses can run the trips that the schedule covers."""
+    kept_duties: int = 0
+    """Those that were given to keep. The bounds are then for the schedules that keep them too."""

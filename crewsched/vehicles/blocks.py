@@ -39,7 +39,11 @@ def given_blocks(timetable: Timetable) -> tuple[dict[str, list[Trip]], list[str]
 
 
 def make_blocks(
-    timetable: Timetable, rules: Rules, mode: BlockMode, previous: Schedule | None = None
+    timetable: Timetable,
+    rules: Rules,
+    mode: BlockMode,
+    previous: Schedule | None = None,
+    wishes: "Wishes | None" = None,
 ) -> tuple[Block, ...]:
     """The blocks that duties are cut from, or that `joint` starts from. With `feed`, trips that
     have no sound block get one. Those for which there is no bus are in none."""
@@ -49,7 +53,7 @@ def make_blocks(
     fleets = list(fleets_of(roads).values())
     kept = given_blocks(timetable)[0] if mode == "feed" else {}
     loose = [trip for trip in timetable.trips if trip.block_id not in kept]
-    outings = build_outings(loose, fleets, wishes_of(recalled))
+    outings = build_outings(loose, fleets, {**(wishes or {}), **wishes_of(recalled)})
     if mode != "feed":
         return as_blocks(outings, recalled)
     built = as_blocks(outings, {}, taken=(trip.block_id for trip in timetable.trips))

@@ -1,7 +1,6 @@
 """Judging an operator's own duties by the rules, beside our best schedule for the same trips."""
 
 import tempfile
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.sources import locate
-from connectors.inputs.tables.duties import Assignment, read_assignments
+from connectors.inputs.tables.duties import read_assignments
 from crewsched import (
     Breach,
     InputError,
@@ -23,14 +22,13 @@ from crewsched import (
 )
 from crewsched.compiled.threads import usable_cores
 from crewsched.errors import some
-from crewsched.text import DAY, MINUTE, clock
 from crewsched.vehicles.blocks import make_blocks
-from crewsched.vehicles.workings import Leg, Part, Workings
-from flows.auditing.matching import GivenDuty, match
+from crewsched.vehicles.workings import Workings
 from flows.runners.direct import Watcher
 from flows.settings import Rulebook, Settings
 from flows.standings import sampled
 from flows.steps.plan.identity import solve_options
+from flows.steps.plan.matching import GivenDuty, match, work_of
 from flows.steps.plan.planning import read_days, rules_of
 from flows.steps.plan.preflight import inspect
 
@@ -84,40 +82,10 @@ def audit(
 def _judge(day: LineDay, duties: list[GivenDuty], rules: Rules, settings: Settings) -> Verdict:
     timetable = day.timetable
     workings = Workings(timetable, rules, make_blocks(timetable, rules, settings.blocks))
-    ids, uses = {trip.id for trip in timetable.trips}, Counter(duty.id for duty in duties)
-    work, unknown = dict[str, list[Part]](), list[Breach]()
-    for duty in duties:
-        trips = [found.trip for found in duty.trips]
-        name = f"{trips[0].line}:{duty.id}" if trips and uses[duty.id] > 1 else duty.id
-        for trip, row in zip(trips, duty.rows, strict=True):
-            trip_id = trip.id if trip.id in ids else f"{trip.line}:{trip.id}"
-            part, misses_s = _part(row, workings.legs_of(trip_id), rules)
-            if part[1] < part[2]:
-                work.setdefault(name, []).append(part)
-            for at_s in misses_s:
-                message = (
-                    f"Crews change at {clock(at_s)}, when trip {trip_id} is at no relief point."
-                )
-                unknown.append(Breach("relief_point", 1, message, name, trip_id))
-        unknown += (
-            Breach("trip_unknown", 1, f"Trip {trip_id} is not in the timetable.", name, trip_id)
-            for trip_id in duty.unknown
-        )
+    work, unknown = work_of(duties, workings)
     schedule = lay_out_all(work, timetable, rules, workings.blocks)
     breaches, theirs = (
         unknown + check(schedule, timetable, rules),
         measure(schedule, timetable, rules),
     )
     return Verdict(day.line, day.day_type, breaches, theirs, None, rules)
-
-
-def _part(row: Assignment, legs: list[Leg], rules: Rules) -> tuple[Part, list[int]]:
-    """The part of a trip nearest to a row's times, and those of them that fit no relief point."""
-    cuts_s = [legs[0].start_s, *(leg.end_s for leg in legs)]
-    if not row.times or not (row.is_mid_trip or rules.vehicle.mid_trip_reliefs):
-        return (legs[0].id, cuts_s[0], cuts_s[-1]), []
-    # A table may write the small hours as 00:30 or as 24:30.
-    times_s = [at_s + DAY * round((cuts_s[0] - at_s) / DAY) for at_s in row.times]
-    start_s, end_s = (min(cuts_s, key=lambda cut_s: abs(cut_s - at_s)) for at_s in times_s)
-    pairs = zip(times_s, (start_s, end_s), strict=True)
-    return (legs[0].id, start_s, end_s), [at_s for at_s, cut in pairs if abs(at_s - cut) >= MINUTE]

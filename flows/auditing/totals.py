@@ -55,6 +55,7 @@ def _about(verdicts: Sequence[Verdict], settings: Settings) -> Totals:
         "blocks": settings.blocks,
         "run_id": None,
         "stale": False,
+        "kept_duties": 0,
     }
 
 

@@ -86,5 +86,8 @@ def _show_terminals(days: Sequence[LineDay]) -> None:
         say(f"The busiest {MOST_TERMINALS} of {count(len(busiest), 'terminal')}.")
     # A crew can be relieved where buses come and go, or pass.
     reliefs = ((leave & arrive) + passed).most_common(MOST_RELIEF_POINTS)
-    named = some((f"{name} ({count(buses, 'bus', 'buses')} a day)" for name, buses in reliefs), MOST_RELIEF_POINTS)
+    named = some(
+        (f"{name} ({count(buses, 'bus', 'buses')} a day)" for name, buses in reliefs),
+        MOST_RELIEF_POINTS,
+    )
     say(f"\nLikely relief points: {named or 'none'}.\n")

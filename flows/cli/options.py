@@ -83,6 +83,8 @@ class Running:
     """free: each crew takes a bus. build: buses first. joint: both at once. feed: the source's."""
     delays: Annotated[str | None, _WHAT] = None
     """Simulate late running: a spread of running times, such as 10%, or a table of real ones."""
+    keep: Annotated[str | None, _WHAT] = None
+    """A table of duties to publish as they are, such as an edited export. The rest is solved."""
     rosters: Annotated[bool | None, _WHAT] = None
     """Give the week's duties to the fewest crews."""
     lang: Annotated[Language | None, _WHERE] = None

@@ -30,6 +30,8 @@ def show_outcome(outcome: Outcome) -> None:
             + f"{len(rows) - outcome.solved - outcome.copied:,} unchanged, "
             f"{proven:,} at their bound on duties."
         )
+    if kept := sum(row.get("kept_duties") or 0 for row in rows):
+        say(f"Kept {count(kept, 'duty', 'duties')} as given. The bounds assume that.")
     trips, left = (sum(row[name] for row in rows) for name in ("trips", "unassigned"))
     rejected = sum(len(reading.rejected) for reading in outcome.readings)
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")

@@ -20,21 +20,25 @@ Worth = dict[tuple[int, ...], float]
 
 
 def match_duties(previous: Schedule, runs: Sequence[Sequence[Leg]]) -> Worth:
+    return {tasks: worth for _, tasks, worth in earlier_duties(previous, runs)}
+
+
+def earlier_duties(
+    previous: Schedule, runs: Sequence[Sequence[Leg]]
+) -> Iterator[tuple[str, tuple[int, ...], float]]:
     """The earlier duties that today's tasks can still make, matched by time and place."""
     legs = [leg for run in runs for leg in run]
     task_of = [task for task, run in enumerate(runs) for _ in run]
     slots = [[e.slot for e in duty.events if e.kind == "trip"] for duty in previous.duties]
     today = ((event.slot, indices) for event, indices in _stretches(legs))
     matches = iter(match_slots(list(chain.from_iterable(slots)), today))
-    worth: Worth = {}
-    for of_duty in slots:
+    for duty, of_duty in zip(previous.duties, slots, strict=True):
         found = list(islice(matches, len(of_duty)))
         if (own_matches := list(filter(None, found))) and None not in found:
             held = list(chain.from_iterable(own for _, own in own_matches))
             tasks = tuple(sorted({task_of[index] for index in held}))
             if sum(len(runs[task]) for task in tasks) == len(held):
-                worth[tasks] = RETIMED_IS_WORTH if any(s for s, _ in own_matches) else 1.0
-    return worth
+                yield duty.id, tasks, RETIMED_IS_WORTH if any(s for s, _ in own_matches) else 1.0
 
 
 def _stretches(legs: Sequence[Leg]) -> Iterator[tuple[Event, tuple[int, ...]]]:

@@ -46,6 +46,8 @@ class Ground(NamedTuple):
     stock: Problem
     loose: Problem
     """The same legs, for telling which could follow each other under some blocks."""
+    is_fixed: Flags
+    """Per leg: whether its duty, and the buses of that, must stay as they are."""
 
 
 class Annealed(NamedTuple):
@@ -122,9 +124,10 @@ def _anneal(
             continue
         for trip in chains.moved[: chains.moved[-1]]:
             stock_up(linking, chains, problem, ground.stock, trip)
-        is_exchange, after, seen = rows[-1], total, 0
+        is_exchange, is_allowed, after, seen = rows[-1], True, total, 0
         while seen < changed and after.cost < ILLEGAL:
             row = rows[seen]
+            is_allowed &= not (length[row] and ground.is_fixed[trips[row, 0]])
             own = drafted(board, seen) if is_exchange and seen < 2 else trips[row, : length[row]]
             set_tolls(problem, tolls, token_tolls, loads, groups[row], total.duties, scale)
             new_tallies[seen], new_groups[seen] = assess(
@@ -139,8 +142,10 @@ def _anneal(
             + added
             - energy
         )
-        is_kept = (rise <= 0 or rise <= -temperature * np.log(rng.random())) and claim_buses(
-            linking, chains
+        is_kept = (
+            is_allowed
+            and (rise <= 0 or rise <= -temperature * np.log(rng.random()))
+            and claim_buses(linking, chains)
         )
         settle(linking, chains, problem, ground.stock, is_kept)
         for position, row in enumerate(rows[:seen]):

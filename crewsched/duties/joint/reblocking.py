@@ -38,16 +38,23 @@ class Reblocker:
     """For the blocks of some workings, and for all that it makes from them."""
 
     def __init__(
-        self, workings: Workings, loose: Problem, kept: set[tuple[str | None, str | None]]
+        self,
+        workings: Workings,
+        loose: Problem,
+        kept: set[tuple[str | None, str | None]],
+        fixed: Work = (),
     ) -> None:
-        """`loose` has the legs of every trip. `kept` are the links of an earlier schedule."""
+        """`loose` has the legs of every trip. `kept` are the links of an earlier schedule, and
+        `fixed` the duties that may not change."""
         self.workings, self.fleets = workings, list(workings.fleets.values())
         every = Workings(workings.timetable, workings.rules).legs
         with_bus = [at for at, leg in enumerate(every) if leg.id in workings.block_of]
         self.legs = [every[at] for at in with_bus]
         outings = list(self._outings(workings.blocks))
         linking, stock, self.trips = link_up(outings, self.fleets, self.legs, workings)
-        self.ground = Ground(linking, stock, loose.only(with_bus))
+        held = {leg for duty in fixed for leg in duty}
+        is_fixed = np.array([leg[:2] in held for leg in self.legs], np.bool_)
+        self.ground = Ground(linking, stock, loose.only(with_bus), is_fixed)
         self.numbers = {trip.id: number for number, trip in enumerate(self.trips)}
         self.wanted = np.full(len(self.trips), NO_WISH)
         for before, after in sorted(kept, key=str):

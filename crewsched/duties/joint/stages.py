@@ -62,7 +62,7 @@ def search_jointly(
     built: Workings, request: Request, deadline: Deadline, fewest_buses: int
 ) -> Findings:
     joint = _Joint(built, request, deadline, fewest_buses)
-    if not built.roads.yards and not built.rules.vehicle.relief_points:
+    if not built.roads.yards and not built.rules.vehicle.relief_points and not request.keep:
         joint.guide()  # elsewhere, crews that keep their buses are no guide to ones that change
     joint.build()
     joint.relax()
@@ -145,7 +145,10 @@ class _Joint:
             self.attempt(self.built, (), 0.3, give_up)
 
     def relax(self) -> None:
-        request, loose = self.request._replace(watch=None, blocks="free", previous=None), self.loose
+        request, loose = (
+            self.request._replace(watch=None, blocks="free", previous=None, keep={}),
+            self.loose,
+        )
         start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
         is_easy = loose.envelope.outlook_is_all or loose.size <= MOST_LOOSE_TASKS_SOLVED
         if self.built.roads.yards and not is_easy:
@@ -199,7 +202,9 @@ class _Joint:
     def _anneal(
         self, workings: Workings, work: Work, more_buses: Mapping[Name, int], share: float = 1.0
     ) -> Attempt:
-        reblocker = Reblocker(workings, self.loose, links_of(self.recalled))
+        reblocker = Reblocker(
+            workings, self.loose, links_of(self.recalled), list(self.request.keep.values())
+        )
         effort = self.request.effort * share
         with self.deadline.share(0.3) as turn:
             outings, work = reblocker.anneal(
@@ -220,7 +225,10 @@ class _Joint:
         of_buses = round(bus_cost, 6) if self.has_costs else sum(buses.values())
         if self.has_costs and not problem.duties_first:
             of_buses, cost = 0, cost + bus_cost
-        rank = searched.unassigned, of_buses, plan.rank[1], round(cost, 6)
+        unassigned = searched.unassigned + len(workings.legs) * (
+            len(self.request.keep) - searched.kept
+        )
+        rank = unassigned, of_buses, plan.rank[1], round(cost, 6)
         return Attempt(searched, buses, bus_cost, rank, iteration)
 
     def _kept_is_worth(self, searched: Searched) -> float:
@@ -312,6 +320,8 @@ class _Joint:
             others = [
                 own
                 for own in self.attempts
-                if own.fleet == fleet and own.searched.search.keeps_quotas
+                if own.fleet == fleet
+                and own.rank[0] <= len(self.bare.legs)
+                and own.searched.kept == best.searched.kept
             ]
             yield from sorted(others, key=lambda own: own.rank)[:1]

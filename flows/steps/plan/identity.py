@@ -11,10 +11,12 @@ from typing import Any
 from connectors.files import slug
 from connectors.inputs.days import next_week
 from connectors.inputs.reading import LineDay, Source
+from connectors.inputs.tables.duties import RUN_EVENTS
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import read_records
 from crewsched import Rules
+from crewsched.keeping import Kept
 from flows.settings import Rulebook, Settings
 from flows.steps.solve import Job
 
@@ -48,7 +50,7 @@ def _agree(then: Any, now: Any) -> bool:
     return bool(then.items() <= now.items() if isinstance(then, dict) else then == now)
 
 
-def schedule_id(day: LineDay, rules: Rules, settings: Settings) -> str:
+def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Kept) -> str:
     timetable = day.timetable
     trips = [
         (t.id, t.slot, t.line, t.block_id, t.calls, t.km, t.followed_by, t.headsign)
@@ -62,6 +64,7 @@ def schedule_id(day: LineDay, rules: Rules, settings: Settings) -> str:
         timetable.travel_times,
         timetable.special_times,
         timetable.landmarks,
+        keep,
     )
     key = _digest(content, settings_id(rules, settings), settings.fresh, _code_of("crewsched"))
     return f"{slug(day.line)}-{slug(day.day_type)}-{key}"
@@ -70,7 +73,11 @@ def schedule_id(day: LineDay, rules: Rules, settings: Settings) -> str:
 def search_id(day: LineDay, job: Job) -> str:
     """The same for two days of a line that differ only in the ids of their trips."""
     timetable, kinds = day.timetable, job.rules.vehicle_type
-    ids_matter = timetable.through or any(own.trips or own.except_trips for own in kinds)
+    ids_matter = (
+        job.options["keep"]
+        or timetable.through
+        or any(own.trips or own.except_trips for own in kinds)
+    )
     by_block = job.options["blocks"] == "feed"
     trips = [
         (t.slot, t.line, t.calls, t.km, by_block and t.block_id, ids_matter and t.id)
@@ -80,16 +87,23 @@ def search_id(day: LineDay, job: Job) -> str:
         [row["signature"] for row in read_records(job.previous["duties"])] if job.previous else []
     )
     return _digest(
-        day.line, trips, timetable.travel_times, timetable.special_times, job.rules, earlier
+        day.line,
+        trips,
+        timetable.travel_times,
+        timetable.special_times,
+        job.rules,
+        job.options,
+        earlier,
     )
 
 
 def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) -> str:
     """The same for two runs that would read the same schedules from the same bytes."""
     tables = []
-    for name in filter(None, (settings.travel_times, settings.run_times)):
+    for name in filter(None, (settings.travel_times, settings.run_times, settings.keep)):
+        path = Path(name).expanduser()
         with suppress(OSError):
-            tables.append(Path(name).read_bytes())
+            tables.append((path / RUN_EVENTS if path.is_dir() else path).read_bytes())
     return _digest(
         [(source.location, source.sha256) for source in sources],
         settings.model_dump(

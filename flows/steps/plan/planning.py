@@ -20,12 +20,13 @@ from connectors.inputs.reading import (
 )
 from connectors.inputs.sources import choose_days, locate, read_sources
 from connectors.inputs.tables.running_times import read_running_times
-from connectors.store.codec import encode_timetable
+from connectors.store.codec import decode_schedule, encode_timetable
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.warehouse.publish import check_warehouse
-from crewsched import InputError, Rules
+from crewsched import InputError, Rules, Schedule
 from crewsched.errors import some, suggest
+from crewsched.keeping import Kept
 from crewsched.solve import refuse_unplannable
 from flows.settings import Rulebook, Settings
 from flows.steps.plan.coverage import refuse_lost_trips
@@ -37,9 +38,10 @@ from flows.steps.plan.identity import (
     settings_id,
     solve_options,
 )
+from flows.steps.plan.keeping import duties_to_keep
 from flows.steps.plan.preflight import inspect
 from flows.steps.plan.recall import recall
-from flows.steps.solve import Job
+from flows.steps.solve import Job, Tables
 
 
 @dataclass
@@ -55,6 +57,8 @@ class Run:
     entries: list[Entry] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
     """For the entries that are not stored yet, largest first."""
+    kept: dict[tuple[str, str], Kept] = field(default_factory=dict)
+    """By line and day type."""
     copies: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)
     """Per job, the schedules that differ from its own only in their trips' ids, with those ids."""
     errors: dict[str, str] = field(default_factory=dict)
@@ -107,6 +111,8 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
             run.readings, days = read_days(sources, settings, rulebook)
             rules = [rules_of(day, rulebook) for day in days]
             inspect(days, rules, rulebook.general, settings, run.readings)
+            context = partial(_context, run, rulebook, before)
+            run.kept = duties_to_keep(settings, days, run.readings[0], context)
             run.entries = [_entry(run, day, own) for day, own in zip(days, rules, strict=True)]
         refuse_lost_trips(settings, run.readings, list(before.values()), run.entries, unattended)
         for source in sources:
@@ -201,7 +207,9 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
     return Entry(
         line=day.line,
         day_type=day.day_type,
-        schedule_id=schedule_id(day, rules, run.settings),
+        schedule_id=schedule_id(
+            day, rules, run.settings, run.kept.get((day.line, day.day_type), {})
+        ),
         settings_id=settings_id(rules, run.settings),
         lines=lines,
         dates=day.dates,
@@ -221,8 +229,20 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
 def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | None) -> Job:
     trips = encode_timetable(day.timetable, entry.schedule_id, day.line, day.day_type)
     write_file(run.store.trips_file(entry.schedule_id), trips)
-    previous = None
-    if before and not run.settings.fresh and made_alike(before, rules, run.settings, run.store):
-        previous = run.store.plan_tables(before.schedule_id)
-    name, options = f"{day.line} {day.day_type}", solve_options(run.settings)
+    options = solve_options(run.settings) | {"keep": run.kept.get(entry.key, {})}
+    name, previous = f"{day.line} {day.day_type}", _previous(run, rules, before)
     return Job(entry.schedule_id, name, entry.trips, trips, rules, options, previous)
+
+
+def _previous(run: Run, rules: Rules, before: Entry | None) -> Tables | None:
+    if before and not run.settings.fresh and made_alike(before, rules, run.settings, run.store):
+        return run.store.plan_tables(before.schedule_id)
+    return None
+
+
+def _context(
+    run: Run, rulebook: Rulebook, before: dict[tuple[str, str], Entry], day: LineDay
+) -> tuple[Rules, Schedule | None]:
+    rules = rules_of(day, rulebook)
+    tables = _previous(run, rules, before.get((day.line, day.day_type)))
+    return rules, decode_schedule(tables) if tables else None

@@ -28,7 +28,7 @@ function unpack(schedule, data) {
     const rows = [...duties].map(([label, own]) => ({
       label,
       type: figures.number === 1 && types.get(label),
-      link: figures.number === 1 && `#cards/${schedule.schedule_id}/${label}`,
+      link: figures.number === 1 && `#cards/${schedule.schedule_id}/${encodeURIComponent(label)}`,
       events: own,
       start: own[0].start,
       end: own.at(-1).end,
@@ -51,7 +51,7 @@ function schedulePage(schedule, data) {
   const cards = html("a", { href: `#cards/${schedule.schedule_id}` }, words.cards);
   return [
     html("h1", {}, heading(schedule)),
-    html("p", { class: "quiet" }, [dates(schedule), words.results[schedule.stop_reason]].filter(Boolean).join(" · ")),
+    html("p", { class: "quiet" }, [dates(schedule), words.results[schedule.stop_reason], schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
     tiles(
       [number(schedule.duties), `${words.columns.duties}, ${proof(schedule.duties, schedule.duties_lower_bound)}`],
       [number(schedule.trips), words.columns.trips],
@@ -189,7 +189,7 @@ function rostersPage(data) {
       const today = week.find(([, day]) => day === index);
       if (!today) return html("td", { class: "off" }, words.off);
       const [, , id, duty, start, end] = today;
-      const link = html("a", { href: `#cards/${id}/${duty}` }, `${byId.get(id).line} · ${duty}`);
+      const link = html("a", { href: `#cards/${id}/${encodeURIComponent(duty)}` }, `${byId.get(id).line} · ${duty}`);
       return html("td", {}, link, html("small", {}, `${clock(start)}–${clock(end)}`));
     });
     return html("tr", {}, html("td", {}, html("b", {}, roster)), days, html("td", {}, number(sum(week.map((duty) => duty[6])), 1)));

@@ -1,7 +1,7 @@
 """Which timetable, and which of its trips, each row of an operator's duties means."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -13,11 +13,14 @@ from connectors.inputs.pools import merge_days
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.duties import Assignment
 from crewsched import (
+    Breach,
     InputError,
+    Rules,
     Trip,
 )
 from crewsched.errors import some
-from crewsched.text import fold
+from crewsched.text import DAY, MINUTE, clock, fold
+from crewsched.vehicles.workings import Leg, Part, Workings
 from flows.settings import Settings
 
 
@@ -56,6 +59,45 @@ def match(
             members = [d for d in duties if (d.trips[0].day in group if d.trips else first)]
             cases.append((merge_days([own_days[at] for at in group], reading), members))
     return cases
+
+
+def work_of(
+    duties: list[GivenDuty], workings: Workings
+) -> tuple[dict[str, list[Part]], list[Breach]]:
+    """By duty, and the rows that name no trip or no relief point."""
+    timetable, rules = workings.timetable, workings.rules
+    ids, uses = {trip.id for trip in timetable.trips}, Counter(duty.id for duty in duties)
+    work, unknown = dict[str, list[Part]](), list[Breach]()
+    for duty in duties:
+        trips = [found.trip for found in duty.trips]
+        name = f"{trips[0].line}:{duty.id}" if trips and uses[duty.id] > 1 else duty.id
+        for trip, row in zip(trips, duty.rows, strict=True):
+            trip_id = trip.id if trip.id in ids else f"{trip.line}:{trip.id}"
+            part, misses_s = _part(row, workings.legs_of(trip_id), rules)
+            if part[1] < part[2]:
+                work.setdefault(name, []).append(part)
+            for at_s in misses_s:
+                message = (
+                    f"Crews change at {clock(at_s)}, when trip {trip_id} is at no relief point."
+                )
+                unknown.append(Breach("relief_point", 1, message, name, trip_id))
+        unknown += (
+            Breach("trip_unknown", 1, f"Trip {trip_id} is not in the timetable.", name, trip_id)
+            for trip_id in duty.unknown
+        )
+    return work, unknown
+
+
+def _part(row: Assignment, legs: list[Leg], rules: Rules) -> tuple[Part, list[int]]:
+    """The part of a trip nearest to a row's times, and those of them that fit no relief point."""
+    cuts_s = [legs[0].start_s, *(leg.end_s for leg in legs)]
+    if not row.times or not (row.is_mid_trip or rules.vehicle.mid_trip_reliefs):
+        return (legs[0].id, cuts_s[0], cuts_s[-1]), []
+    # A table may write the small hours as 00:30 or as 24:30.
+    times_s = [at_s + DAY * round((cuts_s[0] - at_s) / DAY) for at_s in row.times]
+    start_s, end_s = (min(cuts_s, key=lambda cut_s: abs(cut_s - at_s)) for at_s in times_s)
+    pairs = zip(times_s, (start_s, end_s), strict=True)
+    return (legs[0].id, start_s, end_s), [at_s for at_s, cut in pairs if abs(at_s - cut) >= MINUTE]
 
 
 def _with_days_of_runs(assignments: list[Assignment], days: list[LineDay]) -> list[Assignment]:

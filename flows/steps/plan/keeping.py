@@ -1,0 +1,73 @@
+"""The duties that a run is to keep, for each of its timetables."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from connectors.inputs.reading import LineDay, Reading
+from connectors.inputs.tables.duties import read_assignments
+from crewsched import InputError, Rules, Schedule
+from crewsched.errors import some
+from crewsched.keeping import Kept, blocks_round, refusal
+from crewsched.text import DAY, MINUTE
+from crewsched.vehicles.workings import Workings
+from flows.settings import Settings
+from flows.steps.plan.matching import GivenDuty, match, work_of
+
+Context = Callable[[LineDay], tuple[Rules, Schedule | None]]
+"""The rules of a timetable, and the schedule that it has now."""
+
+
+def duties_to_keep(
+    settings: Settings, days: list[LineDay], reading: Reading, context: Context
+) -> dict[tuple[str, str], Kept]:
+    """By line and day type."""
+    if not settings.keep:
+        return {}
+    path, planned = Path(settings.keep).expanduser(), {(day.line, day.day_type) for day in days}
+    rows = read_assignments(
+        path, settings.columns, settings.encoding, partial(reading.warn, "encoding")
+    )
+    kept = {}
+    for day, duties in match(rows, days, reading, settings):
+        if (day.line, day.day_type) not in planned:
+            lines = ",".join(sorted({trip.line for trip in day.timetable.trips}))
+            raise InputError(f"Duties in {path.name} work several lines. Add --pool NAME={lines}.")
+        if duties:
+            kept[day.line, day.day_type] = _sound(duties, day, *context(day), settings, reading)
+    return kept
+
+
+def _sound(
+    duties: list[GivenDuty],
+    day: LineDay,
+    rules: Rules,
+    previous: Schedule | None,
+    settings: Settings,
+    reading: Reading,
+) -> Kept:
+    """A weekly run releases a duty whose trips have changed. Any other fault refuses the run."""
+    changed = [duty for duty in duties if settings.release_changed and _has_changed(duty)]
+    if changed:
+        names = f"line {day.line} on {day.day_type}: {some(duty.id for duty in changed)}"
+        reading.warn(
+            "duties_released", f"Released the kept duties whose trips have changed, of {names}."
+        )
+    work, faults = work_of([d for d in duties if d not in changed], Workings(day.timetable, rules))
+    if faults := faults or blocks_round(work, day.timetable, rules, settings.blocks, previous)[1]:
+        raise refusal(faults)
+    return work
+
+
+def _has_changed(duty: GivenDuty) -> bool:
+    """A row's times must still be those of its trip, or of a part of it."""
+    for (_, trip), row in zip(duty.trips, duty.rows, strict=True):
+        if row.times:
+            start_s, end_s = (own + DAY * round((trip.start_s - own) / DAY) for own in row.times)
+            cuts_s = (trip.start_s, trip.end_s, *(call.time_s for call in trip.calls))
+            is_part = all(
+                any(abs(own - cut) < MINUTE for cut in cuts_s) for own in (start_s, end_s)
+            )
+            if not is_part:
+                return True
+    return bool(duty.unknown)
