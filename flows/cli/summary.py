@@ -46,6 +46,8 @@ def show_outcome(outcome: Outcome) -> None:
             f"No crew for {count(left, 'trip')} in {names}. The view unassigned_trips says why.",
             "red",
         )
+    if any(row["unassigned"] and row["blocks"] == "build" for row in rows):
+        say("Built blocks take no heed of crews. --blocks joint may find them one.", "yellow")
     for row in outcome.failures[:MOST_FAILURES]:
         say(f"Failed: {row['line']} {row['day_type']}. {row['error']}", "red")
     if outcome.failures:
@@ -83,6 +85,20 @@ def show_notes(reading: Reading) -> None:
         say(f"warning: {reading.source.name}: {found}. The first is {trip_id}: {reason}", "yellow")
 
 
+def _verdict(row: Record) -> str:
+    if row["stop_reason"] == "optimal":
+        return "optimal"
+    gap = f"cost within {1 - row['cost_lower_bound'] / (row['cost'] or 1):.2%} of the best"
+    if row["objective"] == "duties":
+        extra = row["duties"] - row["duties_lower_bound"]
+        gap = (
+            f"at most {count(extra, 'duty', 'duties')} too many"
+            if extra
+            else f"fewest duties; {gap}"
+        )
+    return f"{gap} (time limit)" if row["stop_reason"] == "time_limit" else gap
+
+
 def _show_schedules(rows: list[Record]) -> None:
     """Every schedule if there are few, else the totals of each day type."""
     if len(rows) > MOST_ROWS:
@@ -101,8 +117,8 @@ def _show_schedules(rows: list[Record]) -> None:
         name = " ".join(filter(None, (group[0]["line"], group[0]["line_name"])))
         line = name if len(group) == 1 else f"{len(group):,} lines"
         optimal = sum(row["stop_reason"] == "optimal" for row in group)
-        result = group[0]["stop_reason"] if len(group) == 1 else f"{optimal:,} optimal"
+        result = _verdict(group[0]) if len(group) == 1 else f"{optimal:,} optimal"
         return [line, group[0]["day_type"], *figures(group), result]
 
-    headings = ("Line", "Day type", "Trips", "Duties", "Bound", "Buses", "Cost", "Stopped at")
+    headings = ("Line", "Day type", "Trips", "Duties", "Bound", "Buses", "Cost", "Result")
     show_table(headings, map(describe, groups))

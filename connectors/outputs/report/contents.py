@@ -1,5 +1,6 @@
 """What the report says, taken from the warehouse."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -15,7 +16,7 @@ SCHEDULES_PER_QUERY = 100
 # One row per schedule and table, holding its rows as lists, which keeps the files small.
 _DETAILS = {
     "trips": """
-        SELECT schedule_id, list((trip_id, trip_line, start_s, end_s, b.block_id)
+        SELECT schedule_id, list((trip_id, trip_line, start_s, end_s, b.block_id, headsign)
             ORDER BY b.block_id NULLS LAST, start_s, trip_id)
         FROM stored.trips LEFT JOIN stored.blocks b USING (schedule_id, trip_id)""",
     "events": """
@@ -23,7 +24,9 @@ _DETAILS = {
             destination, paid, block_id, relieves, relieved_by) ORDER BY alternative, duty_id, seq)
         FROM stored.events""",
     "types": """
-        SELECT schedule_id, list((duty_id, duty_type) ORDER BY duty_id) FROM stored.duties""",
+        SELECT schedule_id, list((duty_id, duty_type, split, paid_hours) ORDER BY duty_id)
+        FROM stored.duties""",
+    "rules": "SELECT schedule_id, any_value(rules) FROM stored.figures",
     "places": """
         SELECT schedule_id, list_sort(list_distinct(
             list([origin, origin_name]) || list([destination, destination_name])))
@@ -37,7 +40,7 @@ _DETAILS = {
             ORDER BY alternative)
         FROM stored.figures""",
     "progress": """
-        SELECT schedule_id, list((iteration, round(current_cost, 1), round(goal_cost, 1))
+        SELECT schedule_id, list((iteration, round(current_cost, 2), round(goal_cost, 1), stage)
             ORDER BY iteration)
         FROM stored.progress""",
     "unassigned": """
@@ -54,7 +57,8 @@ _DETAILS = {
 
 def overview(warehouse: Warehouse) -> dict[str, Any]:
     schedules = warehouse.records("""
-        SELECT schedule_id, k.*, coalesce(dates, []) AS dates, late_starts, lost_breaks, overruns
+        SELECT schedule_id, k.*, lines, coalesce(dates, []) AS dates,
+            late_starts, lost_breaks, overruns
         FROM kpis k JOIN schedules USING (line, day_type)
         LEFT JOIN punctuality USING (line, day_type)
         LEFT JOIN (
@@ -102,7 +106,10 @@ def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> Iterator[tuple
             )
             for schedule_id, rows in warehouse.database.execute(chosen, batch).fetchall():
                 found[schedule_id][name] = rows
-        yield from found.items()
+        for schedule_id, own in found.items():
+            rules = json.loads(own["rules"])
+            rate, split = rules["pay"]["hourly_rate"], rules["split"].get("min_gap_minutes")
+            yield schedule_id, own | {"rules": {"hourly_rate": rate, "split_minutes": split}}
 
 
 def roster_rows(warehouse: Warehouse) -> list[Any]:

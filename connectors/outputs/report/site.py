@@ -6,6 +6,7 @@ disk may load where it may not fetch. A schedule never changes, so its file is w
 
 import datetime as dt
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from connectors.outputs.report.words import Language, words_in
 from connectors.warehouse.reader import open_warehouse
 
 ASSETS = Path(__file__).with_name("assets")
+DATA_FORMAT = b"/* 2 */"
+"""Begins each data file, so that those of an earlier release are written again."""
 MOST_INLINED_BYTES = 3_000_000
 """Up to this size, index.html carries all the data too, and can be sent on alone."""
 
@@ -32,7 +35,7 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
         files = {
             row["schedule_id"]: folder / f"{row['schedule_id']}.js" for row in overview["schedules"]
         }
-        missing = [own for own, file in files.items() if afresh or not file.exists()]
+        missing = [own for own, file in files.items() if afresh or not _is_current(file)]
         for schedule_id, details in contents.details(warehouse, missing):
             write_file(files[schedule_id], _script(schedule_id, details))
         files["rosters"] = folder / "rosters.js"
@@ -57,8 +60,14 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
     return index_of(out)
 
 
+def _is_current(file: Path) -> bool:
+    with suppress(FileNotFoundError), file.open("rb") as script:
+        return script.read(len(DATA_FORMAT)) == DATA_FORMAT
+    return False
+
+
 def _script(name: str, data: object) -> bytes:
-    return f"report.receive({_as_script(name)},{_as_script(data)});\n".encode()
+    return DATA_FORMAT + f"report.receive({_as_script(name)},{_as_script(data)});\n".encode()
 
 
 def _as_script(data: Any) -> str:

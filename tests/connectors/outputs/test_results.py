@@ -49,7 +49,8 @@ def feed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def out(feed):
-    return publish(feed.parent, feed, "--blocks", "build", "--rosters")
+    (late := feed.with_name("late.csv")).write_text("trip_id,minutes\na,150\n")
+    return publish(feed.parent, feed, "--blocks", "build", "--rosters", "--delays", late)
 
 
 @pytest.fixture(scope="module")
@@ -92,10 +93,26 @@ def test_a_schedule_has_its_charts_and_cards(page, out):
         assert duties.locator(f"rect.{kind}").count() == number
     duties.locator("rect.trip").first.hover()
     assert f"06:10–06:50 (40 min)\n{SCRIPT} → [red]O'Hare" in page.inner_text("#tip")
-    assert page.locator(".chart path.series").count() == 6
+    assert page.locator(".chart path.series").count() == 4
     page.click("text=Duty cards")
     page.wait_for_selector(".card")
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) == page.locator(".card").count() == 2
+
+
+def test_a_duty_is_picked_and_filtered_in_both_charts_and_each_bus_has_a_board(page, out):
+    page.click(f"#schedules tr:has-text('Friday') a:text('{FORMULA}')")
+    page.locator("#page .chart rect.trip").first.click()
+    trips = "SELECT count(*) FROM duty_events WHERE day_type = 'friday' AND kind = 'trip'"
+    [(of_first,)], [(of_all,)] = query(out, f"{trips} AND duty_id = 'D01'"), query(out, trips)
+    assert page.locator("rect.trip.picked").count() == 2 * of_first
+    [(fragile,)] = query(out, "SELECT count(*) FROM fragile_connections WHERE day_type = 'friday'")
+    assert page.locator(".chart path.fragile").count() == 2 * fragile > 0
+    assert "of trips start over 5 minutes late" in page.inner_text("#page")
+    page.fill("#page input", "d02")
+    assert page.locator("section:has(input) .chart rect.trip").count() == of_all - of_first
+    page.click("text=Running boards")
+    page.wait_for_selector(".card")
+    assert page.locator(".card tr.trip").count() == of_all
 
 
 def test_rosters_lead_to_cards(page, out):

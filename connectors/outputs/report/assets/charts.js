@@ -1,7 +1,7 @@
 // Charts in SVG. Every mark differs from the others in shape or texture as well as in colour.
 
 const BAR_HEIGHT = {
-  sign_on: 0.6, pull_out: 0.36, trip: 0.76, deadhead: 0.36, pull_in: 0.36, travel: 0.24, break: 0.76, idle: 0.08, sign_off: 0.6,
+  sign_on: 0.6, pull_out: 0.36, trip: 0.76, deadhead: 0.36, pull_in: 0.36, travel: 0.24, break: 0.76, split: 0.3, idle: 0.08, sign_off: 0.6,
 };
 const ROWS_PER_CHART = 45; // so that the hours repeat, and a chart fits a page
 
@@ -34,21 +34,36 @@ const reliefMark = (x, middle, attributes = {}) =>
 const fragileMark = (x, middle, attributes = {}) =>
   svg("path", { class: "fragile", d: `M${x - 5},${middle - 8}h10l-5,9z`, ...attributes });
 
+const changeMark = (x, middle, attributes = {}) => svg("circle", { class: "change", cx: x, cy: middle, r: 3.6, ...attributes });
+
 const legend = (entries) =>
   html("div", { class: "legend" }, entries.map(([mark, label]) => html("span", {}, svg("svg", { width: 28, height: 16 }, mark), label)));
 
 function kindsLegend(rows) {
   const events = rows.flatMap((row) => row.events);
   const kinds = Object.keys(BAR_HEIGHT).filter((kind) => events.some((event) => event.kind === kind));
-  const reliefs = events.some(({ relieves }) => relieves) ? [[reliefMark(14, 8), words.relief]] : [];
-  const fragile = events.some(({ late }) => late) ? [[fragileMark(14, 12), words.fragile]] : [];
-  return legend([...kinds.map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]), ...reliefs, ...fragile]);
+  const marks = [["relieves", reliefMark(14, 8), words.relief], ["changes", changeMark(14, 8), words.change], ["late", fragileMark(14, 12), words.fragile]];
+  const used = marks.filter(([flag]) => events.some((event) => event[flag])).map(([, ...entry]) => entry);
+  return legend([...kinds.map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]), ...used]);
 }
 
-// Rows are {label, link, events}, and events {kind, start, end, tip}.
+// A trip has its line's colour, and its line and direction too where they fit.
+function eventMarks(event, x, middle, rowHeight, labelled) {
+  const { kind, start, end, tip, duty, trip, isBack } = event;
+  const [left, width, about] = [x(start), x(end) - x(start), { "data-tip": tip }];
+  const shade = trip ? { style: `--line: ${trip.hue}`, "data-back": Boolean(isBack) } : {};
+  const named = trip && [`${trip.line}${isBack ? "‹" : "›"}`, trip.line].find((text) => 5.6 * text.length + 3 < width);
+  return [
+    bar(kind, left, width, middle, rowHeight, { ...about, ...shade, "data-duty": duty ?? "" }),
+    labelled && trip && svg("text", { class: "on-bar", x: left + width / 2, y: middle + 3 }, named ?? (width > 8 && (isBack ? "‹" : "›"))),
+  ];
+}
+
+// Rows are {label, link, note, dim, events}, and events {kind, start, end, tip}.
 function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}) {
-  const left = labelled ? 20 + 7 * Math.min(18, most(rows.map((row) => row.label.length))) : 16;
-  const x = scale(day, [left, width - 16]);
+  const longest = (texts) => Math.min(26, most(texts.map((text) => text?.length ?? 0)));
+  const left = labelled ? 20 + 7 * longest(rows.map((row) => row.label)) : 16;
+  const x = scale(day, [left, width - 16 - (labelled ? 6.2 * longest(rows.map((row) => row.note)) : 0)]);
   const perChart = labelled ? ROWS_PER_CHART : rows.length;
   const charts = [];
   for (let first = 0; first < rows.length; first += perChart) {
@@ -60,11 +75,13 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
     ]);
     const bars = own.map((row, index) => {
       const middle = 20 + (index + 0.5) * rowHeight;
-      return svg(row.link ? "a" : "g", row.link ? { href: row.link } : {},
-        labelled && svg("text", { x: 0, y: middle + 4 }, row.label.slice(-18)),
-        row.events.map(({ kind, start, end, tip }) => bar(kind, x(start), x(end) - x(start), middle, rowHeight, { "data-tip": tip })),
-        labelled && row.events.filter(({ relieves }) => relieves).map(({ start, tip }) => reliefMark(x(start), middle, { "data-tip": tip })),
-        labelled && row.events.filter(({ late }) => late).map(({ start, tip }) => fragileMark(x(start), middle, { "data-tip": tip })));
+      const marks = (flag, mark) => row.events.filter((event) => event[flag]).map(({ start, tip }) => mark(x(start), middle, { "data-tip": tip }));
+      const label = svg("text", { x: 0, y: middle + 4 }, row.label.slice(-26));
+      return svg("g", { class: row.dim ? "dim" : "" },
+        labelled && (row.link ? svg("a", { href: row.link }, label) : label),
+        labelled && row.note && svg("text", { x: width, y: middle + 4, "text-anchor": "end" }, row.note.slice(-26)),
+        row.events.map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
+        labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)]);
     });
     charts.push(svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, bars));
   }
@@ -72,11 +89,13 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
 }
 
 // Series are {label, style, points}. Each point's value holds until the next point.
-function stepChart(series, across, marks, label) {
+function stepChart(series, across, marks, label, fromZero = true) {
   const [width, height] = [550, 240];
-  const top = 1.05 * most(series.flatMap(({ points }) => points.map(([, value]) => value)));
-  const [x, y] = [scale(across, [22 + 6 * number(top).length, width - 18]), scale([0, top], [height - 22, 6])];
-  const grid = ticks([0, top], roundStep(top, 6)).map((value) => [
+  const values = series.flatMap(({ points }) => points.map(([, value]) => value));
+  const margin = 0.05 * (most(values) - (fromZero ? 0 : least(values))) || 1;
+  const [bottom, top] = [fromZero ? 0 : least(values) - margin, most(values) + margin];
+  const [x, y] = [scale(across, [22 + 6 * number(top).length, width - 18]), scale([bottom, top], [height - 22, 6])];
+  const grid = ticks([bottom, top], roundStep(top - bottom, 6)).map((value) => [
     svg("line", { class: "grid", x1: x(across[0]), x2: x(across[1]), y1: y(value), y2: y(value) }),
     svg("text", { x: x(across[0]) - 6, y: y(value) + 4, "text-anchor": "end" }, number(value)),
   ]);
@@ -88,9 +107,9 @@ function stepChart(series, across, marks, label) {
   });
   const slice = Math.max(1, Math.round((across[1] - across[0]) / 80));
   const probes = ticks(across, slice).map((at) => {
-    const values = series.map((own) => `${own.label}: ${number(own.points.findLast(([when]) => when <= at)?.[1] ?? 0)}`);
-    const tip = [label(at), ...values].join("\n");
-    return svg("rect", { class: "probe", x: x(at), y: 0, width: x(at + slice) - x(at), height: y(0), "data-tip": tip });
+    const readings = series.map((own) => `${own.label}: ${number(own.points.findLast(([when]) => when <= at)?.[1] ?? 0)}`);
+    const tip = [label(at), ...readings].join("\n");
+    return svg("rect", { class: "probe", x: x(at), y: 0, width: x(at + slice) - x(at), height: y(bottom), "data-tip": tip });
   });
   return [
     legend(series.map(({ style, label }) => [svg("path", { class: `series ${style}`, d: style === "area" ? "M1,14V3H27V14" : "M0,8H28" }), label])),

@@ -25,6 +25,7 @@ const report = {
     const pages = {
       schedule: schedule && ((data) => schedulePage(schedule, data)),
       cards: schedule && ((data) => cardsPage(schedule, data, duty)),
+      boards: schedule && ((data) => boardsPage(schedule, data, duty)),
       rosters: headcount && rostersPage,
     };
     const draw = Object.hasOwn(pages, kind) && pages[kind];
@@ -61,6 +62,14 @@ function showTip({ target, clientX, clientY }) {
   tip.style.top = `${Math.min(clientY + 16, innerHeight - tip.offsetHeight - 8)}px`;
 }
 
+// Picking a duty lights up its work in every chart, until it or the background is picked again.
+function pickDuty({ target }) {
+  if (!target.closest(".chart") || target.closest("a")) return;
+  const duty = !target.classList.contains("picked") && target.dataset.duty;
+  for (const mark of document.querySelectorAll("[data-duty]")) mark.classList.toggle("picked", Boolean(duty) && mark.dataset.duty === duty);
+  document.querySelector("#page > div")?.classList.toggle("picking", Boolean(duty));
+}
+
 function filterSchedules({ target }) {
   const wanted = target.value.trim().toLowerCase();
   for (const row of document.getElementById("schedules").tBodies[0].rows) {
@@ -69,6 +78,7 @@ function filterSchedules({ target }) {
 }
 
 addEventListener("hashchange", () => report.show());
+addEventListener("click", pickDuty);
 addEventListener("pointermove", showTip);
 addEventListener("beforeprint", () => document.querySelectorAll("details.serious").forEach((list) => (list.open = true)));
 document.getElementById("print").addEventListener("click", () => print());

@@ -1,81 +1,76 @@
-// The pages that are drawn from a data file: a schedule, its duty cards, and the rosters.
+// The page of a schedule, and that of the rosters.
 
-function unpack(schedule, data) {
-  const names = new Map([...data.places, ...data.other_places].map(([id, name]) => [id, name || id]));
-  const trips = new Map(data.trips.map(([id, line, start, end, bus]) => [id, { id, line, start, end, bus }]));
-  const types = new Map(data.types);
-  const fragile = new Map((data.fragile ?? []).map((row) => [row[0], fragility(row)]));
-  const events = data.events.map(([alternative, duty, kind, tripId, start, end, origin, destination, paid, block, relieves, relievedBy]) => {
-    const [from, to, trip] = [names.get(origin), names.get(destination), trips.get(tripId)];
-    const name = words.kinds[kind] + (paid ? "" : ` (${words.unpaid})`);
-    const bus = alternative === 1 && (block ?? trip?.bus);
-    const takesOver = relieves && phrase(words.takes_over, { duty: relieves, bus, place: from });
-    const handsOver = relievedBy && phrase(words.hands_over, { duty: relievedBy, bus, place: to });
-    const late = alternative === 1 && start === trip?.start && fragile.get(tripId);
-    const tip = [
-      [duty, alternative === 1 && types.get(duty), `${name} ${tripId ?? ""}`].filter(Boolean).join(" · "),
-      `${clock(start)}–${clock(end)} (${number((end - start) / 60)} min)`,
-      from === to ? from : `${from} → ${to}`,
-      [trip && `${words.columns.line} ${trip.line}`, bus && `${words.bus} ${bus}`].filter(Boolean).join(" · "),
-      takesOver,
-      handsOver,
-      late,
-    ].filter(Boolean).join("\n");
-    return { alternative, duty, kind, name, trip, bus, start, end, from, to, tip, relieves, takesOver, handsOver, late };
-  });
-  const alternatives = data.alternatives.map((figures) => {
-    const duties = groupBy(events.filter((event) => event.alternative === figures.number), (event) => event.duty);
-    const rows = [...duties].map(([label, own]) => ({
-      label,
-      type: figures.number === 1 && types.get(label),
-      link: figures.number === 1 && `#cards/${schedule.schedule_id}/${encodeURIComponent(label)}`,
-      events: own,
-      start: own[0].start,
-      end: own.at(-1).end,
-    }));
-    return { ...figures, rows };
-  });
-  return { trips: [...trips.values()], alternatives, duties: alternatives[0].rows, day: wholeHours([...events, ...trips.values()]) };
+function heading({ line, line_name, lines, day_type }) {
+  const pool = line === "all" ? phrase(words.all_lines, { number: lines.length }) : `${words.columns.lines} ${line}`;
+  return `${lines.length > 1 ? pool : `${words.columns.line} ${line_name}`} · ${dayName(day_type)}`;
 }
 
-const percent = (share) => `${number(100 * share, 1)}%`;
-const fragility = ([, after, waitsFor, share]) => phrase(words.waits_for[waitsFor], { share: percent(share), trip: after });
-const heading = (schedule) => `${words.columns.line} ${schedule.line_name} · ${dayName(schedule.day_type)}`;
 const dates = (schedule) => schedule.dates.map(date).join(", ");
 const section = (title, ...content) => html("section", {}, html("h2", {}, title), content);
 const proof = (found, bound) => (found === bound ? words.proven : phrase(words.at_least, { bound: number(bound) }));
 
 function schedulePage(schedule, data) {
-  const { trips, alternatives, duties, day } = unpack(schedule, data);
-  const buses = busRows(trips, duties, data.buses ?? []);
-  const cards = html("a", { href: `#cards/${schedule.schedule_id}` }, words.cards);
+  const { trips, alternatives, duties, buses, day } = unpack(schedule, data);
+  const link = (kind) => html("a", { href: `#${kind}/${schedule.schedule_id}` }, words[kind]);
+  const filter = html("input", { type: "search", placeholder: words.filter_duties, "aria-label": words.filter_duties });
+  const [dutyChart, busChart] = [html("div", {}, gantt(duties, day)), html("div", {}, gantt(buses, day))];
+  filter.addEventListener("input", () => {
+    const shown = duties.filter((duty) => matches(duty, filter.value));
+    const busy = new Set(shown.flatMap(({ events }) => events.map(({ bus }) => bus)));
+    dutyChart.replaceChildren(...gantt(shown, day));
+    busChart.replaceChildren(...gantt(buses.filter(({ label }) => !filter.value || busy.has(label)), day));
+  });
   return [
     html("h1", {}, heading(schedule)),
-    html("p", { class: "quiet" }, [dates(schedule), words.results[schedule.stop_reason], schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
-    tiles(
-      [number(schedule.duties), `${words.columns.duties}, ${proof(schedule.duties, schedule.duties_lower_bound)}`],
-      [number(schedule.trips), words.columns.trips],
-      [number(schedule.vehicles), [words.columns.vehicles, schedule.vehicles_lower_bound && proof(schedule.vehicles, schedule.vehicles_lower_bound)].filter(Boolean).join(", ")],
-      [hours(schedule.idle_minutes), words.columns.idle_minutes],
-      schedule.paid_to_driving && [number(schedule.paid_to_driving, 2), words.columns.paid_to_driving],
-      schedule.currency && [`${schedule.currency} ${number(schedule.wage_cost)}`, words.columns.wage_cost],
-      [number(schedule.cost), `${words.columns.cost} (≥ ${number(Math.floor(schedule.cost_lower_bound))})`],
-    ),
+    html("p", { class: "quiet" }, [dates(schedule), verdict(schedule), schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
+    figureTiles(schedule, data.rules),
     typeCounts(duties),
     schedule.stale && html("details", { class: "serious" }, html("summary", {}, words.stale)),
     data.unassigned.length > 0 && html("details", { class: "serious", open: "" },
       html("summary", {}, `${words.unassigned} `, html("b", {}, number(data.unassigned.length))),
       html("ul", {}, data.unassigned.map(([id, reason]) => html("li", {}, html("b", {}, id), ` ${reason}`)))),
-    section([words.gantt, cards], kindsLegend(duties), gantt(duties, day)),
+    section([words.gantt, html("span", {}, filter, " ", link("cards"))], kindsLegend(duties), dutyChart, html("p", { class: "quiet" }, words.chart_hint)),
+    section([words.blocks, link("boards")], kindsLegend(buses), busChart),
     html("div", { class: "side-by-side" },
       section(words.load, loadChart(duties, trips, day)),
       data.progress.length > 0 && section(words.convergence, convergenceChart(schedule, data.progress))),
-    section(words.blocks, kindsLegend(buses), gantt(buses, day)),
-    schedule.late_starts !== null && lateRunning(schedule, data.fragile ?? []),
+    schedule.late_starts !== null && lateRunning(schedule, data.fragile),
     schedule.blocks === "joint" ? fleetSizes(schedule, alternatives) : section(words.alternatives, alternatives.length > 1
-      ? html("div", { class: "side-by-side" }, alternatives.map((own) => alternativePanel(own, day)))
+      ? html("div", { class: "side-by-side" }, alternatives.slice(1).map((own) => alternativePanel(own, alternatives[0], day)))
       : html("p", { class: "quiet" }, words.no_alternatives)),
   ];
+}
+
+// A duty by a part of its id or type, or by a whole line or bus.
+function matches({ label, type, events }, typed) {
+  const wanted = typed.trim().toLowerCase();
+  const names = events.flatMap(({ trip, bus }) => [trip?.line, bus && bus.split(" ")[0]]);
+  return [label, type].some((name) => name?.toLowerCase().includes(wanted)) || names.some((name) => name && name.toLowerCase() === wanted);
+}
+
+function verdict({ stop_reason, objective, cost, cost_lower_bound, duties, duties_lower_bound }) {
+  if (stop_reason === "optimal") return words.results.optimal;
+  const gap = phrase(words.cost_gap, { gap: percent(1 - cost_lower_bound / cost, 2) });
+  if (objective === "pay") return gap;
+  return duties === duties_lower_bound ? `${words.results.fewest_duties} · ${gap}` : phrase(words.duty_gap, { gap: duties - duties_lower_bound });
+}
+
+// At a rate of 1, wages are in hours, whatever currency the rules name.
+function figureTiles(schedule, rules) {
+  const [isPay, inHours] = [schedule.objective === "pay", rules.hourly_rate === 1];
+  const amount = (value) => (inHours ? `${number(value, 1)} h` : `${schedule.currency} ${number(value)}`);
+  const withProof = (name, bound) => [number(schedule[name]), [words.columns[name], bound && proof(schedule[name], bound)].filter(Boolean).join(", ")];
+  const cost = [number(schedule.cost), `${words.columns.cost} (≥ ${number(Math.floor(schedule.cost_lower_bound))})`];
+  return tiles(
+    isPay && [amount(schedule.wage_cost), inHours ? words.wages_in_hours : words.columns.wage_cost],
+    withProof("duties", !isPay && schedule.duties_lower_bound),
+    withProof("vehicles", schedule.vehicles_lower_bound),
+    [number(schedule.trips), words.columns.trips],
+    [hours(schedule.idle_minutes), words.columns.idle_minutes],
+    schedule.paid_to_driving && [number(schedule.paid_to_driving, 2), words.columns.paid_to_driving],
+    !isPay && !inHours && [amount(schedule.wage_cost), words.columns.wage_cost],
+    (!isPay || schedule.cost !== schedule.wage_cost) && cost,
+  );
 }
 
 function lateRunning(schedule, fragile) {
@@ -96,7 +91,8 @@ function fleetSizes(schedule, alternatives) {
   const { vehicles, duties, cost, bus_cost } = words.columns;
   return alternatives.length > 1 && section(words.fleet_sizes,
     table({}, [vehicles, duties, words.unassigned, cost, bus_cost, ""], rows),
-    schedule.vehicles === schedule.vehicles_lower_bound && html("p", { class: "quiet" }, words.no_bus_fewer));
+    alternatives.every((own) => own.vehicles >= schedule.vehicles)
+      && html("p", { class: "quiet" }, schedule.vehicles === schedule.vehicles_lower_bound ? words.no_bus_fewer : words.none_with_fewer));
 }
 
 function typeCounts(duties) {
@@ -113,72 +109,36 @@ function loadChart(duties, trips, day) {
 }
 
 function convergenceChart(schedule, progress) {
-  const across = [progress[0][0], progress.at(-1)[0] + 1];
-  // The thesis's algorithm counts its peak term in every cost that it reports.
-  const bound = schedule.cost_lower_bound + (schedule.solver === "ace" ? schedule.peak_cost : 0);
+  const isAce = schedule.solver === "ace";
+  // The hybrid solver's first schedules are partial or far off, and would flatten the rest.
+  const near = progress.filter(([, cost, , stage]) => stage !== "evolution" && cost >= schedule.cost_lower_bound && cost < 1.25 * schedule.cost);
+  const shown = isAce || !near.length ? progress : near;
+  const across = [shown[0][0], shown.at(-1)[0] + 1];
   const series = [
-    { label: words.total_cost, style: "solid", points: progress.map(([at, current, goal]) => [at, current + goal]) },
-    { label: words.current_cost, style: "dashed", points: progress.map(([at, current]) => [at, current]) },
-    { label: words.goal_cost, style: "dotted", points: progress.map(([at, , goal]) => [at, goal]) },
-    { label: words.cost_bound, style: "bound", points: [[across[0], bound]] },
+    { label: words.total_cost, style: "solid", points: shown.map(([at, current, goal]) => [at, current + goal]) },
+    isAce && { label: words.current_cost, style: "dashed", points: shown.map(([at, current]) => [at, current]) },
+    isAce && { label: words.goal_cost, style: "dotted", points: shown.map(([at, , goal]) => [at, goal]) },
+    // The thesis's algorithm counts its peak term in every cost that it reports.
+    { label: words.cost_bound, style: "bound", points: [[across[0], schedule.cost_lower_bound + (isAce ? schedule.peak_cost : 0)]] },
   ];
   return [
-    stepChart(series, across, ticks(across, roundStep(across[1] - across[0], 7)), number),
+    stepChart(series.filter(Boolean), across, ticks(across, roundStep(across[1] - across[0], 7)), number, isAce),
     html("p", { class: "quiet number" }, words.iteration),
   ];
 }
 
-function busRows(trips, duties, blocks) {
-  const names = new Map(blocks.map(([block, bus, type]) => [block, [bus ?? block, type].filter(Boolean).join(" ")]));
-  const driven = duties.flatMap(({ events }) => events.filter(({ bus }) => bus));
-  const crewed = new Set(driven.map(({ trip }) => trip));
-  const others = trips.filter((trip) => trip.bus && !crewed.has(trip)).map((trip) => ({ ...trip, kind: "trip", tip: trip.id }));
-  return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => names.get(bus) ?? bus)].map(([label, events]) => ({ label, events }));
-}
-
-function alternativePanel(own, day) {
+function alternativePanel(own, published, day) {
+  const known = new Set(published.rows.map(({ work }) => work));
+  const rows = own.rows.map((row) => ({ ...row, dim: known.has(row.work) }));
+  const change = (name, write) => `${words.columns[name]} ${own[name] < published[name] ? "−" : "+"}${write(Math.abs(own[name] - published[name]))}`;
   const figures = [
-    `${words.columns.duties} ${number(own.duties)}`,
-    `${words.columns.cost} ${number(own.cost, 1)}`,
-    `${words.columns.idle_minutes} ${hours(own.idle_minutes)}`,
-    `${words.columns.deadhead_minutes} ${hours(own.deadhead_minutes)}`,
+    phrase(words.differing, { part: rows.filter(({ dim }) => !dim).length, whole: rows.length }),
+    change("cost", (value) => number(value, 2)), change("idle_minutes", hours), change("deadhead_minutes", hours),
   ];
   return html("div", {},
-    html("h3", {}, own.number === 1 ? words.chosen : phrase(words.alternative, own)),
+    html("h3", {}, phrase(words.alternative, own)),
     html("p", { class: "quiet" }, figures.join(" · ")),
-    gantt(own.rows, day, { width: 380, rowHeight: Math.min(10, 400 / own.rows.length), labelled: false }));
-}
-
-function cardsPage(schedule, data, onlyDuty) {
-  const duties = unpack(schedule, data).duties.filter((duty) => !onlyDuty || duty.label === onlyDuty);
-  const back = html("a", { href: `#schedule/${schedule.schedule_id}` }, `← ${heading(schedule)}`);
-  return [
-    html("p", { class: "screen-only quiet" }, back, ` · ${words.card_hint}`),
-    html("div", {}, duties.map((duty) => card(schedule, duty))),
-  ];
-}
-
-function card(schedule, duty) {
-  const minutesOf = (...kinds) => sum(duty.events.filter(({ kind }) => kinds.includes(kind)).map(({ start, end }) => end - start)) / 60;
-  const shown = duty.events.filter(({ kind }) => kind !== "idle");
-  const relief = (at, text) => text && html("tr", { class: "relief" }, html("td", {}, clock(at)), html("td", { colspan: 7 }, text));
-  const rows = shown.flatMap(({ kind, name, trip, bus, start, end, from, to, takesOver, handsOver }) => {
-    const cells = [clock(start), clock(end), name, trip?.line, from, (bus || kind === "travel" || kind === "deadhead") && to, bus, trip?.id];
-    const row = html("tr", { class: kind }, cells.map((cell) => html("td", {}, cell)));
-    return [relief(start, takesOver), row, relief(end, handsOver)].filter(Boolean);
-  });
-  const headings = [words.start, words.end, words.activity, words.columns.line, words.from, words.to, words.bus, words.trip];
-  return html("article", { class: "card", style: `--rows: ${rows.length * 1.6}` },
-    html("h1", {}, `${words.duty} ${duty.label}`),
-    html("p", { class: "quiet" }, [heading(schedule), dates(schedule), duty.type].filter(Boolean).join(" · ")),
-    tiles(
-      [clock(duty.start), words.kinds.sign_on],
-      [clock(duty.end), words.kinds.sign_off],
-      [hours((duty.end - duty.start) / 60), words.spread],
-      [hours(minutesOf("trip", "deadhead", "pull_out", "pull_in")), words.driving],
-    ),
-    gantt([{ ...duty, link: false }], wholeHours([duty]), { width: 760, rowHeight: 26, labelled: false }),
-    table({}, headings, rows));
+    gantt(rows, day, { width: 550, rowHeight: Math.min(10, 400 / rows.length), labelled: false }));
 }
 
 function rostersPage(data) {
