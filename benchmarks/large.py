@@ -52,14 +52,14 @@ def blocks(data: Path) -> None:
     show("Case|Trips|Duties|Bound|Seconds", rows)
 
 
-def growth(data: Path, rules: str = "standard") -> None:
+def growth(data: Path, rules: str = "standard", sizes: tuple[int, ...] = GROWTH) -> None:
     """Time and memory of a whole run, as more and more of Fortaleza's lines are pooled."""
     feed, date = data / "gtfs/fortaleza.zip", "2019-09-18"
     days = line_days(feed, date=date)
     totals = list(accumulate(len(day.timetable.trips) for day in days))
 
     def rows(scratch: Path) -> Iterator[tuple[object, ...]]:
-        for trips in GROWTH:
+        for trips in sizes:
             lines = days[: 1 + sum(total < trips for total in totals)]
             chosen, out = [f"--line={day.line}" for day in lines], scratch / str(trips)
             options = ("--date", date, "--pool", "all", "--rules", rules, "--direct", "--out", out)

@@ -267,12 +267,14 @@ RECUTTING_EFFORT = 0.5
 """Another turn is a better use of time than another dive."""
 MOST_JOINT_TURNS, TRIPS_IN_ALL_TURNS = 5, 3300
 """A large timetable has fewer."""
-LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 4
+LEAST_JOINT_GAIN, TURNS_IN_VAIN = 3e-4, 2
 """The turns end once this many in a row have each gained less than this share of the cost."""
 LINK_WORTHS, MOST_GUIDINGS = (400, 40), 5
 """In minutes of waiting, for a crew to keep its bus where it could not change, and where it could.
 They double for each duty that the blocks spoil, and the trips are chained again."""
 MOST_LOOSE_TASKS_SOLVED = 100
 """A larger loose problem is only bounded, unless its rules are simple."""
+MOST_LOOSE_TASKS_AT_A_DEPOT = 400
+"""With no pull-outs and no reliefs, a larger one takes minutes to prove no more than counting."""
 EMPTY_HOUR_TIE_BREAK = 1e-5
 """Where empty running costs nothing."""

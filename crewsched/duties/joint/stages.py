@@ -31,6 +31,7 @@ from crewsched.duties.tuning import (
     KEPT_LINK_IS_WORTH,
     LEAST_JOINT_GAIN,
     MOST_JOINT_TURNS,
+    MOST_LOOSE_TASKS_AT_A_DEPOT,
     MOST_LOOSE_TASKS_SOLVED,
     MOST_TINY_TRIPS,
     RECUTTING_EFFORT,
@@ -151,8 +152,8 @@ class _Joint:
         )
         start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
         is_easy = loose.envelope.outlook_is_all or loose.size <= MOST_LOOSE_TASKS_SOLVED
-        if self.built.roads.yards and not is_easy:
-            return  # with no pull-outs and no reliefs, it would prove little more than counting
+        if self.built.roads.yards and loose.size > MOST_LOOSE_TASKS_AT_A_DEPOT:
+            return
         with self.deadline.share(0.25) as turn:
             solver = search_duties if is_easy else bound_duties
             self.relaxed = solver(self.bare, request, turn, start, loose)
