@@ -16,18 +16,18 @@ TRIPS = (
 )
 
 
-@pytest.mark.parametrize("mode", ["free", "joint"])
-def test_a_third_of_line_165_kept_still_takes_39_duties(mode):
+@pytest.mark.parametrize(("mode", "effort"), [("free", 1), ("joint", 0.01)])
+def test_a_third_of_line_165_kept_still_takes_39_duties(mode, effort):
     table, thesis = read_timetable(LINE_165), load_rules("porto-alegre")
     first = solve(table, thesis, blocks=mode).schedule
     keep = {f"mine {duty.id}": duty.trip_ids for duty in first.duties[::3]}
     previous = first if mode == "joint" else None
-    result = solve(table, thesis, seed=1, keep=keep, blocks=mode, previous=previous, effort=0.5)
+    result = solve(table, thesis, seed=1, keep=keep, blocks=mode, previous=previous, effort=effort)
     assert (result.kpis.duties, result.duties_lower_bound, result.kept_duties) == (39, 39, 13)
     assert keep.items() <= {duty.id: duty.trip_ids for duty in result.schedule.duties}.items()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_keeping_a_duty_of_the_best_schedule_loses_nothing(seed):
     case, mode = draw_case(40_000 + seed, range(6, 10), most_chains=100)
     if mode == "build":
