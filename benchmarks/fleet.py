@@ -8,8 +8,11 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.tools import ask, crewsched, line_days, run_cases, show
-from crewsched import Rules
+from benchmarks.tools import LINE_165, ask, crewsched, line_days, run_cases, show
+from connectors import read_timetable
+from connectors.inputs.days import next_week
+from crewsched import DatedDuty, Rules, load_rules, make_rosters, solve
+from crewsched.checking.rules.pay import paid_s
 from crewsched.vehicles.blocks import make_blocks
 
 BROKEN_BLOCKS = """
@@ -47,5 +50,21 @@ def rosters(data: Path) -> None:
         show("Feed|Dated duties|Crews|Bound|Seconds", rows(Path(scratch)))
 
 
+def weeks() -> None:
+    """Line 165's `clt` duties on every day of a week of five days and 40 hours."""
+    clt = load_rules("clt").changed({"roster": {"max_working_days": 5, "max_weekly_hours": 40}})
+    duties = [
+        DatedDuty(date, own.start_s, own.end_s, paid_s(own, clt), "165", "daily", own.id)
+        for own in solve(read_timetable(LINE_165), clt).schedule.duties
+        for date in next_week()
+    ]
+
+    def row(rotating: bool) -> tuple[object, ...]:
+        made = make_rosters(duties, clt.changed({"roster": {"rotating": rotating}}))
+        return rotating, len(duties), len(made.rosters), made.crews_lower_bound
+
+    show("Rotating|Dated duties|Crews|Bound", map(row, (False, True)))
+
+
 if __name__ == "__main__":
-    run_cases(blocks, rosters)
+    run_cases(blocks, rosters, weeks)

@@ -121,6 +121,9 @@ COLUMNS = {
     # Rosters
     "crews": _whole("Crews needed for the week."),
     "crews_lower_bound": _whole("No legal rosters for these duties are fewer."),
+    "part_time": _flag("Whether a part-time crew works it."),
+    "part_time_crews": _whole("Of the crews, those that are part-time. The bound assumes as many."),
+    "next_roster_id": _text("In a rotation, the roster that its crew works the week after."),
     "working_days": _whole("Days with a duty."),
     "earliest_start": _text("The week's earliest sign-on, as HH:MM."),
     "latest_start": _text("The week's latest sign-on, as HH:MM."),

@@ -48,7 +48,8 @@ RUN_TABLES = {
     "source_hash location agencies solved_run_id checked_run_id stale line_name timezone",
     "changes": "run_id line day_type change schedule_id previous_schedule_id",
     "failures": "run_id line day_type trips error",
-    "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound",
+    "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound "
+    "part_time next_roster_id",
     "rejected": "run_id source trip_id reason",
     "notes": "run_id source severity code message",
     "punctuality": "run_id schedule_id running_times late_starts lost_breaks overruns",

@@ -176,21 +176,24 @@ JOIN (SELECT line, day_type, trip_id, start_s FROM trips) USING (line, day_type,
 -- Which crew works which duty on each date. Empty once the schedules change without --rosters.
 CREATE OR REPLACE VIEW rosters AS
 SELECT roster_id, date, line, day_type, duty_id, start_s, end_s, clock(start_s) AS start_time,
-    clock(end_s) AS end_time, paid_hours
+    clock(end_s) AS end_time, paid_hours, depot, coalesce(part_time, false) AS part_time,
+    next_roster_id
 FROM stored.rosters JOIN stored.duties USING (schedule_id, duty_id)
 WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
 
 -- Each crew's week in figures.
 CREATE OR REPLACE VIEW roster_weeks AS
 SELECT roster_id, count(*) AS working_days, sum(paid_hours) AS paid_hours,
-    clock(min(start_s)) AS earliest_start, clock(max(start_s)) AS latest_start
+    clock(min(start_s)) AS earliest_start, clock(max(start_s)) AS latest_start, part_time,
+    next_roster_id
 FROM rosters
-GROUP BY roster_id;
+GROUP BY roster_id, part_time, next_roster_id;
 
 -- The headcount and its bound, in one row if there are rosters.
 CREATE OR REPLACE VIEW roster_kpis AS
 SELECT count(*) AS crews, crews_lower_bound, sum(working_days)::BIGINT AS duties,
-    min(paid_hours) AS least_paid_hours, max(paid_hours) AS most_paid_hours
+    min(paid_hours) AS least_paid_hours, max(paid_hours) AS most_paid_hours,
+    count(*) FILTER (part_time) AS part_time_crews
 FROM roster_weeks, (
     SELECT DISTINCT crews_lower_bound FROM stored.rosters
     WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id))

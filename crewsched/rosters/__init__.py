@@ -1,1 +1,1 @@
-"""From a week's duties to the crews that work them. A roster repeats, so its week is a circle."""
+"""From a week's duties to the crews that work them. The week's duties are taken to repeat."""

@@ -1,15 +1,15 @@
-"""The fewest crews for a week's duties, and a bound on how few there can be."""
+"""The fewest crews for a week's duties."""
 
 import datetime as dt
 import math
-from collections import Counter
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crewsched.errors import IllegalScheduleError, InputError
-from crewsched.model.peaks import most_at_once
+from crewsched.rosters.bounds import fewest_full_time
 from crewsched.rosters.check import check_rosters
 from crewsched.rosters.model import DatedDuty, Roster, Rostering, dawns_s
 from crewsched.rules import Rules
@@ -18,6 +18,16 @@ from crewsched.text import HOUR
 
 MENDING_MOVES_PER_DUTY = 3000
 COMFORT_MOVES_PER_DUTY = 2000
+
+OneWeek = tuple[DatedDuty, ...]
+
+
+class _Team(NamedTuple):
+    """The crews of one depot."""
+
+    full_time: list[OneWeek]
+    part_time: list[OneWeek]
+    rotates: bool
 
 
 def make_rosters(
@@ -40,40 +50,42 @@ def make_rosters(
     if not ordered:
         return Rostering((), 0)
     dawns = dawns_s(ordered[0].date, timezone)
-    bound = _fewest_crews(ordered, rules.roster, dawns)
-    weeks = sorted(
-        _search(ordered, rules.roster, dawns, bound, seed), key=lambda w: (w[0].start_s, w[0])
-    )
-    width = max(2, len(str(len(weeks))))
-    rosters = tuple(Roster(f"R{number:0{width}}", week) for number, week in enumerate(weeks, 1))
+    teams, bound = [], 0
+    for depot in sorted({duty.depot for duty in ordered}) if rules.roster.same_depot else [None]:
+        own = [duty for duty in ordered if depot in (None, duty.depot)]
+        fewest = fewest_full_time(own, rules.roster, dawns)
+        teams.append(_search(own, rules.roster, dawns, fewest, seed))
+        bound += fewest + len(teams[-1].part_time)
+    rosters = _numbered(teams)
     if breaches := check_rosters(rosters, ordered, rules, timezone):
         raise IllegalScheduleError(f"The checker rejected the rosters: {breaches[0]}")
     return Rostering(rosters, bound)
 
 
-def _fewest_crews(duties: list[DatedDuty], rules: RosterRules, dawns: list[int]) -> int:
-    most_paid_s, rest_s = round(rules.max_weekly_hours * HOUR), round(rules.min_rest_hours * HOUR)
-    paid = sorted(duty.paid_s for duty in duties)
-    days = min(
-        rules.max_working_days, int(np.searchsorted(np.cumsum(paid[:7]), most_paid_s, "right"))
-    )
-    # A duty ties its crew up until the rest after it is over, and the week's end meets its start.
-    tied_up = (
-        (shift + duty.start_s, shift + duty.end_s + rest_s)
-        for duty in duties
-        for shift in (dawns[duty.date.weekday()], dawns[duty.date.weekday()] + dawns[7])
-    )
-    return max(
-        *Counter(duty.date for duty in duties).values(),
-        math.ceil(len(duties) / days),
-        math.ceil(sum(paid) / most_paid_s),
-        most_at_once(tied_up),
-    )
+def _numbered(teams: list[_Team]) -> tuple[Roster, ...]:
+    crews = sum(len(team.full_time) + len(team.part_time) for team in teams)
+    ids = (f"R{number:0{max(2, len(str(crews)))}}" for number in range(1, crews + 1))
+    rosters: list[Roster] = []
+    for full_time, part_time, rotates in teams:
+        own = [next(ids) for _ in full_time]
+        weeks = full_time if rotates else sorted(full_time, key=_earliest_first)
+        rosters += (
+            Roster(name, week, followed_by=after if rotates else None)
+            for name, week, after in zip(own, weeks, own[1:] + own[:1], strict=True)
+        )
+        rosters += (
+            Roster(next(ids), week, True) for week in sorted(part_time, key=_earliest_first)
+        )
+    return tuple(rosters)
+
+
+def _earliest_first(week: OneWeek) -> tuple[int, DatedDuty]:
+    return week[0].start_s, week[0]
 
 
 def _search(
-    duties: list[DatedDuty], rules: RosterRules, dawns: list[int], crews: int, seed: int
-) -> list[tuple[DatedDuty, ...]]:
+    duties: list[DatedDuty], rules: RosterRules, dawns: list[int], full_time: int, seed: int
+) -> _Team:
     """Start at the bound, and hire only while some week stays illegal."""
     # Imported here so that reading, checking and reporting never wait for numba to load.
     from crewsched.rosters.swapping import OFF, Week, swap_days
@@ -82,29 +94,40 @@ def _search(
     start, end, paid = (
         np.array([getattr(d, name) for d in duties]) for name in ("start_s", "end_s", "paid_s")
     )
-    limits = (rules.min_rest_hours, rules.weekly_rest_hours, rules.max_weekly_hours)
-    min_rest, weekly_rest, max_paid = (round(hours * HOUR) for hours in limits)
     week = Week(
-        start + np.take(dawns, day),
-        end + np.take(dawns, day),
-        paid,
-        np.unique([duty.line for duty in duties], return_inverse=True)[1],
-        min_rest,
-        weekly_rest,
-        max_paid,
-        rules.max_working_days,
-        dawns[7],
+        start=start + np.take(dawns, day),
+        end=end + np.take(dawns, day),
+        paid=paid,
+        line=np.unique([duty.line for duty in duties], return_inverse=True)[1],
+        is_late=start > np.median(start),
+        min_rest=round(rules.min_rest_hours * HOUR),
+        weekly_rest=round(rules.weekly_rest_hours * HOUR),
+        max_paid=round(rules.max_weekly_hours * HOUR),
+        max_days=rules.max_working_days,
+        longest_run=rules.longest_run or 14,
+        length=dawns[7],
+        rotates=rules.rotating,
+        part_timers=min(rules.part_time_crews, len(duties)),
+        part_time_paid=round(rules.part_time_weekly_hours * HOUR),
+        part_time_duty=round((rules.part_time_daily_hours or 168) * HOUR),
     )
-    rng, grid = np.random.default_rng(seed), np.full((crews, 7), OFF)
-    for today, working in enumerate(_working_crews(np.bincount(day, minlength=7), crews)):
+    rng, grid = np.random.default_rng(seed), np.full((week.part_timers + full_time, 7), OFF)
+    for today, working in enumerate(_working_crews(np.bincount(day, minlength=7), len(grid))):
         grid[working, today] = np.flatnonzero(day == today)
 
     moves = MENDING_MOVES_PER_DUTY * max(len(duties), 300)
     while faulty := np.count_nonzero(swap_days(week, grid, moves, 0.3, 0.03, False, rng)):
+        if week.rotates and len(grid) - week.part_timers >= len(duties):
+            # So few duties may have no order in which every row keeps its rests.
+            return _search(
+                duties, rules.model_copy(update={"rotating": False}), dawns, full_time, seed
+            )
         grid = np.vstack([grid, np.full((math.ceil(faulty / 7), 7), OFF)])
-    grid = grid[(grid != OFF).any(axis=1)]
+    grid = grid[(grid != OFF).any(axis=1) | (np.arange(len(grid)) < week.part_timers)]
     swap_days(week, grid, COMFORT_MOVES_PER_DUTY * len(duties), 2.0, 0.05, True, rng)
-    return [own for row in grid.tolist() if (own := tuple(duties[at] for at in row if at != OFF))]
+    rows = [tuple(duties[at] for at in row if at != OFF) for row in grid.tolist()]
+    full, part = rows[week.part_timers :], rows[: week.part_timers]
+    return _Team(list(filter(None, full)), list(filter(None, part)), week.rotates)
 
 
 def _working_crews(needed: NDArray[np.int64], crews: int) -> list[NDArray[np.int64]]:

@@ -3,13 +3,16 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import count
 
+from crewsched.errors import some
 from crewsched.model.breach import Breach
 from crewsched.rosters.model import DatedDuty, Roster, dawns_s
 from crewsched.rules import Rules
 from crewsched.rules.roster import RosterRules
-from crewsched.text import HOUR, MINUTE, minutes
+from crewsched.text import DAY, HOUR, MINUTE, minutes
+
+Found = Iterator[tuple[str, float, str]]
 
 
 def check_rosters(
@@ -21,7 +24,7 @@ def check_rosters(
     """All breaches in `rosters`, which should hold each of `duties` exactly once."""
     rosters, wanted = list(rosters), set(duties)
     uses = Counter(duty for roster in rosters for duty in roster.duties)
-    breaches = []
+    breaches = list(_of_part_time(rosters, rules.roster))
     for duty in sorted(wanted | uses.keys()):
         if uses[duty] != (duty in wanted):
             rule = (
@@ -34,38 +37,74 @@ def check_rosters(
             name = f"Duty {duty.duty_id} of line {duty.line} on {duty.date}"
             message = f"{name} is on {uses[duty]} rosters."
             breaches.append(Breach(rule, 1, message, duty.duty_id))
-    for roster in rosters:
-        if roster.duties:
-            found = _breaches(sorted(roster.duties), rules.roster, timezone)
-            breaches += (Breach(*breach, roster_id=roster.id) for breach in found)
+    by_id = {roster.id: roster for roster in rosters}
+    rotates = any(roster.followed_by for roster in rosters)
+    arrivals = Counter(roster.followed_by or roster.id for roster in rosters)
+    for roster in (roster for roster in rosters if roster.duties):
+        after = by_id.get(roster.followed_by, roster) if roster.followed_by else roster
+        found = [
+            *_of_the_week(roster, after, rules.roster),
+            *_of_rests(sorted(roster.duties), sorted(after.duties), rules.roster, timezone),
+        ]
+        if rotates and arrivals[roster.id] != 1:
+            found.append(("rotation", 1, f"{arrivals[roster.id]} crews would work it next week."))
+        if after.part_time != roster.part_time:
+            found.append(("rotation", 1, "Full-time and part-time weeks follow each other."))
+        breaches += (Breach(*breach, roster_id=roster.id) for breach in found)
     return breaches
 
 
-def _breaches(
-    duties: list[DatedDuty], rules: RosterRules, timezone: dt.tzinfo | None
-) -> Iterator[tuple[str, float, str]]:
-    days = {duty.date for duty in duties}
+def _of_the_week(roster: Roster, after: Roster, rules: RosterRules) -> Found:
+    duties = roster.duties
+    days = {duty.date.weekday() for duty in duties}
     if len(days) < len(duties):
         yield "one_duty_a_day", len(duties) - len(days), "The crew has two duties on one date."
     if len(days) > rules.max_working_days:
         message = f"The crew works {len(days)} days; the most is {rules.max_working_days}."
         yield "max_working_days", len(days) - rules.max_working_days, message
-    over_s = sum(duty.paid_s for duty in duties) - round(rules.max_weekly_hours * HOUR)
-    if over_s > 0:
-        yield "max_weekly_hours", over_s / MINUTE, f"The week is {minutes(over_s)} too long."
+    elif rules.longest_run:
+        worked = days | {7 + duty.date.weekday() for duty in after.duties}
+        run = max(next(n for n in count() if day + n not in worked) for day in days)
+        if run > rules.longest_run:
+            message = f"The crew works {run} days in a row; the most is {rules.longest_run}."
+            yield "max_days_in_a_row", run - rules.longest_run, message
 
+    limit = "part_time_weekly_hours" if roster.part_time else "max_weekly_hours"
+    if (over_s := sum(duty.paid_s for duty in duties) - round(getattr(rules, limit) * HOUR)) > 0:
+        yield limit, over_s / MINUTE, f"The week is {minutes(over_s)} too long."
+    if roster.part_time and rules.part_time_daily_hours:
+        over_s = max(duty.paid_s for duty in duties) - round(rules.part_time_daily_hours * HOUR)
+        if over_s > 0:
+            yield "part_time_daily_hours", over_s / MINUTE, f"A duty is {minutes(over_s)} too long."
+    depots = {duty.depot for duty in (*duties, *after.duties)}
+    if rules.same_depot and len(depots) > 1:
+        yield "same_depot", len(depots) - 1, f"The crew works at {some(sorted(depots))}."
+
+
+def _of_rests(
+    duties: list[DatedDuty], after: list[DatedDuty], rules: RosterRules, timezone: dt.tzinfo | None
+) -> Found:
+    """A rest belongs to the week in which it begins, so none counts twice."""
     dawns = dawns_s(duties[0].date, timezone)
-    spans = [
-        (dawns[d.date.weekday()] + d.start_s, dawns[d.date.weekday()] + d.end_s) for d in duties
+    starts = [dawns[duty.date.weekday()] + duty.start_s for duty in duties[1:]]
+    starts.append(
+        dawns[7] + (dawns[after[0].date.weekday()] + after[0].start_s if after else 7 * DAY)
+    )
+    rests_s = [
+        start - dawns[duty.date.weekday()] - duty.end_s
+        for duty, start in zip(duties, starts, strict=True)
     ]
-    spans.append((spans[0][0] + dawns[7], spans[0][1] + dawns[7]))
-    rests_s = [after[0] - before[1] for before, after in pairwise(spans)]
     for duty, rest_s in zip(duties, rests_s, strict=True):
         if (short_s := round(rules.min_rest_hours * HOUR) - rest_s) > 0:
-            yield (
-                "min_rest",
-                short_s / MINUTE,
-                f"The rest after {duty.date} lacks {minutes(short_s)}.",
-            )
+            message = f"The rest after {duty.date} lacks {minutes(short_s)}."
+            yield "min_rest", short_s / MINUTE, message
     if (short_s := round(rules.weekly_rest_hours * HOUR) - max(rests_s)) > 0:
         yield "weekly_rest", short_s / MINUTE, f"The longest rest lacks {minutes(short_s)}."
+
+
+def _of_part_time(rosters: list[Roster], rules: RosterRules) -> Iterator[Breach]:
+    part_time = (roster for roster in rosters if roster.part_time and roster.duties)
+    for crews in Counter(rules.same_depot and own.duties[0].depot for own in part_time).values():
+        if crews > rules.part_time_crews:
+            message = f"There are {crews} part-time crews; the most is {rules.part_time_crews}."
+            yield Breach("part_time_crews", crews - rules.part_time_crews, message)

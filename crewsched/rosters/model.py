@@ -26,6 +26,7 @@ class DatedDuty:
     line: str
     day_type: str
     duty_id: str
+    depot: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,11 +35,15 @@ class Roster:
 
     id: str
     duties: tuple[DatedDuty, ...]
+    part_time: bool = False
+    followed_by: str | None = None
+    """In a rotation, the roster that its crew works next. Otherwise it repeats."""
 
 
 @dataclass(frozen=True)
 class Rostering:
-    """Checked rosters. No legal rosters for the same duties are fewer than the bound."""
+    """Checked rosters. No legal rosters for the same duties, with as many part-time crews, are
+    fewer than the bound."""
 
     rosters: tuple[Roster, ...]
     crews_lower_bound: int

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Ints, below, inline, kernel, step
+from crewsched.compiled.kernels import Flags, Ints, below, inline, kernel, step
 from crewsched.text import DAY, HOUR
 
 OFF = -1
@@ -13,6 +13,9 @@ OFF = -1
 START_SHIFT_PER_HOUR = 2.0
 SEPARATE_DAYS_OFF = 6.0
 CHANGE_OF_LINE = 0.6
+# In a rotation, for two rows near each other that both have a free weekend, or both start late.
+BUNCHED_WEEKENDS, BUNCHED_LATES, ROWS_NEAR = 6.0, 3.0, 4
+SATURDAY, SUNDAY, WHOLE_WEEK = 5, 6, 0b1111111
 
 
 class Week(NamedTuple):
@@ -22,11 +25,18 @@ class Week(NamedTuple):
     end: Ints
     paid: Ints
     line: Ints
+    is_late: Flags
     min_rest: int
     weekly_rest: int
     max_paid: int
     max_days: int
+    longest_run: int
     length: int
+    rotates: bool
+    part_timers: int
+    """They have the first rows, which never rotate."""
+    part_time_paid: int
+    part_time_duty: int
 
 
 @kernel
@@ -35,10 +45,13 @@ def swap_days(
 ) -> Ints:
     """`grid[crew, day]` is a duty or OFF. Lowers the faults, or, `for_comfort`, keeps legal weeks
     legal and lowers their discomfort. Returns each crew's faults, in seconds."""
-    crews, mean_paid = len(grid), week.paid.sum() / len(grid)
+    crews = len(grid)
+    allowed = week.part_timers * week.part_time_paid + (crews - week.part_timers) * week.max_paid
+    load = week.paid.sum() / allowed
     faults, discomfort = np.zeros(crews, np.int64), np.zeros(crews)
     for crew in range(crews):
-        faults[crew], discomfort[crew] = _rate(week, grid[crew], mean_paid)
+        faults[crew], discomfort[crew] = _rate(week, grid, crew, load)
+    touched, new_faults, new_discomfort = np.zeros(4, np.int64), np.zeros(4, np.int64), np.zeros(4)
     temperature, decay, total, one = hot, (cold / hot) ** (1 / max(1, moves)), faults.sum(), 0
     for _ in range(moves):
         if not for_comfort and not total:
@@ -48,23 +61,54 @@ def swap_days(
             one = below(crews, rng)
         reach = (crews >> below(7, rng)) + 2  # neighbours began with similar start times
         other = (one - reach + below(2 * reach, rng)) % crews
-        first, days = below(7, rng), 1 + below(3, rng)
-        extra = below(7, rng) if rng.random() < 0.3 else first
-        chosen = (((1 << days) - 1) << first) | (1 << extra)
-        _swap(grid, one, other, chosen | chosen >> 7)
-        mine, theirs = _rate(week, grid[one], mean_paid), _rate(week, grid[other], mean_paid)
-        worse = mine[0] + theirs[0] - faults[one] - faults[other]
-        rise = (
-            mine[1] + theirs[1] - discomfort[one] - discomfort[other]
-            if for_comfort
-            else worse / HOUR
-        )
+        chosen = WHOLE_WEEK if week.rotates and rng.random() < 0.25 else _some_days(rng)
+        spaces = for_comfort and week.rotates
+        rise = -_bunching(week, grid, one) - _bunching(week, grid, other) if spaces else 0.0
+        _swap(grid, one, other, chosen)
+        rows, worse = _rows_touched(week, crews, one, other, touched), 0
+        for at in range(rows):
+            new_faults[at], new_discomfort[at] = _rate(week, grid, touched[at], load)
+            worse += new_faults[at] - faults[touched[at]]
+            rise += new_discomfort[at] - discomfort[touched[at]]
+        if spaces:
+            rise += _bunching(week, grid, one) + _bunching(week, grid, other)
+        rise = rise if for_comfort else worse / HOUR
         if (for_comfort and worse > 0) or (rise > 0 and rise > -temperature * np.log(rng.random())):
-            _swap(grid, one, other, chosen | chosen >> 7)
-        else:
-            (faults[one], discomfort[one]), (faults[other], discomfort[other]) = mine, theirs
-            total += worse
+            _swap(grid, one, other, chosen)
+            continue
+        for at in range(rows):
+            faults[touched[at]], discomfort[touched[at]] = new_faults[at], new_discomfort[at]
+        total += worse
     return faults
+
+
+@inline
+def _some_days(rng: Generator) -> int:
+    """As bits: up to three in a row, and at times one more."""
+    first, days = below(7, rng), 1 + below(3, rng)
+    extra = below(7, rng) if rng.random() < 0.3 else first
+    chosen = (((1 << days) - 1) << first) | (1 << extra)
+    return chosen | chosen >> 7
+
+
+@inline
+def _row_after(week: Week, crews: int, row: int, weeks: int) -> int:
+    """The row that the crew of `row` works so many weeks later."""
+    if not week.rotates or row < week.part_timers:
+        return row
+    return week.part_timers + (row - week.part_timers + weeks) % (crews - week.part_timers)
+
+
+@inline
+def _rows_touched(week: Week, crews: int, one: int, other: int, rows: Ints) -> int:
+    """Lists the two, and those whose last rest ends in them. Returns how many that makes."""
+    rows[0], rows[1], found = one, other, 1 + (one != other)
+    for at in range(found):
+        earlier = _row_after(week, crews, rows[at], -1)
+        if earlier != one and earlier != other:
+            rows[found] = earlier
+            found += 1
+    return found
 
 
 @inline
@@ -75,32 +119,67 @@ def _swap(grid: Ints, one: int, other: int, days: int) -> None:
 
 
 @step
-def _rate(week: Week, duties: Ints, mean_paid: float) -> tuple[int, float]:
-    """How far a week is from legal, and how uneven, unsteady and broken up it is."""
-    last = 6
-    while last >= 0 and duties[last] == OFF:
-        last -= 1
-    if last < 0:
-        return 0, (mean_paid / HOUR) ** 2
-    faults = days = paid = longest_rest = shifts = spells = moves = 0
-    began, ended = week.start[duties[last]] - week.length, week.end[duties[last]] - week.length
-    for day in range(7):
-        duty = duties[day]
+def _rate(week: Week, grid: Ints, row: int, load: float) -> tuple[int, float]:
+    """How far a week is from legal, and how uneven, unsteady and broken up it is. `load` is the
+    share of its most hours that an average crew works."""
+    is_part_time, after = row < week.part_timers, _row_after(week, len(grid), row, 1)
+    max_paid = week.part_time_paid if is_part_time else week.max_paid
+    next_start, run = 2 * week.length, 0
+    for day in range(6, -1, -1):
+        duty = grid[after, day]
+        run = 0 if duty == OFF else run + 1
+        next_start = next_start if duty == OFF else week.start[duty] + week.length
+    faults = days = paid = longest_rest = longest_run = shifts = spells = moves = 0
+    for day in range(6, -1, -1):
+        duty, tomorrow = grid[row, day], grid[after, 0] if day == 6 else grid[row, day + 1]
+        run = 0 if duty == OFF else run + 1
         if duty == OFF:
             continue
-        rest = week.start[duty] - ended
+        rest = next_start - week.end[duty]
         faults += _shortfall(week.min_rest - rest)
-        if duties[day - 1] == OFF:
+        faults += is_part_time * _shortfall(week.paid[duty] - week.part_time_duty)
+        if tomorrow == OFF:
             spells += 1
         else:
-            shifts += abs(week.start[duty] - began - DAY)
-            moves += week.line[duty] != week.line[duties[day - 1]]
-        began, ended = week.start[duty], week.end[duty]
-        days, paid, longest_rest = days + 1, paid + week.paid[duty], max(longest_rest, rest)
-    faults += _shortfall(week.weekly_rest - longest_rest) + _shortfall(paid - week.max_paid)
+            shifts += abs(next_start - week.start[duty] - DAY)
+            moves += week.line[duty] != week.line[tomorrow]
+        days, paid, next_start = days + 1, paid + week.paid[duty], week.start[duty]
+        longest_rest, longest_run = max(longest_rest, rest), max(longest_run, run)
+    uneven = ((paid - load * max_paid) / HOUR) ** 2
+    if not days:  # in a rotation it would be a week with no work
+        return HOUR * (week.rotates and not is_part_time), uneven
+    faults += _shortfall(week.weekly_rest - longest_rest) + _shortfall(paid - max_paid)
     faults += _shortfall((days - week.max_days) * 6 * HOUR)
+    if days <= week.max_days:
+        faults += _shortfall((longest_run - week.longest_run) * HOUR // 4)
     unsteady = START_SHIFT_PER_HOUR * shifts / HOUR + SEPARATE_DAYS_OFF * spells
-    return faults, ((paid - mean_paid) / HOUR) ** 2 + unsteady + CHANGE_OF_LINE * moves
+    return faults, uneven + unsteady + CHANGE_OF_LINE * moves
+
+
+@step
+def _bunching(week: Week, grid: Ints, row: int) -> float:
+    """How like its neighbours a row is, in what crews want to take turns at."""
+    total, weekend, late = 0.0, _weekend_off(grid, row), _lateness(week, grid, row)
+    for weeks in range(-ROWS_NEAR, ROWS_NEAR + 1):
+        near = _row_after(week, len(grid), row, weeks)
+        if near != row:
+            total += BUNCHED_WEEKENDS * weekend * _weekend_off(grid, near) / abs(weeks)
+            total += BUNCHED_LATES * late * _lateness(week, grid, near) / abs(weeks)
+    return total
+
+
+@inline
+def _weekend_off(grid: Ints, row: int) -> float:
+    return (0.7 if grid[row, SATURDAY] == OFF else 0.0) + (1.0 if grid[row, SUNDAY] == OFF else 0.0)
+
+
+@inline
+def _lateness(week: Week, grid: Ints, row: int) -> float:
+    """1 if the week begins with a late duty."""
+    for day in range(7):
+        if grid[row, day] != OFF:
+            return 1.0 if week.is_late[grid[row, day]] else 0.0
+    return 0.0
 
 
 @inline

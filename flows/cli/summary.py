@@ -37,7 +37,9 @@ def show_outcome(outcome: Outcome) -> None:
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
     if outcome.rostering:
         crews, bound = len(outcome.rostering.rosters), outcome.rostering.crews_lower_bound
-        say(f"Rosters: {count(crews, 'crew')} for the week; no fewer than {bound:,} can work it.")
+        part_time = sum(roster.part_time for roster in outcome.rostering.rosters)
+        who = count(crews, "crew") + f" ({part_time:,} part-time)" * bool(part_time)
+        say(f"Rosters: {who} for the week; no fewer than {bound:,} can work it.")
     if outcome.delays.punctuality:
         _show_delays(outcome.delays)
     if left:

@@ -16,7 +16,8 @@ COLUMNS = {
     "bus_id vehicle_type",
     "block_events": "line day_type block_id depot seq kind trip_id duty_id start_time end_time "
     "origin destination origin_name destination_name bus_id vehicle_type",
-    "rosters": "roster_id date line day_type duty_id start_time end_time paid_hours",
+    "rosters": "roster_id date line day_type duty_id start_time end_time paid_hours depot "
+    "part_time next_roster_id",
 }
 
 

@@ -84,6 +84,9 @@ ROSTERS = {
     "start_s": "Start",
     "end_s": "End",
     "paid_hours": "Paid hours",
+    "depot": "Depot",
+    "part_time": "Part-time",
+    "next_roster_id": "Next week",
 }
 LONGEST_TITLE = 31
 WIDEST_COLUMN = 45

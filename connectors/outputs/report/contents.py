@@ -114,7 +114,8 @@ def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> Iterator[tuple
 
 def roster_rows(warehouse: Warehouse) -> list[Any]:
     return warehouse.database.sql("""
-        SELECT roster_id, isodow(date) - 1, schedule_id, duty_id, start_s, end_s, paid_hours
+        SELECT roster_id, isodow(date) - 1, schedule_id, duty_id, start_s, end_s, paid_hours,
+            depot, part_time, next_roster_id
         FROM rosters JOIN schedules USING (line, day_type) ORDER BY roster_id, date
     """).fetchall()
 

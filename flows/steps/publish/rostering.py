@@ -51,7 +51,8 @@ def _make(run: Run, current: list[Entry]) -> RosterUpdate:
             left_out.append(f"{entry.line} {entry.day_type}")
         for row in read_records(run.store.schedule_file(entry.schedule_id, "duties")):
             times = (row["start_s"], row["end_s"], round(row["paid_hours"] * HOUR))
-            duties += (DatedDuty(date, *times, *entry.key, row["duty_id"]) for date in dates)
+            names = (*entry.key, row["duty_id"], row.get("depot") or "")
+            duties += (DatedDuty(date, *times, *names) for date in dates)
     made = make_rosters(duties, run.rules, run.settings.seed, _timezone(run, current))
     records = [
         {
@@ -62,6 +63,8 @@ def _make(run: Run, current: list[Entry]) -> RosterUpdate:
             "duty_id": duty.duty_id,
             "schedule_id": ids[duty.line, duty.day_type],
             "crews_lower_bound": made.crews_lower_bound,
+            "part_time": roster.part_time,
+            "next_roster_id": roster.followed_by,
         }
         for roster in made.rosters
         for duty in roster.duties
@@ -69,6 +72,11 @@ def _make(run: Run, current: list[Entry]) -> RosterUpdate:
     notices = [f"Not rostered, having no date in the planned week: {some(left_out)}."] * bool(
         left_out
     )
+    fixed = [own.id for own in made.rosters if not (own.followed_by or own.part_time)]
+    if run.rules.roster.rotating and fixed:
+        notices.append(
+            f"No rotation was found that keeps the rests of {some(fixed)}, which repeat."
+        )
     return RosterUpdate(run.id, made, records, notices)
 
 

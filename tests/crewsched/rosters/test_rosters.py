@@ -1,4 +1,7 @@
 import datetime as dt
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -63,26 +66,82 @@ def test_crews_keep_their_start_time_and_have_days_off_together():
     st.sets(st.tuples(st.integers(0, 6), st.integers(3, 26), st.integers(2, 12)), max_size=8),
     st.integers(1, 7),
     st.sampled_from([15, 45]),
+    st.integers(0, 2),
+    st.booleans(),
 )
-def test_headcount_and_bound_against_brute_force(rows, days, hours):
+def test_headcount_and_bound_against_brute_force(rows, days, hours, part_timers, rotating):
     duties = [duty(*row, name=f"{row[2]}h") for row in sorted(rows)]
-    agreement = rules(roster={"max_working_days": days, "max_weekly_hours": hours})
+    keys = {"max_working_days": days, "max_weekly_hours": hours, "part_time_crews": part_timers}
+    agreement = rules(roster=keys | {"part_time_weekly_hours": 12, "part_time_daily_hours": 8})
 
-    def fewest(left, weeks):
+    @cache
+    def is_legal(week, part_time):
+        return not check_rosters([Roster("r", week, part_time)], week, agreement)
+
+    def full_time(left, weeks):
         if not left:
-            return (
-                [len(weeks)]
-                if not any(found(*w, **agreement.roster.model_dump()) for w in weeks)
-                else []
-            )
+            short = sum(is_legal(week, True) for week in weeks)
+            legal = all(is_legal(week, False) for week in weeks)
+            return [len(weeks) - min(short, part_timers)] * legal
         joined = (
             [*weeks[:at], (*week, left[0]), *weeks[at + 1 :]] for at, week in enumerate(weeks)
         )
-        return [count for own in (*joined, [*weeks, (left[0],)]) for count in fewest(left[1:], own)]
+        options = (*joined, [*weeks, (left[0],)])
+        return [count for own in options for count in full_time(left[1:], own)]
 
-    made = make_rosters(duties, agreement)
+    fewest, made = min(full_time(duties, [])), make_rosters(duties, agreement)
+    part_time = sum(roster.part_time for roster in made.rosters)
     assert check_rosters(made.rosters, duties, agreement) == []
-    assert made.crews_lower_bound <= min(fewest(duties, [])) == len(made.rosters)
+    assert made.crews_lower_bound <= fewest + part_time == len(made.rosters)
+    if rotating:
+        turning = agreement.changed({"roster": {"rotating": True}})
+        made = make_rosters(duties, turning)
+        assert check_rosters(made.rosters, duties, turning) == []
+        assert made.crews_lower_bound <= len(made.rosters)
+
+
+def test_the_bound_sees_that_one_long_duty_costs_a_crew_a_day():
+    """Counting hours gives 15 crews. But 35 duties fit only four to a week, and 35 five."""
+    duties = [duty(day, 6 + n / 10, 8.1 if n % 2 else 8) for day in range(7) for n in range(10)]
+    made = make_rosters(duties, rules(roster={"max_working_days": 5, "max_weekly_hours": 40}))
+    assert len(made.rosters) == made.crews_lower_bound == 16
+
+
+def test_rules_across_the_rows_of_a_rotation():
+    def across(first, second, **roster):
+        rows = [Roster("a", first, followed_by="b"), Roster("b", second, followed_by="a")]
+        found = check_rosters(rows, first + second, rules(roster=roster))
+        return [(breach.roster_id, breach.rule, breach.size) for breach in found]
+
+    assert across((duty(2, 17), duty(6, 17)), (duty(0, 11),)) == [("a", "min_rest", 30)]
+    ending, beginning = (tuple(duty(d, 6) for d in days) for days in ((0, 3, 4, 5, 6), (0, 1, 2)))
+    beginning = tuple(replace(own, duty_id="other") for own in beginning)
+    assert across(ending, beginning) == [("a", "max_days_in_a_row", 1)]
+    assert across(ending, beginning, max_days_in_a_row=7) == []
+    away = (replace(duty(3, 6), depot="North"),)
+    assert [rule for _, rule, _ in across((duty(2, 6),), away)] == ["same_depot"] * 2
+    assert across((duty(2, 6),), away, same_depot=False) == []
+    rows = [Roster("a", (duty(2, 6),), followed_by="b"), Roster("b", (duty(3, 6),), True)]
+    found = check_rosters(rows, [duty(2, 6), duty(3, 6)], rules())
+    assert {breach.rule for breach in found} == {"rotation", "part_time_crews"}
+
+
+def test_each_depot_has_one_rotation_whose_free_sundays_are_spread_out():
+    duties = [
+        replace(duty(day, start, name=depot), depot=depot)
+        for depot in ("North", "South")
+        for day in range(7)
+        for start in (5, 6, 7, 8, 12, 13, 14, 15)
+    ]
+    made = make_rosters(duties, rules(roster={"rotating": True, "max_working_days": 5}))
+    assert len(made.rosters) == made.crews_lower_bound == 24
+    for rows in (made.rosters[:12], made.rosters[12:]):
+        assert [own.followed_by for own in rows] == [own.id for own in (*rows[1:], rows[0])]
+        assert len({own.depot for roster in rows for own in roster.duties}) == 1
+        free = [at for at, row in enumerate(rows * 2) if row.duties[-1].date.weekday() < 6]
+        assert max(later - at for at, later in pairwise(free)) <= 5
+    shared = make_rosters(duties, rules(roster={"same_depot": False, "max_working_days": 5}))
+    assert len(shared.rosters) == 23
 
 
 def test_a_duty_that_fits_no_week_is_refused():

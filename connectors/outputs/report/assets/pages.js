@@ -1,4 +1,4 @@
-// The page of a schedule, and that of the rosters.
+// The page of a schedule.
 
 function heading({ line, line_name, lines, day_type }) {
   const pool = line === "all" ? phrase(words.all_lines, { number: lines.length }) : `${words.columns.lines} ${line}`;
@@ -139,28 +139,4 @@ function alternativePanel(own, published, day) {
     html("h3", {}, phrase(words.alternative, own)),
     html("p", { class: "quiet" }, figures.join(" · ")),
     gantt(rows, day, { width: 550, rowHeight: Math.min(10, 400 / rows.length), labelled: false }));
-}
-
-function rostersPage(data) {
-  const byId = new Map(schedules.map((schedule) => [schedule.schedule_id, schedule]));
-  const dayNames = Object.values(words.day_types).slice(1);
-  const rows = [...groupBy(data, ([roster]) => roster)].map(([roster, week]) => {
-    const days = dayNames.map((_, index) => {
-      const today = week.find(([, day]) => day === index);
-      if (!today) return html("td", { class: "off" }, words.off);
-      const [, , id, duty, start, end] = today;
-      const link = html("a", { href: `#cards/${id}/${encodeURIComponent(duty)}` }, `${byId.get(id).line} · ${duty}`);
-      return html("td", {}, link, html("small", {}, `${clock(start)}–${clock(end)}`));
-    });
-    return html("tr", {}, html("td", {}, html("b", {}, roster)), days, html("td", {}, number(sum(week.map((duty) => duty[6])), 1)));
-  });
-  return [
-    html("h1", {}, words.rosters),
-    tiles(
-      [number(headcount.crews), `${words.crews}, ${proof(headcount.crews, headcount.crews_lower_bound)}`],
-      [number(headcount.duties), words.week_duties],
-      [`${number(headcount.least_paid_hours, 1)}–${number(headcount.most_paid_hours, 1)}`, words.week_hours],
-    ),
-    table({ class: "roster" }, ["", ...dayNames, words.columns.paid_hours], rows),
-  ];
 }

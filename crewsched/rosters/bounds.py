@@ -1,0 +1,91 @@
+"""How few full-time crews can work a week's duties, with the help of the part-time ones."""
+
+import math
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crewsched.model.peaks import most_at_once
+from crewsched.rosters.model import DatedDuty
+from crewsched.rules.roster import RosterRules
+from crewsched.text import HOUR, MINUTE
+
+MOST_ROUNDS = 100
+SLIP = 1e-6
+
+
+def fewest_full_time(duties: list[DatedDuty], rules: RosterRules, dawns: list[int]) -> int:
+    per_date, rest_s = Counter(duty.date for duty in duties), round(rules.min_rest_hours * HOUR)
+    # A duty ties its crew up until the rest after it is over, and the week's end meets its start.
+    tied_up = (
+        (shift + duty.start_s, shift + duty.end_s + rest_s)
+        for duty in duties
+        for shift in (dawns[duty.date.weekday()], dawns[duty.date.weekday()] + dawns[7])
+    )
+    at_once = max(*per_date.values(), most_at_once(tied_up)) - rules.part_time_crews
+    return max(0, at_once, _by_packing(duties, rules, min(rules.max_working_days, len(per_date))))
+
+
+def _by_packing(duties: list[DatedDuty], rules: RosterRules, days: int) -> int:
+    """Weeks as bins that hold so many duties and so many minutes. Put any prices on the duties,
+    and no week is worth more than the dearest, so there are at least their sum over that. The
+    prices come from the relaxation, by column generation."""
+    import highspy
+
+    sizes, wanted = np.unique([duty.paid_s // MINUTE for duty in duties], return_counts=True)
+    full, part = (
+        round(hours * HOUR) // MINUTE
+        for hours in (rules.max_weekly_hours, rules.part_time_weekly_hours)
+    )
+    is_short = sizes * MINUTE <= round((rules.part_time_daily_hours or 168) * HOUR)
+    rows = np.arange(len(sizes) + 1, dtype=np.int32)  # the last counts the part-time crews
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    for least in wanted:
+        highs.addRow(least, math.inf, 0, [], [])
+    highs.addRow(0, rules.part_time_crews, 0, [], [])
+
+    def add(weeks: list[NDArray[np.int64]], *, part_time: bool) -> None:
+        for week in weeks:
+            column = np.append(week, part_time).astype(float)
+            held = column > 0
+            highs.addCol(float(not part_time), 0, math.inf, held.sum(), rows[held], column[held])
+
+    add(list(np.eye(len(sizes), dtype=np.int64)), part_time=False)
+    prices, bound = np.ones(len(sizes)), 0
+    for _ in range(MOST_ROUNDS):
+        dearest, weeks = _dearest_weeks(sizes, prices, days, full)
+        add(weeks, part_time=False)
+        left = float(prices @ wanted)
+        if rules.part_time_crews:
+            dearest_part, weeks = _dearest_weeks(sizes, prices * is_short, days, part)
+            add([week * is_short for week in weeks], part_time=True)
+            left -= rules.part_time_crews * dearest_part
+        bound = max(bound, math.ceil(left / max(dearest, SLIP) - SLIP))
+        highs.run()
+        if bound >= highs.getObjectiveValue() - SLIP:
+            break
+        prices = np.array(highs.getSolution().row_dual[:-1]).clip(0)
+    return bound
+
+
+def _dearest_weeks(
+    sizes: NDArray[np.int64], prices: NDArray[np.float64], days: int, minutes: int
+) -> tuple[float, list[NDArray[np.int64]]]:
+    """What a week can be worth, and for each size, how many of each are in its dearest week."""
+    room = np.arange(minutes + 1) - sizes[:, None]
+    worth, choices = np.zeros(minutes + 1), []
+    for _ in range(days):
+        options = np.vstack([np.where(room >= 0, prices[:, None] + worth[room.clip(0)], 0), worth])
+        worth = options.max(axis=0)
+        choices.append(options.argmax(axis=0))
+    weeks = []
+    for first in np.flatnonzero((sizes <= minutes) & (prices > 0)):
+        chosen, left = [first], minutes - sizes[first]
+        for choice in reversed(choices[:-1]):
+            if (own := choice[left]) < len(sizes) and sizes[own] <= left:
+                chosen.append(own)
+                left -= sizes[own]
+        weeks.append(np.bincount(chosen, minlength=len(sizes)))
+    return float(worth[-1]), weeks
