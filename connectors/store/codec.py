@@ -1,9 +1,11 @@
 """Timetables and results as Parquet, and back."""
 
 import hashlib
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, astuple, replace
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -145,6 +147,11 @@ def relabelled(
         )
         for name, data in tables.items()
     }
+
+
+@lru_cache(maxsize=64)
+def decode_rules(stored: str) -> Rules:
+    return Rules.parse(json.loads(stored), "The stored rules")
 
 
 def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:

@@ -73,6 +73,13 @@ class Store:
         folders = (path for path in (self.out / "runs").glob("*") if path.name.isdecimal())
         return sorted(folders, key=lambda path: int(path.name))
 
+    def published_runs(self) -> list[Path]:
+        """The same, for a command that needs some."""
+        if not (runs := self.runs()):
+            mend = "Make some with `crewsched run`, or name another folder"
+            raise InputError(f"{self.out} holds no results. {mend}.")
+        return runs
+
     def next_run_number(self) -> int:
         return 1 + max((int(run.name) for run in self.runs()), default=0)
 

@@ -41,10 +41,7 @@ def open_warehouse(out: Path) -> Iterator[Warehouse]:
     """The warehouse in `out`, built again from the Parquet if it is missing."""
     path, store = out / FILE_NAME, Store(out)
     if not path.exists():
-        if not store.runs():
-            raise InputError(
-                f"{out} holds no results. Make some with `crewsched run`, or give --out."
-            )
+        store.published_runs()
         with store.publishing():
             publish(store)
     check_warehouse(out)

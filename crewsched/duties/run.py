@@ -3,36 +3,51 @@
 from crewsched.checking.reasons import why_no_schedule
 from crewsched.compiled.threads import beside
 from crewsched.duties.deadline import Deadline
+from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.joint.stages import search_jointly
-from crewsched.duties.searching import Request, search_duties
+from crewsched.duties.searching import Request, Work, search_duties
 from crewsched.duties.spelling import checked_alternatives
 from crewsched.duties.warm_up import warm_up, warm_up_joint
 from crewsched.errors import InputError
 from crewsched.keeping import Kept, blocks_round, refusal
 from crewsched.model.result import Result
+from crewsched.model.schedule import Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.rules import Rules
+from crewsched.vehicles.blocks import BlockMode
 from crewsched.vehicles.buses import fewest_buses
 from crewsched.vehicles.workings import Workings
 
 
 def run(timetable: Timetable, rules: Rules, request: Request, keep: Kept) -> Result:
-    warm_up()
     blocks, breaches = blocks_round(keep, timetable, rules, request.blocks, request.previous)
     if breaches:
         raise refusal(breaches)
     workings = Workings(timetable, rules, blocks)
     kept = {name: [leg[:2] for leg in workings.legs_in(own)] for name, own in keep.items() if own}
-    request = request._replace(keep=kept)
+    return _run(workings, request._replace(keep=kept))
+
+
+def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: float) -> Result:
+    """New duties for a schedule's own blocks. The search begins from the duties that it has."""
+    mode: BlockMode = "build" if schedule.blocks else "free"
+    request = Request("hybrid", 0, time_limit, 1.0, AceParameters(), None, mode)
+    start = [[(e.trip_id, e.start_s) for e in own.events if e.trip_id] for own in schedule.duties]
+    return _run(Workings(timetable, rules, schedule.blocks), request, start)
+
+
+def _run(workings: Workings, request: Request, start: Work = ()) -> Result:
+    warm_up()
+    timetable, rules, kept = workings.timetable, workings.rules, request.keep
     buses_for_all = beside(lambda: fewest_buses(timetable.trips, workings))
-    is_joint = request.blocks == "joint" and bool(blocks)
+    is_joint = request.blocks == "joint" and bool(workings.blocks)
     if is_joint:
         warm_up_joint()
     with Deadline(request.time_limit) as deadline:
         if is_joint:
             found = search_jointly(workings, request, deadline, buses_for_all())
         else:
-            found = search_duties(workings, request, deadline).findings(request)
+            found = search_duties(workings, request, deadline, start).findings(request)
         solve_s = deadline.elapsed_s
     first = found.rivals[0][0]
     if kept and (first.kept < len(kept) or not first.search.keeps_quotas):

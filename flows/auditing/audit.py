@@ -15,6 +15,7 @@ from crewsched import (
     Kpis,
     Result,
     Rules,
+    Schedule,
     check,
     lay_out_all,
     measure,
@@ -37,8 +38,8 @@ from flows.steps.plan.preflight import inspect
 class Verdict:
     """On the duties of one line, or of lines that share duties, on one day type."""
 
-    line: str
-    day_type: str
+    day: LineDay
+    schedule: Schedule
     breaches: list[Breach]
     theirs: Kpis
     ours: Result | None
@@ -88,4 +89,4 @@ def _judge(day: LineDay, duties: list[GivenDuty], rules: Rules, settings: Settin
         unknown + check(schedule, timetable, rules),
         measure(schedule, timetable, rules),
     )
-    return Verdict(day.line, day.day_type, breaches, theirs, None, rules)
+    return Verdict(day, schedule, breaches, theirs, None, rules)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
-from crewsched import Kpis
+from connectors.outputs.comparison.sides import Plan, Side
+from crewsched import Breach, Kpis, Schedule
 from flows.auditing.audit import Verdict
 from flows.settings import Settings
 
@@ -23,7 +24,7 @@ _OF_A_SEARCH = (
 
 def breaches(verdicts: Sequence[Verdict]) -> list[dict[str, Any]]:
     return [
-        {"line": verdict.line, "day_type": verdict.day_type} | asdict(breach)
+        {"line": verdict.day.line, "day_type": verdict.day.day_type} | asdict(breach)
         for verdict in verdicts
         for breach in verdict.breaches
     ]
@@ -45,11 +46,24 @@ def ours(verdicts: Sequence[Verdict], settings: Settings) -> Totals | None:
     )
 
 
+def sides(verdicts: Sequence[Verdict], names: tuple[str, str], blocks: str) -> tuple[Side, Side]:
+    """Theirs and ours, to compare."""
+
+    def plan(verdict: Verdict, schedule: Schedule, kpis: Kpis, found: list[Breach]) -> Plan:
+        day, figures = verdict.day, asdict(kpis) | {"blocks": blocks}
+        about = (day.line, day.day_type, day.dates, day.timetable, verdict.rules)
+        return Plan(*about, schedule, figures, found)
+
+    theirs = [plan(own, own.schedule, own.theirs, own.breaches) for own in verdicts]
+    best = [plan(own, own.ours.schedule, own.ours.kpis, []) for own in verdicts if own.ours]
+    return Side(names[0], theirs, verdicts[0].rules), Side(names[1], best, verdicts[0].rules)
+
+
 def _about(verdicts: Sequence[Verdict], settings: Settings) -> Totals:
     return {
-        "line": _joined([verdict.line for verdict in verdicts]),
-        "line_name": _joined([verdict.line for verdict in verdicts]),
-        "day_type": _joined([verdict.day_type for verdict in verdicts]),
+        "line": _joined([verdict.day.line for verdict in verdicts]),
+        "line_name": _joined([verdict.day.line for verdict in verdicts]),
+        "day_type": _joined([verdict.day.day_type for verdict in verdicts]),
         "objective": _joined([verdict.rules.objective for verdict in verdicts]),
         "currency": _joined([verdict.rules.pay.currency for verdict in verdicts]),
         "blocks": settings.blocks,

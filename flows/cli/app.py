@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from crewsched import InputError, __version__
-from flows.cli import inspecting, judging, results, scheduling
+from flows.cli import inspecting, judging, results, scheduling, weighing
 from flows.cli.terminal import Exit, complain, escape_unprintable
 
 app = App(
@@ -23,6 +23,8 @@ COMMANDS: tuple[Callable[..., Exit | None], ...] = (
     scheduling.run,
     inspecting.inspect,
     judging.check,
+    weighing.compare,
+    weighing.explain,
     results.report,
     results.export,
     results.sql,

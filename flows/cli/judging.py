@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
+from connectors.outputs.report.words import Language, words_in
 from connectors.outputs.rules_file import CAUTION, preset_remarks, rules_as_toml
 from crewsched import load_rules
 from crewsched.errors import some
@@ -44,8 +45,10 @@ def check(
     blocks: BlockMode = "free",
     no_solve: bool = False,
     as_json: Annotated[bool, Parameter(name="--json")] = False,
+    to: Path | None = None,
+    lang: Language = "en",
 ) -> Exit:
-    """Judge your own duties by the rules, beside our best schedule. Nothing is written.
+    """Judge your own duties by the rules, beside our best schedule. Nothing is published.
 
     Args:
         source: A GTFS zip, folder or URL, or an operator's table.
@@ -53,7 +56,11 @@ def check(
         blocks: With feed or build, reliefs and changes of bus are judged too. Default: free.
         no_solve: Only judge, and make no schedule of ours.
         as_json: Print the breaches and both sides' figures as JSON.
+        to: Also draw both sides on this HTML page, with each breach marked.
+        lang: Of that page. Default: en.
     """
+    from connectors.outputs.comparison.differences import compare
+    from connectors.outputs.comparison.page import write_comparison
     from flows.auditing import totals
     from flows.auditing.audit import audit
     from flows.cli.progress import watching
@@ -70,8 +77,14 @@ def check(
     if as_json:
         print(json.dumps({"breaches": breaches, "yours": yours, "ours": ours}, indent=2))
     else:
-        say(f"Checked {some((f'{v.line} {v.day_type}' for v in verdicts), 8)}.\n")
+        say(f"Checked {some((f'{v.day.line} {v.day.day_type}' for v in verdicts), 8)}.\n")
         _show(breaches, yours, ours)
+    if to:
+        words = words_in(lang)
+        sides = totals.sides(verdicts, (words["yours"], words["ours"]), blocks)
+        page = write_comparison(compare(*sides), to, lang)
+        if not as_json:
+            say(f"Page: {page}")
     return Exit.INCOMPLETE if breaches else Exit.DONE
 
 

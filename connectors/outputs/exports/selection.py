@@ -73,6 +73,20 @@ def select(warehouse: Warehouse, lines: Sequence[str], day_types: Sequence[str])
         FROM kpis k JOIN schedules USING (line, day_type)
     """)
     schedules.sort(key=lambda row: (natural_order(row["line"]), day_type_order(row["day_type"])))
+    schedules = chosen(schedules, lines, day_types)
+    tables = []
+    for query in _QUERIES:
+        grouped = defaultdict(list)
+        for row in warehouse.records(query):
+            grouped[row["line"], row["day_type"]].append(row)
+        tables.append(grouped)
+    return [
+        Exported(row, *(table[row["line"], row["day_type"]] for table in tables))
+        for row in schedules
+    ]
+
+
+def chosen(schedules: list[Record], lines: Sequence[str], day_types: Sequence[str]) -> list[Record]:
     for column, wanted in (
         ("line", lines),
         ("day_type", [known_day_type(d) or d for d in day_types]),
@@ -85,16 +99,7 @@ def select(warehouse: Warehouse, lines: Sequence[str], day_types: Sequence[str])
                     f"There is no schedule for {what} {name!r}. {suggest(name, present)}"
                 )
         schedules = [row for row in schedules if not wanted or row[column] in wanted]
-    tables = []
-    for query in _QUERIES:
-        grouped = defaultdict(list)
-        for row in warehouse.records(query):
-            grouped[row["line"], row["day_type"]].append(row)
-        tables.append(grouped)
-    return [
-        Exported(row, *(table[row["line"], row["day_type"]] for table in tables))
-        for row in schedules
-    ]
+    return schedules
 
 
 def roster_rows(schedules: Sequence[Exported]) -> list[Record]:

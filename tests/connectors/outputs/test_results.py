@@ -13,9 +13,19 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import sync_playwright
 
+from connectors.outputs.report.messages import translated
 from connectors.outputs.report.words import words_in
 from flows.cli import main
-from tests.builders import CALENDAR, LINE_165, STOP_TIMES, calls, query, write_feed
+from tests.builders import (
+    CALENDAR,
+    LINE_165,
+    STOP_TIMES,
+    calls,
+    query,
+    shuttle,
+    write_feed,
+    write_table,
+)
 
 SCRIPT = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
 FORMULA = "=SUM(A1)"
@@ -135,6 +145,51 @@ def test_a_large_report_loads_each_schedule_on_demand_in_portuguese(
     page.click("#schedules a >> nth=0")
     page.wait_for_selector("text=Fichas de serviço")
     assert "Dia útil" in page.inner_text("#page h1")
+    [(reason,)] = query(out, "SELECT reason FROM unassigned_trips")
+    assert translated(reason, "pt-BR") != reason
+    for part in ("#attention", "#page"):
+        assert translated(reason, "pt-BR") in page.text_content(part)
+
+
+def test_a_rotation_is_explained_and_joint_blocks_show_other_fleets(page, cli, tmp_path):
+    (tmp_path / "r.toml").write_text(
+        'objective = "pay"\n[vehicle]\ncost_per_day = 5\n[roster]\nrotating = true\n'
+    )
+    table = write_table(tmp_path / "t.csv", *shuttle(trips=14, every=30))
+    out = publish(tmp_path, table, "--rules", "r.toml", "--rosters", "--blocks", "joint")
+    page.goto((out / "report/index.html").as_uri())
+    page.click("#schedules a")
+    fleets = page.locator("section:has-text('One bus fewer') tbody td:first-child")
+    fleets.first.wait_for()
+    expected = query(out, "SELECT vehicles::VARCHAR FROM alternatives ORDER BY vehicles")
+    assert [(text,) for text in fleets.all_inner_texts()] == expected
+    page.click("nav >> text=Rosters")
+    [(crews,)] = query(out, "SELECT count(DISTINCT next_roster_id) FROM roster_weeks")
+    page.wait_for_selector(f"text=In {crews} weeks it has {crews} Sundays off")
+
+
+def test_a_comparison_pales_the_duties_that_stay(page, out, feed, cli, tmp_path):
+    (tmp_path / "r.toml").write_text("[duty]\nmax_spread_minutes = 200\n")
+    other = publish(tmp_path, feed, "--blocks", "build", "--rules", "r.toml")
+    assert cli("compare", out, other)[0] == 0
+    page.goto((other / "report/comparison.html").as_uri())
+    assert page.inner_text("#rules tbody").split() == ["duty.max_spread_minutes", "450", "200"]
+    assert FORMULA in page.inner_text(".pair >> nth=0")
+    sides = page.locator(".pair >> nth=0").locator(".chart")
+    rows = [(side.locator("> g").count(), side.locator("> .dim").count()) for side in sides.all()]
+    assert rows == [(2, 1), (3, 1)]
+
+
+def test_check_draws_each_breach_on_its_duty(page, feed, cli, tmp_path):
+    rows = f"duty_id,trip_id\n{SCRIPT},a\n{SCRIPT},late\nfine,b\n"
+    (tmp_path / "mine.csv").write_text(rows)
+    options = ("--line", FORMULA, "--day-type", "weekday", "--to", "check.html")
+    assert cli("check", feed, "mine.csv", *options)[0] == 3
+    page.goto((tmp_path / "check.html").as_uri())
+    assert page.locator("h3").all_inner_texts() == ["Yours · Duties: 2", "Ours · Duties: 2"]
+    assert f"{SCRIPT} The spread is 1180 min" in page.inner_text(".serious")
+    page.hover(".chart .breach circle")
+    assert "the most is 450 min" in page.inner_text("#tip")
 
 
 def test_both_languages_have_the_same_words():

@@ -36,6 +36,13 @@ const fragileMark = (x, middle, attributes = {}) =>
 
 const changeMark = (x, middle, attributes = {}) => svg("circle", { class: "change", cx: x, cy: middle, r: 3.6, ...attributes });
 
+// A frame round what breaks a rule: a trip, or else the whole duty.
+const breachMark = (x, width, middle, attributes = {}) =>
+  svg("g", { class: "breach" },
+    svg("rect", { x: x - 1.5, y: middle - 7.5, width: width + 3, height: 15, rx: 2 }),
+    svg("circle", { cx: x - 4, cy: middle, r: 6, ...attributes }),
+    svg("text", { x: x - 4, y: middle + 3.5 }, "!"));
+
 const legend = (entries) =>
   html("div", { class: "legend" }, entries.map(([mark, label]) => html("span", {}, svg("svg", { width: 28, height: 16 }, mark), label)));
 
@@ -44,6 +51,7 @@ function kindsLegend(rows) {
   const kinds = Object.keys(BAR_HEIGHT).filter((kind) => events.some((event) => event.kind === kind));
   const marks = [["relieves", reliefMark(14, 8), words.relief], ["changes", changeMark(14, 8), words.change], ["late", fragileMark(14, 12), words.fragile]];
   const used = marks.filter(([flag]) => events.some((event) => event[flag])).map(([, ...entry]) => entry);
+  if (rows.some((row) => row.breaches?.length)) used.push([breachMark(11, 14, 8), words.breach]);
   return legend([...kinds.map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]), ...used]);
 }
 
@@ -59,7 +67,7 @@ function eventMarks(event, x, middle, rowHeight, labelled) {
   ];
 }
 
-// Rows are {label, link, note, dim, events}, and events {kind, start, end, tip}.
+// Rows are {label, link, note, dim, events, breaches}, events {kind, start, end, tip}, and breaches [start, end, tip].
 function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}) {
   const longest = (texts) => Math.min(26, most(texts.map((text) => text?.length ?? 0)));
   const left = labelled ? 20 + 7 * longest(rows.map((row) => row.label)) : 16;
@@ -81,7 +89,8 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
         labelled && (row.link ? svg("a", { href: row.link }, label) : label),
         labelled && row.note && svg("text", { x: width, y: middle + 4, "text-anchor": "end" }, row.note.slice(-26)),
         row.events.map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
-        labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)]);
+        labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)],
+        (row.breaches ?? []).map(([start, end, tip]) => breachMark(x(start), x(end) - x(start), middle, { "data-tip": tip })));
     });
     charts.push(svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, bars));
   }

@@ -36,13 +36,13 @@ function unpack(schedule, data) {
 function dutyRow(schedule, label, events, about, rules) {
   if (about.split) markSplits(events, rules.split_minutes);
   const driven = events.filter(({ bus }) => bus);
-  if (schedule.blocks !== "free") driven.slice(1).forEach((event, index) => (event.changes = event.bus !== driven[index].bus));
+  if (schedule?.blocks !== "free") driven.slice(1).forEach((event, index) => (event.changes = event.bus !== driven[index].bus));
   for (const event of events) describe(event, about.type);
   const [start, end] = [events[0].start, events.at(-1).end];
   return {
     label, events, start, end, type: about.type, paid: about.paid,
     note: about && [about.type, hours((end - start) / 60), hours(60 * about.paid)].filter(Boolean).join(" · "),
-    link: about && `#cards/${schedule.schedule_id}/${encodeURIComponent(label)}`,
+    link: schedule && about && `#cards/${schedule.schedule_id}/${encodeURIComponent(label)}`,
     work: events.filter(({ trip }) => trip).map(({ trip, start }) => `${trip.id} ${start}`).join(),
   };
 }

@@ -1,0 +1,1 @@
+"""Two sets of schedules side by side."""

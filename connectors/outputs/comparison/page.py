@@ -1,0 +1,80 @@
+"""A comparison as one HTML file."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from connectors.files import write_file
+from connectors.outputs.comparison.differences import Comparison, Pair
+from connectors.outputs.comparison.sides import Plan
+from connectors.outputs.report.messages import translated
+from connectors.outputs.report.rendering import render
+from connectors.outputs.report.words import Language
+from crewsched import Duty
+from crewsched.checking.judge import rules_of
+from crewsched.checking.rules.pay import paid_s
+from crewsched.errors import some
+from crewsched.text import HOUR
+
+
+def write_comparison(comparison: Comparison, to: Path, language: Language) -> Path:
+    path = to / "comparison.html" if to.is_dir() else to
+    pairs = [own for pair in comparison.pairs if (own := _pair(pair, language))]
+    values = {"names": [comparison.before.name, comparison.after.name], "pairs": pairs}
+    write_file(path, render("comparison.html", language, vars(comparison) | values))
+    return path
+
+
+def _pair(pair: Pair, language: Language) -> dict[str, Any] | None:
+    """None if there is nothing to see."""
+    changed = pair.changed()
+    if not any(changed) and not any(plan.breaches for plan in pair.before):
+        return None
+    sides = [
+        _side(plans, {(plan.line, duty.id) for plan, duty in alone}, language)
+        for plans, alone in zip((pair.before, pair.after), changed, strict=True)
+    ]
+    return {"name": some(pair.lines), "day_type": pair.day_type, "sides": sides}
+
+
+def _side(plans: list[Plan], changed: set[tuple[str, str]], language: Language) -> dict[str, Any]:
+    duties = [
+        _duty(plan, duty, language)
+        | {"label": f"{plan.line} " * (len(plans) > 1) + duty.id}
+        | {"changed": (plan.line, duty.id) in changed}
+        for plan in plans
+        for duty in plan.schedule.duties
+    ]
+    breaches = [
+        (own.duty_id or own.trip_id or "", translated(own.message, language))
+        for plan in plans
+        for own in plan.breaches
+    ]
+    return {"duties": duties, "breaches": breaches}
+
+
+def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:
+    timetable, rules = plan.timetable, rules_of(duty, plan.rules)
+    spans = {event.trip_id: (event.start_s, event.end_s) for event in duty.events if event.trip_id}
+    marks = defaultdict(list)
+    for breach in plan.breaches:
+        if breach.duty_id == duty.id or (not breach.duty_id and breach.trip_id in spans):
+            span = spans.get(breach.trip_id or "", (duty.start_s, duty.end_s))
+            marks[span].append(translated(breach.message, language))
+    events = [
+        (
+            *(event.kind, event.trip_id, event.trip_id and timetable.trip(event.trip_id).line),
+            *(event.start_s, event.end_s),
+            *(timetable.place(own).name or own for own in (event.origin, event.destination)),
+            event.paid,
+        )
+        for event in duty.events
+    ]
+    return {
+        "events": events,
+        "type": duty.duty_type,
+        "split": duty.split,
+        "paid": paid_s(duty, rules) / HOUR,
+        "rules": {"split_minutes": rules.split.min_gap_minutes},
+        "breaches": [(*span, "\n".join(messages)) for span, messages in marks.items()],
+    }

@@ -1,0 +1,69 @@
+"""One side of a comparison: what a run published, or duties that were only judged."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from connectors.store.codec import decode_rules, decode_schedule, decode_timetable
+from connectors.store.folder import Store
+from connectors.store.succession import Entry
+from connectors.store.tables import Record, read_records
+from crewsched import Breach, InputError, Rules, Schedule, Timetable
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The schedule of one line and day type."""
+
+    line: str
+    day_type: str
+    dates: Sequence[dt.date]
+    timetable: Timetable
+    rules: Rules
+    schedule: Schedule
+    figures: Record
+    """Under the names of the view `kpis`."""
+    breaches: Sequence[Breach] = ()
+
+    @property
+    def days(self) -> int:
+        """In a week. A day type with no dates counts once."""
+        return len(self.dates) or 1
+
+
+@dataclass(frozen=True)
+class Side:
+    name: str
+    plans: Sequence[Plan]
+    rules: Rules
+    """The general ones, before overrides."""
+    crews: int | None = None
+    """If there are rosters."""
+
+
+def read_side(out: Path, number: int | None = None) -> Side:
+    """The schedules that were current after a run, by default the latest."""
+    store = Store(out)
+    runs = {int(run.name): run for run in store.published_runs()}
+    if number is not None and number not in runs:
+        raise InputError(f"{out} has no run {number}. Its runs are {min(runs)} to {max(runs)}.")
+    number = max(runs) if number is None else number
+    [run] = read_records(runs[number] / "runs.parquet")
+    plans = [stored_plan(store, entry) for entry in store.current_after(runs[number])]
+    rosters = (
+        {row["roster_id"] for row in read_records(folder / "rosters.parquet")}
+        for folder in reversed(runs.values())
+        if run["roster_run_id"]
+        and read_records(folder / "runs.parquet")[0]["run_id"] == run["roster_run_id"]
+    )
+    crews = next(map(len, rosters), None)
+    return Side(f"{out}, run {number}", plans, decode_rules(run["rules"]), crews)
+
+
+def stored_plan(store: Store, entry: Entry) -> Plan:
+    tables = store.plan_tables(entry.schedule_id)
+    figures = read_records(tables["figures"])[0]
+    timetable = decode_timetable(store.trips_file(entry.schedule_id))
+    rules, schedule = decode_rules(figures["rules"]), decode_schedule(tables)
+    return Plan(*entry.key, entry.dates, timetable, rules, schedule, figures)

@@ -1,0 +1,43 @@
+// The duties of two sides, for each piece of work in which they differ.
+
+const MOST_OPEN_PAIRS = 3;
+
+function comparedRows(side, index, hues) {
+  return side.duties.map(({ label, events, changed, breaches, rules, ...about }) => {
+    const duty = `${index} ${label}`;
+    const own = events.map(([kind, id, line, start, end, from, to, paid]) =>
+      ({ duty: label, kind, start, end, from, to, paid, isBack: from > to, trip: id && { id, line, hue: hues.get(line) } }));
+    const row = dutyRow(null, label, own, about, rules);
+    for (const event of own) event.duty = duty;
+    return { ...row, breaches, dim: !changed && !breaches.length };
+  }).sort((one, other) => one.start - other.start);
+}
+
+function pairCharts(names, { sides }) {
+  const lines = [...new Set(sides.flatMap(({ duties }) => duties.flatMap(({ events }) => events.map(([, , line]) => line))))].filter(Boolean).sort();
+  const hues = new Map(lines.map((line, index) => [line, LINE_HUES[index % LINE_HUES.length]]));
+  const rows = sides.map((side, index) => comparedRows(side, index, hues));
+  const day = wholeHours(rows.flat());
+  return sides.map(({ breaches }, index) => html("section", {},
+    html("h3", {}, `${names[index]} · ${words.columns.duties}: ${number(rows[index].length)}`),
+    breaches.length > 0 && html("details", { class: "serious", open: "" },
+      html("summary", {}, `${words.breaches} `, html("b", {}, number(breaches.length))),
+      html("ul", {}, breaches.map(([about, message]) => html("li", {}, html("b", {}, about), ` ${message}`)))),
+    kindsLegend(rows[index]), gantt(rows[index], day)));
+}
+
+// A city has hundreds of pairs, so each is drawn when it is opened.
+function showPairs(names, pairs) {
+  const panels = pairs.map((pair, index) => {
+    const duties = pair.sides[1].duties;
+    const differing = phrase(words.differing, { part: number(duties.filter(({ changed }) => changed).length), whole: number(duties.length) });
+    const panel = html("details", { class: "pair" }, html("summary", {}, html("b", {}, `${pair.name} · ${dayName(pair.day_type)}`), ` ${differing}`));
+    const draw = () => panel.open && panel.children.length === 1 && panel.append(...pairCharts(names, pair));
+    panel.addEventListener("toggle", draw);
+    panel.open = index < MOST_OPEN_PAIRS;
+    draw();
+    return panel;
+  });
+  const hint = pairs.length ? words.comparison_hint : words.same_duties;
+  document.getElementById("page").append(html("div", {}, html("h2", {}, words.gantt), html("p", { class: "quiet" }, hint), panels));
+}

@@ -1,0 +1,50 @@
+"""From a template in `assets/` to a page that needs no other file."""
+
+import datetime as dt
+import json
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from connectors.outputs.report.messages import translated
+from connectors.outputs.report.words import Language, words_in
+
+ASSETS = Path(__file__).with_name("assets")
+
+
+def render(template: str, language: Language, values: Mapping[str, Any]) -> bytes:
+    page = _environment(language).get_template(template)
+    words = words_in(language)
+    return page.render(values, language=language, words=words, as_script=as_script).encode()
+
+
+def as_script(data: Any) -> str:
+    """JSON in which no text can end the script element that holds it."""
+    return json.dumps(data, separators=(",", ":"), default=str).replace("<", "\\u003c")
+
+
+def _environment(language: Language) -> Environment:
+    marks = str.maketrans(",.", ".," if language == "pt-BR" else ",.")
+
+    def number(value: float | None, decimals: int = 0) -> str:
+        return "" if value is None else f"{value:,.{decimals}f}".translate(marks)
+
+    def hours(minutes: float) -> str:
+        return f"{number(round(minutes) // 60)}:{round(minutes) % 60:02}"
+
+    def date(value: dt.date) -> str:
+        return f"{value:%d/%m/%Y}" if language == "pt-BR" else f"{value:%Y-%m-%d}"
+
+    environment = Environment(
+        loader=FileSystemLoader(ASSETS),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "hours": hours, "date": date}
+    environment.filters["translated"] = partial(translated, language=language)
+    return environment

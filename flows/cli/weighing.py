@@ -1,0 +1,169 @@
+"""The commands that weigh one answer against another."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from connectors.outputs.report.words import Language, words_in
+from crewsched import InputError, Rules
+from crewsched.errors import some
+from crewsched.text import count
+from flows.cli.terminal import Figure, say, show_table
+
+if TYPE_CHECKING:
+    from connectors.outputs.comparison.differences import Comparison
+    from flows.explaining import Effect
+
+MOST_PAIRS, MOST_SENTENCES = 12, 3
+
+
+def compare(
+    out: Path,
+    other_out: Path | None = None,
+    /,
+    *,
+    run: int | None = None,
+    other_run: int | None = None,
+    to: Path | None = None,
+    lang: Language = "en",
+) -> None:
+    """Print and draw what differs between two folders of results, or two runs of one.
+
+    Args:
+        out: A folder of results. If it is the only one, its last two runs are compared.
+        other_out: The folder to compare it with.
+        run: The number of the first side's run, as in the view runs.
+        other_run: That of the second side. Default: the latest.
+        to: The page to write. Default: report/comparison.html in the second side's folder.
+        lang: Of the page. Default: en.
+    """
+    from connectors.outputs.comparison import differences
+    from connectors.outputs.comparison.page import write_comparison
+    from connectors.outputs.comparison.sides import read_side
+    from connectors.store.folder import Store
+
+    if not other_out and run is None:
+        run = (other_run or int(Store(out).published_runs()[-1].name)) - 1
+        if run < 1:
+            raise InputError(f"{out} has no earlier run. Name another folder to compare it with.")
+    other_out = other_out or out
+    comparison = differences.compare(read_side(out, run), read_side(other_out, other_run))
+    _show_comparison(comparison)
+    page = to or other_out / "report" / "comparison.html"
+    say(f"\nPage: {write_comparison(comparison, page, lang)}")
+
+
+def _show_comparison(comparison: "Comparison") -> None:
+    names, columns = (comparison.before.name, comparison.after.name), words_in("en")["columns"]
+    if comparison.rules:
+        rules = ((*own[:3], some(own.where) or "everywhere") for own in comparison.rules)
+        show_table(("Rule", *names, "Where"), rules)
+    else:
+        say("The rules are the same.")
+    periods = {"The week": comparison.week} | comparison.days
+    for heading, figures in periods.items():
+        rows = []
+        for name, is_duty_type, before, after in figures:
+            decimals = int(not is_duty_type and name.endswith(("hours", "cost")))
+            both = (Figure.of(own, decimals) for own in (before, after))
+            label = f"  {name}" if is_duty_type else columns[name]
+            rows.append((label, *both, _signed(after - before, decimals)))
+        say("")
+        show_table((heading, *names, "Difference"), rows)
+    changed = [(pair, *own) for pair in comparison.pairs if any(own := pair.changed())]
+    say("" if changed else "\nThe duties are the same.")
+    for pair, gone, new in changed[:MOST_PAIRS]:
+        same = sum(len(plan.schedule.duties) for plan in pair.after) - len(new)
+        say(f"{some(pair.lines)} {pair.day_type}: {count(same, 'duty', 'duties')} unchanged.")
+        for word, duties, plans in (("Gone", gone, pair.before), ("New", new, pair.after)):
+            ids = [f"{plan.line} " * (len(plans) > 1) + duty.id for plan, duty in duties]
+            if ids:
+                say(f"  {word}: {some(ids, 12)}")
+    if len(changed) > MOST_PAIRS:
+        say(f"The page has the other {count(len(changed) - MOST_PAIRS, 'schedule')} that differ.")
+
+
+def explain(
+    *,
+    out: Path = Path("out"),
+    line: list[str] | None = None,
+    day_type: list[str] | None = None,
+    changes: Annotated[list[str] | None, Parameter(name="--try")] = None,
+    time_limit: float = 30,
+) -> None:
+    """Say which rules cost the most, by solving the current schedules again with each one eased.
+
+    Args:
+        out: The folder of results, which is not changed. Default: out.
+        line: Only this line; repeat for more.
+        day_type: Only this day type; repeat for more.
+        changes: Weigh this change instead, such as break.length_minutes=45; repeat for more.
+        time_limit: Seconds for each search. Default: 30.
+    """
+    from connectors.outputs.comparison.sides import stored_plan
+    from connectors.outputs.exports.selection import chosen
+    from connectors.store.folder import Store
+    from flows import explaining
+    from flows.cli.progress import watching
+
+    if not time_limit > 0:
+        raise InputError(f"--time-limit is {time_limit:g}, but it should be above 0 seconds.")
+    store = Store(out)
+    current = {entry.key: entry for entry in store.current_after(store.published_runs()[-1])}
+    rows = chosen([vars(entry) for entry in current.values()], line or (), day_type or ())
+    if not (plans := [stored_plan(store, current[row["line"], row["day_type"]]) for row in rows]):
+        raise InputError(f"{out} has no current schedule to explain.")
+    with watching() as watcher:
+        watcher.stage(f"Solving {count(len(plans), 'schedule')} again, once for each change")
+        effects = explaining.explain(plans, changes or (), time_limit)
+    _show_effects(effects, "a week" if len(plans) > 1 else "a day", plans[0].rules)
+    if any(plan.figures.get("kept_duties") for plan in plans):
+        say("Duties that were kept are solved anew here, before each change and after it.")
+
+
+def _show_effects(effects: list["Effect"], period: str, rules: Rules) -> None:
+    columns = words_in("en")["columns"]
+    shown = ["unassigned"] * any(own.by["unassigned"] for own in effects)
+    shown += ["duties", *("paid_hours", "wage_cost") * (rules.objective == "pay")]
+    rows = (
+        (
+            *(own.change, own.keys),
+            *(_signed(own.by[name], int(name.endswith(("hours", "cost")))) for name in shown),
+            "proven" if own.is_proven else "estimate",
+        )
+        for own in effects
+    )
+    show_table((f"Change, in {period}", "Rule", *map(columns.get, shown), ""), rows)
+    say("")
+    telling = [(own, outcome) for own in effects if (outcome := _in_words(own, rules))]
+    for own, outcome in telling[:MOST_SENTENCES]:
+        say(f"{own.change} would {outcome} {period}{'' if own.is_proven else ' (estimate)'}.")
+    first = "wages" if rules.objective == "pay" else "duties"
+    if not telling:
+        say(f"None of these changes the {first}.")
+    say(
+        f"Proven: the {first} are the least possible, before and after. Estimate: the schedules "
+        "are legal, but may not be the best. Any blocks stay as they are. Changes do not add up.",
+        "dim",
+    )
+    if any(own.was_cut_short for own in effects):
+        say("Some searches were cut short, and may miss a saving. Raise --time-limit.", "yellow")
+
+
+def _in_words(effect: "Effect", rules: Rules) -> str:
+    if trips := round(effect.by["unassigned"]):
+        fate = "find a crew" if trips < 0 else "leave no crew"
+        return f"{fate} for {count(abs(trips), 'more trip')}"
+    if rules.objective == "duties":
+        change = round(effect.by["duties"])
+        amount = count(abs(change), "duty", "duties")
+    else:
+        change = round(10 * effect.by["wage_cost"])
+        unit = "hours' pay" if rules.pay.hourly_rate == 1 else rules.pay.currency or "in wages"
+        amount = f"{abs(change) / 10:,.1f} {unit}"
+    return f"{'save' if change < 0 else 'cost'} {amount}" if change else ""
+
+
+def _signed(change: float, decimals: int) -> Figure:
+    return Figure(f"{change:+,.{decimals}f}" if round(change, decimals) else "0")

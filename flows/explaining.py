@@ -1,0 +1,92 @@
+"""What each rule costs, found by solving the published schedules again with that rule changed."""
+
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+from connectors.outputs.comparison.sides import Plan
+from crewsched import InputError, Result, Rules
+from crewsched.compiled.threads import usable_cores
+from crewsched.duties.run import recut
+from crewsched.duties.warm_up import warm_up
+from crewsched.rules.easing import easings_of
+
+FIGURES = ("unassigned", "duties", "paid_hours", "wage_cost")
+
+
+@dataclass
+class Effect:
+    """Of one change, added up over the schedules that it applies to."""
+
+    change: str
+    keys: str
+    by: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """For each of FIGURES, after less before."""
+    is_proven: bool = True
+    """Whether both sides are the best there is in what the objective puts first."""
+    was_cut_short: bool = False
+
+    def add(self, before: Result, after: Result, rules: Rules, days: int) -> None:
+        for name in FIGURES:
+            self.by[name] += days * (getattr(after.kpis, name) - getattr(before.kpis, name))
+        self.is_proven &= _is_proven(before, rules) and _is_proven(after, rules)
+        self.was_cut_short |= after.stop_reason == "time_limit"
+
+
+def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) -> list[Effect]:
+    """Tries the given changes, or else the usual easings. One plan counts a day, several a week."""
+    trials = [list(_trials(plan, changes)) for plan in plans]
+    warm_up()
+
+    def solved(plan: Plan, rules: Rules) -> Result:
+        return recut(plan.schedule, plan.timetable, rules, time_limit)
+
+    effects: dict[str, Effect] = {}
+    threads = ThreadPoolExecutor(usable_cores())
+    try:
+        # The rules as they are get the same search, so that its own gains count for no change.
+        searches = [
+            [threads.submit(solved, plan, rules) for rules in (plan.rules, *(t[2] for t in own))]
+            for plan, own in zip(plans, trials, strict=True)
+        ]
+        for plan, own, (before, *afters) in zip(plans, trials, searches, strict=True):
+            for (change, keys, _), after in zip(own, afters, strict=True):
+                effect = effects.setdefault(change, Effect(change, keys))
+                days = plan.days if len(plans) > 1 else 1
+                effect.add(before.result(), after.result(), plan.rules, days)
+    finally:
+        threads.shutdown(cancel_futures=True)
+    first = "wage_cost" if plans[0].rules.objective == "pay" else "duties"
+    order = ("unassigned", first, "paid_hours")
+    return sorted(effects.values(), key=lambda own: [round(own.by[name], 2) for name in order])
+
+
+def _trials(plan: Plan, changes: Sequence[str]) -> Iterator[tuple[str, str, Rules]]:
+    if not changes:
+        for easing, rules in easings_of(plan.rules, has_blocks=bool(plan.schedule.blocks)):
+            yield easing.words, easing.keys.split()[0], rules
+    for change in changes:
+        try:
+            values = tomllib.loads(f"change = {{ {change} }}")["change"]
+        except tomllib.TOMLDecodeError:
+            example = "duty.max_spread_minutes=480"
+            raise InputError(f"--try {change} cannot be read. Write it like {example}.") from None
+        rules = plan.rules.changed(values, f"--try {change}")
+        if _of_buses(rules) != _of_buses(plan.rules):
+            raise InputError(
+                f"--try {change} changes the buses, which stay as published here. Run it into "
+                "another folder, and use `crewsched compare`."
+            )
+        yield change, "", rules
+
+
+def _of_buses(rules: Rules) -> object:
+    reliefs = rules.vehicle.relief_points, rules.vehicle.mid_trip_reliefs
+    return rules.depot, rules.vehicle_type, rules.recovery, rules.travel, reliefs
+
+
+def _is_proven(result: Result, rules: Rules) -> bool:
+    enough = ("optimal", "fewest_duties") if rules.objective == "duties" else ("optimal",)
+    return result.stop_reason in enough
