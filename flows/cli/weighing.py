@@ -61,7 +61,7 @@ def _show_comparison(comparison: "Comparison") -> None:
         show_table(("Rule", *names, "Where"), rules)
     else:
         say("The rules are the same.")
-    periods = {"The week": comparison.week} | comparison.days
+    periods = ({"The week": comparison.week} if comparison.week else {}) | comparison.days
     for heading, figures in periods.items():
         rows = []
         for name, is_duty_type, before, after in figures:

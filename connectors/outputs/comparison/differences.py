@@ -65,6 +65,8 @@ def compare(before: Side, after: Side) -> Comparison:
         own = ([p for p in side.plans if p.day_type == day_type] for side in (before, after))
         days[day_type] = _figures(*own, weekly=False)
     week = _figures(before.plans, after.plans, weekly=True)
+    if [week] == list(days.values()):  # there is one date
+        week = []
     if before.crews and after.crews:
         week.append(Figure("crews", False, before.crews, after.crews))
     return Comparison(before, after, _rule_changes(before, after, pairs), week, days, pairs)

@@ -10,7 +10,7 @@ from connectors.outputs.comparison.sides import Plan
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.rendering import render
 from connectors.outputs.report.words import Language
-from crewsched import Duty
+from crewsched import Duty, Timetable, Trip
 from crewsched.checking.judge import rules_of
 from crewsched.checking.rules.pay import paid_s
 from crewsched.errors import some
@@ -50,11 +50,25 @@ def _side(plans: list[Plan], changed: set[tuple[str, str]], language: Language) 
         for plan in plans
         for own in plan.breaches
     ]
-    return {"duties": duties, "breaches": breaches}
+    trips = [
+        (f"{plan.line} {trip.id}", trip.id, trip.line, _way(trip, plan.timetable))
+        for plan in plans
+        for trip in plan.timetable.trips
+    ]
+    return {"duties": duties, "breaches": breaches, "trips": trips}
+
+
+def _way(trip: Trip, timetable: Timetable) -> tuple[float, float]:
+    """How far north and east it goes, from which the page tells a line's directions apart."""
+    here, there = timetable.place(trip.origin), timetable.place(trip.destination)
+    if here.latitude is None or there.latitude is None:
+        return -1 if trip.origin > trip.destination else 1, 0
+    east = (there.longitude or 0) - (here.longitude or 0)
+    return round(there.latitude - here.latitude, 3), round(east, 3)
 
 
 def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:
-    timetable, rules = plan.timetable, rules_of(duty, plan.rules)
+    rules = rules_of(duty, plan.rules)
     spans = {event.trip_id: (event.start_s, event.end_s) for event in duty.events if event.trip_id}
     marks = defaultdict(list)
     for breach in plan.breaches:
@@ -63,9 +77,9 @@ def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:
             marks[span].append(translated(breach.message, language))
     events = [
         (
-            *(event.kind, event.trip_id, event.trip_id and timetable.trip(event.trip_id).line),
+            *(event.kind, event.trip_id and f"{plan.line} {event.trip_id}"),
             *(event.start_s, event.end_s),
-            *(timetable.place(own).name or own for own in (event.origin, event.destination)),
+            *(plan.place_name(own) for own in (event.origin, event.destination)),
             event.paid,
         )
         for event in duty.events

@@ -31,6 +31,11 @@ class Plan:
         """In a week. A day type with no dates counts once."""
         return len(self.dates) or 1
 
+    def place_name(self, stop: str) -> str:
+        """A depot that lies at no stop goes by its own name."""
+        known = self.timetable.known_places
+        return (stop in known and self.timetable.place(stop).name) or stop
+
 
 @dataclass(frozen=True)
 class Side:

@@ -16,7 +16,10 @@ SCHEDULES_PER_QUERY = 100
 # One row per schedule and table, holding its rows as lists, which keeps the files small.
 _DETAILS = {
     "trips": """
-        SELECT schedule_id, list((trip_id, trip_line, start_s, end_s, b.block_id, headsign)
+        SELECT schedule_id, list((trip_id, trip_line, start_s, end_s, b.block_id, headsign, [
+                coalesce(round(destination_latitude - origin_latitude, 3),
+                    if(origin > destination, -1, 1)),
+                coalesce(round(destination_longitude - origin_longitude, 3), 0)])
             ORDER BY b.block_id NULLS LAST, start_s, trip_id)
         FROM stored.trips LEFT JOIN stored.blocks b USING (schedule_id, trip_id)""",
     "events": """

@@ -14,7 +14,7 @@ from connectors.outputs.report.rendering import as_script, render
 from connectors.outputs.report.words import Language
 from connectors.warehouse.reader import open_warehouse
 
-DATA_FORMAT = 2
+DATA_FORMAT = 3
 MOST_INLINED_BYTES = 3_000_000
 """Up to this size, index.html carries all the data too, and can be sent on alone."""
 

@@ -3,7 +3,8 @@
 const BAR_HEIGHT = {
   sign_on: 0.6, pull_out: 0.36, trip: 0.76, deadhead: 0.36, pull_in: 0.36, travel: 0.24, break: 0.76, split: 0.3, idle: 0.08, sign_off: 0.6,
 };
-const ROWS_PER_CHART = 45; // so that the hours repeat, and a chart fits a page
+const ROWS_PER_CHART = 20; // so that the hours repeat, and two charts fill a page
+const MOST_LINES_IN_A_LEGEND = 16;
 
 const scale = ([from, to], [start, end]) => (value) => start + ((value - from) / (to - from || 1)) * (end - start);
 const wholeHours = (spans) => [
@@ -52,12 +53,19 @@ function kindsLegend(rows) {
   const marks = [["relieves", reliefMark(14, 8), words.relief], ["changes", changeMark(14, 8), words.change], ["late", fragileMark(14, 12), words.fragile]];
   const used = marks.filter(([flag]) => events.some((event) => event[flag])).map(([, ...entry]) => entry);
   if (rows.some((row) => row.breaches?.length)) used.push([breachMark(11, 14, 8), words.breach]);
-  return legend([...kinds.map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]), ...used]);
+  const hues = [...new Map(events.filter(({ trip }) => trip).map(({ trip }) => [trip.line, trip.hue]))].sort();
+  const lines = hues.length > 1 && hues.length <= MOST_LINES_IN_A_LEGEND ? hues : [];
+  return legend([
+    ...lines.map(([line, hue]) => [bar("trip", 1, 26, 8, 18, { style: `--line: ${hue}` }), line]),
+    ...kinds.filter((kind) => kind !== "trip" || !lines.length).map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]),
+    ...used,
+  ]);
 }
 
 // A trip has its line's colour, and its line and direction too where they fit.
 function eventMarks(event, x, middle, rowHeight, labelled) {
-  const { kind, start, end, tip, duty, trip, isBack } = event;
+  const { kind, start, end, tip, duty, trip } = event;
+  const isBack = trip?.isBack;
   const [left, width, about] = [x(start), x(end) - x(start), { "data-tip": tip }];
   const shade = trip ? { style: `--line: ${trip.hue}`, "data-back": Boolean(isBack) } : {};
   const named = trip && [`${trip.line}${isBack ? "‹" : "›"}`, trip.line].find((text) => 5.6 * text.length + 3 < width);

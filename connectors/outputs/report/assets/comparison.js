@@ -2,21 +2,19 @@
 
 const MOST_OPEN_PAIRS = 3;
 
-function comparedRows(side, index, hues) {
+function comparedRows(side, index, trips) {
   return side.duties.map(({ label, events, changed, breaches, rules, ...about }) => {
-    const duty = `${index} ${label}`;
-    const own = events.map(([kind, id, line, start, end, from, to, paid]) =>
-      ({ duty: label, kind, start, end, from, to, paid, isBack: from > to, trip: id && { id, line, hue: hues.get(line) } }));
+    const own = events.map(([kind, trip, start, end, from, to, paid]) => ({ duty: label, kind, start, end, from, to, paid, trip: trips.get(trip) }));
     const row = dutyRow(null, label, own, about, rules);
-    for (const event of own) event.duty = duty;
+    for (const event of own) event.duty = `${index} ${label}`; // both sides may have this id
     return { ...row, breaches, dim: !changed && !breaches.length };
   }).sort((one, other) => one.start - other.start);
 }
 
 function pairCharts(names, { sides }) {
-  const lines = [...new Set(sides.flatMap(({ duties }) => duties.flatMap(({ events }) => events.map(([, , line]) => line))))].filter(Boolean).sort();
-  const hues = new Map(lines.map((line, index) => [line, LINE_HUES[index % LINE_HUES.length]]));
-  const rows = sides.map((side, index) => comparedRows(side, index, hues));
+  const trips = sides.map((side) => new Map(side.trips.map(([key, id, line, way]) => [key, { id, line, way }])));
+  markLines(trips.flatMap((own) => [...own.values()]));
+  const rows = sides.map((side, index) => comparedRows(side, index, trips[index]));
   const day = wholeHours(rows.flat());
   return sides.map(({ breaches }, index) => html("section", {},
     html("h3", {}, `${names[index]} · ${words.columns.duties}: ${number(rows[index].length)}`),
@@ -31,7 +29,7 @@ function showPairs(names, pairs) {
   const panels = pairs.map((pair, index) => {
     const duties = pair.sides[1].duties;
     const differing = phrase(words.differing, { part: number(duties.filter(({ changed }) => changed).length), whole: number(duties.length) });
-    const panel = html("details", { class: "pair" }, html("summary", {}, html("b", {}, `${pair.name} · ${dayName(pair.day_type)}`), ` ${differing}`));
+    const panel = html("details", { class: "pair" }, html("summary", {}, html("b", {}, `${pair.name === "all" ? words.every_line : pair.name} · ${dayName(pair.day_type)}`), ` ${differing}`));
     const draw = () => panel.open && panel.children.length === 1 && panel.append(...pairCharts(names, pair));
     panel.addEventListener("toggle", draw);
     panel.open = index < MOST_OPEN_PAIRS;

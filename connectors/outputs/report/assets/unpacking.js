@@ -1,15 +1,24 @@
 // From a schedule's data file to the rows of its charts and cards.
 
-const LINE_HUES = [212, 172, 268, 196, 322, 238, 150, 292];
+const LINE_HUES = [212, 152, 280, 326, 186, 92, 244, 18];
 
 const percent = (share, decimals = 1) => `${number(100 * share, decimals)}%`;
 const fragility = ([, after, waitsFor, share]) => phrase(words.waits_for[waitsFor], { share: percent(share), trip: after });
 
+// Gives each trip its line's colour, and a direction. A way is [north, east], along which most of
+// the line runs one way or the other. Without coordinates, it is the order of the terminals' ids.
+function markLines(trips) {
+  const lines = [...groupBy(trips, ({ line }) => line)].sort(([one], [other]) => (one < other ? -1 : 1));
+  lines.forEach(([, own], index) => {
+    const [north, east] = [0, 1].map((axis) => sum(own.map(({ way }) => Math.abs(way[axis]))));
+    for (const trip of own) Object.assign(trip, { hue: LINE_HUES[index % LINE_HUES.length], isBack: trip.way[north >= east ? 0 : 1] < 0 });
+  });
+}
+
 function unpack(schedule, data) {
   const names = new Map([...data.places, ...data.other_places].map(([id, name]) => [id, name || id]));
-  const lines = [...new Set(data.trips.map(([, line]) => line))].sort();
-  const trips = new Map(data.trips.map(([id, line, start, end, block, headsign]) =>
-    [id, { id, line, start, end, block, headsign, hue: LINE_HUES[lines.indexOf(line) % LINE_HUES.length] }]));
+  const trips = new Map(data.trips.map(([id, line, start, end, block, headsign, way]) => [id, { id, line, start, end, block, headsign, way }]));
+  markLines([...trips.values()]);
   const about = new Map(data.types.map(([id, type, split, paid]) => [id, { type, split, paid }]));
   const buses = new Map(data.buses.map(([block, bus, type]) => [block, [bus ?? block, type].filter(Boolean).join(" ")]));
   const fragile = new Map(data.fragile.map((row) => [row[0], fragility(row)]));
@@ -18,7 +27,6 @@ function unpack(schedule, data) {
     const bus = published && buses.get(block ?? trip?.block);
     return {
       alternative, duty, kind, trip, bus, start, end, from, to, paid, relieves,
-      isBack: from > to,
       late: published && start === trip?.start && fragile.get(tripId),
       takesOver: relieves && phrase(words.takes_over, { duty: relieves, bus, place: from }),
       handsOver: relievedBy && phrase(words.hands_over, { duty: relievedBy, bus, place: to }),
