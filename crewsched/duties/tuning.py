@@ -59,6 +59,8 @@ DEEP = Effort(width=4, narrow=2, stride=4, labels=10_000, variety=0.5, keep=6)
 """A beam compares duties that have come unequally far, and misses the best. This does not."""
 THOROUGH = Effort(width=24, labels=60_000)
 """Nearly always exact once the duals have settled, which is what closes a bound."""
+CURTAILED, MOST_TRIPS_LABELLED_IN_FULL = THOROUGH._replace(labels=600), 4000
+"""Each label tries more trips in a larger problem. At 10,000, a full round takes ten minutes."""
 MOST_LABELS = 200_000
 """In memory, which is what listing every duty under a gap may take."""
 PROOF_ATTEMPTS = 4

@@ -30,12 +30,14 @@ from crewsched.duties.problem import Duties, Problem
 from crewsched.duties.tuning import (
     COUNTING,
     COVER,
+    CURTAILED,
     GUIDED_PART,
     GUIDED_PART_TRIPS,
     LEAST_GAIN_OF_A_TURN,
     MOST_TRIPS_BRANCHED,
     MOST_TRIPS_COUNTED_FIRST,
     MOST_TRIPS_DIVED_SOON,
+    MOST_TRIPS_LABELLED_IN_FULL,
     MOST_TURNS_OF_PARTS,
     PART,
     PART_TRIPS,
@@ -98,6 +100,10 @@ def improve(search: Search, effort: float) -> None:
         exact_columns=round(WHOLE.exact_columns * min(effort, 30)),
         exact_work=math.ceil(WHOLE.exact_work * effort) * (problem.size <= MOST_TRIPS_BRANCHED),
     )
+    if problem.size > MOST_TRIPS_LABELLED_IN_FULL:
+        budget = budget._replace(
+            proof=CURTAILED._replace(labels=math.ceil(CURTAILED.labels * effort))
+        )
     search.count_duties()
     if not can_sweep(problem):
         _in_parts(search, round(effort * problem.size / 50), PART_TRIPS[-1:])
