@@ -164,6 +164,7 @@ COLUMNS = {
     "source_kind": _text("gtfs or table."),
     "source_hash": _text("SHA-256 of the source, which names its copy in sources/."),
     "location": _text("Path or URL of the source."),
+    "location_id": _text("Tells apart URLs that differ only in their hidden parts."),
     "agencies": Column("VARCHAR[]", "The agencies that the feed names."),
     "timezone": _text("That which the feed names."),
     "stale": _flag("True if the latest attempt failed, so that this is an older schedule."),

@@ -20,7 +20,7 @@ definitions:
 
 deployments:
   - name: network
-    entrypoint: flows.pipeline.weekly
+    entrypoint: crewsched.deployed.weekly
     parameters:
       config: deployments/weekly.toml
     schedules:
@@ -29,7 +29,7 @@ deployments:
     work_pool: *pool
 
   - name: line165
-    entrypoint: flows.pipeline.weekly
+    entrypoint: crewsched.deployed.weekly
     parameters:
       config: deployments/weekly.toml
       lines: [line165]

@@ -7,8 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from connectors.inputs.day_names import known_day_type
-from connectors.inputs.reading import Names, PathName, ReadOptions, is_url
+from connectors.inputs.reading import Names, PathName, ReadOptions
 from connectors.inputs.tables.running_times import stated_spread
+from connectors.inputs.urls import is_url
 from connectors.outputs.report.words import Language
 from crewsched import AceParameters, InputError, Rules, load_rules
 from crewsched.model.result import Solver
@@ -74,6 +75,7 @@ class Settings(ReadOptions):
     accept_loss: bool = False
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
     dask: str | None = None
+    dask_wait: Annotated[float, Field(ge=0)] = 60
     direct: bool = False
     schedules: list[Recurrence] = Field(default_factory=list)
 

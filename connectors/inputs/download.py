@@ -1,16 +1,22 @@
 """Fetching a source over HTTP."""
 
+import datetime as dt
 import hashlib
 import logging
 import os
 import time
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from email.utils import parsedate_to_datetime
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 import httpx
 
 from connectors.inputs import limits
-from connectors.inputs.reading import ApiKey, Source, public_name
+from connectors.inputs.reading import ApiKey, Source
+from connectors.inputs.urls import fingerprint, location_id, public_name
 from crewsched import InputError
 
 TIMEOUT = httpx.Timeout(60, connect=15)
@@ -20,6 +26,9 @@ LONGEST_PAUSE_S = 60
 MOST_REDIRECTS = 10
 PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
+_CUT_SHORT = "the download was cut short"
+_GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
+_LARGEST_CHUNK = 1 << 20
 
 # At INFO, httpx logs each URL, and a URL can carry the key.
 logging.getLogger("httpx").setLevel(logging.WARNING)
@@ -28,7 +37,7 @@ logging.getLogger("httpx").setLevel(logging.WARNING)
 class _PassingError(Exception):
     """A fault that may be gone at the next try."""
 
-    def __init__(self, cause: str, wait_s: int = 0) -> None:
+    def __init__(self, cause: str, wait_s: float = 0) -> None:
         super().__init__(cause)
         self.wait_s = wait_s
 
@@ -54,27 +63,44 @@ def download(url: str, folder: Path, api_key: ApiKey | None, last: Source | None
 
 
 def _attempt(url: str, folder: Path, api_key: ApiKey | None, last: Source | None) -> Source:
-    location, home = public_name(url), httpx.URL(url)
-    conditions = (
-        {_CONDITIONS[name]: value for name, value in last.validators.items()} if last else {}
-    )
-    with httpx.Client(timeout=TIMEOUT) as client:
-        address = home
+    address = home = httpx.URL(url)
+    with httpx.Client(timeout=TIMEOUT, headers={"Accept-Encoding": "gzip"}) as client:
         for _ in range(MOST_REDIRECTS):
-            request = client.build_request("GET", address, headers=conditions)
-            if api_key and _same_server(address, home):
-                _sign(request, api_key)
+            key = api_key if _same_server(address, home) else None
+            request_id = fingerprint(f"{address} {key and _secret(key)}")
+            known = last if last and last.validated_by == request_id else None
+            request = client.build_request("GET", address, headers=_conditions(known))
+            if key:
+                _sign(request, key)
             response = client.send(request, stream=True)
             try:
                 if response.next_request:
                     address = response.next_request.url
-                elif response.status_code == httpx.codes.NOT_MODIFIED and last:
-                    return last
+                elif response.status_code != httpx.codes.NOT_MODIFIED or not known:
+                    return replace(_save(response, url, folder), validated_by=request_id)
+                elif _confirms(_validators(response), known):
+                    return known
                 else:
-                    return _save(response, location, folder)
+                    last = None
             finally:
                 response.close()
-    raise InputError(f"{location} redirects without end. Check the URL.")
+    raise InputError(f"{public_name(url)} redirects without end. Check the URL.")
+
+
+def _validators(response: httpx.Response) -> dict[str, str]:
+    """As Latin-1, which gives back the very bytes, whatever they are."""
+    headers = httpx.Headers(response.headers.raw, encoding="latin-1")
+    return {name: headers[name] for name in _CONDITIONS if name in headers}
+
+
+def _conditions(known: Source | None) -> dict[bytes, bytes]:
+    validators = known.validators if known else {}
+    return {_CONDITIONS[name].encode(): own.encode("latin-1") for name, own in validators.items()}
+
+
+def _confirms(validators: dict[str, str], known: Source) -> bool:
+    """A file that was put back to an older one is also "not modified since", with its own date."""
+    return all(known.validators.get(name, own) == own for name, own in validators.items())
 
 
 def _same_server(address: httpx.URL, home: httpx.URL) -> bool:
@@ -85,30 +111,33 @@ def _same_server(address: httpx.URL, home: httpx.URL) -> bool:
     )
 
 
-def _sign(request: httpx.Request, api_key: ApiKey) -> None:
+def _secret(api_key: ApiKey) -> str:
     secret = os.environ.get(api_key.env, "").strip()
     if not secret or not secret.isascii():
         raise InputError(f"The environment variable {api_key.env} holds no API key. Set it.")
+    return secret
+
+
+def _sign(request: httpx.Request, api_key: ApiKey) -> None:
     if api_key.query:
-        request.url = request.url.copy_set_param(api_key.query, secret)
+        request.url = request.url.copy_set_param(api_key.query, _secret(api_key))
     else:
-        request.headers[api_key.header] = secret
+        request.headers[api_key.header] = _secret(api_key)
 
 
-def _save(response: httpx.Response, location: str, folder: Path) -> Source:
-    status = response.status_code
+def _save(response: httpx.Response, url: str, folder: Path) -> Source:
+    status, location = response.status_code, public_name(url)
     answer = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}"
     if status in PASSING_STATUSES:
-        wait = response.headers.get("retry-after", "")
-        raise _PassingError(answer, int(wait) if wait.isdecimal() else 0)
+        raise _PassingError(answer, _asked_wait_s(response.headers.get("retry-after", "")))
     if status != httpx.codes.OK:
         mend = "Check the API key." if status in (401, 403) else "Check the URL."
         raise InputError(f"{location}: {answer}. {mend}")
 
-    path = folder / hashlib.sha256(location.encode()).hexdigest()
+    path = folder / fingerprint(url)
     digest, deadline = hashlib.sha256(), time.monotonic() + LONGEST_DOWNLOAD_S
     with path.open("wb") as file:
-        for chunk in response.iter_bytes():
+        for chunk in _body(response):
             if not file.tell() and chunk.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
                 raise InputError(f"{location} returned a web page, not a feed. Check the URL.")
             file.write(chunk)
@@ -117,8 +146,38 @@ def _save(response: httpx.Response, location: str, folder: Path) -> Source:
             if time.monotonic() > deadline:
                 raise _PassingError("the download did not finish in time")
     name = PurePosixPath(unquote(urlsplit(location).path)).name or urlsplit(location).netloc
-    validators = {key: response.headers[key] for key in _CONDITIONS if key in response.headers}
-    return Source(name, location, path, digest.hexdigest(), validators)
+    sha256, validators = digest.hexdigest(), _validators(response)
+    return Source(name, location, path, sha256, validators, location_id=location_id(url))
+
+
+def _asked_wait_s(retry_after: str) -> float:
+    """It is a number of seconds, or a date."""
+    if retry_after.isdecimal():
+        return float(retry_after)
+    try:
+        when = parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0
+    return (when.replace(tzinfo=when.tzinfo or dt.UTC) - dt.datetime.now(dt.UTC)).total_seconds()
+
+
+def _body(response: httpx.Response) -> Iterator[bytes]:
+    """httpx would take a stream that stops early for whole, and drop all members but the first."""
+    if response.headers.get("content-encoding", "").lower() not in ("gzip", "x-gzip", "deflate"):
+        yield from response.iter_bytes()
+        return
+    stream = zlib.decompressobj(_GZIP_OR_ZLIB)
+    try:
+        for chunk in response.iter_raw():
+            while chunk:
+                stream = zlib.decompressobj(_GZIP_OR_ZLIB) if stream.eof else stream
+                yield stream.decompress(chunk, _LARGEST_CHUNK)
+                chunk = stream.unused_data if stream.eof else stream.unconsumed_tail
+        yield stream.flush()
+    except zlib.error:
+        raise _PassingError("the download was damaged") from None
+    if not stream.eof:
+        raise _PassingError(_CUT_SHORT)
 
 
 def _describe(error: httpx.RequestError) -> str:
@@ -127,4 +186,4 @@ def _describe(error: httpx.RequestError) -> str:
     if isinstance(error, httpx.ConnectError):
         secure = "CERTIFICATE" in str(error)
         return "its certificate was not trusted" if secure else "the server could not be reached"
-    return "the download was cut short"
+    return _CUT_SHORT

@@ -1,7 +1,7 @@
 """What every reader is told, and what it hands back."""
 
 import datetime as dt
-import re
+import os.path
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -36,7 +36,11 @@ Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
 Date = Annotated[
     dt.date, BeforeValidator(_date), Field(gt=dt.date(1900, 1, 1), lt=dt.date(9000, 1, 1))
 ]
-PathName = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v)]
+PathName = Annotated[
+    str,
+    BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v),
+    AfterValidator(os.path.expanduser),  # no shell expands the ~ in --out=~/x
+]
 
 
 class ApiKey(Checked):
@@ -99,18 +103,6 @@ def needs_distances(rules: Rules) -> bool:
     return any(kind.range_km for kind in rules.vehicle_type)
 
 
-def is_url(name: str) -> bool:
-    return bool(re.match(r"(?i)https?://", name))
-
-
-def public_name(name: str) -> str:
-    """A source's name without a URL's password, or any parameter that looks like a key."""
-    if not is_url(name):
-        return name
-    secret = r"(?i)([?&][^&=]*(?:key|token|secret|sig|pass|auth)[^&=]*)=[^&]*"
-    return re.sub(secret, r"\1=***", re.sub(r"//[^/]*@", "//", name.partition("#")[0], count=1))
-
-
 @dataclass(frozen=True)
 class Source:
     """A feed or a table, ready to open at `path`."""
@@ -122,6 +114,14 @@ class Source:
     sha256: str
     validators: dict[str, str] = field(default_factory=dict)
     """The headers by which a server can tell that this download is still current."""
+    validated_by: str | None = None
+    """A fingerprint of the request that they answered. To any other they mean nothing."""
+    location_id: str | None = None
+    """Tells apart the URLs that differ only in what `location` hides."""
+
+    @property
+    def origin(self) -> tuple[str, str | None]:
+        return self.location, self.location_id
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,7 @@ from connectors.inputs.reading import (
     Reading,
     ReadOptions,
     Source,
-    is_url,
     needs_distances,
-    public_name,
     stops_needed,
 )
 from connectors.inputs.sense import find_twins, note_impossible_trips
@@ -31,6 +29,7 @@ from connectors.inputs.tables.layouts import sheets_in
 from connectors.inputs.tables.terminals import Terminals, note_dead_ends
 from connectors.inputs.tables.travel_times import add_travel_times
 from connectors.inputs.tables.trips import read_table
+from connectors.inputs.urls import is_url, location_id, public_name
 from crewsched import InputError, Timetable
 from crewsched.errors import some, suggest
 from crewsched.text import fold, natural_order
@@ -72,13 +71,13 @@ def locate(
     name: str,
     scratch: Path,
     api_key: ApiKey | None = None,
-    last_download: Callable[[str], Source | None] = lambda _: None,
+    last_download: Callable[[str, str | None], Source | None] = lambda *_: None,
 ) -> Source:
     """Find a file or folder, or download a URL into `scratch`."""
     if is_url(name):
         from connectors.inputs.download import download
 
-        return download(name, scratch, api_key, last_download(public_name(name)))
+        return download(name, scratch, api_key, last_download(public_name(name), location_id(name)))
     path = Path(name).expanduser()
     try:
         if not name or not path.exists():

@@ -14,7 +14,9 @@ CAUTION = "Presets are starting points, not legal advice."
 
 def preset_remarks(preset: str) -> list[str]:
     """The comment that opens a preset: a summary, then what it leaves out."""
-    lines = takewhile(lambda line: line.startswith("#"), PRESETS[preset].read_text().splitlines())
+    lines = takewhile(
+        lambda line: line.startswith("#"), PRESETS[preset].read_text("utf-8").splitlines()
+    )
     return [line.removeprefix("# ") for line in lines]
 
 

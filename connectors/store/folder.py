@@ -23,10 +23,11 @@ from connectors.files import DRAFT_PREFIX, draft_of, remove, write_file, write_f
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import Source
 from connectors.store.succession import Entry
-from connectors.store.tables import Record, check_format, read_records, to_parquet
+from connectors.store.tables import Record, check_format, from_parquet, read_records, to_parquet
 from crewsched import InputError
 
 ABANDONED_AFTER_S = 3600
+_REMEMBERED = ("name", "sha256", "validators", "validated_by")
 
 
 class Store:
@@ -59,7 +60,10 @@ class Store:
     def plan_tables(self, schedule_id: str) -> dict[str, bytes]:
         """Those from which a schedule can be put together again."""
         tables = ("figures", "duties", "events", "blocks")
-        return {table: self.schedule_file(schedule_id, table).read_bytes() for table in tables}
+        files = {table: self.schedule_file(schedule_id, table) for table in tables}
+        for file in files.values():
+            from_parquet(file)  # refuses a damaged one, by name
+        return {table: file.read_bytes() for table, file in files.items()}
 
     def has_schedule(self, schedule_id: str) -> bool:
         return self.schedule_file(schedule_id, "figures").exists()
@@ -111,15 +115,17 @@ class Store:
                 _copy_source(source, draft / (source.name.strip(".")[-100:] or "source"))
                 with suppress(OSError):  # another run kept it first
                     draft.rename(folder)
-        if source.validators:
-            known = {"name": source.name, "sha256": source.sha256, "validators": source.validators}
-            write_file(self._download_file(source.location), json.dumps(known).encode())
+        if source.validated_by:
+            known = {name: getattr(source, name) for name in _REMEMBERED}
+            file = self._download_file(source.location, source.location_id)
+            write_file(file, json.dumps(known).encode())
 
-    def last_download(self, location: str) -> Source | None:
-        with suppress(OSError, ValueError):
-            known = json.loads(self._download_file(location).read_text())
-            if path := self.source_copy(known["sha256"]):
-                return Source(known["name"], location, path, known["sha256"], known["validators"])
+    def last_download(self, location: str, location_id: str | None) -> Source | None:
+        with suppress(OSError, ValueError, KeyError):
+            stored = json.loads(self._download_file(location, location_id).read_bytes())
+            if path := self.source_copy(stored["sha256"]):
+                known = {name: stored[name] for name in _REMEMBERED}
+                return Source(location=location, location_id=location_id, path=path, **known)
         return None
 
     def sweep_drafts(self) -> None:
@@ -130,10 +136,9 @@ class Store:
                     if not folder or time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
                         remove(draft)
 
-    def _download_file(self, location: str) -> Path:
-        return (
-            self.out / "sources" / f"url-{hashlib.sha256(location.encode()).hexdigest()[:16]}.json"
-        )
+    def _download_file(self, location: str, location_id: str | None) -> Path:
+        name = location_id or hashlib.sha256(location.encode()).hexdigest()[:16]
+        return self.out / "sources" / f"url-{name}.json"
 
 
 def _copy_source(source: Source, target: Path) -> None:

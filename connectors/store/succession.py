@@ -31,10 +31,15 @@ class Entry:
     line_name: str | None = None
     """Of a line that goes by an id."""
     timezone: str | None = None
+    location_id: str | None = None
 
     @property
     def key(self) -> tuple[str, str]:
         return self.line, self.day_type
+
+    @property
+    def origin(self) -> tuple[str, str | None]:
+        return self.location, self.location_id
 
     @property
     def yields_days(self) -> bool:

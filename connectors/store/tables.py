@@ -45,7 +45,8 @@ RUN_TABLES = {
     "runs": "run_id run_number started_at finished_at status solved reused failed sources "
     "source_hashes rules settings versions format_version roster_run_id request_id",
     "current": "run_id line day_type schedule_id settings_id lines dates trips source source_kind "
-    "source_hash location agencies solved_run_id checked_run_id stale line_name timezone",
+    "source_hash location agencies solved_run_id checked_run_id stale line_name timezone "
+    "location_id",
     "changes": "run_id line day_type change schedule_id previous_schedule_id",
     "failures": "run_id line day_type trips error",
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound "

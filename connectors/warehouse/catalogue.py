@@ -29,7 +29,7 @@ def is_up_to_date(database: DuckDBPyConnection) -> bool:
 
 def create_views(database: DuckDBPyConnection) -> None:
     """Replacing a view drops its comments, so they are set again each time."""
-    for statement in Path(__file__).with_name("views.sql").read_text().split(";\n"):
+    for statement in Path(__file__).with_name("views.sql").read_text("utf-8").split(";\n"):
         database.execute(statement)
         if view := re.search(r"^CREATE OR REPLACE VIEW (\w+)", statement, re.MULTILINE):
             purpose, *own = re.findall(r"^-- (.*)", statement, re.MULTILINE)

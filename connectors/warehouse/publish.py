@@ -1,16 +1,12 @@
-"""Bringing the warehouse up to date with the Parquet, under the feet of whoever has it open.
+"""Bringing the warehouse up to date with the Parquet.
 
 A copy of the file gets the runs that it lacks, and is then renamed over the original. So readers
 never block a run, a crash leaves one whole file or the other, and analysts' own tables come along.
 """
 
-import datetime as dt
-import os
-import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import pyarrow as pa
@@ -25,16 +21,10 @@ from connectors.store.tables import (
     from_parquet,
 )
 from connectors.warehouse.catalogue import create_tables, create_views, literal
+from connectors.warehouse.swapping import SETTINGS, copy_at_rest, log_of, swap
 
 FILE_NAME = "crewsched.duckdb"
-SETTINGS: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-}
 FILES_PER_INSERT = 500
-COPY_ATTEMPTS = 3
-
-_Stamp = list[tuple[int, int] | None]
 
 
 def check_warehouse(out: Path) -> None:
@@ -49,24 +39,41 @@ def publish(store: Store) -> list[str]:
     with draft_of(path) as folder:
         folder.mkdir()
         draft = folder / FILE_NAME
-        stamp = _copy(path, draft)
-        whole = _can_extend(draft, store.out)
         try:
-            with _attached(draft) as database:
-                create_tables(database)
-                _load_new_runs(database, store)
-                create_views(database)
-                database.execute("CHECKPOINT")
+            stamp = copy_at_rest(path, draft)
+            whole = _can_extend(draft, store.out)
+            _extend(draft, store)
+            return swap(draft, path, whole, stamp)
         except (duckdb.OperationalError, duckdb.FatalException) as error:  # such as a full disk
             raise OSError(f"Cannot write {path}: {error}") from error
-        return _swap(draft, path, whole, stamp)
+        except PermissionError:
+            if not path.exists():
+                raise
+            return [
+                f"{FILE_NAME} cannot be replaced, as on Windows while it is open. Other programs "
+                "will see this run after the next. The report, `sql` and `export` have it now."
+            ]
 
 
-def upgrade(copy: Path) -> None:
-    """Give a copy of the warehouse today's columns and views."""
+def copy_up_to_date(store: Store, copy: Path) -> None:
+    """A private copy of the warehouse, with every run and today's columns and views."""
+    try:
+        copy_at_rest(store.out / FILE_NAME, copy)
+    except PermissionError:  # Windows lets nobody read what a writer has open
+        remove(copy)
+    try:
+        _extend(copy, store)
+    except duckdb.Error:
+        remove(log_of(copy))  # it may be of a file that this one replaced
+        _extend(copy, store)
+
+
+def _extend(copy: Path, store: Store) -> None:
     with _attached(copy) as database:
         create_tables(database)
+        _load_new_runs(database, store)
         create_views(database)
+        database.execute("CHECKPOINT")
 
 
 @contextmanager
@@ -78,38 +85,9 @@ def _attached(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         yield database
 
 
-def _log_of(path: Path) -> Path:
-    """DuckDB's write-ahead log, which holds an analyst's latest changes."""
-    return path.with_name(path.name + ".wal")
-
-
-def _stamp(path: Path) -> _Stamp:
-    def of(file: Path) -> tuple[int, int] | None:
-        with suppress(FileNotFoundError):
-            status = file.stat()
-            return status.st_mtime_ns, status.st_size
-        return None
-
-    return [of(path), of(_log_of(path))]
-
-
-def _copy(path: Path, draft: Path) -> _Stamp:
-    """Copy the file and its log at a moment when nobody is writing to them."""
-    for _ in range(COPY_ATTEMPTS):
-        stamp = _stamp(path)
-        for source, target in ((path, draft), (_log_of(path), _log_of(draft))):
-            remove(target)
-            if path.exists():
-                with suppress(FileNotFoundError):
-                    shutil.copyfile(source, target)
-        if stamp == _stamp(path):
-            break
-    return stamp
-
-
 def _can_extend(draft: Path, out: Path) -> bool:
     """Whether the copy opens. If not, it loses its log, and failing that is started afresh."""
-    for attempt, spoilt in enumerate((_log_of(draft), draft)):
+    for attempt, spoilt in enumerate((log_of(draft), draft)):
         try:
             with _attached(draft) as database:
                 _check_format(database, out)
@@ -133,6 +111,8 @@ def _load_new_runs(database: duckdb.DuckDBPyConnection, store: Store) -> None:
 
     loaded = set(column("SELECT run_id FROM stored.runs"))
     runs = {from_parquet(run / "runs.parquet")[0]["run_id"][0].as_py(): run for run in store.runs()}
+    if not runs:  # the warehouse was handed on alone
+        return
     new = [run for run_id, run in runs.items() if run_id not in loaded]
     for table in RUN_TABLES:
         _insert(database, table, [run / f"{table}.parquet" for run in new])
@@ -153,44 +133,3 @@ def _insert(database: duckdb.DuckDBPyConnection, table: str, files: Sequence[Pat
         database.register("arriving", rows.combine_chunks())
         database.execute(f'INSERT INTO stored."{table}" BY NAME SELECT * FROM arriving')
         database.unregister("arriving")
-
-
-def _swap(draft: Path, path: Path, whole: bool, stamp: _Stamp) -> list[str]:
-    """Rename the draft over the warehouse. The old file is kept if it may hold more."""
-    with draft.open("rb") as file:
-        os.fsync(file.fileno())
-    notices = []
-    with ExitStack() as held:
-        if path.exists():
-            try:  # While we read, no writer can open it; if one has it, we cannot.
-                held.enter_context(duckdb.connect(path, True, SETTINGS))
-                in_use = stamp != _stamp(path)
-            except duckdb.Error:
-                in_use = True
-            if in_use or not whole or _log_of(path).exists():
-                kept = _set_aside(path)
-                if not whole:
-                    notices.append(
-                        f"{path.name} would not open, and was rebuilt. The old file is {kept}."
-                    )
-                elif in_use:
-                    notices.append(
-                        f"Someone has {path.name} open for writing. Their tables so far were "
-                        f"carried over; what they write before they reconnect goes to {kept}."
-                    )
-        remove(_log_of(path))
-        draft.replace(path)
-    return notices
-
-
-def _set_aside(path: Path) -> Path:
-    """Give the file and its log a second name, under which a writer's work survives the swap."""
-    kept = path.parent / "superseded" / f"crewsched-{dt.datetime.now():%Y%m%d-%H%M%S-%f}.duckdb"
-    kept.parent.mkdir(exist_ok=True)
-    for source, target in ((path, kept), (_log_of(path), _log_of(kept))):
-        with suppress(FileNotFoundError):
-            try:
-                target.hardlink_to(source)
-            except (PermissionError, NotImplementedError):  # a file system without links
-                shutil.copyfile(source, target)
-    return kept

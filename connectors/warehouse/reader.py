@@ -1,6 +1,5 @@
 """Read-only access to the warehouse."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,7 +11,8 @@ import duckdb
 from connectors.store.folder import Store
 from connectors.store.tables import Record
 from connectors.warehouse.catalogue import is_up_to_date
-from connectors.warehouse.publish import FILE_NAME, SETTINGS, check_warehouse, publish, upgrade
+from connectors.warehouse.publish import FILE_NAME, check_warehouse, copy_up_to_date, publish
+from connectors.warehouse.swapping import SETTINGS
 from crewsched import InputError
 
 
@@ -49,21 +49,24 @@ def open_warehouse(out: Path) -> Iterator[Warehouse]:
         database = None
         with suppress(duckdb.Error):  # someone has it open for writing, which locks readers out
             database = stack.enter_context(_connect(path))
-        if not database or not is_up_to_date(database):
+        if not database or not is_up_to_date(database) or _lacks_runs(database, store):
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            database = stack.enter_context(_connect_to_copy(path, scratch / FILE_NAME))
+            database = stack.enter_context(_connect_to_copy(store, scratch / FILE_NAME))
         yield Warehouse(database)
 
 
-def _connect_to_copy(path: Path, copy: Path) -> duckdb.DuckDBPyConnection:
-    """Only a run changes the warehouse itself, so one of an earlier format is upgraded here."""
-    for suffix in ("", ".wal"):
-        with suppress(FileNotFoundError):
-            shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
+def _lacks_runs(database: duckdb.DuckDBPyConnection, store: Store) -> bool:
+    [(loaded,)] = database.sql("SELECT coalesce(max(run_number), 0) FROM stored.runs").fetchall()
+    return bool(loaded + 1 < store.next_run_number())
+
+
+def _connect_to_copy(store: Store, copy: Path) -> duckdb.DuckDBPyConnection:
+    """Only a run changes the warehouse itself, so one that is behind catches up here."""
     try:
-        upgrade(copy)
+        copy_up_to_date(store, copy)
         return _connect(copy)
     except duckdb.Error:
+        path = store.out / FILE_NAME
         raise InputError(f"{path} is damaged. Move it away, and it will be rebuilt.") from None
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import tempfile
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,15 @@ _IMPORT = re.compile(r"^from (crewsched[\w.]*) import (\([^)]*\)|.*)", re.MULTIL
 
 def cache_folder() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("crewsched"))
+
+
+def is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 @cache

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from crewsched.compiled.cache import cache_folder, fingerprint
+from crewsched.compiled.cache import cache_folder, fingerprint, is_writable
 from crewsched.compiled.steps import compile_step
 
 Ints = NDArray[np.int64]
@@ -51,8 +51,10 @@ def below(limit: int, rng: Generator) -> int:
 
 def _cache_on_disk(compiled: Any, module_name: str) -> None:
     """Numba misses changes to a kernel's callees in other files, so the folder names them all."""
-    default = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / fingerprint(module_name))
+    folder = cache_folder() / fingerprint(module_name)
+    if not is_writable(folder):  # numba would fail, or fall back on a folder where code goes stale
+        return
+    default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         compiled.enable_caching()
     finally:

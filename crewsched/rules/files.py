@@ -6,7 +6,7 @@ from typing import Any
 
 from crewsched.errors import InputError, suggest
 from crewsched.rules.agreement import Rules
-from crewsched.rules.validation import merged, read_toml
+from crewsched.rules.validation import DEEPEST_NESTING, merged, read_toml
 
 PRESETS = {path.stem: path for path in sorted(Path(__file__).with_name("presets").glob("*.toml"))}
 
@@ -24,6 +24,10 @@ def _with_ancestors(name: str, folder: Path, descendants: tuple[Path, ...]) -> d
         raise InputError(f"{where} is neither a rules file nor a preset. {suggest(name, PRESETS)}")
     if path.resolve() in descendants:
         raise InputError(f"{path} extends itself. Point `extends` at a preset or another file.")
+    if len(descendants) > DEEPEST_NESTING:
+        raise InputError(
+            f"{descendants[0]} extends over {DEEPEST_NESTING} files in turn. Merge some of them."
+        )
     values = read_toml(path)
     if "extends" not in values:
         return values

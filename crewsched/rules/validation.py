@@ -10,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from crewsched.errors import InputError, suggest
 
+DEEPEST_NESTING = 30
+"""Of tables in a file, and of files that extend each other."""
+
 
 class Checked(BaseModel):
     """An immutable group of settings that takes no unknown key and converts nothing."""
@@ -43,11 +46,21 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is empty. Write it again, or leave it out.")
     try:
         encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))
+        values = tomllib.loads(re.sub(r"\r+\n?", "\n", data.decode(encoding)))
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
+    except RecursionError:
+        values = None
+    if values is None or _is_deeper(values, DEEPEST_NESTING):
+        raise InputError(f"{path} nests tables or lists over {DEEPEST_NESTING} deep. Flatten it.")
+    return values
+
+
+def _is_deeper(value: object, levels: int) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return levels < 0 or any(_is_deeper(own, levels - 1) for own in inner)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -35,8 +35,7 @@ for position, command in enumerate(COMMANDS):
     app.command(command, sort_key=position)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit code."""
+def run_command(arguments: Sequence[str] | None) -> int:
     # Leave by an exception, so that servers and workers are stopped on the way.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     escape_unprintable()

@@ -3,7 +3,6 @@
 import json
 import sys
 from contextlib import redirect_stdout
-from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -16,6 +15,7 @@ from crewsched.rules import PRESETS
 from crewsched.text import count
 from crewsched.vehicles.blocks import BlockMode
 from flows.cli.options import Problem
+from flows.cli.paths import UserPath
 from flows.cli.terminal import Exit, Figure, as_file, say, show_table
 
 COMPARED = {
@@ -38,14 +38,14 @@ OF_BLOCKS = ("travel_minutes", "bus_changes")
 
 def check(
     source: str,
-    duties: Path,
+    duties: UserPath,
     /,
     *,
     problem: Problem | None = None,
     blocks: BlockMode = "free",
     no_solve: bool = False,
     as_json: Annotated[bool, Parameter(name="--json")] = False,
-    to: Path | None = None,
+    to: UserPath | None = None,
     lang: Language = "en",
 ) -> Exit:
     """Judge your own duties by the rules, beside our best schedule. Nothing is published.

@@ -2,7 +2,6 @@
 
 import tomllib
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Group, Parameter
@@ -11,6 +10,7 @@ from connectors.outputs.report.words import Language
 from crewsched import InputError
 from crewsched.model.result import Solver
 from crewsched.vehicles.blocks import BlockMode
+from flows.cli.paths import UserPath
 from flows.settings import Settings, load_settings
 
 _WHAT, _HOW, _INPUT, _WHERE = (
@@ -22,7 +22,7 @@ _WHAT, _HOW, _INPUT, _WHERE = (
 @Parameter(name="*")
 @dataclass(kw_only=True)
 class Problem:
-    config: Annotated[Path | None, _WHAT] = None
+    config: Annotated[UserPath | None, _WHAT] = None
     """A TOML file that can hold every option. Flags win over it."""
     rules: Annotated[str | None, _WHAT] = None
     """A preset or a rules file. Default: standard."""
@@ -95,6 +95,8 @@ class Running:
     """Run the same steps without Prefect, which saves its start-up."""
     dask: Annotated[str | None, _WHERE] = None
     """Solve on the Dask cluster at this address."""
+    dask_wait: Annotated[float | None, _WHERE] = None
+    """Seconds to wait while that cluster has no workers. Default: 60."""
     fresh: Annotated[bool | None, _WHERE] = None
     """Do not try to keep the current duties of a line that has changed."""
     accept_loss: Annotated[bool | None, _WHERE] = None
@@ -113,5 +115,5 @@ def _pairs(flag: str, given: list[str] | None) -> dict[str, str] | None:
 def _number(text: str) -> object:
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (tomllib.TOMLDecodeError, RecursionError):
         return text

@@ -8,7 +8,7 @@ from rich.console import Console, Group, RenderableType
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from crewsched import Standing
-from crewsched.compiled.cache import cache_folder
+from crewsched.compiled.cache import cache_folder, is_writable
 from crewsched.text import count
 from flows.cli.terminal import plain
 from flows.runners.direct import Watcher
@@ -45,7 +45,9 @@ class _Progress(Watcher):
         self._done, self._jobs = 0, len(jobs or ())
         if jobs:
             description += f" {count(len(jobs), 'schedule')}"
-            if not _has_compiled():
+            if not is_writable(cache_folder()):
+                description += " (compiling each time: set NUMBA_CACHE_DIR to a writable folder)"
+            elif not _has_compiled():
                 description += " (the first run also compiles the solver, in under a minute)"
         self._bar.remove_task(self._task)
         self._task = self._bar.add_task(description, total=sum(j.size for j in jobs or ()) or None)
@@ -56,6 +58,9 @@ class _Progress(Watcher):
         self._bar.searches[name] = f"  {name}: {standing}"
         if time.monotonic() - self._logged_at > LOG_EVERY_S:
             self._log("\n".join(list(self._bar.searches.values())))
+
+    def warn(self, message: str) -> None:
+        self._bar.console.print(plain(message, "yellow"), soft_wrap=True)
 
     def finished(self, job: Job) -> None:
         self._bar.searches.pop(job.name, None)

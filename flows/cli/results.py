@@ -7,12 +7,13 @@ from connectors.outputs.report.words import Language
 from connectors.spreadsheet_text import write_csv
 from crewsched import InputError
 from crewsched.text import count
+from flows.cli.paths import UserPath
 from flows.cli.terminal import as_file, say, show_table
 
 MOST_TABLE_ROWS = 2000
 
 
-def report(*, out: Path = Path("out"), lang: Language = "en") -> None:
+def report(*, out: UserPath = Path("out"), lang: Language = "en") -> None:
     """Write the report again.
 
     Args:
@@ -32,8 +33,8 @@ def report(*, out: Path = Path("out"), lang: Language = "en") -> None:
 def export(
     *,
     format: Literal["csv", "xlsx", "tods", "travel-times"],
-    to: Path,
-    out: Path = Path("out"),
+    to: UserPath,
+    out: UserPath = Path("out"),
     line: list[str] | None = None,
     day_type: list[str] | None = None,
 ) -> None:
@@ -84,7 +85,7 @@ def export(
         say(f"The export includes {count(stale, 'stale schedule')}.", "yellow")
 
 
-def sql(query: str, /, *, out: Path = Path("out"), csv: bool = False) -> None:
+def sql(query: str, /, *, out: UserPath = Path("out"), csv: bool = False) -> None:
     """Ask the warehouse a question. It is opened read-only.
 
     Args:

@@ -2,9 +2,9 @@
 
 import logging
 import os
-from pathlib import Path
 
 from flows.cli.options import Problem, Running
+from flows.cli.paths import UserPath
 from flows.cli.terminal import Exit, say
 
 
@@ -33,7 +33,7 @@ def run(*source: str, problem: Problem | None = None, running: Running | None = 
     return Exit.DONE if outcome.complete else Exit.INCOMPLETE
 
 
-def serve(*, config: Path, port: int = 0) -> None:
+def serve(*, config: UserPath, port: int = 0) -> None:
     """Run the schedules of a config file until stopped.
 
     Args:

@@ -9,6 +9,7 @@ from connectors.outputs.report.words import Language, words_in
 from crewsched import InputError, Rules
 from crewsched.errors import some
 from crewsched.text import count
+from flows.cli.paths import UserPath
 from flows.cli.terminal import Figure, say, show_table
 
 if TYPE_CHECKING:
@@ -19,13 +20,13 @@ MOST_PAIRS, MOST_SENTENCES = 12, 3
 
 
 def compare(
-    out: Path,
-    other_out: Path | None = None,
+    out: UserPath,
+    other_out: UserPath | None = None,
     /,
     *,
     run: int | None = None,
     other_run: int | None = None,
-    to: Path | None = None,
+    to: UserPath | None = None,
     lang: Language = "en",
 ) -> None:
     """Print and draw what differs between two folders of results, or two runs of one.
@@ -86,7 +87,7 @@ def _show_comparison(comparison: "Comparison") -> None:
 
 def explain(
     *,
-    out: Path = Path("out"),
+    out: UserPath = Path("out"),
     line: list[str] | None = None,
     day_type: list[str] | None = None,
     changes: Annotated[list[str] | None, Parameter(name="--try")] = None,

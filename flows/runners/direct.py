@@ -22,6 +22,8 @@ class Watcher:
     def stands(self, name: str, standing: Standing) -> None:
         """Called for each long search, from a thread of its own."""
 
+    def warn(self, message: str) -> None: ...
+
     def finished(self, job: Job) -> None: ...
 
 

@@ -11,23 +11,22 @@ from prefect import flow, get_client, get_run_logger, task
 from prefect.artifacts import create_table_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-from prefect.futures import as_completed
+from prefect.futures import PrefectFuture, as_completed
 from prefect.runtime import flow_run
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
-from connectors.inputs.reading import public_name
-from crewsched import InputError, Standing
+from connectors.inputs.urls import public_name
+from crewsched import Standing
 from crewsched.compiled.threads import usable_cores
-from flows.runners import dask_cluster
 from flows.runners.direct import Watcher, collect
 from flows.runners.prefect_server import api_server
 from flows.runners.workers import Workers
 from flows.settings import Settings
 from flows.standings import LOG_EVERY_S, Watch, sampled
-from flows.steps.plan.planning import plan_run
+from flows.steps.plan.planning import Run, plan_run
 from flows.steps.publish.publishing import Outcome, publish_run
-from flows.steps.solve import Job, Tables, solve_job
+from flows.steps.solve import Job, Tables
 
 FLOW_NAME = "crewsched"
 ARTIFACT_COLUMNS = "line day_type trips unassigned duties duties_lower_bound cost stop_reason"
@@ -51,7 +50,11 @@ def solve(job: Job, workers: Workers | None, watch: Watch | None) -> Tables:
             if watch:
                 watch(standing)
 
-        return workers.solve(job, tell) if workers else solve_job(job, tell)
+        if workers:
+            return workers.solve(job, tell)
+        from flows.runners.dask_cluster import solve_while_wanted
+
+        return solve_while_wanted(job, tell)
 
 
 @dataclass
@@ -83,13 +86,7 @@ def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
     call = _Call(settings, watcher)
     _call.set(call)
     watcher.stage("Starting Prefect")
-    with api_server() as (url, is_ours):
-        with get_client(sync_client=True) as client:
-            if not is_ours and client.api_healthcheck():
-                raise InputError(
-                    f"No Prefect server answers at {public_name(url)}. Start it, unset "
-                    "PREFECT_API_URL, or add --direct."
-                )
+    with api_server() as (_, is_ours):
         flow_run_id = _on_demand([public_name(name) for name in settings.sources], settings.out)
         assert call.outcome
         if is_ours:
@@ -98,22 +95,13 @@ def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
 
 
 def run_steps(settings: Settings, watcher: Watcher, unattended: bool) -> Outcome:
-    if settings.dask:
-        dask_cluster.refuse_if_absent(settings.dask)
     watcher.stage("Reading")
     run = read(_as_is(settings), unattended)
     watcher.stage("Solving", run.jobs)
-    if run.jobs:
-        with _task_runner(settings) as runner, Workers() as workers:
-            local, futures = None if settings.dask else workers, {}
-            for job in run.jobs:
-                named = solve.with_options(
-                    task_run_name=job.name.replace("{", "{{").replace("}", "}}")
-                )
-                watch = local and partial(watcher.stands, job.name)
-                futures[runner.submit(named, {"job": job, "workers": local, "watch": watch})] = job
-            for future in as_completed(list(futures)):
-                collect(run, futures[future], future.result, watcher)
+    if run.jobs and settings.dask:
+        _solve_on_dask(run, settings.dask, watcher)
+    elif run.jobs:
+        _solve_here(run, watcher)
     watcher.stage("Publishing")
     outcome = publish(_as_is(run))
     create_table_artifact(
@@ -129,10 +117,39 @@ def _as_is(argument: Argument) -> Argument:
     return cast(Argument, quote(argument))
 
 
-def _task_runner(settings: Settings) -> TaskRunner[Any]:
-    if settings.dask:
-        return dask_cluster.task_runner(settings.dask)
-    return ThreadPoolTaskRunner(max_workers=settings.workers or usable_cores())
+def _solve_here(run: Run, watcher: Watcher) -> None:
+    runner: TaskRunner[Any] = ThreadPoolTaskRunner(run.settings.workers or usable_cores())
+    with runner, Workers() as workers:
+        futures = {
+            _submit(runner, job, workers, partial(watcher.stands, job.name)): job
+            for job in run.jobs
+        }
+        for future in as_completed(list(futures)):
+            collect(run, futures[future], future.result, watcher)
+
+
+def _solve_on_dask(run: Run, address: str, watcher: Watcher) -> None:
+    from prefect_dask.task_runners import DaskTaskRunner
+
+    from flows.runners import dask_cluster
+
+    def tell(message: str) -> None:
+        get_run_logger().warning(message)
+        watcher.warn(message)
+
+    with dask_cluster.connect(address) as client, DaskTaskRunner(address=address) as runner:
+        futures = {_submit(runner, job, None, None): job for job in run.jobs}
+        patience_s = run.settings.dask_wait
+        for future in dask_cluster.as_completed(list(futures), client, patience_s, tell):
+            collect(run, futures[future], future.result, watcher)
+
+
+def _submit(
+    runner: TaskRunner[Any], job: Job, workers: Workers | None, watch: Watch | None
+) -> PrefectFuture[Any]:
+    named = solve.with_options(task_run_name=job.name.replace("{", "{{").replace("}", "}}"))
+    parameters = {"job": job, "workers": workers, "watch": watch}
+    return cast(PrefectFuture[Any], runner.submit(named, parameters))
 
 
 def _wait_until_recorded(flow_run_id: str, tasks: int) -> None:

@@ -75,10 +75,13 @@ class _Package:
     def __init__(self, schedules: Sequence[Exported]) -> None:
         self.tables: dict[str, dict[tuple[object, ...], None]] = defaultdict(dict)
         self.unreferenced = self.clamped = self.blockless = 0
-        # TODS gives a trip one block, so a trip whose block differs by day gets none.
         built = [own for own in schedules if own.kpis["blocks"] != "free"]
-        blocks = {(row["trip_id"], _block_id(own, row)) for own in built for row in own.blocks}
+        self._block_ids = _block_ids(built)
+        blocks = {(row["trip_id"], self._block_id(own, row)) for own in built for row in own.blocks}
         self._blocks_of_trip = Counter(trip_id for trip_id, _ in blocks)
+
+    def _block_id(self, schedule: Exported, row: Record) -> str:
+        return self._block_ids[schedule.kpis["schedule_id"], row["block_id"]]
 
     def add(self, table: str, *row: object) -> None:
         self.tables[table][row] = None
@@ -143,7 +146,7 @@ class _Package:
     ) -> tuple[str, str]:
         """The trip and the block that a run's event refers to."""
         row = parts[0]
-        block = "" if schedule.kpis["blocks"] == "free" else _block_id(schedule, row)
+        block = "" if schedule.kpis["blocks"] == "free" else self._block_id(schedule, row)
         if feed is None:  # a table has no feed to refer to, so the supplements define everything
             trip_id = f"{row['line']}-{row['day_type']}-{row['trip_id']}"
             self.add("routes_supplement", row["trip_line"], "", row["trip_line"], 3)
@@ -156,8 +159,9 @@ class _Package:
         if block and schedule.kpis["blocks"] == "feed" and listed["block_id"] == row["block_id"]:
             return row["trip_id"], row["block_id"]
         if block and self._blocks_of_trip[row["trip_id"]] > 1:
-            self.blockless += 1
-            return row["trip_id"], ""
+            # trips.txt has one block for all days. A run may name its own where that has none.
+            self.blockless += bool(listed["block_id"])
+            return row["trip_id"], "" if listed["block_id"] else block
         if block:
             self.add(
                 "trips_supplement",
@@ -221,7 +225,10 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
             "as trips, having no id in the feed. Their events have times and places only.",
         ),
         (package.clamped, f"Sign-ons before 00:00 start at 00:00 instead: {package.clamped:,}."),
-        (package.blockless, f"Trips with no block, as it differs by day: {package.blockless:,}."),
+        (
+            package.blockless,
+            f"Trips with no block, as ours differ by day: {package.blockless:,}.",
+        ),
         (len(feeds) > 1, "The schedules are of several feeds. Export each one's with --line."),
         (
             any(own.kpis["source_kind"] != "gtfs" for own in dated),
@@ -254,8 +261,21 @@ def _run_id(row: Record) -> str:
     return f"{row['line']}-{row['day_type']}-{row['duty_id']}"
 
 
-def _block_id(schedule: Exported, row: Record) -> str:
-    return f"{schedule.kpis['line']}-{schedule.kpis['day_type']}-{row['block_id']}"
+def _block_ids(schedules: Sequence[Exported]) -> dict[tuple[str, str], str]:
+    """By schedule and block. One that has the same trips on several day types has one id."""
+    alike = defaultdict(list)
+    for own in schedules:
+        trip_ids = defaultdict(set)
+        for row in own.blocks:
+            trip_ids[row["block_id"]].add(row["trip_id"])
+        for block, trips in trip_ids.items():
+            alike[own.kpis["line"], frozenset(trips)].append((own.kpis, block))
+    return {
+        (kpis["schedule_id"], block): f"{line}-{day_types}-{days[0][1]}"
+        for (line, _), days in alike.items()
+        for day_types in ["+".join(kpis["day_type"] for kpis, _ in days)]
+        for kpis, block in days
+    }
 
 
 def _time(seconds: int) -> str:

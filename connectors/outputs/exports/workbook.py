@@ -1,6 +1,7 @@
 """An xlsx workbook: a summary, the rosters, the buses, and a sheet per schedule."""
 
 import datetime as dt
+import io
 import re
 from collections.abc import Sequence
 from itertools import count
@@ -9,11 +10,10 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from connectors.files import draft_of
+from connectors.files import write_file
 from connectors.outputs.exports.selection import Exported, roster_rows
 from connectors.store.tables import Record
 from crewsched.text import clock
@@ -90,6 +90,7 @@ ROSTERS = {
 }
 LONGEST_TITLE = 31
 WIDEST_COLUMN = 45
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def export_workbook(schedules: Sequence[Exported], to: Path) -> list[str]:
@@ -98,23 +99,21 @@ def export_workbook(schedules: Sequence[Exported], to: Path) -> list[str]:
     taken = {"summary", "rosters", "buses", "history"}  # Excel keeps the last
     titles = [_title(f"{own.kpis['line']} {own.kpis['day_type']}", taken) for own in schedules]
     summary = [own.kpis | {"sheet": title} for own, title in zip(schedules, titles, strict=True)]
-    with draft_of(path) as draft, draft.open("wb") as file:
-        _add_sheet(book, "Summary", SUMMARY, summary)
-        if rosters := roster_rows(schedules):
-            _add_sheet(book, "Rosters", ROSTERS, rosters)
-        planned = (own for own in schedules if own.depots or own.kpis["blocks"] != "free")
-        if moves := [row for own in planned for row in own.block_events]:
-            _add_sheet(book, "Buses", BUSES, moves)
-        for own, title in zip(schedules, titles, strict=True):
-            _add_sheet(book, title, EVENTS, [*own.events, *own.unassigned])
-        book.save(file)
-        file.flush()
-        draft.replace(path)
+    _add_sheet(book, "Summary", SUMMARY, summary)
+    if rosters := roster_rows(schedules):
+        _add_sheet(book, "Rosters", ROSTERS, rosters)
+    planned = (own for own in schedules if own.depots or own.kpis["blocks"] != "free")
+    if moves := [row for own in planned for row in own.block_events]:
+        _add_sheet(book, "Buses", BUSES, moves)
+    for own, title in zip(schedules, titles, strict=True):
+        _add_sheet(book, title, EVENTS, [*own.events, *own.unassigned])
+    book.save(packed := io.BytesIO())
+    write_file(path, packed.getvalue())
     return [f"Wrote {path}"]
 
 
 def _title(name: str, taken: set[str]) -> str:
-    plain = re.sub(r"[\\/?*\[\]:'\x00-\x1f]", "_", name)
+    plain = re.sub(r"[\\/?*\[\]:'\x00-\x1f]", "_", _NOT_XML.sub("_", name))
     if len(plain) > LONGEST_TITLE:  # the day type is at the end
         plain = f"{plain[: LONGEST_TITLE - 10]}…{plain[-9:]}"
     options = (plain if n == 1 else f"{plain[: LONGEST_TITLE - 6]} ({n})" for n in count(1))
@@ -148,7 +147,7 @@ def _cell(sheet: Any, name: str, value: Any) -> Any:
         cell.number_format = "[hh]:mm"
         return cell
     if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        cell = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", value))
         cell.data_type = "s"  # openpyxl would take `=...` for a formula
         return cell
     return round(value, 2) if isinstance(value, float) else value

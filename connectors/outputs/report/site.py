@@ -40,7 +40,7 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
         write_file(files["rosters"], _script("rosters", contents.roster_rows(warehouse), language))
 
     small = sum(file.stat().st_size for file in files.values()) <= MOST_INLINED_BYTES
-    inlined = "".join(file.read_text() for file in files.values()) if small else ""
+    inlined = "".join(file.read_text("utf-8") for file in files.values()) if small else ""
     write_file(index_of(out), render("index.html", language, overview | {"inlined": inlined}))
     for leftover in set(folder.iterdir()) - set(files.values()):
         remove(leftover)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from connectors.inputs.reading import Reading, is_url
+from connectors.inputs.reading import Reading
+from connectors.inputs.urls import hides_only_keys, is_url
 from connectors.store.succession import Entry
 from crewsched import InputError
 from flows.settings import Settings
@@ -17,10 +18,10 @@ def coverage(
     """A test of whether the run read all that an earlier entry was made from."""
     if settings.day_types or settings.date:
         return lambda _: False
-    locations = {location for reading in readings for location in _locations(reading, before)}
+    origins = {origin for reading in readings for origin in _origins(reading, before)}
     read = {line for entry in now for line in entry.lines}
     return lambda entry: (
-        entry.location in locations and (not settings.lines or read.issuperset(entry.lines))
+        entry.origin in origins and (not settings.lines or read.issuperset(entry.lines))
     )
 
 
@@ -37,9 +38,9 @@ def refuse_lost_trips(
         unseen = unattended or settings.schedules or is_url(reading.source.location)
         if settings.accept_loss or not unseen:
             continue
-        locations = _locations(reading, before)
-        old = [e for e in before if e.location in locations and (is_covered(e) or e.key in keys)]
-        new = [entry for entry in now if entry.location == reading.source.location]
+        origins = _origins(reading, before)
+        old = [e for e in before if e.origin in origins and (is_covered(e) or e.key in keys)]
+        new = [entry for entry in now if entry.origin == reading.source.origin]
         had, has = (
             sum(entry.trips * (1 if settings.date else len(entry.dates) or 1) for entry in side)
             for side in (old, new)
@@ -51,13 +52,18 @@ def refuse_lost_trips(
             )
 
 
-def _locations(reading: Reading, before: list[Entry]) -> set[str]:
-    """Where this source has been read from. A feed's file name often carries a date, so an earlier
-    feed of the same agencies with a line in common is the same feed."""
-    return {reading.source.location} | {
-        entry.location
+def _origins(reading: Reading, before: list[Entry]) -> set[tuple[str, str | None]]:
+    """Where this source has been read from, under this name or another."""
+    return {reading.source.origin} | {
+        entry.origin
         for entry in before
-        if entry.source_kind == reading.kind == "gtfs"
-        and tuple(entry.agencies) == reading.agencies
-        and not reading.lines.isdisjoint(entry.lines)
+        if not reading.lines.isdisjoint(entry.lines) and _may_be_renamed(entry, reading)
     }
+
+
+def _may_be_renamed(entry: Entry, reading: Reading) -> bool:
+    """A feed's file name often carries a date, a URL's key is changed now and then, and format 1
+    knew a URL by its public name alone."""
+    if entry.location == reading.source.location:
+        return entry.location_id is None or hides_only_keys(entry.location)
+    return entry.source_kind == reading.kind == "gtfs" and tuple(entry.agencies) == reading.agencies

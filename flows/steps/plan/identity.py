@@ -3,8 +3,6 @@
 import hashlib
 import json
 from contextlib import suppress
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +16,7 @@ from connectors.store.tables import read_records
 from crewsched import Rules
 from crewsched.keeping import Kept
 from flows.settings import Rulebook, Settings
+from flows.steps.code import SOLVING_CODE, code_of
 from flows.steps.solve import Job
 
 
@@ -66,7 +65,7 @@ def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Kept) -> s
         timetable.landmarks,
         keep,
     )
-    key = _digest(content, settings_id(rules, settings), settings.fresh, _code_of("crewsched"))
+    key = _digest(content, settings_id(rules, settings), settings.fresh, SOLVING_CODE)
     return f"{slug(day.line)}-{slug(day.day_type)}-{key}"
 
 
@@ -105,23 +104,16 @@ def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) ->
         with suppress(OSError):
             tables.append((path / RUN_EVENTS if path.is_dir() else path).read_bytes())
     return _digest(
-        [(source.location, source.sha256) for source in sources],
+        [(source.origin, source.sha256) for source in sources],
         settings.model_dump(
-            exclude={"sources", "out", "workers", "direct", "dask", "lang", "delays"}
+            exclude={"sources", "out", "workers", "direct", "dask", "dask_wait", "lang", "delays"}
         ),
         rulebook.contents(),
         tables,
         settings.week or settings.date or next_week(),
-        [_code_of(package) for package in ("crewsched", "connectors", "flows")],
+        code_of("crewsched", "connectors", "flows"),
     )
 
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
-
-
-@cache
-def _code_of(package: str) -> str:
-    """Changes with any change to the package, released under a new number or not."""
-    modules = sorted(Path(str(files(package))).rglob("*.py"))
-    return hashlib.sha256(b"".join(module.read_bytes() for module in modules)).hexdigest()

@@ -10,16 +10,10 @@ from pathlib import Path
 from connectors.files import write_file
 from connectors.inputs.affinity import advise, sharing_buses, suggested_pools
 from connectors.inputs.pools import AUTO, grown_by, parse_pools, pool_lines
-from connectors.inputs.reading import (
-    LineDay,
-    Reading,
-    Source,
-    is_url,
-    needs_distances,
-    stops_needed,
-)
+from connectors.inputs.reading import LineDay, Reading, Source, needs_distances, stops_needed
 from connectors.inputs.sources import choose_days, locate, read_sources
 from connectors.inputs.tables.running_times import read_running_times
+from connectors.inputs.urls import is_url
 from connectors.store.codec import decode_schedule, encode_timetable
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
@@ -63,6 +57,7 @@ class Run:
     """Per job, the schedules that differ from its own only in their trips' ids, with those ids."""
     errors: dict[str, str] = field(default_factory=dict)
     """By schedule id."""
+    notices: list[str] = field(default_factory=list)
 
     @property
     def store(self) -> Store:
@@ -218,6 +213,7 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
         source_kind=reading.kind,
         source_hash=reading.source.sha256,
         location=reading.source.location,
+        location_id=reading.source.location_id,
         agencies=reading.agencies,
         solved_run_id=run.id,
         checked_run_id=run.id,
@@ -235,9 +231,17 @@ def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | Non
 
 
 def _previous(run: Run, rules: Rules, before: Entry | None) -> Tables | None:
-    if before and not run.settings.fresh and made_alike(before, rules, run.settings, run.store):
-        return run.store.plan_tables(before.schedule_id)
-    return None
+    if not before or run.settings.fresh:
+        return None
+    try:
+        is_alike = made_alike(before, rules, run.settings, run.store)
+        return run.store.plan_tables(before.schedule_id) if is_alike else None
+    except (InputError, OSError):
+        run.notices.append(
+            f"The stored schedule of {before.line} {before.day_type} is damaged, so its duties "
+            f"were not kept. Restore schedules/{before.schedule_id} from a backup."
+        )
+        return None
 
 
 def _context(

@@ -31,7 +31,7 @@ def recall(
 def _reading(source: Source, entries: list[Entry], folder: Path) -> Reading:
     reading = Reading(source)
     for entry in entries:
-        if entry.location == source.location:
+        if entry.origin == source.origin:
             reading.kind = "gtfs" if entry.source_kind == "gtfs" else "table"
             reading.agencies = tuple(entry.agencies)
             reading.lines.update(entry.lines)

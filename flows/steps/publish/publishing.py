@@ -8,7 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import crewsched
-from connectors.inputs.reading import Reading, public_name
+from connectors.inputs.reading import Reading
+from connectors.inputs.urls import public_name
 from connectors.outputs.report.site import write_report
 from connectors.store.succession import Change, Entry, succeed
 from connectors.store.tables import FORMAT_VERSION, Record, read_records
@@ -60,7 +61,7 @@ def publish_run(run: Run) -> Outcome:
     outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [], len(run.jobs))
     outcome.copied = sum(len(own) for first, own in run.copies.items() if first not in run.errors)
     outcome.delays = simulate_delays(run, made)
-    outcome.notices += outcome.delays.notices
+    outcome.notices += [*dict.fromkeys(run.notices), *outcome.delays.notices]
     with store.publishing():
         store.check_usable()
         store.sweep_drafts()
