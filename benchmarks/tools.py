@@ -79,11 +79,13 @@ def write_table(timetable: Timetable, path: Path) -> Path:
     return path
 
 
-def crewsched(*arguments: object) -> Usage:
+def crewsched(*arguments: object, **options: Any) -> Usage:
     """Run the command as a user would."""
     command = [sys.executable, "-m", "flows", *map(str, arguments)]
     began, peak = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+    with psutil.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+    ) as process:
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]

@@ -1,5 +1,6 @@
 """The flow that deployments run. Its module and name are stored in users' Prefect servers."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from crewsched.errors import some
 from flows.runners.direct import Watcher
 from flows.runners.prefect_flow import FLOW_NAME, run_steps
 from flows.settings import load_settings
+from flows.steps.plan.planning import plan_run
 
 
 @flow(name=FLOW_NAME, persist_result=False)
@@ -23,7 +25,7 @@ def weekly(
         accept_loss: Publish even if a source has lost most of its trips.
     """
     settings = load_settings(Path(config), lines=lines or None, accept_loss=accept_loss or None)
-    outcome = run_steps(settings, Watcher(), unattended=True)
+    outcome = run_steps(partial(plan_run, settings, unattended=True), Watcher())
     if failed := [f"{row['line']} {row['day_type']}" for row in outcome.failures]:
         raise RuntimeError(f"Published, but these schedules failed: {some(failed)}.")
     return {"run_id": outcome.run_id, "complete": outcome.complete}

@@ -83,9 +83,9 @@ def to_parquet(table: str, records: Iterable[Mapping[str, Any]], extra: object =
     columns = {name: [row[name] for row in rows] for name in TABLES[table]}
     metadata = {"crewsched": json.dumps({"format_version": FORMAT_VERSION, "extra": extra})}
     sink = pa.BufferOutputStream()
-    pq.write_table(
-        pa.table(columns, schema(table).with_metadata(metadata)), sink, compression="zstd"
-    )
+    # In files this small, dictionaries and statistics only add to the size and the time.
+    lean = {"compression": "snappy", "use_dictionary": False, "write_statistics": False}
+    pq.write_table(pa.table(columns, schema(table).with_metadata(metadata)), sink, **lean)
     return bytes(sink.getvalue())
 
 

@@ -22,6 +22,7 @@ from connectors.store.tables import (
 )
 from connectors.warehouse.catalogue import create_tables, create_views, literal
 from connectors.warehouse.swapping import SETTINGS, copy_at_rest, log_of, swap
+from crewsched.compiled.threads import in_parallel
 
 FILE_NAME = "crewsched.duckdb"
 FILES_PER_INSERT = 500
@@ -128,8 +129,8 @@ def _insert(database: duckdb.DuckDBPyConnection, table: str, files: Sequence[Pat
     files = [file for file in files if table not in SINCE_FORMAT_2 or file.exists()]
     # Through Arrow, because DuckDB would read a path such as `out[1]` as a pattern.
     for start in range(0, len(files), FILES_PER_INSERT):
-        parts = (from_parquet(file)[0] for file in files[start:][:FILES_PER_INSERT])
-        rows = pa.concat_tables(parts, promote_options="default")
+        parts = in_parallel(from_parquet, files[start:][:FILES_PER_INSERT])
+        rows = pa.concat_tables([part for part, _ in parts], promote_options="default")
         database.register("arriving", rows.combine_chunks())
         database.execute(f'INSERT INTO stored."{table}" BY NAME SELECT * FROM arriving')
         database.unregister("arriving")

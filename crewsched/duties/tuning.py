@@ -173,6 +173,8 @@ class Budget(NamedTuple):
     """Labels per trip that an exact round may expand for a gain of the whole bound."""
     polishing_moves_per_pair: int = 0
     """Of a trip and a duty near it, after a dive."""
+    reaches: tuple[float, ...] = (1.0, 0.5, 0.25, 0.12)
+    """Shares of the gap under which duties are listed, each tried if the last gave too many."""
     proof: Effort = THOROUGH
     is_rough: bool = False
     """Whether quick rounds are enough, even under rules that need labels."""
@@ -227,14 +229,20 @@ TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 16, 2e-4
 """A turn has a part for so many trips. They go on until one gains less than this share of cost."""
 WIDE_GAP, PARTS_IN_VAIN = 0.003, 100
 """Further than this from the bound, gains come seldom but large, so more parts may fail first."""
+LAST_DIVES = 16
+"""For a small problem that is still a duty over its bound. Few are, and half of those then gain."""
+GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08
+"""Once the duties are counted. The least share of the work still proves most lines' cost."""
+MOST_TRIPS_PROVEN_ANYWAY = 50
+"""All the work takes them hundredths of a second."""
+WHOLE_MARGIN = 0.05
+"""A settled master's number of duties is this near to the truth."""
 LINES_TIME_SHARE = 0.4
 """Of a time limit, for solving each line of a pool alone."""
 MOST_TRIPS_BRANCHED = 500
 """Beyond this, simplex takes too long over even the first node."""
 MOST_TRIPS_DIVED_SOON = 700
 """A larger problem waits seconds for its first dive, so it is annealed first and dived less."""
-PROOF_REACHES = (1.0, 0.5, 0.25, 0.12)
-"""Shares of the gap under which duties are listed, each tried if the one before gave too many."""
 
 # Keeping last week's duties
 

@@ -59,8 +59,10 @@ def solver() -> Child:
 
 
 def server(port: int = 0, lasting: bool = False) -> Child:
+    # Runs, tasks and logs are recorded anyway. A second copy, as events, doubles the work.
+    own = SERVER_DEFAULTS | {"PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": str(lasting)}
     mode = "lasting" if lasting else "passing"
-    return Child("flows.runners.server_process", str(port), mode, env=SERVER_DEFAULTS | os.environ)
+    return Child("flows.runners.server_process", str(port), mode, env=own | os.environ)
 
 
 _early: dict[Callable[[], Child], Child] = {}

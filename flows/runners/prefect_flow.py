@@ -1,9 +1,10 @@
 """The steps of a run as Prefect tasks: read, solve each line and day type, and publish."""
 
 import time
+from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 from uuid import UUID
 
@@ -36,11 +37,15 @@ Argument = TypeVar("Argument")
 
 # Results are kept in our own files, by content, which works without Prefect too.
 _UNCACHED: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
-read = task(name="read", **_UNCACHED)(plan_run)
 publish = task(name="publish", **_UNCACHED)(publish_run)
 
 
-@task(name="solve", **_UNCACHED)
+@task(name="read", **_UNCACHED)
+def read(plan: Callable[[], Run]) -> Run:
+    return plan()
+
+
+@task(name="solve", task_run_name="{job.name}", **_UNCACHED)
 def solve(job: Job, workers: Workers | None, watch: Watch | None) -> Tables:
     """On Dask it has neither our workers nor a way back to the command, so only its log tells."""
     with sampled(partial(get_run_logger().info, "%s"), LOG_EVERY_S) as log:
@@ -62,7 +67,7 @@ class _Call:
     """What a command hands its flow and gets back. Parameters will not do: Prefect stores them, and
     a URL may hold a secret. Nor will a closure, which Dask would have to pickle."""
 
-    settings: Settings
+    plan: Callable[[], Run]
     watcher: Watcher
     outcome: Outcome | None = None
 
@@ -78,15 +83,15 @@ def _on_demand(sources: list[str], out: str) -> str:
 
 def _answer_call() -> str:
     call = _call.get()
-    call.outcome = run_steps(call.settings, call.watcher, unattended=False)
+    call.outcome = run_steps(call.plan, call.watcher)
     return str(flow_run.id)
 
 
 def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
-    call = _Call(settings, watcher)
+    call = _Call(cache(partial(plan_run, settings)), watcher)
     _call.set(call)
     watcher.stage("Starting Prefect")
-    with api_server() as (_, is_ours):
+    with api_server(meanwhile=call.plan) as (_, is_ours):
         flow_run_id = _on_demand([public_name(name) for name in settings.sources], settings.out)
         assert call.outcome
         if is_ours:
@@ -94,12 +99,12 @@ def run_with_prefect(settings: Settings, watcher: Watcher) -> Outcome:
     return call.outcome
 
 
-def run_steps(settings: Settings, watcher: Watcher, unattended: bool) -> Outcome:
+def run_steps(plan: Callable[[], Run], watcher: Watcher) -> Outcome:
     watcher.stage("Reading")
-    run = read(_as_is(settings), unattended)
+    run = read(plan)
     watcher.stage("Solving", run.jobs)
-    if run.jobs and settings.dask:
-        _solve_on_dask(run, settings.dask, watcher)
+    if run.jobs and run.settings.dask:
+        _solve_on_dask(run, run.settings.dask, watcher)
     elif run.jobs:
         _solve_here(run, watcher)
     watcher.stage("Publishing")
@@ -147,9 +152,8 @@ def _solve_on_dask(run: Run, address: str, watcher: Watcher) -> None:
 def _submit(
     runner: TaskRunner[Any], job: Job, workers: Workers | None, watch: Watch | None
 ) -> PrefectFuture[Any]:
-    named = solve.with_options(task_run_name=job.name.replace("{", "{{").replace("}", "}}"))
-    parameters = {"job": job, "workers": workers, "watch": watch}
-    return cast(PrefectFuture[Any], runner.submit(named, parameters))
+    parameters = {"job": _as_is(job), "workers": workers, "watch": watch}
+    return cast(PrefectFuture[Any], runner.submit(solve, parameters))
 
 
 def _wait_until_recorded(flow_run_id: str, tasks: int) -> None:

@@ -3,7 +3,8 @@
 import subprocess
 import time
 import urllib.request
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,16 +20,18 @@ START_TIMEOUT_S = 180
 
 
 @contextmanager
-def api_server(lasting: bool = False, port: int = 0) -> Iterator[tuple[str, bool]]:
+def api_server(
+    lasting: bool = False, port: int = 0, meanwhile: Callable[[], object] = lambda: None
+) -> Iterator[tuple[str, bool]]:
     """The URL of the configured server, or else of one that we start, and whether it is ours.
-    Only a `lasting` server has a UI and runs schedules."""
+    Only a `lasting` server has a UI and runs schedules. `meanwhile` is called while ours starts."""
     settings = get_current_settings()
     if settings.api.url:
         _refuse_if_absent(settings.api.url, "" if lasting else ", or add --direct")
         yield settings.api.url, False
         return
     with (
-        _own_server(Path(settings.home), lasting, port) as url,
+        _own_server(Path(settings.home), lasting, port, meanwhile) as url,
         temporary_settings({PREFECT_API_URL: url}),
     ):
         try:
@@ -56,7 +59,9 @@ def _send_queued_records() -> None:
 
 
 @contextmanager
-def _own_server(home: Path, lasting: bool, port: int) -> Iterator[str]:
+def _own_server(
+    home: Path, lasting: bool, port: int, meanwhile: Callable[[], object]
+) -> Iterator[str]:
     home.mkdir(parents=True, exist_ok=True)
     server = children.server(port, lasting) if lasting else children.take(children.server)
     try:
@@ -67,11 +72,13 @@ def _own_server(home: Path, lasting: bool, port: int) -> Iterator[str]:
                 f"Port {port} cannot be used: {server.last_words()}. Choose another --port."
             )
         url = f"http://127.0.0.1:{int(bound)}/api"
-        with FileLock(home / "crewsched-start.lock"):  # two first starts race on migrations
-            if not _comes_up(url, server):
-                raise RuntimeError(
-                    f"The Prefect server did not start; --direct needs none. {server.last_words()}"
-                )
+        with ThreadPoolExecutor(1) as thread:  # which waits, so that no migration is cut short
+            started = thread.submit(_comes_up, url, server, home)
+            meanwhile()
+        if not started.result():
+            raise RuntimeError(
+                f"The Prefect server did not start; --direct needs none. {server.last_words()}"
+            )
         yield url
     finally:
         server.terminate()
@@ -80,13 +87,14 @@ def _own_server(home: Path, lasting: bool, port: int) -> Iterator[str]:
         server.end()
 
 
-def _comes_up(url: str, server: children.Child) -> bool:
+def _comes_up(url: str, server: children.Child, home: Path) -> bool:
     without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    deadline = time.monotonic() + START_TIMEOUT_S
-    with suppress(OSError):
-        server.send(b"!")
-    while server.poll() is None and time.monotonic() < deadline:
-        with suppress(OSError), without_proxy.open(f"{url}/health", timeout=30):
-            return True
-        time.sleep(0.1)
+    with FileLock(home / "crewsched-start.lock"):  # two first starts race on migrations
+        deadline = time.monotonic() + START_TIMEOUT_S
+        with suppress(OSError):
+            server.send(b"!")
+        while server.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), without_proxy.open(f"{url}/health", timeout=30):
+                return True
+            time.sleep(0.1)
     return False

@@ -11,7 +11,6 @@ from connectors.warehouse.reader import Warehouse
 from crewsched.text import natural_order
 
 MOST_LISTED = 50
-SCHEDULES_PER_QUERY = 100
 
 # One row per schedule and table, holding its rows as lists, which keeps the files small.
 _DETAILS = {
@@ -100,19 +99,17 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
 
 def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> Iterator[tuple[str, Record]]:
     """All that the page of each schedule shows."""
-    for start in range(0, len(schedule_ids), SCHEDULES_PER_QUERY):
-        batch = schedule_ids[start : start + SCHEDULES_PER_QUERY]
-        found: dict[str, Record] = {own: {name: [] for name in _DETAILS} for own in batch}
-        for name, query in _DETAILS.items():
-            chosen = (
-                f"{query} WHERE schedule_id IN ({', '.join('?' * len(batch))}) GROUP BY schedule_id"
-            )
-            for schedule_id, rows in warehouse.database.execute(chosen, batch).fetchall():
-                found[schedule_id][name] = rows
-        for schedule_id, own in found.items():
-            rules = json.loads(own["rules"])
-            rate, split = rules["pay"]["hourly_rate"], rules["split"].get("min_gap_minutes")
-            yield schedule_id, own | {"rules": {"hourly_rate": rate, "split_minutes": split}}
+    found: dict[str, Record] = {own: {name: [] for name in _DETAILS} for own in schedule_ids}
+    chosen = f"WHERE schedule_id IN ({', '.join('?' * len(found))}) GROUP BY schedule_id"
+    for name, query in _DETAILS.items():
+        for schedule_id, rows in warehouse.database.execute(
+            f"{query} {chosen}", list(found)
+        ).fetchall():
+            found[schedule_id][name] = rows
+    for schedule_id, own in found.items():
+        rules = json.loads(own["rules"])
+        rate, split = rules["pay"]["hourly_rate"], rules["split"].get("min_gap_minutes")
+        yield schedule_id, own | {"rules": {"hourly_rate": rate, "split_minutes": split}}
 
 
 def roster_rows(warehouse: Warehouse) -> list[Any]:

@@ -12,9 +12,11 @@ from connectors.outputs.report import contents
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.rendering import as_script, render
 from connectors.outputs.report.words import Language
-from connectors.warehouse.reader import open_warehouse
+from connectors.warehouse.reader import Warehouse, open_warehouse
+from crewsched.compiled.threads import in_parallel
 
 DATA_FORMAT = 3
+SCHEDULES_PER_QUERY = 100
 MOST_INLINED_BYTES = 3_000_000
 """Up to this size, index.html carries all the data too, and can be sent on alone."""
 
@@ -31,11 +33,18 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
             row["schedule_id"]: folder / f"{row['schedule_id']}.js" for row in overview["schedules"]
         }
         missing = [own for own, file in files.items() if afresh or not _is_current(file, language)]
-        for schedule_id, details in contents.details(warehouse, missing):
-            details["unassigned"] = [
-                (trip_id, translated(why, language)) for trip_id, why in details["unassigned"]
-            ]
-            write_file(files[schedule_id], _script(schedule_id, details, language))
+
+        def write_pages(schedule_ids: list[str]) -> None:
+            with warehouse.database.cursor() as own:
+                for schedule_id, details in contents.details(Warehouse(own), schedule_ids):
+                    details["unassigned"] = [
+                        (trip_id, translated(why, language))
+                        for trip_id, why in details["unassigned"]
+                    ]
+                    write_file(files[schedule_id], _script(schedule_id, details, language))
+
+        starts = range(0, len(missing), SCHEDULES_PER_QUERY)
+        in_parallel(write_pages, [missing[at : at + SCHEDULES_PER_QUERY] for at in starts])
         files["rosters"] = folder / "rosters.js"
         write_file(files["rosters"], _script("rosters", contents.roster_rows(warehouse), language))
 

@@ -14,6 +14,7 @@ from crewsched.duties.tuning import (
     ROUNDS_PER_CHECK,
     STEADYING_STEPS,
     TRIPS_PER_STEADYING_ROUND,
+    WHOLE_MARGIN,
     Budget,
     Effort,
 )
@@ -25,6 +26,8 @@ class Aim(NamedTuple):
     """The gain for which it is worth going on from a bound; none if that is good enough."""
     known: float = -np.inf
     """What is proven without this relaxation."""
+    is_whole: bool = False
+    """Whether only the bound's next whole number matters."""
 
 
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
@@ -98,6 +101,8 @@ def _climb(master: Master, aim: Aim, checks: int, effort: Effort) -> Certificate
         )
         is_done = needed <= 0 and (is_exact or master.is_settled())
         is_done |= not is_exact and _is_at_known_bound(master, aim)
+        if aim.is_whole and is_exact and master.is_settled():  # no bound passes the master's cost
+            is_done |= master.cost < np.ceil(proven) - WHOLE_MARGIN
         if is_done or (gained < needed and master.is_settled()) or master.deadline.passed:
             break
     assert best is not None

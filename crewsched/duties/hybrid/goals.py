@@ -27,7 +27,6 @@ from crewsched.duties.tuning import (
     COVER,
     DUTIES_NEAR_A_TRIP,
     POLISH,
-    PROOF_REACHES,
     Budget,
     Cooling,
 )
@@ -67,6 +66,7 @@ def relax_count(search: Search, budget: Budget, priced: Master | None = None) ->
     aim = Aim(
         lambda certificate: certificate.least_duties(best.unassigned),
         _towards(len(best.duties)),
+        is_whole=True,
     )
     certificate = converge(master, aim, budget)
     bound = round(round_up(certificate.least_duties(best.unassigned), 1))
@@ -75,8 +75,12 @@ def relax_count(search: Search, budget: Budget, priced: Master | None = None) ->
     return Relaxed(master, certificate)
 
 
-def reduce_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
+def dive_for_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
     _dive_until(search, relaxed.master, budget, lambda: search.count_proven)
+
+
+def reduce_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
+    dive_for_count(search, relaxed, budget)
     if not search.count_proven:
         fewer = len(search.best.duties) - 1
         demands = Demands(search.fewest_duties, fewer, search.best.unassigned, most_cost=fewer)
@@ -191,7 +195,7 @@ def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget
     bound = max(search.cost_bound, round_up(bounds.min(), search.problem.grain))
     demands = Demands(*counts, best.unassigned, best.cost - step)
     # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
-    for reach in PROOF_REACHES:
+    for reach in budget.reaches:
         below = min(best.cost, round_up(bound + reach * (best.cost - bound), step))
         duties = _candidates(search, relaxed, demands._replace(most_cost=below - step), budget)
         if duties is not None:

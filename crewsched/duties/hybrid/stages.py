@@ -12,6 +12,7 @@ from crewsched.duties.hybrid.goals import (
     Relaxed,
     branch_on_pool,
     cover_most_trips,
+    dive_for_count,
     dive_once,
     guide_of,
     polish,
@@ -31,13 +32,17 @@ from crewsched.duties.tuning import (
     COUNTING,
     COVER,
     CURTAILED,
+    GAP_WORTH_ALL_WORK,
     GUIDED_PART,
     GUIDED_PART_TRIPS,
+    LAST_DIVES,
     LEAST_GAIN_OF_A_TURN,
+    LEAST_STAKE,
     MOST_TRIPS_BRANCHED,
     MOST_TRIPS_COUNTED_FIRST,
     MOST_TRIPS_DIVED_SOON,
     MOST_TRIPS_LABELLED_IN_FULL,
+    MOST_TRIPS_PROVEN_ANYWAY,
     MOST_TURNS_OF_PARTS,
     PART,
     PART_TRIPS,
@@ -131,18 +136,40 @@ def improve(search: Search, effort: float) -> None:
     if search.count_matters:
         reduce_cost(search, priced, budget)
         _in_parts(search, round(effort * 20), PART_TRIPS, until_count_proven=True)
+    if search.count_matters and budget.exact_work:
+        dive_for_count(search, counted, budget._replace(dives=round(LAST_DIVES * effort)))
     if search.deadline.passed or search.optimal:
         return
     if len(search.best.duties) != aim:
         priced = relax_cost(search, counted, len(search.best.duties), budget)
-    is_small = _is_small(problem, effort)
-    dives = budget.dives // 3 if is_small else budget.dives - 1
-    reduce_cost(search, priced, budget._replace(dives=dives))
-    _in_parts(search, round(effort * problem.size / 25), PART_TRIPS)
+    _last_of_the_cost(search, priced, budget, effort)
+
+
+def _last_of_the_cost(search: Search, priced: Relaxed, budget: Budget, effort: float) -> None:
+    """With the number of duties settled, little is at stake, and the work shrinks with the gap."""
+    problem, is_small = search.problem, _is_small(search.problem, effort)
+    if _stake(search, effort) > LEAST_STAKE:
+        dives = budget.dives // 3 if is_small else budget.dives - 1
+        reduce_cost(search, priced, budget._replace(dives=dives))
+    _in_parts(search, int(_stake(search, effort) * effort * problem.size / 25), PART_TRIPS)
+    stake = _stake(search, effort)
     if not is_small:
-        polish(search, search.best.duties, POLISHING_MOVES_PER_PAIR)
+        polish(search, search.best.duties, round(stake * POLISHING_MOVES_PER_PAIR))
     elif not search.optimal:
+        budget = budget._replace(
+            exact_columns=round(budget.exact_columns * math.sqrt(stake)),
+            exact_work=round(budget.exact_work * stake),
+            reaches=budget.reaches[: 1 + int(stake * len(budget.reaches))],
+        )
         prove_cost(search, priced, (search.fewest_duties, search.most_duties), budget)
+
+
+def _stake(search: Search, effort: float) -> float:
+    """The share of its budget that the gap in cost deserves."""
+    if search.problem.size <= MOST_TRIPS_PROVEN_ANYWAY:
+        return 1.0
+    gap = 1 - search.cost_bound / max(search.best.cost, 1e-9)
+    return min(1.0, effort * max(LEAST_STAKE, gap / GAP_WORTH_ALL_WORK))
 
 
 def _cost_first(search: Search, budget: Budget, effort: float) -> None:

@@ -15,6 +15,7 @@ from connectors.store.succession import Change, Entry, succeed
 from connectors.store.tables import FORMAT_VERSION, Record, read_records
 from connectors.warehouse.publish import publish
 from crewsched import Rostering
+from crewsched.compiled.threads import in_parallel
 from crewsched.errors import some
 from flows.steps.plan.coverage import coverage
 from flows.steps.plan.planning import Run
@@ -52,10 +53,10 @@ def publish_run(run: Run) -> Outcome:
     store = run.store
     made = [entry for entry in run.entries if entry.schedule_id not in run.errors]
     failed = [entry for entry in run.entries if entry.schedule_id in run.errors]
-    figures = [
-        vars(entry) | read_records(store.schedule_file(entry.schedule_id, "figures"))[0]
-        for entry in made
-    ]
+    stored = in_parallel(
+        read_records, [store.schedule_file(e.schedule_id, "figures") for e in made]
+    )
+    figures = [vars(entry) | own[0] for entry, own in zip(made, stored, strict=True)]
     failures = [vars(entry) | {"error": run.errors[entry.schedule_id]} for entry in failed]
     solved = sum(job.schedule_id not in run.errors for job in run.jobs)
     outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [], len(run.jobs))
