@@ -27,7 +27,7 @@ test: install lint .venv/oldest-duckdb
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 & $(BIN)/mypy && wait $$!
 	$(BIN)/lint-imports
 
 docs: install

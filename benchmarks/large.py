@@ -3,13 +3,14 @@
 python -m benchmarks.large --help
 """
 
-import os
 import tempfile
 import time
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
+
+import psutil
 
 from benchmarks import austria
 from benchmarks.tools import LINE_165, ask, crewsched, line_days, multiplied, run_cases, show
@@ -119,12 +120,13 @@ def _large_cases(data: Path) -> Iterator[Case]:
 
 
 def _on_one_core(case: Case) -> tuple[Result, float]:
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
+    process = psutil.Process()
+    cores = process.cpu_affinity()
+    process.cpu_affinity(cores[:1])
     try:
         return case.solve()
     finally:
-        os.sched_setaffinity(0, cores)
+        process.cpu_affinity(cores)
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def query(out, sql):
 
 
 def start_command(*arguments, **options):
-    command = [sys.executable, "-m", "flows", *map(str, arguments)]
+    command = [sys.executable, "-m", "crewsched", *map(str, arguments)]
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )

@@ -11,6 +11,7 @@ Nothing here is ever changed once written, and each entry appears whole, by a re
 import hashlib
 import json
 import os
+import re
 import shutil
 import time
 from collections.abc import Iterable, Mapping
@@ -112,7 +113,7 @@ class Store:
         if not folder.exists():
             with draft_of(folder) as draft:
                 draft.mkdir()
-                _copy_source(source, draft / (source.name.strip(".")[-100:] or "source"))
+                _copy_source(source, draft / _file_name(source))
                 with suppress(OSError):  # another run kept it first
                     draft.rename(folder)
         if source.validated_by:
@@ -139,6 +140,11 @@ class Store:
     def _download_file(self, location: str, location_id: str | None) -> Path:
         name = location_id or hashlib.sha256(location.encode()).hexdigest()[:16]
         return self.out / "sources" / f"url-{name}.json"
+
+
+def _file_name(source: Source) -> str:
+    name = re.sub(r'[<>:"|?*\\]', "_", source.name) if os.name == "nt" else source.name
+    return name.strip(".")[-100:] or "source"
 
 
 def _copy_source(source: Source, target: Path) -> None:

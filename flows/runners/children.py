@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 _INSTALLED_IN = str(Path(__file__).parents[2])
 # By default the server records task runs so slowly that a quick exit loses most of them.
@@ -81,6 +82,13 @@ def head_start(*kinds: Callable[[], Child]) -> Iterator[None]:
 
 def take(kind: Callable[[], Child]) -> Child:
     return _early.pop(kind, None) or kind()
+
+
+def from_parent() -> BinaryIO:
+    """For a child. On Windows, libraries hang as they load while standard input is being read."""
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    return pipe
 
 
 def collect_garbage_seldom() -> None:

@@ -126,7 +126,7 @@ def _solve_here(run: Run, watcher: Watcher) -> None:
     runner: TaskRunner[Any] = ThreadPoolTaskRunner(run.settings.workers or usable_cores())
     with runner, Workers() as workers:
         futures = {
-            _submit(runner, job, workers, partial(watcher.stands, job.name)): job
+            _submit(runner, _as_is(job), workers, partial(watcher.stands, job.name)): job
             for job in run.jobs
         }
         for future in as_completed(list(futures)):
@@ -152,7 +152,7 @@ def _solve_on_dask(run: Run, address: str, watcher: Watcher) -> None:
 def _submit(
     runner: TaskRunner[Any], job: Job, workers: Workers | None, watch: Watch | None
 ) -> PrefectFuture[Any]:
-    parameters = {"job": _as_is(job), "workers": workers, "watch": watch}
+    parameters = {"job": job, "workers": workers, "watch": watch}
     return cast(PrefectFuture[Any], runner.submit(solve, parameters))
 
 

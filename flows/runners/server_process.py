@@ -5,7 +5,7 @@ import socket
 import sys
 import threading
 
-from flows.runners.children import collect_garbage_seldom
+from flows.runners.children import collect_garbage_seldom, from_parent
 
 
 def _listen(port: int) -> socket.socket:
@@ -16,7 +16,7 @@ def _listen(port: int) -> socket.socket:
 
 
 def _serve(port: int, lasting: bool) -> None:
-    listener, wanted = _listen(port), threading.Event()
+    listener, parent, wanted = _listen(port), from_parent(), threading.Event()
     port = listener.getsockname()[1]
     print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nobody reads any more from that pipe
@@ -24,7 +24,7 @@ def _serve(port: int, lasting: bool) -> None:
     os.environ["PREFECT_UI_API_URL"] = f"http://127.0.0.1:{port}/api"
 
     def exit_with_parent() -> None:
-        while os.read(sys.stdin.fileno(), 1):
+        while parent.read(1):
             wanted.set()
         os._exit(0)
 

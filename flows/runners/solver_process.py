@@ -6,8 +6,9 @@ import queue
 import sys
 import threading
 from contextlib import suppress
+from typing import BinaryIO
 
-from flows.runners.children import collect_garbage_seldom
+from flows.runners.children import collect_garbage_seldom, from_parent
 
 
 class _WithoutPandas:
@@ -37,9 +38,9 @@ def _work(jobs: queue.SimpleQueue[bytes]) -> None:
             send(f"{type(error).__name__}: {error}")
 
 
-def _listen(jobs: queue.SimpleQueue[bytes]) -> None:
+def _listen(parent: BinaryIO, jobs: queue.SimpleQueue[bytes]) -> None:
     """In a thread of its own, so that it hears at once when the parent is gone."""
-    with suppress(EOFError, pickle.UnpicklingError), open(0, "rb") as parent:
+    with suppress(EOFError, pickle.UnpicklingError):
         while True:
             jobs.put(pickle.load(parent))
     os._exit(0)
@@ -49,5 +50,5 @@ if __name__ == "__main__":
     collect_garbage_seldom()
     sys.meta_path.insert(0, _WithoutPandas())
     waiting = queue.SimpleQueue[bytes]()
-    threading.Thread(target=_listen, args=[waiting], daemon=True).start()
+    threading.Thread(target=_listen, args=[from_parent(), waiting], daemon=True).start()
     _work(waiting)

@@ -1,3 +1,5 @@
+import email.utils
+import gzip
 import hashlib
 import logging
 import threading
@@ -37,7 +39,8 @@ class Handler(BaseHTTPRequestHandler):
             return time.sleep(0.5)
         self.send_response(status)
         for name, value in ({"Content-Length": len(body)} | headers).items():
-            self.send_header(name, str(value))
+            if value is not None:
+                self.send_header(name, str(value))
         self.end_headers()
         return self.wfile.write(body)
 
@@ -47,6 +50,7 @@ class Handler(BaseHTTPRequestHandler):
 
 OK = (200, {}, BODY)
 CUT = (200, {"Content-Length": 999}, BODY)
+ZIPPED = {"Content-Length": None, "Content-Encoding": "gzip"}
 
 
 @pytest.fixture(autouse=True)
@@ -71,6 +75,8 @@ def test_faults_that_pass_and_redirects(tmp_path, fault):
         ((403, {}, b""), "Check the API key", 1),
         ((200, {}, b"\n<!DOCTYPE html>Down for maintenance"), "a web page", 1),
         (CUT, "cut short", 3),
+        ((200, ZIPPED, gzip.compress(BODY)[:-9]), "cut short", 3),
+        ((200, ZIPPED, gzip.compress(BODY)[:-8] + bytes(8)), "damaged", 3),
         ((500, {}, b""), "500", 3),
         ((None, {}, b""), "did not answer in time", 3),
     ],
@@ -86,11 +92,47 @@ def test_refusals(tmp_path, monkeypatch, answer, message, tries):
 @pytest.mark.parametrize(
     ("given", "asked"), [("ETag", "If-None-Match"), ("Last-Modified", "If-Modified-Since")]
 )
-def test_an_unchanged_feed_is_not_fetched_again(tmp_path, given, asked):
-    with Server((200, {given: "v1"}, BODY), (304, {}, b"")) as server:
+@pytest.mark.parametrize("value", ["v1", "é", "é".encode().decode("latin-1")])
+def test_an_unchanged_feed_is_not_fetched_again(tmp_path, given, asked, value):
+    with Server((200, {given: value}, BODY), (304, {given: value}, b"")) as server:
         first = download(server.url, tmp_path, None, None)
         assert download(server.url, tmp_path, None, first) == first
-    assert server.requests[1][1][asked] == "v1"
+    assert server.requests[1][1][asked] == value
+
+
+def test_a_validator_goes_only_to_the_url_that_gave_it(tmp_path):
+    def via(path, *answer):
+        return (302, {"Location": path}, b""), answer
+
+    answers = *via("/new", 200, {"ETag": "1"}, BODY), *via("/new", 304, {}, b""), *via("/old", *OK)
+    with Server(*answers) as server:
+        first = download(server.url, tmp_path, None, None)
+        for _ in range(2):
+            download(server.url, tmp_path, None, first)
+    sent = [headers["If-None-Match"] for _, headers in server.requests]
+    assert sent == [None, None, None, "1", None, None]
+
+
+def test_a_file_put_back_to_an_older_one_is_fetched(tmp_path):
+    new, old = {"Last-Modified": "March"}, {"Last-Modified": "January"}
+    with Server((200, new, BODY), (304, old, b""), (200, old, b"older")) as server:
+        first = download(server.url, tmp_path, None, None)
+        assert download(server.url, tmp_path, None, first).path.read_bytes() == b"older"
+
+
+def test_every_member_of_a_gzip_stream_is_read(tmp_path):
+    large = BODY * 500_000
+    with Server((200, ZIPPED, gzip.compress(large) + gzip.compress(b"end"))) as server:
+        assert download(server.url, tmp_path, None, None).path.read_bytes() == large + b"end"
+
+
+def test_retry_after_is_seconds_or_a_date(tmp_path, monkeypatch):
+    waits = []
+    monkeypatch.setattr(downloading.time, "sleep", waits.append)
+    date = email.utils.formatdate(time.time() + 40, usegmt=True)
+    with Server(*((503, {"Retry-After": own}, b"") for own in ("7", date)), OK) as server:
+        download(server.url, tmp_path, None, None)
+    assert waits == [7, pytest.approx(35, abs=5)]
 
 
 @pytest.mark.parametrize("key", [ApiKey(env="FEED_KEY"), ApiKey(env="FEED_KEY", query="k")])

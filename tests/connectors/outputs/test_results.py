@@ -273,3 +273,33 @@ def test_tods_of_a_table_stands_alone(cli, tmp_path):
     publish(tmp_path, LINE_165, "--effort", "0.1")
     assert cli("export", "--format", "tods", "--to", "tods.zip")[0] == 0
     assert tods_errors("tods.zip") == []
+
+
+def test_tods_keeps_the_blocks_of_a_daily_service(cli, tmp_path):
+    daily = CALENDAR + "wk,1,1,1,1,1,1,1,20240304,20240331\n"
+    publish(tmp_path, feed := write_feed(tmp_path / "f.zip", calendar=daily), "--blocks", "build")
+    assert cli("export", "--format", "tods", "--to", "tods")[0] == 0
+    assert tods_errors("tods", "--gtfs", feed) == []
+    assert (
+        blocks_in("trips_supplement")
+        == blocks_in("run_events")
+        == {"1-weekday+saturday+sunday-V01"}
+    )
+
+
+def test_a_block_that_differs_by_day_is_named_by_the_runs_alone(cli, out):
+    assert cli("export", "--format", "tods", "--to", "tods", "--out", out)[0] == 0
+    assert len(blocks_in("run_events", "a")) == 2
+    assert not blocks_in("trips_supplement", "a")
+
+
+def blocks_in(table, trip_id="out"):
+    rows = csv.DictReader(Path(f"tods/{table}.txt").read_text().splitlines())
+    return {row["block_id"] for row in rows if row["trip_id"] == trip_id}
+
+
+def test_what_xml_forbids_does_not_spoil_the_workbook(cli, tmp_path):
+    publish(tmp_path, write_table(tmp_path / "t.csv", *shuttle("a\uffffb")))
+    assert cli("export", "--format", "xlsx", "--to", "w.xlsx")[0] == 0
+    book = load_workbook("w.xlsx")
+    assert (book.sheetnames[1], book["Summary"]["A2"].value) == ("a_b weekday", "a\ufffdb")

@@ -80,3 +80,18 @@ def test_a_bad_rule_is_refused_by_name(tmp_path, text, message):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_rules_survive_being_stored(preset):
     assert Rules.model_validate_json(load_rules(preset).model_dump_json()) == load_rules(preset)
+
+
+@pytest.mark.parametrize(
+    "text", ["a = " + "[" * 5000 + "]" * 5000, "duty." * 5000 + "a = 1"], ids=["lists", "keys"]
+)
+def test_deep_nesting_is_refused(tmp_path, text):
+    with pytest.raises(InputError, match="over 30 deep"):
+        from_text(tmp_path, text)
+
+
+def test_so_is_a_long_line_of_ancestors(tmp_path):
+    for number in range(40):
+        (tmp_path / f"{number}.toml").write_text(f'extends = "{number + 1}.toml"')
+    with pytest.raises(InputError, match="extends over 30 files"):
+        load_rules(tmp_path / "0.toml")

@@ -1,10 +1,12 @@
 """Crashes, full disks, rivals and analysts, with real processes."""
 
+import os
 import resource
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import duckdb
 import psutil
@@ -79,7 +81,7 @@ def test_two_runs_at_once_both_land(cli, out):
 
 
 def solvers():
-    return [p for p in psutil.Process().children() if "flows.runners.workers" in p.cmdline()]
+    return [p for p in psutil.Process().children() if "flows.runners.solver_process" in p.cmdline()]
 
 
 def test_a_worker_that_dies_is_replaced(out):
@@ -142,6 +144,60 @@ def test_a_writer_blocks_nothing_and_loses_nothing(cli, out, wrote_before, crash
         with duckdb.connect(file, read_only=True) as database:
             tables |= set(database.sql("SHOW TABLES").fetchall())
     assert ("later",) in tables
+
+
+@pytest.mark.parametrize("crashes", [True, False])
+def test_a_writers_later_log_never_meets_the_new_file(cli, out, crashes):
+    path, analysts = out / "crewsched.duckdb", []
+    for runs in (2, 3):
+        analysts.append(analyst := Analyst(out, read_only=False))
+        assert cli("run", "t.csv", "--direct")[0] == 0
+        for sql in (
+            f"CREATE TABLE t{runs} (a INT)",
+            "CHECKPOINT",
+            f"INSERT INTO t{runs} VALUES (7)",
+        ):
+            analyst.ask(sql)
+        assert query(out, "SELECT count(*) FROM runs") == [(runs,)]
+        assert cli("export", "--format", "csv", "--to", "all")[0] == 0
+    for analyst in analysts:
+        if crashes:
+            analyst.process.kill()
+        analyst.process.communicate()
+
+    assert cli("run", "t.csv", "--direct")[0] == 0
+    assert query(out, "SELECT count(*) FROM runs") == [(4,)]
+    assert not (path.is_symlink() or (out / "live").exists() or list(out.glob("*.wal")))
+    for runs, file in enumerate(sorted(out.glob("superseded/*.duckdb")), 2):
+        with duckdb.connect(file, read_only=True) as database:
+            assert database.sql(f"FROM t{runs}").fetchall() == [(7,)]
+    assert runs == 3
+
+
+def test_where_an_open_file_cannot_be_replaced_the_run_still_lands(cli, out, monkeypatch):
+    def replace_as_on_windows(source, target):
+        if target.name == "crewsched.duckdb":
+            raise PermissionError
+        return os.replace(source, target)  # noqa: PTH105
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", replace_as_on_windows)
+        code, printed = cli("run", "t.csv", "--direct")
+    assert (code, "cannot be replaced" in printed) == (0, True)
+    assert cli("sql", "SELECT count(*) AS n FROM runs", "--csv")[1] == "n\n2\n"
+    cli("run", "t.csv", "--direct")
+    assert query(out, "SELECT count(*) FROM runs") == [(3,)]
+
+
+def test_a_kernel_runs_with_no_writable_cache(tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "one.py").write_text(
+        "from crewsched.compiled.kernels import kernel\n"
+        "add = kernel(lambda a, b: a + b)\n"
+        "print(add(1, 2), add.stats.cache_path)"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file/cache")}
+    assert subprocess.check_output([sys.executable, tmp_path / "one.py"], env=env) == b"3 None\n"
 
 
 def test_the_warehouse_is_rebuilt_from_parquet(cli, out):

@@ -5,6 +5,8 @@ import json
 import os
 import re
 import shutil
+import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -13,10 +15,14 @@ import httpx
 import psutil
 import pytest
 from distributed import Client
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from crewsched import InputError
+from flows.runners import dask_cluster
 from tests.builders import LINE_165, alive, query, shuttle, start_command, wait_for, write_table
 
 EVENTS = "FROM duty_events ORDER BY ALL"
+CONFIG = "deployments/weekly.toml"
 
 
 def start(*arguments, **options):
@@ -28,10 +34,13 @@ def start(*arguments, **options):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """A copy of the example deployment, in which a first run has had no server to talk to."""
+    """A copy of the example deployment, in which a first run has had no server to talk to.
+    As in many Prefect projects, the user has modules with the names of ours."""
     folder = tmp_path_factory.mktemp("agency")
     for name in ("deployments", "examples"):
         shutil.copytree(LINE_165.parents[1] / name, folder / name)
+    for name in ("flows", "connectors"):
+        (folder / f"{name}.py").write_text("raise SystemExit('This is not crewsched.')")
     write_table(
         folder / "t.csv", *(r for n in "123456" for r in shuttle(n + "{x}", 60, every=9 + int(n)))
     )
@@ -51,32 +60,30 @@ def first_run(folder):
     return run.returncode, run.communicate()[0], family, alive(family)
 
 
+@contextlib.contextmanager
+def serving(folder, **options):
+    """Yields what it has printed by the time that it serves."""
+    log = folder / "serve.log"
+    with log.open("w") as file:
+        command = [sys.executable, "-um", "crewsched", "serve", "--config", CONFIG]
+        process = subprocess.Popen(command, cwd=folder, stdout=file, stderr=file, **options)
+    try:
+        wait_for(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None)
+        yield log.read_text()
+    finally:
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.terminate()
+        process.wait(60)
+    wait_for(lambda: not alive(family), 20)
+
+
 @pytest.fixture(scope="module")
 def api(folder, first_run):
     """The server that `crewsched serve` starts, on the database that the first run wrote to."""
-    log = folder / "serve.log"
-    with log.open("w") as file:
-        command = [
-            sys.executable,
-            "-u",
-            "-m",
-            "flows",
-            "serve",
-            "--config",
-            "deployments/weekly.toml",
-        ]
-        serving = subprocess.Popen(command, cwd=folder, stdout=file, stderr=file)
-    try:
-        url = wait_for(
-            lambda: re.search(r"Serving at (http://127.0.0.1:\d+/api)", log.read_text())
-        )[1]
+    with serving(folder) as printed:
+        url = re.search(r"Serving at (http://127.0.0.1:\d+/api)", printed)[1]
         with httpx.Client(base_url=url, trust_env=False, timeout=30) as client:
             yield client
-    finally:
-        family = psutil.Process(serving.pid).children(recursive=True)
-        serving.terminate()
-        serving.wait(60)
-    wait_for(lambda: not alive(family), 20)
 
 
 def environment(api):
@@ -120,6 +127,33 @@ def test_serve_runs_the_schedules_of_a_config_file(api, folder):
     assert json.loads(artifact["data"])[0]["duties"] == 39
 
 
+def test_another_config_does_not_take_its_deployments(api, folder, tmp_path):
+    for name in ("deployments", "examples"):
+        shutil.copytree(folder / name, tmp_path / name)
+    with serving(tmp_path, env=environment(api)) as printed:
+        [other] = re.findall(r"so this one is (network-\w+)", printed)
+    for name, home in (("network", folder), (other, tmp_path)):
+        deployment = api.get(f"/deployments/name/crewsched/{name}").json()
+        assert deployment["parameters"]["config"] == str(home / CONFIG)
+        assert home == tmp_path or not deployment["paused"]
+
+
+def test_a_config_is_not_served_twice(api, folder):
+    again = start_command("serve", "--config", CONFIG, cwd=folder)
+    assert ("served already" in again.communicate()[0], again.returncode) == (True, 2)
+
+
+def test_serve_refuses_an_absent_server(cli):
+    Path("c.toml").write_text(
+        f"source = '{LINE_165}'\n[schedule]\ncron = '0 4 * * 1'\ntimezone = 'UTC'"
+    )
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with temporary_settings({PREFECT_API_URL: f"http://127.0.0.1:{deaf.getsockname()[1]}/api"}):
+            code, printed = cli("serve", "--config", "c.toml")
+    assert (code, printed.startswith("error: No Prefect server answers")) == (2, True)
+
+
 def test_a_work_pool_runs_them_too(api, folder):
     options = {"cwd": folder, "env": environment(api) | {"PWD": str(folder)}}
     pool = ("--pool", "crewsched", "--type", "process", "--install-policy", "never")
@@ -137,29 +171,78 @@ def test_a_work_pool_runs_them_too(api, folder):
     assert query(folder / "out", "SELECT line, duties FROM kpis") == [("line165", 39)]
 
 
-def test_dask_gives_the_local_result_though_a_worker_is_killed(api, folder, tmp_path):
-    on_loopback = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
-    common = (*on_loopback, "--scheduler-file", tmp_path / "scheduler.json")
-    cluster = [start("dask", "scheduler", "--port", "0", *common, cwd=tmp_path)]
-    for name in "12":
-        own = ("--name", f"w{name}", "--nthreads", "1", "--no-nanny")
-        cluster.append(start("dask", "worker", *own, *common, cwd=tmp_path))
-    try:
-        with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-            workers = client.scheduler_info()["workers"]
-            [victim] = [address for address, own in workers.items() if own["name"] == "w1"]
-            options = ("--out", "dask", "--dask", client.scheduler.address)
-            run = start_command("run", "t.csv", *options, cwd=folder, env=environment(api))
-            wait_for(lambda: client.processing()[victim] or run.poll() is not None)
-            cluster[1].kill()
-            printed = run.communicate(timeout=240)[0]
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, {}
+        self.start("scheduler", "--port", "0")
+        self.client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=90)
+
+    def start(self, role, *options, name="scheduler", **popen):
+        own = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
+        arguments = (role, *options, *own, "--scheduler-file", "scheduler.json")
+        self.processes[name] = start("dask", *arguments, cwd=self.folder, **popen)
+
+    def add_worker(self, name, **popen):
+        self.start("worker", "--name", name, "--nthreads", "1", "--no-nanny", name=name, **popen)
+
+    def address_of(self, name):
+        workers = self.client.scheduler_info()["workers"]
+        return next((address for address, own in workers.items() if own["name"] == name), None)
+
+    def run(self, api, folder, *options):
+        options = (*options, "--dask", self.client.scheduler.address)
+        return start_command("run", *options, cwd=folder, env=environment(api))
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """With no workers, until a test adds some."""
+    cluster = Cluster(tmp_path_factory.mktemp("dask"))
+    yield cluster
+    cluster.client.close()
+    for process in cluster.processes.values():
+        process.kill()
+        process.wait()
+
+
+def test_a_cluster_with_no_workers_is_not_waited_for_in_silence(api, folder, cluster):
+    run = cluster.run(api, folder, "t.csv", "--line", "1{x}", "--out", "idle", "--dask-wait", "1")
+    printed = run.communicate(timeout=120)[0]
+    assert (run.returncode, "has no workers" in printed, "Traceback" in printed) == (2, True, False)
+
+
+def test_a_worker_with_other_code_is_refused(cluster, tmp_path):
+    (tmp_path / "flows.py").touch()
+    cluster.add_worker("other", env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    address = wait_for(lambda: cluster.address_of("other"))
+    with pytest.raises(InputError, match=f"or none, is on {address}"):
+        dask_cluster.connect(cluster.client.scheduler.address)
+    cluster.processes["other"].kill()
+
+
+def test_dask_gives_the_local_result_though_a_worker_is_killed(api, folder, cluster):
+    for name in ("w1", "w2"):
+        cluster.add_worker(name)
+    victim, _ = (wait_for(lambda own=own: cluster.address_of(own)) for own in ("w1", "w2"))
+    run = cluster.run(api, folder, "t.csv", "--out", "dask")
+    wait_for(lambda: cluster.client.processing()[victim] or run.poll() is not None)
+    cluster.processes["w1"].kill()
+    printed = run.communicate(timeout=240)[0]
     assert run.returncode == 0, printed
     assert query(folder / "dask", EVENTS) == query(folder / "first", EVENTS)
+
+
+def test_ctrl_c_stops_the_search_on_the_cluster(api, folder, cluster):
+    if "w2" not in cluster.processes:
+        cluster.add_worker("w2")
+    run = cluster.run(api, folder, LINE_165, "--rules", "austria", "--out", "stopped")
+    worker = psutil.Process(cluster.processes["w2"].pid)
+    wait_for(lambda: any(cluster.client.processing().values()))
+    [solver] = wait_for(lambda: [own for own in worker.children() if own.cpu_percent(0.2) > 20])
+    run.send_signal(signal.SIGINT)
+    run.communicate(timeout=60)
+    wait_for(lambda: not alive([solver]), 20)
+    assert (run.returncode, alive([worker])) == (130, [worker])
 
 
 @pytest.mark.parametrize(

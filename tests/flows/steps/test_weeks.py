@@ -1,8 +1,13 @@
 """What one run does to the results of earlier ones."""
 
+from dataclasses import replace
+
+import pyarrow.parquet as pq
 import pytest
 
 from flows.runners.workers import JobFailedError, Workers
+from flows.settings import load_settings
+from flows.steps.plan.planning import plan_run
 from flows.steps.solve import solve_job
 from tests.builders import (
     CALENDAR,
@@ -144,6 +149,52 @@ def test_a_pulled_feed_is_kept_and_must_not_shrink_unnoticed(cli, tmp_path, monk
     )
     [([first],)] = query("out", "SELECT source_hashes FROM runs WHERE run_number = 1")
     assert "0 solved, 2 unchanged" in cli(*RUN, f"out/sources/{first}/feed.zip")[1]
+
+
+def answer(tmp_path, *names):
+    return 200, {"Last-Modified": "Mon, 04 Mar 2024"}, lines(tmp_path, *names).read_bytes()
+
+
+def test_urls_that_differ_only_in_what_is_hidden_are_two_sources(cli, tmp_path):
+    with Server(*(answer(tmp_path, *own) for own in ("12", "13", "4", "5"))) as server:
+        north, south = (f"{server.url}.csv?authority={own}" for own in ("north", "south"))
+        assert [cli(*RUN, url)[0] for url in (north, south)] == [0, 0]
+        assert query("out", "SELECT list(line ORDER BY line) FROM kpis") == [(["1", "2", "3"],)]
+        assert cli(*RUN, north, south, "--out", "both")[0] == 0
+        assert query("both", "SELECT list(line ORDER BY line) FROM kpis") == [(["4", "5"],)]
+    assert "If-Modified-Since" not in server.requests[1][1]
+
+
+@pytest.mark.parametrize("second", ["token=new", "authority=north"])
+def test_a_url_keeps_its_history_under_a_new_key_and_from_format_1(cli, tmp_path, second):
+    with Server(answer(tmp_path, *"123"), answer(tmp_path, *"12")) as server:
+        cli(*RUN, f"{server.url}.csv?{second.replace('new', 'old')}")
+        if "authority" in second:
+            [file] = tmp_path.glob("out/runs/*/current.parquet")
+            pq.write_table(pq.read_table(file).drop_columns("location_id"), file)
+        cli(*RUN, f"{server.url}.csv?{second}")
+    assert query("out", CHANGES) == [("1", "unchanged"), ("2", "unchanged"), ("3", "retired")]
+
+
+def test_a_damaged_earlier_schedule_is_passed_over(cli, tmp_path):
+    cli(*RUN, lines(tmp_path, "1"))
+    next(tmp_path.glob("out/schedules/*/events.parquet")).write_bytes(b"PAR1")
+    code, printed = cli(*RUN, lines(tmp_path, "1", later="1"))
+    assert (code, "1 weekday is damaged" in printed) == (0, True)
+    assert query("out", CHANGES) == [("1", "changed")]
+
+
+def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    assert cli(*RUN, lines(tmp_path, "1"), "--out=~/x")[0] == 0
+    assert cli("export", "--format=csv", "--out=~/x", "--to=~/y")[0] == 0
+    assert {"x", "y"} <= {path.name for path in tmp_path.glob("home/*")}
+
+
+def test_a_job_is_not_solved_by_other_code(tmp_path):
+    [job] = plan_run(load_settings(source=lines(tmp_path, "1"), out=tmp_path / "out")).jobs
+    with pytest.raises(RuntimeError, match="another version of crewsched"):
+        solve_job(replace(job, code="other"), print)
 
 
 def test_lines_that_share_a_block_are_pooled_and_overlaps_rebuilt(cli, tmp_path):
