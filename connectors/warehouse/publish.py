@@ -71,10 +71,11 @@ def copy_up_to_date(store: Store, copy: Path) -> None:
 
 def _extend(copy: Path, store: Store) -> None:
     with _attached(copy) as database:
+        database.begin()
         create_tables(database)
         _load_new_runs(database, store)
         create_views(database)
-        database.execute("CHECKPOINT")
+        database.commit().execute("CHECKPOINT")
 
 
 @contextmanager

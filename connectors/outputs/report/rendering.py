@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ def as_script(data: Any) -> str:
     return json.dumps(data, separators=(",", ":"), default=str).replace("<", "\\u003c")
 
 
+@cache
 def _environment(language: Language) -> Environment:
     marks = str.maketrans(",.", ".," if language == "pt-BR" else ",.")
 

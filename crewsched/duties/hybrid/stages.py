@@ -148,7 +148,7 @@ def improve(search: Search, effort: float) -> None:
 def _last_of_the_cost(search: Search, priced: Relaxed, budget: Budget, effort: float) -> None:
     """With the number of duties settled, little is at stake, and the work shrinks with the gap."""
     problem, is_small = search.problem, _is_small(search.problem, effort)
-    if _stake(search, effort) > LEAST_STAKE:
+    if not is_small or _stake(search, effort) > LEAST_STAKE:
         dives = budget.dives // 3 if is_small else budget.dives - 1
         reduce_cost(search, priced, budget._replace(dives=dives))
     _in_parts(search, int(_stake(search, effort) * effort * problem.size / 25), PART_TRIPS)
@@ -165,8 +165,8 @@ def _last_of_the_cost(search: Search, priced: Relaxed, budget: Budget, effort: f
 
 
 def _stake(search: Search, effort: float) -> float:
-    """The share of its budget that the gap in cost deserves."""
-    if search.problem.size <= MOST_TRIPS_PROVEN_ANYWAY:
+    """The share of its budget that the gap in cost deserves, in a problem the size of a line."""
+    if not MOST_TRIPS_PROVEN_ANYWAY < search.problem.size <= MOST_TRIPS_BRANCHED:
         return 1.0
     gap = 1 - search.cost_bound / max(search.best.cost, 1e-9)
     return min(1.0, effort * max(LEAST_STAKE, gap / GAP_WORTH_ALL_WORK))

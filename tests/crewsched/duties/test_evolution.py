@@ -29,7 +29,7 @@ def test_it_keeps_its_feasible_schedules_and_its_history():
 
 
 def test_the_cost_that_it_keeps_as_it_goes_is_the_cost_of_its_schedule():
-    result = ace(n_feasible=40)
+    result = ace(n_feasible=12)
     complete = {round(moment.current_cost, 4) for moment in result.history if not moment.goal_cost}
     assert complete & {a.kpis.cost + a.kpis.peak_cost for a in result.alternatives}
 

@@ -86,9 +86,10 @@ def solvers():
 
 def test_a_worker_that_dies_is_replaced(out):
     [job] = plan_run(load_settings(source=out.parent / "more.csv", line="m1", out=out)).jobs
+    others = set(solvers())
     with Workers() as workers, ThreadPoolExecutor() as threads:
         tables = threads.submit(workers.solve, job, print)
-        wait_for(solvers)[0].kill()
+        wait_for(lambda: set(solvers()) - others).pop().kill()
         assert "events" in tables.result()
 
 

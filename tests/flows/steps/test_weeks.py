@@ -24,12 +24,6 @@ RUN = ("run", "--direct", "--workers", "1")
 CHANGES = "SELECT line, change FROM changes ORDER BY 1"
 
 
-@pytest.fixture(autouse=True)
-def _solve_in_process(monkeypatch):
-    """Spares each of these many runs the start of a worker process."""
-    monkeypatch.setattr(Workers, "solve", lambda _, job, watch: solve_job(job, watch))
-
-
 def lines(tmp_path, *names, later=()):
     rows = (r for n in names for r in shuttle(n, 14, first="06:05" if n in later else "06:00"))
     return write_table(tmp_path / "t.csv", *rows)
