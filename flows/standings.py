@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 
 from crewsched import Standing
 
@@ -25,7 +26,8 @@ def sampled(watch: Watch, every_s: float = SHOW_EVERY_S) -> Iterator[Watch]:
             if latest:
                 watch(latest[0])
 
-    teller = threading.Thread(target=tell, daemon=True)
+    # Without the caller's settings, a log line would make Prefect start a server of its own.
+    teller = threading.Thread(target=copy_context().run, args=[tell], daemon=True)
     teller.start()
     try:
         yield note

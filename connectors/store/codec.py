@@ -4,9 +4,10 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, astuple, replace
+from dataclasses import asdict, astuple
 from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter, itemgetter
 from pathlib import Path
 
 from connectors.store.places import place_records, way_records
@@ -32,30 +33,32 @@ from crewsched.vehicles.buses import Bus, buses_of, share_out
 from crewsched.vehicles.workings import Workings
 
 _PLACE_PARTS = ("name", "latitude", "longitude", "station")
+_PLACE_FIELDS = attrgetter("id", *_PLACE_PARTS)
+_PLACE_COLUMNS = {
+    end: (end, *(f"{end}_{part}" for part in _PLACE_PARTS)) for end in ("origin", "destination")
+}
+_TRIP_COLUMNS = ("trip_id", "start_s", "end_s", "origin", "destination", "trip_line", "block_id")
 _EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
 _NO_BUS: Record = dict.fromkeys(("block_id", "relieves", "relieved_by"))
 
 
 def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type: str) -> bytes:
+    at_end = {
+        (end, place.id): dict(zip(columns, _PLACE_FIELDS(place), strict=True))
+        for end, columns in _PLACE_COLUMNS.items()
+        for place in timetable.places
+    }
     records = (
         {
-            "schedule_id": schedule_id,
-            "line": line,
-            "day_type": day_type,
             "trip_id": trip.id,
             "trip_line": trip.line,
             "start_s": trip.start_s,
             "end_s": trip.end_s,
-            "origin": trip.origin,
-            "destination": trip.destination,
             "block_id": trip.block_id,
             "km": trip.km,
             "headsign": trip.headsign,
-        }
-        | {
-            f"{end}_{part}": getattr(timetable.place(stop), part)
-            for end, stop in (("origin", trip.origin), ("destination", trip.destination))
-            for part in _PLACE_PARTS
+            **at_end["origin", trip.origin],
+            **at_end["destination", trip.destination],
         }
         for trip in timetable.trips
     )
@@ -67,18 +70,14 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
         "through": dict(timetable.through),
         "landmarks": list(map(astuple, timetable.landmarks)),
     }
-    return to_parquet("trips", records, extra=times | stops)
+    shared = {"schedule_id": schedule_id, "line": line, "day_type": day_type}
+    return to_parquet("trips", records, times | stops, **shared)
 
 
 def decode_timetable(file: Path | bytes) -> Timetable:
     table, extra = from_parquet(file)
     rows = table.to_pylist()
-    fields = ("trip_id", "start_s", "end_s", "origin", "destination", "trip_line", "block_id")
-    places = {
-        (row[end], *(row[f"{end}_{part}"] for part in _PLACE_PARTS))
-        for row in rows
-        for end in ("origin", "destination")
-    }
+    places = {own for end in _PLACE_COLUMNS.values() for own in map(itemgetter(*end), rows)}
     called = {own[0]: Place(*own) for own in extra.get("called", ())}
     calls = {
         trip_id: tuple(Call(called[stop], at_s) for stop, at_s in own)
@@ -87,8 +86,8 @@ def decode_timetable(file: Path | bytes) -> Timetable:
     through = {before: (after,) for before, after in extra.get("through", {}).items()}
     return Timetable(
         (
-            replace(
-                Trip(*(row[field] for field in fields)),
+            Trip(
+                *itemgetter(*_TRIP_COLUMNS)(row),
                 calls=calls.get(row["trip_id"], ()),
                 km=row.get("km"),
                 followed_by=through.get(row["trip_id"], ()),
@@ -126,25 +125,19 @@ def encode_result(
         "ways": way_records(schedule, workings),
         "progress": _progress(result),
     }
-    return {
-        name: to_parquet(name, (record | {"schedule_id": schedule_id} for record in records))
-        for name, records in tables.items()
-    }
+    return {name: to_parquet(name, own, schedule_id=schedule_id) for name, own in tables.items()}
 
 
 def relabelled(
     tables: Mapping[str, bytes], schedule_id: str, trip_ids: Mapping[str, str]
 ) -> dict[str, bytes]:
     """A schedule's tables, for the same trips under other ids. It took no search."""
-    own = {"schedule_id": schedule_id, "solve_s": 0.0}
+
+    def renamed(data: bytes) -> Iterator[Record]:
+        return (r | {"trip_id": trip_ids.get(r.get("trip_id", ""))} for r in read_records(data))
+
     return {
-        name: to_parquet(
-            name,
-            (
-                row | own | {"trip_id": trip_ids.get(row.get("trip_id", ""))}
-                for row in read_records(data)
-            ),
-        )
+        name: to_parquet(name, renamed(data), schedule_id=schedule_id, solve_s=0.0)
         for name, data in tables.items()
     }
 
@@ -231,12 +224,17 @@ def _on_buses(buses: list[Bus], workings: Workings) -> dict[tuple[str, int], Rec
 
 
 def _events(result: Result, on_buses: dict[tuple[str, int], Record]) -> Iterator[Record]:
+    values_of = attrgetter(*_EVENT_FIELDS)
     for number, alternative in enumerate(result.alternatives, 1):
         for duty in alternative.schedule.duties:
             for seq, event in enumerate(duty.events, 1):
-                own = {field: getattr(event, field) for field in _EVENT_FIELDS}
-                own |= on_buses.get((duty.id, seq), _NO_BUS) if number == 1 else _NO_BUS
-                yield own | {"alternative": number, "duty_id": duty.id, "seq": seq}
+                yield {
+                    "alternative": number,
+                    "duty_id": duty.id,
+                    "seq": seq,
+                    **dict(zip(_EVENT_FIELDS, values_of(event), strict=True)),
+                    **(on_buses.get((duty.id, seq), _NO_BUS) if number == 1 else _NO_BUS),
+                }
 
 
 def _progress(result: Result) -> Iterator[Record]:

@@ -77,15 +77,23 @@ def schema(table: str) -> pa.Schema:
     return pa.schema((name, _TYPES[COLUMNS[name].type]) for name in TABLES[table])
 
 
-def to_parquet(table: str, records: Iterable[Mapping[str, Any]], extra: object = None) -> bytes:
-    """Each record must have every column. `extra` rides along in the file's metadata."""
+def to_parquet(
+    table: str, records: Iterable[Mapping[str, Any]], extra: object = None, **shared: object
+) -> bytes:
+    """Each record must have every column that is not `shared` by all. `extra` rides along in the
+    file's metadata."""
     rows = list(records)
-    columns = {name: [row[name] for row in rows] for name in TABLES[table]}
+    columns = [
+        pa.repeat(pa.scalar(shared[name], kind), len(rows))
+        if name in shared
+        else pa.array([row[name] for row in rows], kind)
+        for name, kind in zip(TABLES[table], schema(table).types, strict=True)
+    ]
     metadata = {"crewsched": json.dumps({"format_version": FORMAT_VERSION, "extra": extra})}
     sink = pa.BufferOutputStream()
     # In files this small, dictionaries and statistics only add to the size and the time.
     lean = {"compression": "snappy", "use_dictionary": False, "write_statistics": False}
-    pq.write_table(pa.table(columns, schema(table).with_metadata(metadata)), sink, **lean)
+    pq.write_table(pa.table(columns, schema=schema(table).with_metadata(metadata)), sink, **lean)
     return bytes(sink.getvalue())
 
 

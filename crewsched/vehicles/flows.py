@@ -6,14 +6,17 @@ from numpy.typing import ArrayLike, NDArray
 
 Indices = NDArray[np.int64]
 NO_ROW = -1
+SIGNS = np.array([-1.0, 1.0, 1.0])
+"""An arc leaves one row, and enters up to two."""
 
 
 class Flow:
     def __init__(self) -> None:
         self._lower: list[float] = []
         self._upper: list[float] = []
-        self._arcs: list[NDArray[np.float64]] = []
-        self._entries: list[Indices] = []
+        self._costs: list[NDArray[np.float64]] = []
+        self._most: list[NDArray[np.float64]] = []
+        self._rows: list[Indices] = []
         self._size = 0
 
     def add_rows(self, count: int, lower: float = 0, upper: float = 0) -> Indices:
@@ -25,25 +28,27 @@ class Flow:
         self, cost: ArrayLike, leaves: ArrayLike, *enters: ArrayLike, most: ArrayLike = 1
     ) -> Indices:
         """One for each cost. Any of its rows may be NO_ROW."""
-        costs = np.atleast_1d(np.asarray(cost, float))
-        arcs = np.arange(self._size, self._size + len(costs))
+        costs = np.array(cost, float, ndmin=1)
+        rows = np.full((len(costs), len(SIGNS)), NO_ROW)
+        for column, own in enumerate((leaves, *enters)):
+            rows[:, column] = own
+        self._costs.append(costs)
+        self._most.append(np.full(len(costs), most, float))
+        self._rows.append(rows)
         self._size += len(costs)
-        self._arcs.append(np.stack([costs, np.broadcast_to(most, len(costs))]))
-        for sign, rows in ((-1, leaves), *((1, own) for own in enters)):
-            entries = np.stack(np.broadcast_arrays(arcs, rows, sign))
-            self._entries.append(entries[:, entries[1] != NO_ROW])
-        return arcs
+        return np.arange(self._size - len(costs), self._size)
 
     def solve(self, whole: bool) -> NDArray[np.bool_] | None:
         """Which arcs are used, or None if the rows cannot be met."""
-        model, entries = highspy.HighsLp(), np.concatenate(self._entries, axis=1)
-        arcs, rows, signs = entries[:, np.argsort(entries[0], kind="stable")]
+        model, rows = highspy.HighsLp(), np.concatenate(self._rows)
+        arcs, columns = np.nonzero(rows != NO_ROW)
         model.num_row_, model.num_col_ = len(self._lower), self._size
         model.row_lower_, model.row_upper_ = self._lower, self._upper
-        model.col_cost_, model.col_upper_ = np.concatenate(self._arcs, axis=1)
+        model.col_cost_, model.col_upper_ = np.concatenate(self._costs), np.concatenate(self._most)
         model.col_lower_ = np.zeros(self._size)
         model.a_matrix_.start_ = np.searchsorted(arcs, np.arange(self._size + 1)).tolist()
-        model.a_matrix_.index_, model.a_matrix_.value_ = rows.tolist(), signs.tolist()
+        model.a_matrix_.index_ = rows[arcs, columns].tolist()
+        model.a_matrix_.value_ = SIGNS[columns].tolist()
         highs = highspy.Highs()
         highs.silent()
         if whole:
