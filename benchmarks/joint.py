@@ -13,7 +13,7 @@ from benchmarks.large import Case, cairns_case, new_york_case
 from benchmarks.tools import LINE_165, run_cases, show
 from connectors import read_timetable
 from crewsched import RunningTimes, load_rules, simulate, solve
-from crewsched.duties.warm_up import warm_up_joint
+from crewsched.duties.joint.warm_up import warm_up_joint
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockMode, given_blocks
 from crewsched.vehicles.roads import Roads

@@ -3,6 +3,7 @@
 python -m benchmarks.release --help
 """
 
+import compileall
 import io
 import json
 import os
@@ -13,6 +14,7 @@ import tarfile
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +66,8 @@ def commands(data: Path, commit: str = RELEASE, repeats: int = 3) -> None:
             yield case, *figures, _seconds(then) / _seconds(now)
 
     with _checked_out(commit) as earlier:
+        for tree, package in product((earlier, ROOT), ("crewsched", "connectors", "flows")):
+            compileall.compile_dir(tree / package, quiet=1)  # as installing does
         headings = "Duties then|now|Cost then|now|Optimal then|now|Seconds then|now|Times as fast"
         show(f"Case|{headings}", rows(earlier))
 

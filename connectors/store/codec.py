@@ -37,7 +37,6 @@ _PLACE_FIELDS = attrgetter("id", *_PLACE_PARTS)
 _PLACE_COLUMNS = {
     end: (end, *(f"{end}_{part}" for part in _PLACE_PARTS)) for end in ("origin", "destination")
 }
-_TRIP_COLUMNS = ("trip_id", "start_s", "end_s", "origin", "destination", "trip_line", "block_id")
 _EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
 _NO_BUS: Record = dict.fromkeys(("block_id", "relieves", "relieved_by"))
 
@@ -87,7 +86,13 @@ def decode_timetable(file: Path | bytes) -> Timetable:
     return Timetable(
         (
             Trip(
-                *itemgetter(*_TRIP_COLUMNS)(row),
+                id=row["trip_id"],
+                start_s=row["start_s"],
+                end_s=row["end_s"],
+                origin=row["origin"],
+                destination=row["destination"],
+                line=row["trip_line"],
+                block_id=row["block_id"],
                 calls=calls.get(row["trip_id"], ()),
                 km=row.get("km"),
                 followed_by=through.get(row["trip_id"], ()),

@@ -101,7 +101,7 @@ def from_parquet(file: Path | bytes) -> tuple[pa.Table, Any]:
     """The table and its `extra`."""
     data = pa.BufferReader(file if isinstance(file, bytes) else file.read_bytes())
     try:
-        table = pq.ParquetFile(data).read(use_threads=False)
+        table = pq.ParquetFile(data, pre_buffer=False).read(use_threads=False)
     except (pa.ArrowException, OSError):
         raise InputError(f"{file!s:.200} is damaged. Restore it from a backup.") from None
     header = json.loads((table.schema.metadata or {}).get(b"crewsched", "{}"))

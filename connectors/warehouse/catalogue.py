@@ -29,16 +29,20 @@ def is_up_to_date(database: DuckDBPyConnection) -> bool:
 
 def create_views(database: DuckDBPyConnection) -> None:
     """Replacing a view drops its comments, so they are set again each time."""
-    for statement in Path(__file__).with_name("views.sql").read_text("utf-8").split(";\n"):
-        database.execute(statement)
+    script = Path(__file__).with_name("views.sql").read_text("utf-8")
+    database.execute(script)
+    query = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE schema_name = 'main'"
+    query += " AND database_name = current_database() GROUP BY ALL"
+    columns_of, comments = dict(database.sql(query).fetchall()), []
+    for statement in script.split(";\n"):
         if view := re.search(r"^CREATE OR REPLACE VIEW (\w+)", statement, re.MULTILINE):
             purpose, *own = re.findall(r"^-- (.*)", statement, re.MULTILINE)
             meanings = dict(line.split(": ", 1) for line in own)
-            comments = [f"COMMENT ON VIEW {view[1]} IS {literal(purpose)}"]
-            for column in database.table(view[1]).columns:
+            comments.append(f"COMMENT ON VIEW {view[1]} IS {literal(purpose)}")
+            for column in columns_of[view[1]]:
                 meaning = meanings.get(column) or COLUMNS[column].meaning
                 comments.append(f'COMMENT ON COLUMN {view[1]}."{column}" IS {literal(meaning)}')
-            database.execute(";".join(comments))
+    database.execute(";".join(comments))
 
 
 def literal(text: str) -> str:

@@ -42,7 +42,7 @@ def publish(store: Store) -> list[str]:
         draft = folder / FILE_NAME
         try:
             stamp = copy_at_rest(path, draft)
-            whole = _can_extend(draft, store.out)
+            whole = not draft.exists() or _can_extend(draft, store.out)
             _extend(draft, store)
             return swap(draft, path, whole, stamp)
         except (duckdb.OperationalError, duckdb.FatalException) as error:  # such as a full disk

@@ -4,10 +4,9 @@ from crewsched.checking.reasons import why_no_schedule
 from crewsched.compiled.threads import beside
 from crewsched.duties.deadline import Deadline
 from crewsched.duties.evolution.parameters import AceParameters
-from crewsched.duties.joint.stages import search_jointly
 from crewsched.duties.searching import Request, Work, search_duties
 from crewsched.duties.spelling import checked_alternatives
-from crewsched.duties.warm_up import warm_up, warm_up_joint
+from crewsched.duties.warm_up import warm_up
 from crewsched.errors import InputError
 from crewsched.keeping import Kept, blocks_round, refusal
 from crewsched.model.result import Result
@@ -42,6 +41,9 @@ def _run(workings: Workings, request: Request, start: Work = ()) -> Result:
     buses_for_all = beside(lambda: fewest_buses(timetable.trips, workings))
     is_joint = request.blocks == "joint" and bool(workings.blocks)
     if is_joint:
+        from crewsched.duties.joint.stages import search_jointly
+        from crewsched.duties.joint.warm_up import warm_up_joint
+
         warm_up_joint()
     with Deadline(request.time_limit) as deadline:
         if is_joint:

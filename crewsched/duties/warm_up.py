@@ -13,13 +13,10 @@ from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.deadline import Deadline
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
-from crewsched.duties.joint.loosening import loose_problem
-from crewsched.duties.joint.reblocking import Reblocker
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.local.tidying import tidy
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import COVER
-from crewsched.model.schedule import Block
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.rules import Rules
 from crewsched.vehicles.workings import Workings
@@ -54,12 +51,3 @@ def warm_up() -> None:
                 continue
     for part in parts.values():
         part()
-
-
-@cache
-def warm_up_joint() -> None:
-    """Apart, so that no other first run waits for it."""
-    timetable = Timetable([Trip("out", 0, 600, "A", "B")])
-    workings = Workings(timetable, Rules(), (Block("bus", ("out",)),))
-    reblocker = Reblocker(workings, loose_problem(Workings(timetable, Rules())), set())
-    reblocker.anneal(workings.blocks, [], {}, 0, np.random.default_rng(0), Deadline())

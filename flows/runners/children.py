@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 _INSTALLED_IN = str(Path(__file__).parents[2])
+_SERVICES = "PREFECT_SERVER_SERVICES_"
 # By default the server records task runs so slowly that a quick exit loses most of them.
-_RECORDER = "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_"
+_RECORDER = f"{_SERVICES}TASK_RUN_RECORDER_"
 SERVER_DEFAULTS = {
     f"{_RECORDER}BATCH_SIZE": "200",
     f"{_RECORDER}READ_BATCH_SIZE": "200",
@@ -60,8 +61,9 @@ def solver() -> Child:
 
 
 def server(port: int = 0, lasting: bool = False) -> Child:
-    # Runs, tasks and logs are recorded anyway. A second copy, as events, doubles the work.
-    own = SERVER_DEFAULTS | {"PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": str(lasting)}
+    # Runs, tasks and logs are recorded anyway. Handling them as events too doubles the work.
+    for_events = (f"{_SERVICES}{name}_ENABLED" for name in ("EVENT_PERSISTER", "TRIGGERS"))
+    own = SERVER_DEFAULTS | dict.fromkeys(for_events, str(lasting))
     mode = "lasting" if lasting else "passing"
     return Child("flows.runners.server_process", str(port), mode, env=own | os.environ)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 
+from connectors.outputs.report.rendering import load_templates
 from connectors.store.codec import relabelled
 from crewsched import Standing
 from crewsched.compiled.threads import usable_cores
@@ -37,6 +38,7 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
             threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
             for job in run.jobs
         }
+        load_templates(settings.lang)
         for future in as_completed(futures):
             collect(run, futures.pop(future), future.result, watcher)
     watcher.stage("Publishing")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from connectors.inputs.days import day_type_order
+from connectors.outputs.report.rendering import Json
 from connectors.store.tables import Record
 from connectors.warehouse.reader import Warehouse
 from crewsched.text import natural_order
@@ -13,17 +14,21 @@ from crewsched.text import natural_order
 MOST_LISTED = 50
 
 # One row per schedule and table, holding its rows as lists, which keeps the files small.
+# DuckDB writes the long ones as JSON itself, which is five times as fast as through Python.
 _DETAILS = {
     "trips": """
-        SELECT schedule_id, list((trip_id, trip_line, start_s, end_s, b.block_id, headsign, [
+        SELECT schedule_id, to_json(list(
+            json_array(trip_id, trip_line, start_s, end_s, b.block_id, headsign, [
                 coalesce(round(destination_latitude - origin_latitude, 3),
                     if(origin > destination, -1, 1)),
                 coalesce(round(destination_longitude - origin_longitude, 3), 0)])
-            ORDER BY b.block_id NULLS LAST, start_s, trip_id)
+            ORDER BY b.block_id NULLS LAST, start_s, trip_id))
         FROM stored.trips LEFT JOIN stored.blocks b USING (schedule_id, trip_id)""",
     "events": """
-        SELECT schedule_id, list((alternative, duty_id, kind, trip_id, start_s, end_s, origin,
-            destination, paid, block_id, relieves, relieved_by) ORDER BY alternative, duty_id, seq)
+        SELECT schedule_id, to_json(list(
+            json_array(alternative, duty_id, kind, trip_id, start_s, end_s, origin, destination,
+                paid, block_id, relieves, relieved_by)
+            ORDER BY alternative, duty_id, seq))
         FROM stored.events""",
     "types": """
         SELECT schedule_id, list((duty_id, duty_type, split, paid_hours) ORDER BY duty_id)
@@ -102,10 +107,10 @@ def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> Iterator[tuple
     found: dict[str, Record] = {own: {name: [] for name in _DETAILS} for own in schedule_ids}
     chosen = f"WHERE schedule_id IN ({', '.join('?' * len(found))}) GROUP BY schedule_id"
     for name, query in _DETAILS.items():
-        for schedule_id, rows in warehouse.database.execute(
-            f"{query} {chosen}", list(found)
-        ).fetchall():
-            found[schedule_id][name] = rows
+        cursor = warehouse.database.execute(f"{query} {chosen}", list(found))
+        is_json = str(cursor.description[1][1]) == "JSON"
+        for schedule_id, rows in cursor.fetchall():
+            found[schedule_id][name] = Json(rows) if is_json else rows
     for schedule_id, own in found.items():
         rules = json.loads(own["rules"])
         rate, split = rules["pay"]["hourly_rate"], rules["split"].get("min_gap_minutes")

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -15,15 +15,31 @@ from connectors.outputs.report.words import Language, words_in
 ASSETS = Path(__file__).with_name("assets")
 
 
+class Json(NamedTuple):
+    """A value that is encoded already."""
+
+    text: str
+
+
 def render(template: str, language: Language, values: Mapping[str, Any]) -> bytes:
     page = _environment(language).get_template(template)
     words = words_in(language)
     return page.render(values, language=language, words=words, as_script=as_script).encode()
 
 
+def load_templates(language: Language) -> None:
+    """Compile them ahead of need, while there is nothing else to do."""
+    environment = _environment(language)
+    for name in environment.list_templates(["html"]):
+        environment.get_template(name)
+
+
 def as_script(data: Any) -> str:
     """JSON in which no text can end the script element that holds it."""
-    return json.dumps(data, separators=(",", ":"), default=str).replace("<", "\\u003c")
+    if isinstance(data, dict) and any(isinstance(own, Json) for own in data.values()):
+        return "{" + ",".join(f"{as_script(k)}:{as_script(v)}" for k, v in data.items()) + "}"
+    compact = partial(json.dumps, separators=(",", ":"), default=str)
+    return (data.text if isinstance(data, Json) else compact(data)).replace("<", "\\u003c")
 
 
 @cache

@@ -11,10 +11,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import httpx
 import psutil
 import pytest
 from distributed import Client
+from prefect.client.base import PrefectHttpxSyncClient
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from crewsched import InputError
@@ -82,7 +82,9 @@ def api(folder, first_run):
     """The server that `crewsched serve` starts, on the database that the first run wrote to."""
     with serving(folder) as printed:
         url = re.search(r"Serving at (http://127.0.0.1:\d+/api)", printed)[1]
-        with httpx.Client(base_url=url, trust_env=False, timeout=30) as client:
+        # Prefect's client tries again when the server answers that its database is busy.
+        options = {"trust_env": False, "timeout": 30, "raise_on_all_errors": False}
+        with PrefectHttpxSyncClient(base_url=url, **options) as client:
             yield client
 
 
@@ -94,7 +96,9 @@ def run_deployment(api, name):
     wait_for(lambda: api.get(f"/deployments/name/crewsched/{name}").is_success)
     deployment = api.get(f"/deployments/name/crewsched/{name}").json()
     now = {"state": {"type": "SCHEDULED"}}
-    run_id = api.post(f"/deployments/{deployment['id']}/create_flow_run", json=now).json()["id"]
+    created = api.post(f"/deployments/{deployment['id']}/create_flow_run", json=now)
+    assert created.is_success, created.text
+    run_id = created.json()["id"]
 
     def ending():
         state = api.get(f"/flow_runs/{run_id}").json()["state"]
