@@ -62,7 +62,7 @@ from crewsched.model.result import Progress
 def begin(search: Search) -> None:
     """A legal schedule, early: a short evolution that grows fast, then the moves that it lacks."""
     problem, rng, deadline = search.problem, search.rng, search.deadline
-    dives_at_once = problem.envelope.outlook_is_all and problem.size <= MOST_TRIPS_BRANCHED
+    dives_at_once = problem.envelope.outlook_is_all and _is_small(problem, 1)
     generations = max(2, min(4 if dives_at_once else 20, 20_000 // problem.size))
     quickly = AceParameters(
         population_a=10 if generations > 5 else 3,
