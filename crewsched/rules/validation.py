@@ -84,7 +84,8 @@ def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     if error["type"] == "string_pattern_mismatch":
         return f"{key} is {error['input']!r}, but it should be a time of day such as 03:00."
     demand = "should be a table" if error["type"] == "model_type" else error["msg"]
-    return f"{key} is {error['input']!r}, but it {demand.removeprefix('Input ')}."
+    demand = re.sub(r"^\w+ should", "should", demand)
+    return f"{key} is {error['input']!r}, but it {demand}."
 
 
 def _keys_beside(model: type[BaseModel], path: list[str]) -> list[str]:

@@ -31,6 +31,7 @@ def test_a_file_changes_only_what_it_names(tmp_path, encoding):
             "unknown key duty.max_spred_minutes. Did you mean 'max_spread",
         ),
         ("[brake]", "unknown key brake"),
+        ('[[depot]]\nname = ""', "name is '', but it should have at least 1 character"),
         ("duty.max_spread_minutes = -1", "duty.max_spread_minutes is -1, but it should be greater"),
         (
             'break.length_minutes = "30"',
