@@ -235,6 +235,8 @@ GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08
 """Once the duties are counted. The least share of the work still proves most lines' cost."""
 MOST_TRIPS_PROVEN_ANYWAY = 50
 """All the work takes them hundredths of a second."""
+MOST_TRIPS_SOON_PROVEN = 100
+"""Over this, a small share of the work proves one line in seven, and makes hardly any cheaper."""
 WHOLE_MARGIN = 0.05
 """A settled master's number of duties is this near to the truth."""
 LINES_TIME_SHARE = 0.4

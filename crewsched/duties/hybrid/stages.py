@@ -43,6 +43,7 @@ from crewsched.duties.tuning import (
     MOST_TRIPS_DIVED_SOON,
     MOST_TRIPS_LABELLED_IN_FULL,
     MOST_TRIPS_PROVEN_ANYWAY,
+    MOST_TRIPS_SOON_PROVEN,
     MOST_TURNS_OF_PARTS,
     PART,
     PART_TRIPS,
@@ -156,7 +157,7 @@ def _last_of_the_cost(search: Search, priced: Relaxed, budget: Budget, effort: f
     stake = _stake(search, effort)
     if not is_small:
         polish(search, search.best.duties, round(stake * POLISHING_MOVES_PER_PAIR))
-    elif not search.optimal:
+    elif not search.optimal and (problem.size <= effort * MOST_TRIPS_SOON_PROVEN or stake == 1):
         budget = budget._replace(
             exact_columns=round(budget.exact_columns * math.sqrt(stake)),
             exact_work=round(budget.exact_work * stake),
