@@ -45,8 +45,9 @@ def search(data: Path, commit: str = RELEASE, repeats: int = 3) -> None:
     show("Case|Duties then|now|Bound then|now|Cost then|now|Seconds then|now|Ratio", rows())
 
 
-def commands(data: Path, commit: str = RELEASE, repeats: int = 3) -> None:
-    """Whole commands, as a user waits for them. Those of line 165 take the least of `repeats`."""
+def commands(data: Path, commit: str = RELEASE, repeats: int = 11) -> None:
+    """Whole commands, as a user waits for them. Line 165 is run in `repeats` pairs, and the pair of
+    median ratio is shown, since a machine's speed may drift from one pair to the next."""
     line = (LINE_165, "--rules", "porto-alegre")
     cases: dict[str, tuple[int, tuple[object, ...]]] = {
         "Line 165, first run, which compiles": (1, (*line, "--direct")),
@@ -61,7 +62,8 @@ def commands(data: Path, commit: str = RELEASE, repeats: int = 3) -> None:
                 [_command(tree, earlier.parent, arguments) for tree in (earlier, ROOT)]
                 for _ in range(turns)
             ]
-            then, now = (min(side, key=_seconds) for side in zip(*runs, strict=True))
+            runs.sort(key=lambda pair: _seconds(pair[0]) / _seconds(pair[1]))
+            then, now = runs[len(runs) // 2]
             figures = (figure for pair in zip(then, now, strict=True) for figure in pair)
             yield case, *figures, _seconds(then) / _seconds(now)
 

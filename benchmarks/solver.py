@@ -22,7 +22,7 @@ from benchmarks.tools import (
     show,
 )
 from connectors import read_timetable
-from crewsched import Result, load_rules, solve
+from crewsched import Result, Standing, load_rules, solve
 from crewsched.duties.hybrid import stages
 from crewsched.duties.tuning import WHOLE
 
@@ -92,6 +92,20 @@ def parts(data: Path) -> None:
     show("Left out|Duties|Bound|Lines at their bound|Optimal in cost too|Cost|Seconds", rows())
 
 
+def after_the_count(data: Path, every: int = 4) -> None:
+    """What the search spends and gains once the number of duties is proven, in Fortaleza."""
+    seconds, later_s, cost, saved = 0.0, 0.0, 0.0, 0.0
+    for day in line_days(data / "gtfs/fortaleza.zip")[::every]:
+        seen: list[Standing] = []
+        result = solve(day.timetable, watch=seen.append)
+        seconds, cost = seconds + result.solve_s, cost + result.kpis.cost
+        if counted := next((own for own in seen if own.duties == own.duties_lower_bound), None):
+            later_s += result.solve_s - counted.seconds
+            saved += counted.cost - result.kpis.cost
+    shares = 100 * later_s / seconds, 100 * saved / cost
+    show("Search (s)|After the count is proven (%)|Cost saved then (%)", [(seconds, *shares)])
+
+
 def city(data: Path) -> None:
     """All of Fortaleza through Prefect, on two workers and on one."""
     totals = "SELECT count(*), sum(trips), sum(unassigned), sum(duties), sum(duties_lower_bound)"
@@ -135,4 +149,4 @@ def _totals(results: list[Result]) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
-    run_cases(line165, networks, parts, city)
+    run_cases(line165, networks, parts, after_the_count, city)
