@@ -31,7 +31,7 @@ FILES_PER_INSERT = 500
 def check_warehouse(out: Path) -> None:
     """Refuse a warehouse that a later release wrote. One that is busy is checked when copied."""
     with suppress(duckdb.Error), duckdb.connect(out / FILE_NAME, True, SETTINGS) as database:
-        _check_format(database, out)
+        refuse_later_format(database, out)
 
 
 def publish(store: Store) -> list[str]:
@@ -92,14 +92,14 @@ def _can_extend(draft: Path, out: Path) -> bool:
     for attempt, spoilt in enumerate((log_of(draft), draft)):
         try:
             with _attached(draft) as database:
-                _check_format(database, out)
+                refuse_later_format(database, out)
             return attempt == 0
         except duckdb.Error:
             remove(spoilt)
     return False
 
 
-def _check_format(database: duckdb.DuckDBPyConnection, out: Path) -> None:
+def refuse_later_format(database: duckdb.DuckDBPyConnection, out: Path) -> None:
     with suppress(duckdb.CatalogException):
         for (version,) in database.sql(
             "SELECT DISTINCT format_version FROM stored.runs"

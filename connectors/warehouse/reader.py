@@ -11,7 +11,7 @@ import duckdb
 from connectors.store.folder import Store
 from connectors.store.tables import Record
 from connectors.warehouse.catalogue import is_up_to_date
-from connectors.warehouse.publish import FILE_NAME, check_warehouse, copy_up_to_date, publish
+from connectors.warehouse.publish import FILE_NAME, copy_up_to_date, publish, refuse_later_format
 from connectors.warehouse.swapping import SETTINGS
 from crewsched import InputError
 
@@ -44,11 +44,11 @@ def open_warehouse(out: Path) -> Iterator[Warehouse]:
         store.published_runs()
         with store.publishing():
             publish(store)
-    check_warehouse(out)
     with ExitStack() as stack:
         database = None
         with suppress(duckdb.Error):  # someone has it open for writing, which locks readers out
             database = stack.enter_context(_connect(path))
+            refuse_later_format(database, out)
         if not database or not is_up_to_date(database) or _lacks_runs(database, store):
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             database = stack.enter_context(_connect_to_copy(store, scratch / FILE_NAME))
