@@ -90,9 +90,7 @@ class Store:
 
     def save_run(self, number: int, run_id: str, tables: Mapping[str, Iterable[Record]]) -> None:
         files = {
-            f"{table}.parquet": to_parquet(
-                table, (record | {"run_id": run_id} for record in records)
-            )
+            f"{table}.parquet": to_parquet(table, records, run_id=run_id)
             for table, records in tables.items()
         }
         write_folder(self.out / "runs" / f"{number:06}", files)
