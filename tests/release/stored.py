@@ -1,7 +1,8 @@
 """A small output folder, as a user would have it. `python -m tests.release.stored ZIP` packs one.
 
 Run that at each release that writes a new format. The folder has two runs, a changed line, a split
-duty, blocks, rosters, an unassigned trip and an analyst's own table and view.
+duty, blocks from a depot, types of bus, rosters, late running, an unassigned trip and an analyst's
+own table and view.
 """
 
 import contextlib
@@ -22,7 +23,24 @@ RULES = """\
 extends = "clt"
 
 [travel]
-garage_minutes = { A = 10 }
+garage_minutes = { A = 10, B = 15, C = 5 }
+
+[recovery]
+minutes = 2
+
+[[depot]]
+name = "Garage"
+
+[[vehicle_type]]
+name = "battery"
+buses = 1
+range_km = 150
+recharge_minutes = 30
+cost_per_day = 1
+
+[[vehicle_type]]
+name = "diesel"
+cost_per_day = 2
 """
 CONFIG = """\
 source = "trips.csv"
@@ -30,6 +48,7 @@ rules = "rules.toml"
 travel_times = "travel.csv"
 blocks = "build"
 rosters = true
+delays = "10%"
 week = 2026-03-02
 direct = true
 """

@@ -5,6 +5,7 @@ At a release, that output is saved beside this file under the commit's name.
 
 import contextlib
 import dataclasses
+import importlib
 import inspect
 import io
 import re
@@ -20,13 +21,16 @@ import crewsched
 from flows.cli import main
 from flows.settings import Settings
 
-COMMANDS = ("run", "check", "report", "export", "sql", "serve", "rules")
+COMMANDS = (
+    *("run", "check", "report", "export", "sql", "serve", "rules"),
+    *("inspect", "compare", "explain"),
+)
 
 
 def surface():
-    from flows.pipeline import weekly
-
-    lines = [*_arguments("flows.pipeline.weekly", weekly.fn), *_commands(), *_views()]
+    lines = [*_commands(), *_views()]
+    for module in ("flows.pipeline", "crewsched.deployed"):
+        lines += _arguments(f"{module}.weekly", importlib.import_module(module).weekly.fn)
     for package in (crewsched, connectors):
         for name in package.__all__:
             lines += _members(f"{package.__name__}.{name}", getattr(package, name))
