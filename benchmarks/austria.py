@@ -21,9 +21,9 @@ from crewsched.checking.costs import duty_cost
 from crewsched.checking.judge import check_duty
 from crewsched.checking.layout import forms
 from crewsched.duties.warm_up import warm_up
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import make_blocks
-from crewsched.vehicles.workings import Workings
 
 RULES = load_rules(Path(__file__).with_name("austria.toml"))
 
@@ -50,15 +50,15 @@ def random_duties(data: Path, judge: Path, duties: int = 100_000) -> None:
     instances, legal, differ = _instances(data)[:20], 0, 0
     for known in instances:
         timetable = _timetable(data, known)
-        workings = Workings(timetable, RULES, make_blocks(timetable, RULES, "feed"))
+        vehicles = VehicleSchedule(timetable, RULES, make_blocks(timetable, RULES, "feed"))
         travel = {frozenset(way): seconds // MINUTE for way, seconds in timetable.travel_times}
         for _ in range(duties // len(instances)):
             trips = _random_duty(timetable, rng)
-            [duty] = forms("d", [trip.id for trip in trips], workings)
-            findings = list(check_duty(duty, workings))
-            cost, faults = theirs["judge"]([theirs["Leg"](*_leg(t)) for t in trips], travel)
+            [duty] = forms("d", [trip.id for trip in trips], vehicles)
+            findings = list(check_duty(duty, vehicles))
+            cost, faults = theirs["judge"]([theirs["Leg"](*_task(t)) for t in trips], travel)
             legal += not faults
-            is_dearer = abs(duty_cost(duty, workings) - cost) > 1e-6
+            is_dearer = abs(duty_cost(duty, vehicles) - cost) > 1e-6
             if bool(findings) != bool(faults) or (is_dearer and not faults):
                 differ += 1
                 print(known["instance"], duty.trip_ids, findings, faults, cost)
@@ -103,7 +103,7 @@ def _timetable(data: Path, known: dict[str, str]) -> Timetable:
         return read_timetable(f"{name}.csv", travel_times=f"{name}_travel.csv")
 
 
-def _leg(trip: Trip) -> tuple[Any, ...]:
+def _task(trip: Trip) -> tuple[Any, ...]:
     return trip.start_s // MINUTE, trip.end_s // MINUTE, *trip.slot[2:], trip.block_id
 
 

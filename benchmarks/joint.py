@@ -13,10 +13,10 @@ from benchmarks.large import Case, cairns_case, new_york_case
 from benchmarks.tools import LINE_165, run_cases, show
 from connectors import read_timetable
 from crewsched import RunningTimes, load_rules, simulate, solve
-from crewsched.duties.joint.warm_up import warm_up_joint
+from crewsched.joint.warm_up import warm_up_joint
+from crewsched.network.travel_times import TravelTimes
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockMode, given_blocks
-from crewsched.vehicles.roads import Roads
 
 FIGURES = "Unassigned|Duties|Bound|Buses|Bound|Cost|Bound|Seconds"
 RECOVERIES = ((0, 0.0), (2, 0.0), (5, 0.0), (2, 0.1), (5, 0.1))
@@ -41,9 +41,14 @@ def new_york(data: Path, depots: tuple[str, ...] = ("OF", "CA")) -> None:
 
     def rows() -> Iterator[tuple[object, ...]]:
         for case in (new_york_case(data, depot) for depot in depots):
-            roads, blocks = Roads(case.timetable, case.rules), given_blocks(case.timetable)[0]
+            travel_times, blocks = (
+                TravelTimes(case.timetable, case.rules),
+                given_blocks(case.timetable)[0],
+            )
             layovers_s = [
-                after.start_s - before.end_s - roads.link(before, after, None).driving_s
+                after.start_s
+                - before.end_s
+                - travel_times.connection(before, after, None).driving_s
                 for trips in blocks.values()
                 for before, after in pairwise(trips)
             ]

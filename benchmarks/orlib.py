@@ -13,13 +13,13 @@ import numpy as np
 
 from benchmarks.tools import show
 from crewsched.compiled.records import from_columns, to_records
-from crewsched.duties.deadline import Deadline
+from crewsched.deadline import Deadline
 from crewsched.duties.hybrid.stages import begin, improve
 from crewsched.duties.hybrid.state import Search
+from crewsched.duties.parameters import Attributes, RuleParameters
 from crewsched.duties.problem import NEVER, Problem, QuotaRow, loosest
 from crewsched.duties.rules import preferences, spread
-from crewsched.duties.rules.shared import Task, Way
-from crewsched.duties.terms import Marks, Terms
+from crewsched.duties.rules.shared import CrewConnection, TaskRow
 from crewsched.duties.warm_up import warm_up
 
 
@@ -28,24 +28,36 @@ def read_problem(path: Path, most_duties: int) -> tuple[Problem, list[int]]:
     size, limit, *numbers = map(int, path.read_text().split())
     start, end = np.array(numbers[: 2 * size]).reshape(-1, 2).T
     tails, heads, costs = np.array(numbers[2 * size :], np.int64).reshape(-1, 3).T
-    ways = from_columns(Way, (size, size), time=NEVER)
-    ways["time"][tails - 1, heads - 1], ways["length"][tails - 1, heads - 1] = 0, costs
+    connections = from_columns(CrewConnection, (size, size), time=NEVER)
+    connections["time"][tails - 1, heads - 1], connections["length"][tails - 1, heads - 1] = (
+        0,
+        costs,
+    )
     order = np.lexsort((end, start))
     start, end = start[order], end[order]
-    terms = [Terms(spread=spread.Limits(limit), preferences=preferences.Limits(per_length=1.0))]
-    signing = from_columns(spread.Marks, size, sign_on=start)
+    parameters = [
+        RuleParameters(spread=spread.Limits(limit), preferences=preferences.Limits(per_length=1.0))
+    ]
+    signing = from_columns(spread.Attributes, size, sign_on=start)
     problem = Problem(
         tasks=from_columns(
-            Task, size, start=start, end=end, entry=order, exit=order, driving=end - start, legs=1
+            TaskRow,
+            size,
+            start=start,
+            end=end,
+            entry=order,
+            exit=order,
+            driving=end - start,
+            weight=1,
         ),
-        ways=ways,
-        terms=to_records(Terms, terms),
-        marks=from_columns(Marks, (1, size), spread=signing),
-        envelope=loosest(terms)._replace(usual_cost=float(costs.max())),
+        connections=connections,
+        parameters=to_records(RuleParameters, parameters),
+        attributes=from_columns(Attributes, (1, size), spread=signing),
+        resource_bounds=loosest(parameters)._replace(usual_cost=float(costs.max())),
         quotas=to_records(QuotaRow, []),
         most_duties=most_duties,
         duties_first=False,
-        grain=1.0,
+        granularity=1.0,
     )
     return problem, (order + 1).tolist()
 

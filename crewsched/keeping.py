@@ -10,10 +10,10 @@ from crewsched.errors import InputError
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.travel_times import TravelTimes
+from crewsched.network.vehicle_schedule import Part
 from crewsched.rules import Rules
 from crewsched.vehicles.blocks import BlockMode, make_blocks
-from crewsched.vehicles.roads import Roads
-from crewsched.vehicles.workings import Part
 
 Kept = Mapping[str, Sequence[str | Part]]
 """The work of each duty, by its id: trip ids, or parts of trips as `lay_out_all` takes them."""
@@ -67,12 +67,15 @@ def _with_ties(timetable: Timetable, rules: Rules, tied: dict[str, str]) -> Time
     """Only those that a bus can make, since ties are taken at their word."""
     if not tied:
         return timetable
-    roads, trips = Roads(timetable, rules), []
+    travel_times, trips = TravelTimes(timetable, rules), []
     for trip in timetable.trips:
         if trip.id in tied and not trip.followed_by:
             after = timetable.trip(tied[trip.id])
-            way_s = roads.deadhead_s(trip.destination, after.origin, trip.end_s)
-            if way_s is not None and trip.end_s + way_s + roads.layover_s(trip) <= after.start_s:
+            way_s = travel_times.deadhead_s(trip.destination, after.origin, trip.end_s)
+            if (
+                way_s is not None
+                and trip.end_s + way_s + travel_times.layover_s(trip) <= after.start_s
+            ):
                 trip = replace(trip, followed_by=(after.id,))
         trips.append(trip)
     return timetable.with_trips(trips)

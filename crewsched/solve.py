@@ -49,8 +49,8 @@ def solve(
     if not 0 < effort < math.inf:
         raise InputError(f"effort is {effort}, but it should be above 0.")
     # Imported here so that reading, checking and reporting never wait for numba to load.
-    from crewsched.duties.run import run
-    from crewsched.duties.searching import Request
+    from crewsched.duties.search import Request
+    from crewsched.run import run
 
     rules = rules or Rules()
     refuse_unplannable(rules, blocks, solver)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from connectors.outputs.comparison.sides import Plan
 from crewsched import InputError, Result, Rules
 from crewsched.compiled.threads import usable_cores
-from crewsched.duties.run import recut
 from crewsched.duties.warm_up import warm_up
 from crewsched.rules.easing import easings_of
+from crewsched.run import recut
 
 FIGURES = ("unassigned", "duties", "paid_hours", "wage_cost")
 

@@ -14,12 +14,12 @@ from crewsched.checking.costs import duty_cost
 from crewsched.checking.judge import check_duty
 from crewsched.checking.layout import forms
 from crewsched.checking.rules.travel import gap_between
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.text import MINUTE
-from crewsched.vehicles.workings import Leg, Workings
 
 
 class Column(NamedTuple):
-    legs: tuple[Leg, ...]
+    tasks: tuple[Task, ...]
     duty: Duty
     cost: float
 
@@ -35,11 +35,11 @@ class Case:
 
     def __init__(self, timetable: Timetable, rules: Rules, blocks: tuple[Block, ...] = ()) -> None:
         self.timetable, self.rules, self.blocks = timetable, rules, blocks
-        self.workings = Workings(timetable, rules, blocks)
+        self.vehicles = VehicleSchedule(timetable, rules, blocks)
 
-    def chains(self) -> Iterator[tuple[Leg, ...]]:
+    def chains(self) -> Iterator[tuple[Task, ...]]:
         """Every list of legs that a crew could reach in turn within the longest spread."""
-        trips = self.workings.legs
+        trips = self.vehicles.tasks
         longest_s = MINUTE * max(
             own.split.max_spread_minutes or own.duty.max_spread_minutes
             for own in self.rules.by_type().values()
@@ -49,12 +49,12 @@ class Case:
                 other
                 for other in trips
                 if one.end_s <= other.start_s <= one.start_s + longest_s
-                and (gap := gap_between(one, other, self.workings)).has_way
+                and (gap := gap_between(one, other, self.vehicles)).has_way
                 and gap.free_s >= 0
             ]
             for one in trips
         }
-        unfinished: list[tuple[Leg, ...]] = [(trip,) for trip in trips]
+        unfinished: list[tuple[Task, ...]] = [(trip,) for trip in trips]
         while unfinished:
             yield (chain := unfinished.pop())
             in_reach = (
@@ -62,15 +62,15 @@ class Case:
             )
             unfinished += ((*chain, trip) for trip in in_reach)
 
-    def forms(self, chain: tuple[Leg, ...]) -> list[Duty]:
+    def forms(self, chain: tuple[Task, ...]) -> list[Duty]:
         """As each type of duty."""
-        return forms("d", [leg[:3] for leg in chain], self.workings)
+        return forms("d", [task[:3] for task in chain], self.vehicles)
 
     def cost(self, duty: Duty) -> float:
-        return duty_cost(duty, self.workings)
+        return duty_cost(duty, self.vehicles)
 
     def breaches(self, duty: Duty) -> set[str]:
-        return {own.rule for own in check_duty(duty, self.workings)}
+        return {own.rule for own in check_duty(duty, self.vehicles)}
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -104,11 +104,11 @@ class _Model:
         highs.setOptionValue("mip_abs_gap", 1e-9)
         nothing = highs.addVariable(0, 0)  # so that no sum is empty
         used = [(column, highs.addBinary()) for column in case.columns]
-        left = {leg[:2]: highs.addBinary() for leg in case.workings.legs}
-        holders = {leg: [own] for leg, own in left.items()}
+        left = {task[:2]: highs.addBinary() for task in case.vehicles.tasks}
+        holders = {task: [own] for task, own in left.items()}
         for column, use in used:
-            for leg in column.legs:
-                holders[leg[:2]].append(use)
+            for task in column.tasks:
+                holders[task[:2]].append(use)
         for own in holders.values():
             highs.addConstr(highs.qsum(own) == 1)
         self.cost_unit = min((own.cost for own in case.columns if own.cost), default=100) / 100

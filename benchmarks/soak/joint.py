@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from benchmarks.soak.exact import Case, Optimum
 from crewsched import Block, Rules, Timetable, Trip
+from crewsched.network.fleets import Fleet, fleets_of
+from crewsched.network.travel_times import TravelTimes
 from crewsched.vehicles.buses import share_out
-from crewsched.vehicles.fleets import Fleet, fleets_of
-from crewsched.vehicles.roads import Roads
 
 
 class JointOptimum(NamedTuple):
@@ -22,7 +22,7 @@ class JointOptimum(NamedTuple):
 
 def blockings(timetable: Timetable, rules: Rules) -> Iterator[tuple[Block, ...]]:
     """Each that gives every trip a bus. One that goes home in between starts another block."""
-    fleets = list(fleets_of(Roads(timetable, rules)).values())
+    fleets = list(fleets_of(TravelTimes(timetable, rules)).values())
     for chains in _partitions(list(timetable.trips)):
         for chosen in product(*([f for f in fleets if _can_run(f, own)] for own in chains)):
             yield tuple(
@@ -34,7 +34,7 @@ def blockings(timetable: Timetable, rules: Rules) -> Iterator[tuple[Block, ...]]
 def every_optimum(timetable: Timetable, rules: Rules) -> Iterator[JointOptimum]:
     for blocks in blockings(timetable, rules):
         case = Case(timetable, rules, blocks)
-        days = share_out(blocks, case.workings)
+        days = share_out(blocks, case.vehicles)
         if all(len(own) <= fleet.size for fleet, own in days.items()) and (best := case.optimum()):
             yield JointOptimum(sum(map(len, days.values())), best)
 
@@ -52,11 +52,13 @@ def _partitions(trips: list[Trip]) -> Iterator[list[list[Trip]]]:
 
 
 def _can_run(fleet: Fleet, trips: list[Trip]) -> bool:
-    roads, yard = fleet.roads, fleet.yard
+    travel_times, depot = fleet.travel_times, fleet.depot
     for before, after in pairwise(trips):
-        way_s = roads.deadhead_s(before.destination, after.origin, before.end_s)
-        if way_s is None or before.end_s + way_s + roads.layover_s(before) > after.start_s:
+        way_s = travel_times.deadhead_s(before.destination, after.origin, before.end_s)
+        if way_s is None or before.end_s + way_s + travel_times.layover_s(before) > after.start_s:
             return False
-        if roads.link(before, after, yard).by_depot:
+        if travel_times.connection(before, after, depot).by_depot:
             return False
-    return fleet.can_run(trips) and (not yard or roads.pulls_s(yard, trips[0], trips[-1]) < 10**9)
+    return fleet.can_run(trips) and (
+        not depot or travel_times.pulls_s(depot, trips[0], trips[-1]) < 10**9
+    )

@@ -43,7 +43,7 @@ def draw_case(seed: int, sizes: range, most_chains: int) -> tuple[Case, BlockMod
         while len(timetable.trips) in sizes:
             try:
                 case = Case(timetable, rules, make_blocks(timetable, rules, mode))
-                if mode != "free" and len(case.workings.block_of) < len(timetable.trips):
+                if mode != "free" and len(case.vehicles.block_of) < len(timetable.trips):
                     break  # what is left for want of a bus has tests of its own
                 if not any(islice(case.chains(), most_chains, None)):
                     return case, mode
@@ -57,13 +57,13 @@ def _workable_rules(rng: Random, timetable: Timetable) -> Rules:
     """Rules under which some duties of several trips stay legal, so that there is a choice."""
     roomy = Rules().changed({"duty": {"max_spread_minutes": 600}})
     chains = islice(Case(timetable, roomy).chains(), 20_000)
-    listed = [[leg.id for leg in own] for own in chains if 1 < len(own) < 6]
+    listed = [[task.id for task in own] for own in chains if 1 < len(own) < 6]
     samples = rng.sample(listed, min(8, len(listed)))
 
     def is_workable(rules: Rules) -> bool:
         try:
             case = Case(timetable, rules)
-            chains = (tuple(case.workings.legs_in(own)) for own in samples)
+            chains = (tuple(case.vehicles.tasks_in(own)) for own in samples)
             legal = (own for own in chains if not all(map(case.breaches, case.forms(own))))
             return not samples or any(islice(legal, len(samples) // 4, None))
         except InputError:
@@ -116,7 +116,7 @@ def false_claims(result: Result | str, case: Case, best: Optimum | None) -> Iter
         yield f"{kpis} is called optimal, but the optimum is {best}."
     if result.stop_reason == "fewest_duties" and (left, kpis.duties) != best[:2]:
         yield f"{kpis} is said to have the fewest duties, but the optimum is {best}."
-    possible = {leg[:2] for column in case.columns for leg in column.legs}
+    possible = {task[:2] for column in case.columns for task in column.tasks}
     for own in result.schedule.unassigned:
         start_s = own.part[0] if own.part else case.timetable.trip(own.trip_id).start_s
         if (own.trip_id, start_s) in possible and any(words in own.reason for words in IMPOSSIBLE):

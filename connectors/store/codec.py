@@ -27,10 +27,10 @@ from crewsched import (
 )
 from crewsched.checking.rules.pay import overtime_s, paid_s, wage
 from crewsched.model.schedule import EMPTY_RUNNING
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.blocks import BlockMode
 from crewsched.vehicles.buses import Bus, buses_of, share_out
-from crewsched.vehicles.workings import Workings
 
 _PLACE_PARTS = ("name", "latitude", "longitude", "station")
 _PLACE_FIELDS = attrgetter("id", *_PLACE_PARTS)
@@ -115,19 +115,19 @@ def encode_result(
 ) -> dict[str, bytes]:
     """One Parquet file for each of a schedule's tables."""
     schedule, by_type = result.schedule, rules.by_type()
-    workings = Workings(timetable, rules, schedule.blocks)
-    buses = buses_of(schedule.duties, workings)
+    vehicles = VehicleSchedule(timetable, rules, schedule.blocks)
+    buses = buses_of(schedule.duties, vehicles)
     tables: dict[str, Iterable[Record]] = {
         "figures": (row | {"blocks": blocks} for row in _figures(result, rules)),
-        "duties": (_duty(duty, by_type[duty.duty_type], workings) for duty in schedule.duties),
-        "events": _events(result, _on_buses(buses, workings)),
-        "blocks": _blocks(buses, workings),
+        "duties": (_duty(duty, by_type[duty.duty_type], vehicles) for duty in schedule.duties),
+        "events": _events(result, _on_buses(buses, vehicles)),
+        "blocks": _blocks(buses, vehicles),
         "unassigned": (
             asdict(own) | dict(zip(("start_s", "end_s"), own.part or (None, None), strict=True))
             for own in schedule.unassigned
         ),
-        "places": place_records(workings),
-        "ways": way_records(schedule, workings),
+        "places": place_records(vehicles),
+        "ways": way_records(schedule, vehicles),
         "progress": _progress(result),
     }
     return {name: to_parquet(name, own, schedule_id=schedule_id) for name, own in tables.items()}
@@ -184,8 +184,8 @@ def _figures(result: Result, rules: Rules) -> Iterator[Record]:
         )
 
 
-def _duty(duty: Duty, rules: Rules, workings: Workings) -> Record:
-    yard = workings.legs_of(duty.trip_ids[0])[0].yard
+def _duty(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> Record:
+    depot = vehicles.tasks_of(duty.trip_ids[0])[0].depot
     slots = [(e.start_s, e.end_s, e.origin, e.destination) for e in duty.events if e.kind == "trip"]
     return {
         "duty_id": duty.id,
@@ -193,7 +193,7 @@ def _duty(duty: Duty, rules: Rules, workings: Workings) -> Record:
         "end_s": duty.end_s,
         "trips": len(slots),
         "split": duty.split,
-        "depot": yard.depot.name if yard else None,
+        "depot": depot.name if depot else None,
         "duty_type": duty.duty_type,
         "travel_minutes": duty.seconds_in("travel") / MINUTE,
         "driving_minutes": duty.seconds_in("trip") / MINUTE,
@@ -206,22 +206,22 @@ def _duty(duty: Duty, rules: Rules, workings: Workings) -> Record:
     }
 
 
-def _blocks(buses: list[Bus], workings: Workings) -> Iterator[Record]:
-    shared = share_out([bus.block for bus in buses], workings).values()
+def _blocks(buses: list[Bus], vehicles: VehicleSchedule) -> Iterator[Record]:
+    shared = share_out([bus.block for bus in buses], vehicles).values()
     bus_of = {block.id: day[0].id for days in shared for day in days for block in day}
     for block, _ in buses:
         own = {"block_id": block.id, "bus_id": bus_of[block.id]} | asdict(block)
         yield from (own | {"seq": seq, "trip_id": t} for seq, t in enumerate(block.trip_ids, 1))
 
 
-def _on_buses(buses: list[Bus], workings: Workings) -> dict[tuple[str, int], Record]:
+def _on_buses(buses: list[Bus], vehicles: VehicleSchedule) -> dict[tuple[str, int], Record]:
     """By duty and event: its bus, and the crews that hand that over other than at a depot."""
     found: dict[tuple[str, int], Record] = {}
     for block, moves in buses:
         found |= {move[:2]: _NO_BUS | {"block_id": block.id} for move in moves}
         for before, after in pairwise(moves):
-            at_depot = workings.roads.is_depot(after.event.origin)
-            is_relief = workings.blocks or before.event.trip_id == after.event.trip_id is not None
+            at_depot = vehicles.travel_times.is_depot(after.event.origin)
+            is_relief = vehicles.blocks or before.event.trip_id == after.event.trip_id is not None
             if before.duty_id != after.duty_id and is_relief and not at_depot:
                 found[before[:2]]["relieved_by"] = after.duty_id
                 found[after[:2]]["relieves"] = before.duty_id

@@ -7,8 +7,8 @@ from crewsched.checking.judge import check_duty, judge_schedule
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
-from crewsched.vehicles.workings import Workings
 
 
 def check(schedule: Schedule, timetable: Timetable, rules: Rules) -> list[Breach]:
@@ -19,12 +19,12 @@ def check(schedule: Schedule, timetable: Timetable, rules: Rules) -> list[Breach
     breaches = list(integrity.coverage(schedule, timetable))
     if schedule.blocks and (of_blocks := list(integrity.sound_blocks(schedule, timetable, rules))):
         return breaches + of_blocks  # nothing can be said of duties cut from unsound blocks
-    workings = Workings(timetable, rules, schedule.blocks)
-    duties, before = with_types(schedule.duties, workings), len(breaches)
+    vehicles = VehicleSchedule(timetable, rules, schedule.blocks)
+    duties, before = with_types(schedule.duties, vehicles), len(breaches)
     for duty in duties:
-        findings = check_duty(duty, workings)
+        findings = check_duty(duty, vehicles)
         breaches += (Breach(f.rule, f.size, f.message, duty.id, f.trip_id) for f in findings)
     if len(breaches) == before:  # a duty that cannot be driven would only be reported twice
-        breaches += follow_buses(duties, workings)
+        breaches += follow_buses(duties, vehicles)
     breaches += (Breach(f.rule, f.size, f.message) for f in judge_schedule(duties, rules))
     return breaches

@@ -6,29 +6,29 @@ from dataclasses import replace
 from crewsched.checking.costs import duty_cost
 from crewsched.checking.judge import check_duty, judge_schedule
 from crewsched.checking.rules import duty_types, splits
-from crewsched.model.assignment import Option, best_assignment
+from crewsched.linear.assignment import Option, best_assignment
 from crewsched.model.schedule import Duty
-from crewsched.vehicles.workings import Workings
+from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
-def with_types(duties: Sequence[Duty], workings: Workings) -> Sequence[Duty]:
+def with_types(duties: Sequence[Duty], vehicles: VehicleSchedule) -> Sequence[Duty]:
     """The same duties, each with a type if the rules have any."""
-    rules = workings.rules
+    rules = vehicles.rules
     if not rules.duty_type or all(duty.duty_type for duty in duties):
         return duties
     forms = [
         [duty] if duty.duty_type else [replace(duty, duty_type=name) for name in rules.by_type()]
         for duty in duties
     ]
-    return choose_types(forms, workings)
+    return choose_types(forms, vehicles)
 
 
-def choose_types(forms: Sequence[Sequence[Duty]], workings: Workings) -> list[Duty]:
+def choose_types(forms: Sequence[Sequence[Duty]], vehicles: VehicleSchedule) -> list[Duty]:
     """One form of each duty, of those with the fewest breaches: the nearest to the quotas that they
     can be together, and then the cheapest."""
     if all(len(own) == 1 for own in forms):
         return [own[0] for own in forms]
-    rules, rated = workings.rules, [fittest(own, workings) for own in forms]
+    rules, rated = vehicles.rules, [fittest(own, vehicles) for own in forms]
     cheapest = [min(own, key=lambda pair: pair[0])[1] for own in rated]
     if not any(judge_schedule(cheapest, rules)):
         return cheapest
@@ -47,9 +47,9 @@ def choose_types(forms: Sequence[Sequence[Duty]], workings: Workings) -> list[Du
     return [own[at][1] for own, at in zip(rated, best_assignment(options, limits), strict=True)]
 
 
-def fittest(forms: Sequence[Duty], workings: Workings) -> list[tuple[float, Duty]]:
+def fittest(forms: Sequence[Duty], vehicles: VehicleSchedule) -> list[tuple[float, Duty]]:
     """The forms of a duty that have the fewest breaches, with their costs."""
     if len(forms) > 1:
-        breaches = [len(list(check_duty(duty, workings))) for duty in forms]
+        breaches = [len(list(check_duty(duty, vehicles))) for duty in forms]
         forms = [duty for duty, n in zip(forms, breaches, strict=True) if n == min(breaches)]
-    return [(duty_cost(duty, workings), duty) for duty in forms]
+    return [(duty_cost(duty, vehicles), duty) for duty in forms]

@@ -3,10 +3,10 @@
 from crewsched.checking.judge import rules_of
 from crewsched.checking.rules import pay, preferences, slack
 from crewsched.model.schedule import Duty
-from crewsched.vehicles.workings import Workings
+from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
-def duty_cost(duty: Duty, workings: Workings) -> float:
-    rules, own = workings.rules, rules_of(duty, workings.rules)
+def duty_cost(duty: Duty, vehicles: VehicleSchedule) -> float:
+    rules, own = vehicles.rules, rules_of(duty, vehicles.rules)
     main = pay.wage(duty, own) if rules.objective == "pay" else slack.cost(duty, rules, own)
-    return main + preferences.cost(duty, own, workings)
+    return main + preferences.cost(duty, own, vehicles)

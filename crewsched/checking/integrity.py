@@ -8,9 +8,9 @@ from crewsched.checking.finding import Finding, Findings
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Duty, Schedule
 from crewsched.model.timetable import Timetable, Trip
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule, joined
 from crewsched.rules import Rules
 from crewsched.text import MINUTE, clock
-from crewsched.vehicles.workings import Leg, Workings, joined
 
 
 def coverage(schedule: Schedule, timetable: Timetable) -> Iterator[Breach]:
@@ -79,23 +79,23 @@ def sound_blocks(schedule: Schedule, timetable: Timetable, rules: Rules) -> Iter
                 )
 
 
-def legs_of(duty: Duty, workings: Workings) -> tuple[list[Leg], list[Finding]]:
+def tasks_of(duty: Duty, vehicles: VehicleSchedule) -> tuple[list[Task], list[Finding]]:
     """What each of its trip events stands for, and why some stand for nothing."""
     trips = [event for event in duty.events if event.kind == "trip" or event.trip_id is not None]
-    legs, findings = [], [Finding("empty_duty", 1, "The duty has no trip.")] * (not trips)
+    tasks, findings = [], [Finding("empty_duty", 1, "The duty has no trip.")] * (not trips)
     for event in trips:
         trip_id = event.trip_id or ""
         try:
-            own = joined(workings.legs_in([(trip_id, event.start_s, event.end_s)]))
+            own = joined(vehicles.tasks_in([(trip_id, event.start_s, event.end_s)]))
         except KeyError:
             message = f"Trip {event.trip_id} is not in the timetable."
             findings.append(Finding("trip_unknown", 1, message, event.trip_id))
             continue
-        legs += own
-        if [leg.event for leg in own] != [event]:
+        tasks += own
+        if [task.event for task in own] != [event]:
             message = f"Trip {trip_id} is not as timetabled, or is cut at no relief point."
             findings.append(Finding("trip_changed", 1, message, trip_id))
-    return legs, findings
+    return tasks, findings
 
 
 def events_meet(duty: Duty) -> Findings:

@@ -34,8 +34,8 @@ from crewsched.checking.rules import (
     waits,
 )
 from crewsched.model.schedule import Duty
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.rules import Rules
-from crewsched.vehicles.workings import Leg, Workings
 
 FAMILIES = (
     travel,
@@ -53,31 +53,31 @@ FAMILIES = (
 )
 
 
-def outline_of(legs: Sequence[Leg], workings: Workings, rules: Rules) -> Outline:
+def outline_of(tasks: Sequence[Task], vehicles: VehicleSchedule, rules: Rules) -> Outline:
     """The duty that works these legs in this order, and signs on and off as the rules ask."""
-    gaps = [travel.gap_between(*pair, workings) for pair in pairwise(legs)]
+    gaps = [travel.gap_between(*pair, vehicles) for pair in pairwise(tasks)]
     for mark in _offered("mark"):
-        gaps = [mark(gap, workings, rules) for gap in gaps]
-    first, last = legs[0], max(legs, key=lambda leg: leg.end_s)
-    opening, closing = depots.ends(first, last, workings, rules)
+        gaps = [mark(gap, vehicles, rules) for gap in gaps]
+    first, last = tasks[0], max(tasks, key=lambda task: task.end_s)
+    opening, closing = depots.ends(first, last, vehicles, rules)
     start_s = opening.moves[0].start_s if opening.moves else first.start_s
     end_s = closing.moves[-1].end_s if closing.moves else last.end_s
-    start_s -= spread.sign_on_s(opening.place, workings, rules)
-    end_s += spread.sign_off_s(closing.place, workings, rules)
-    return Outline(list(legs), gaps, start_s, end_s, opening, closing, workings, rules)
+    start_s -= spread.sign_on_s(opening.place, vehicles, rules)
+    end_s += spread.sign_off_s(closing.place, vehicles, rules)
+    return Outline(list(tasks), gaps, start_s, end_s, opening, closing, vehicles, rules)
 
 
-def check_duty(duty: Duty, workings: Workings) -> Findings:
+def check_duty(duty: Duty, vehicles: VehicleSchedule) -> Findings:
     """What is wrong with a duty, as the type that it names."""
-    legs, unreadable = integrity.legs_of(duty, workings)
+    tasks, unreadable = integrity.tasks_of(duty, vehicles)
     if unreadable:
         yield from unreadable
         return
-    rules = workings.rules
+    rules = vehicles.rules
     if rules.duty_type and duty.duty_type not in rules.by_type():
         yield Finding("type_unknown", 1, f"The rules have no duty type {duty.duty_type!r}.")
         return
-    outline = outline_of(legs, workings, rules_of(duty, rules))
+    outline = outline_of(tasks, vehicles, rules_of(duty, rules))
     if outline.can_be_driven:
         yield from integrity.events_meet(duty)
     yield from _judge_duty(duty, replace(outline, start_s=duty.start_s, end_s=duty.end_s))

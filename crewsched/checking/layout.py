@@ -12,9 +12,9 @@ from crewsched.checking.judge import judge_pauses, outline_of, placed_breaks
 from crewsched.checking.outline import Gap, Outline, Pause
 from crewsched.model.schedule import Block, Duty, Event, EventKind, Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.vehicle_schedule import Part, Task, VehicleSchedule, joined
 from crewsched.rules import Rules
 from crewsched.text import MINUTE
-from crewsched.vehicles.workings import Leg, Part, Workings, joined
 
 
 def lay_out(
@@ -26,8 +26,8 @@ def lay_out(
 ) -> Duty:
     """The duty that works these trips, legal if any arrangement of them is. Where a trip has one
     `next_in_block`, its crew drives the bus on to that trip's origin."""
-    workings = Workings(timetable, rules, _blocks(next_in_block or {}))
-    return min(fittest(forms(duty_id, trip_ids, workings), workings), key=lambda own: own[0])[1]
+    vehicles = VehicleSchedule(timetable, rules, _blocks(next_in_block or {}))
+    return min(fittest(forms(duty_id, trip_ids, vehicles), vehicles), key=lambda own: own[0])[1]
 
 
 def lay_out_all(
@@ -38,25 +38,27 @@ def lay_out_all(
 ) -> Schedule:
     """A schedule from the work of each duty, by its id: trip ids, or `(trip_id, start_s, end_s)`
     for a part between relief points. Types of duty are chosen together."""
-    workings = Workings(timetable, rules, tuple(blocks))
-    options = [forms(*duty, workings) for duty in work.items()]
-    return Schedule(tuple(choose_types(options, workings)), (), workings.blocks)
+    vehicles = VehicleSchedule(timetable, rules, tuple(blocks))
+    options = [forms(*duty, vehicles) for duty in work.items()]
+    return Schedule(tuple(choose_types(options, vehicles)), (), vehicles.blocks)
 
 
-def forms(duty_id: str, work: Iterable[str | Part], workings: Workings) -> list[Duty]:
+def forms(duty_id: str, work: Iterable[str | Part], vehicles: VehicleSchedule) -> list[Duty]:
     """The duty as each type in turn."""
-    legs = workings.legs_in(work)
-    return [spell_out(duty_id, name, legs, workings) for name in workings.rules.by_type()]
+    tasks = vehicles.tasks_in(work)
+    return [lay_out_tasks(duty_id, name, tasks, vehicles) for name in vehicles.rules.by_type()]
 
 
-def spell_out(duty_id: str, duty_type: str | None, legs: Iterable[Leg], workings: Workings) -> Duty:
-    outline = outline_of(joined(legs), workings, workings.rules.by_type()[duty_type])
+def lay_out_tasks(
+    duty_id: str, duty_type: str | None, tasks: Iterable[Task], vehicles: VehicleSchedule
+) -> Duty:
+    outline = outline_of(joined(tasks), vehicles, vehicles.rules.by_type()[duty_type])
     opening, closing = outline.opening, outline.closing
     work = [*opening.moves, outline.trips[0].event]
     for gap, breaks in zip(outline.gaps, _breaks(outline), strict=True):
         work += (*gap.leaving, *_fill(gap, breaks), *gap.arriving, gap.after.event)
     work += closing.moves
-    done_s = closing.moves[-1].end_s if closing.moves else max(leg.end_s for leg in outline.trips)
+    done_s = closing.moves[-1].end_s if closing.moves else max(task.end_s for task in outline.trips)
     sign_on = Event("sign_on", outline.start_s, work[0].start_s, opening.place, opening.place)
     sign_off = Event("sign_off", done_s, outline.end_s, closing.place, closing.place)
     return Duty(duty_id, (sign_on, *work, sign_off), bool(outline.splits), duty_type)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from crewsched.model.schedule import Event
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.rules import Rules
-from crewsched.vehicles.workings import Leg, Workings
 
 
 class Pause(NamedTuple):
@@ -28,8 +28,8 @@ class Placed(NamedTuple):
 class Gap(NamedTuple):
     """The time between two trips."""
 
-    before: Leg
-    after: Leg
+    before: Task
+    after: Task
     leaving: tuple[Event, ...]
     """What it drives or travels before it is free."""
     arriving: tuple[Event, ...]
@@ -73,14 +73,14 @@ class End(NamedTuple):
 
 @dataclass(frozen=True)
 class Outline:
-    trips: list[Leg]
+    trips: list[Task]
     """As much of each as the crew drives at a stretch."""
     gaps: list[Gap]
     start_s: int
     end_s: int
     opening: End
     closing: End
-    workings: Workings
+    vehicles: VehicleSchedule
     rules: Rules
     """Those of its type."""
 

@@ -5,19 +5,21 @@ from crewsched.checking.judge import check_duty, judge_schedule
 from crewsched.checking.layout import forms
 from crewsched.model.schedule import Event, Schedule
 from crewsched.model.timetable import Call
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import clock, minutes
-from crewsched.vehicles.workings import Leg, Workings
 
 MOST_STOPS_NAMED = 3
 
 
-def why_unassigned(leg: Leg, schedule: Schedule, workings: Workings, *, impossible: bool) -> str:
+def why_unassigned(
+    task: Task, schedule: Schedule, vehicles: VehicleSchedule, *, impossible: bool
+) -> str:
     """`impossible` says that the search has proven that no legal duty can hold the leg."""
-    rules, work = workings.rules, [(leg.id, leg.start_s, leg.end_s)]
-    alone = min(fittest(forms("alone", work, workings), workings), key=lambda own: own[0])[1]
-    findings = [own for own in check_duty(alone, workings) if own.mend]
-    if findings and (unknown := _guessed_deadhead(leg, workings)):
+    rules, work = vehicles.rules, [(task.id, task.start_s, task.end_s)]
+    alone = min(fittest(forms("alone", work, vehicles), vehicles), key=lambda own: own[0])[1]
+    findings = [own for own in check_duty(alone, vehicles) if own.mend]
+    if findings and (unknown := _guessed_deadhead(task, vehicles)):
         return (
             f"No travel time is known from {unknown.origin} to {unknown.destination}, so its crew "
             f"would drive for all {minutes(unknown.duration_s)} until the bus's next trip. Give "
@@ -26,7 +28,7 @@ def why_unassigned(leg: Leg, schedule: Schedule, workings: Workings, *, impossib
     if too_much := next((own for own in findings if not own.need), None):
         return (
             f"Too long for {'any duty, even alone' if impossible else 'a duty of its own'}. "
-            f"{too_much.message} {_sentence(too_much.mend)}, or {_relieve(leg, workings)}."
+            f"{too_much.message} {_sentence(too_much.mend)}, or {_relieve(task, vehicles)}."
         )
     if not impossible and (cap := next(judge_schedule([*schedule.duties, alone], rules), None)):
         return f"One more duty would break a cap. {cap.message} {_sentence(cap.mend)}."
@@ -39,7 +41,7 @@ def why_unassigned(leg: Leg, schedule: Schedule, workings: Workings, *, impossib
         ways = (
             "give travel times between terminals" if rules.travel.deadheads else "allow deadheads"
         )
-        cut = f" Or {_relieve(leg, workings)}." * bool(_stops_passed(leg, workings))
+        cut = f" Or {_relieve(task, vehicles)}." * bool(_stops_passed(task, vehicles))
         return (
             f"Its duty needs other trips {findings[0].need}, and {lack}. Pool it with other lines, "
             f"{ways}, or {findings[0].mend}.{cut}"
@@ -62,27 +64,32 @@ def why_no_schedule(rules: Rules, *, proven: bool) -> str:
     )
 
 
-def _guessed_deadhead(leg: Leg, workings: Workings) -> Event | None:
-    for move in leg.after:
-        if workings.roads.way_s(move.origin, move.destination, "bus", move.start_s) is None:
+def _guessed_deadhead(task: Task, vehicles: VehicleSchedule) -> Event | None:
+    for move in task.after:
+        if (
+            vehicles.travel_times.seconds(move.origin, move.destination, "bus", move.start_s)
+            is None
+        ):
             return move
     return None
 
 
-def _relieve(leg: Leg, workings: Workings) -> str:
+def _relieve(task: Task, vehicles: VehicleSchedule) -> str:
     stops = (
         f"{place.id}{f' ({place.name})' * bool(place.name)} at {clock(at_s)}"
-        for place, at_s in _stops_passed(leg, workings)[:MOST_STOPS_NAMED]
+        for place, at_s in _stops_passed(task, vehicles)[:MOST_STOPS_NAMED]
     )
     named = ", ".join(stops)
     how = "relieve its crew on the way, with vehicle.mid_trip_reliefs and relief_points"
     return f"{how}{' such as ' * bool(named)}{named}"
 
 
-def _stops_passed(leg: Leg, workings: Workings) -> list[Call]:
+def _stops_passed(task: Task, vehicles: VehicleSchedule) -> list[Call]:
     """Nearest to its middle first."""
-    calls = (c for c in workings.timetable.trip(leg.id).calls if leg.start_s < c.time_s < leg.end_s)
-    return sorted(calls, key=lambda call: abs(2 * call.time_s - leg.start_s - leg.end_s))
+    calls = (
+        c for c in vehicles.timetable.trip(task.id).calls if task.start_s < c.time_s < task.end_s
+    )
+    return sorted(calls, key=lambda call: abs(2 * call.time_s - task.start_s - task.end_s))
 
 
 def _sentence(words: str) -> str:

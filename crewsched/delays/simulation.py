@@ -15,10 +15,10 @@ from crewsched.delays.running_times import RunningTimes
 from crewsched.errors import InputError
 from crewsched.model.schedule import Duty, Event, Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE
 from crewsched.vehicles.buses import buses_of, share_out
-from crewsched.vehicles.workings import Workings
 
 LATE_S = 5 * MINUTE
 FRAGILE_SHARE = 0.2
@@ -72,7 +72,7 @@ def simulate(
         raise InputError(f"days is {days} and seed {seed}. Give 1 or more, and 0 or more.")
     drawn = (running_times or RunningTimes()).draw(timetable, days, np.random.default_rng(seed))
     ratios = {trip.id: own for trip, own in zip(timetable.trips, drawn, strict=True)}
-    day = _Days(schedule, Workings(timetable, rules, schedule.blocks), ratios, days)
+    day = _Days(schedule, VehicleSchedule(timetable, rules, schedule.blocks), ratios, days)
     events = ((e, duty.id, seq) for duty in schedule.duties for seq, e in enumerate(duty.events, 1))
     for event, duty_id, seq in sorted(events, key=lambda own: own[0].slot[:2]):
         if event.kind not in ("idle", "break"):
@@ -88,11 +88,11 @@ def simulate(
 
 class _Days:
     def __init__(
-        self, schedule: Schedule, workings: Workings, ratios: dict[str, Days], days: int
+        self, schedule: Schedule, vehicles: VehicleSchedule, ratios: dict[str, Days], days: int
     ) -> None:
-        self.timetable, self.ratios = workings.timetable, ratios
-        buses = buses_of(schedule.duties, workings)
-        shared = share_out([bus.block for bus in buses], workings)
+        self.timetable, self.ratios = vehicles.timetable, ratios
+        buses = buses_of(schedule.duties, vehicles)
+        shared = share_out([bus.block for bus in buses], vehicles)
         of_block = {
             block.id: (own[0].id, fleet.recharge_s)
             for fleet, each in shared.items()

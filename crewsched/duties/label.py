@@ -25,7 +25,7 @@ from crewsched.duties.rules import (
     travel,
     waits,
 )
-from crewsched.duties.rules.shared import Future, Outlook, Shape, Step, group_of
+from crewsched.duties.rules.shared import Future, RelaxedState, Shape, Step, group_of
 
 
 class Label:
@@ -60,14 +60,14 @@ _group_of = inline(group_of)
 def free_time(problem: Problem, before: int, after: int) -> int:
     """The time between two trips that is left once the crew has got from one to the other."""
     one, other = problem.tasks[before], problem.tasks[after]
-    free: int = other.start - one.end - problem.ways[one.exit, other.entry].time
+    free: int = other.start - one.end - problem.connections[one.exit, other.entry].time
     return free
 
 
 @inline
 def connects(problem: Problem, before: int, after: int) -> bool:
     """False if no duty can have these two trips in a row."""
-    return free_time(problem, before, after) >= problem.envelope.shortest_gap
+    return free_time(problem, before, after) >= problem.resource_bounds.shortest_gap
 
 
 @inline
@@ -81,9 +81,9 @@ def ends(problem: Problem, duty_type: int, first: int, last: int) -> tuple[int, 
 @inline
 def may_span(problem: Problem, first: int, last: int) -> bool:
     """False if a duty with these first and last trips is too long, whatever its type."""
-    for duty_type in range(len(problem.terms)):
+    for duty_type in range(len(problem.parameters)):
         signs_on, signs_off = ends(problem, duty_type, first, last)
-        if signs_off - signs_on <= problem.envelope.longest_spread:
+        if signs_off - signs_on <= problem.resource_bounds.longest_spread:
             return True
     return False
 
@@ -91,17 +91,17 @@ def may_span(problem: Problem, first: int, last: int) -> bool:
 @inline
 def trip_cost(problem: Problem, trip: int) -> float:
     """What a trip adds to the cost of any duty."""
-    return slack.of_trip(problem.terms[0].slack, problem.tasks[trip])
+    return slack.of_trip(problem.parameters[0].slack, problem.tasks[trip])
 
 
 @inline
 def begin(problem: Problem, label: Label, duty_type: int, trip: int) -> bool:
     """Make a blank label that of a duty's first trip. False if no legal duty begins so."""
-    terms, task = problem.terms[duty_type], problem.tasks[trip]
+    parameters, task = problem.parameters[duty_type], problem.tasks[trip]
     label.duty_type, label.first, label.last = duty_type, trip, trip
     label.accrued = trip_cost(problem, trip)
-    pull_out = problem.marks[duty_type, trip].depots.pull_out
-    return driving.drive(terms.driving, label.driving, pull_out + task.driving) and (
+    pull_out = problem.attributes[duty_type, trip].depots.pull_out
+    return driving.drive(parameters.driving, label.driving, pull_out + task.driving) and (
         time_left(problem, label) >= 0
     )
 
@@ -109,55 +109,57 @@ def begin(problem: Problem, label: Label, duty_type: int, trip: int) -> bool:
 @inline
 def extend(problem: Problem, label: Label, trip: int) -> bool:
     """Add a trip. False if no further trip can make the duty legal, which spoils the label."""
-    terms, marks = problem.terms[label.duty_type], problem.marks
+    parameters, attributes = problem.parameters[label.duty_type], problem.attributes
     before, after = problem.tasks[label.last], problem.tasks[trip]
-    left, taken = marks[label.duty_type, label.last], marks[label.duty_type, trip]
+    left, taken = attributes[label.duty_type, label.last], attributes[label.duty_type, trip]
     gap = _blank_step()
-    gap.signed_on = marks[label.duty_type, label.first].spread.sign_on
+    gap.signed_on = attributes[label.duty_type, label.first].spread.sign_on
     stays_on_bus = reliefs.stays_on_bus(left.reliefs, taken.reliefs)
     gap.continues = stays_on_bus and after.is_continuation
-    way = problem.ways[before.exit, after.entry]
-    travel.extend(terms.travel, gap, before, way, after)
-    depots.divert(terms.depots, gap, before, after, left.depots, taken.depots)
-    legal = splits.extend(terms.splits, label.splits, gap)
+    way = problem.connections[before.exit, after.entry]
+    travel.extend(parameters.travel, gap, before, way, after)
+    depots.divert(parameters.depots, gap, before, after, left.depots, taken.depots)
+    legal = splits.extend(parameters.splits, label.splits, gap)
     breaks.allow(gap, left.breaks, taken.breaks)
-    legal &= waits.extend(terms.waits, gap)
-    legal &= recovery.extend(terms.recovery, gap, left.recovery, stays_on_bus)
-    legal &= reliefs.extend(terms.reliefs, label.reliefs, gap, left.reliefs, taken.reliefs)
-    legal &= depots.extend(terms.depots, gap, left.depots, taken.depots, stays_on_bus)
-    legal &= driving.extend(terms.driving, label.driving, gap)
-    legal &= breaks.extend(terms.breaks, label.breaks, gap)
+    legal &= waits.extend(parameters.waits, gap)
+    legal &= recovery.extend(parameters.recovery, gap, left.recovery, stays_on_bus)
+    legal &= reliefs.extend(parameters.reliefs, label.reliefs, gap, left.reliefs, taken.reliefs)
+    legal &= depots.extend(parameters.depots, gap, left.depots, taken.depots, stays_on_bus)
+    legal &= driving.extend(parameters.driving, label.driving, gap)
+    legal &= breaks.extend(parameters.breaks, label.breaks, gap)
     if legal:
-        rests.extend(terms.rests, label.rests, gap)
-    pay.extend(terms.pay, gap)
-    preferences.extend(terms.preferences, gap, way)
+        rests.extend(parameters.rests, label.rests, gap)
+    pay.extend(parameters.pay, gap)
+    preferences.extend(parameters.preferences, gap, way)
     label.last = trip
     label.accrued = label.accrued + trip_cost(problem, trip) + gap.cost
-    return legal and after.end - gap.signed_on <= problem.envelope.longest_spread
+    return legal and after.end - gap.signed_on <= problem.resource_bounds.longest_spread
 
 
 @inline
 def may_leave_bus(problem: Problem, label: Label) -> bool:
     """False if only the next trip of its bus can follow."""
-    task, terms = problem.tasks[label.last], problem.terms[label.duty_type]
-    is_change = problem.ways[task.exit, 0].is_change
-    return not is_change or reliefs.may_change(terms.reliefs, label.reliefs)
+    task, parameters = problem.tasks[label.last], problem.parameters[label.duty_type]
+    is_change = problem.connections[task.exit, 0].is_change
+    return not is_change or reliefs.may_change(parameters.reliefs, label.reliefs)
 
 
 @inline
 def finish(problem: Problem, label: Label) -> Appraisal:
     """The duty, if it ends here."""
-    terms, shape = problem.terms[label.duty_type], _blank_shape()
+    parameters, shape = problem.parameters[label.duty_type], _blank_shape()
     legal = _frame(problem, shape, label.duty_type, label.first, label.last)
-    legal &= driving.close(terms.driving, label.driving, shape)
-    legal &= splits.close(terms.splits, label.splits, shape)
-    legal &= breaks.close(terms.breaks, label.breaks, shape)
-    legal &= rests.close(terms.rests, label.rests, shape)
-    legal &= spread.close(terms.spread, shape)
+    legal &= driving.close(parameters.driving, label.driving, shape)
+    legal &= splits.close(parameters.splits, label.splits, shape)
+    legal &= breaks.close(parameters.breaks, label.breaks, shape)
+    legal &= rests.close(parameters.rests, label.rests, shape)
+    legal &= spread.close(parameters.spread, shape)
     cost = ILLEGAL
-    if legal or spread.has_room(terms.spread, shape):
-        cost = label.accrued + (slack.close(terms.slack, shape) + pay.close(terms.pay, shape))
-        cost += preferences.close(terms.preferences, shape)
+    if legal or spread.has_room(parameters.spread, shape):
+        cost = label.accrued + (
+            slack.close(parameters.slack, shape) + pay.close(parameters.pay, shape)
+        )
+        cost += preferences.close(parameters.preferences, shape)
     group = _group_of(label.duty_type, shape.splits > 0)
     return Appraisal(cost, group, legal, label.driving.total)
 
@@ -167,34 +169,34 @@ def may_end(problem: Problem, duty_type: int, first: int, last: int) -> bool:
     """False if no duty of this type has these two ends, whatever lies between."""
     shape = _blank_shape()
     legal = _frame(problem, shape, duty_type, first, last)
-    return legal and shape.spread <= problem.envelope.longest_spread
+    return legal and shape.spread <= problem.resource_bounds.longest_spread
 
 
 @inline
 def least_ending(
-    problem: Problem, duty_type: int, first: int, last: int, outlook: Outlook
+    problem: Problem, duty_type: int, first: int, last: int, relaxed_state: RelaxedState
 ) -> float:
     """A lower bound on what a legal duty with these ends and within this outlook costs, beyond the
     `trip_cost` of its trips and the connections between them. ILLEGAL if there is no such duty."""
-    terms, shape = problem.terms[duty_type], _blank_shape()
+    parameters, shape = problem.parameters[duty_type], _blank_shape()
     legal = _frame(problem, shape, duty_type, first, last)
-    legal &= splits.bound(terms.splits, outlook, shape)
-    legal &= breaks.bound(terms.breaks, outlook, shape)
-    legal &= rests.bound(terms.rests, outlook, shape)
-    if legal and spread.close(terms.spread, shape):
-        cost = slack.close(terms.slack, shape) + pay.bound(terms.pay, shape)
-        return cost + preferences.close(terms.preferences, shape)
+    legal &= splits.bound(parameters.splits, relaxed_state, shape)
+    legal &= breaks.bound(parameters.breaks, relaxed_state, shape)
+    legal &= rests.bound(parameters.rests, relaxed_state, shape)
+    if legal and spread.close(parameters.spread, shape):
+        cost = slack.close(parameters.slack, shape) + pay.bound(parameters.pay, shape)
+        return cost + preferences.close(parameters.preferences, shape)
     return ILLEGAL
 
 
 @inline
-def is_within(problem: Problem, label: Label, outlook: Outlook) -> bool:
+def is_within(problem: Problem, label: Label, relaxed_state: RelaxedState) -> bool:
     """Whether the outlook is at least as good as what the label has had."""
-    terms, envelope = problem.terms[label.duty_type], problem.envelope
+    parameters, resource_bounds = problem.parameters[label.duty_type], problem.resource_bounds
     return (
-        splits.is_within(label.splits, outlook)
-        and breaks.is_within(terms.breaks, label.breaks, outlook, envelope)
-        and rests.is_within(terms.rests, label.rests, outlook, envelope)
+        splits.is_within(label.splits, relaxed_state)
+        and breaks.is_within(parameters.breaks, label.breaks, relaxed_state, resource_bounds)
+        and rests.is_within(parameters.rests, label.rests, relaxed_state, resource_bounds)
     )
 
 
@@ -202,23 +204,23 @@ def is_within(problem: Problem, label: Label, outlook: Outlook) -> bool:
 def dominates(problem: Problem, one: Label, other: Label) -> bool:
     """Whether `one` can end in every way that `other` can, in the same group and for no more
     further cost. Both have the same type, and the same first and last trips."""
-    terms, now = problem.terms[one.duty_type], problem.tasks[one.last].end
-    signed_on = problem.marks[one.duty_type, one.first].spread.sign_on
+    parameters, now = problem.parameters[one.duty_type], problem.tasks[one.last].end
+    signed_on = problem.attributes[one.duty_type, one.first].spread.sign_on
     future = Future(signed_on, now, time_left(problem, one), one.splits.count > 0)
     return (
         splits.dominates(one.splits, other.splits)
         and reliefs.dominates(one.reliefs, other.reliefs)
-        and breaks.dominates(terms.breaks, one.breaks, other.breaks, future)
-        and driving.dominates(terms.driving, one.driving, other.driving, future)
-        and rests.dominates(terms.rests, one.rests, other.rests, future)
+        and breaks.dominates(parameters.breaks, one.breaks, other.breaks, future)
+        and driving.dominates(parameters.driving, one.driving, other.driving, future)
+        and rests.dominates(parameters.rests, one.rests, other.rests, future)
     )
 
 
 @inline
 def time_left(problem: Problem, label: Label) -> int:
     """After its last trip, before the duty is surely too long."""
-    signed_on = problem.marks[label.duty_type, label.first].spread.sign_on
-    left: int = signed_on + problem.envelope.longest_spread - problem.tasks[label.last].end
+    signed_on = problem.attributes[label.duty_type, label.first].spread.sign_on
+    left: int = signed_on + problem.resource_bounds.longest_spread - problem.tasks[label.last].end
     return left
 
 
@@ -233,14 +235,14 @@ def appraise_as(problem: Problem, duty_type: int, trips: Ints) -> Appraisal:
 
 
 @step
-def appraise(problem: Problem, trips: Ints, tolls: Floats) -> Appraisal:
+def appraise(problem: Problem, trips: Ints, side_duals: Floats) -> Appraisal:
     """As the type that is legal, if any is, and cheapest with its group's toll."""
     best = appraise_as(problem, 0, trips)
-    for duty_type in range(1, len(problem.terms)):
+    for duty_type in range(1, len(problem.parameters)):
         own = appraise_as(problem, duty_type, trips)
         if own.is_legal != best.is_legal:
             best = own if own.is_legal else best
-        elif own.cost + tolls[own.group] < best.cost + tolls[best.group]:
+        elif own.cost + side_duals[own.group] < best.cost + side_duals[best.group]:
             best = own
     return best
 
@@ -248,10 +250,10 @@ def appraise(problem: Problem, trips: Ints, tolls: Floats) -> Appraisal:
 @inline
 def relink(problem: Problem, task: int, successor: int, stood: int, stands: int) -> None:
     """Say which task its bus runs next, or -1, and how long that bus stands before and after it."""
-    for duty_type in range(len(problem.terms)):
-        marks = problem.marks[duty_type, task]
-        reliefs.relink(marks.reliefs, task, successor)
-        depots.stand(problem.terms[duty_type].depots, marks.depots, stood, stands)
+    for duty_type in range(len(problem.parameters)):
+        attributes = problem.attributes[duty_type, task]
+        reliefs.relink(attributes.reliefs, task, successor)
+        depots.stand(problem.parameters[duty_type].depots, attributes.depots, stood, stands)
 
 
 @inline
@@ -262,12 +264,14 @@ def legal_cost(appraisal: Appraisal) -> float:
 @inline
 def _frame(problem: Problem, shape: Shape, duty_type: int, first: int, last: int) -> bool:
     """Fill in what follows from a duty's two ends, and say whether it may begin and end there."""
-    opening, closing = problem.marks[duty_type, first], problem.marks[duty_type, last]
+    opening, closing = problem.attributes[duty_type, first], problem.attributes[duty_type, last]
     one, other = problem.tasks[first], problem.tasks[last]
     spread.frame(opening.spread, closing.spread, other.end, shape)
-    legal = depots.close(opening.depots, closing.depots, problem.ways[other.exit, one.entry], shape)
+    legal = depots.close(
+        opening.depots, closing.depots, problem.connections[other.exit, one.entry], shape
+    )
     shape.spread = shape.signed_off - shape.signed_on
     shape.first_arrival, shape.last_departure = one.end, other.start
     return legal and reliefs.close(
-        problem.terms[duty_type].reliefs, opening.reliefs, closing.reliefs
+        problem.parameters[duty_type].reliefs, opening.reliefs, closing.reliefs
     )

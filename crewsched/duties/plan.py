@@ -10,7 +10,7 @@ import numpy as np
 from crewsched.compiled.kernels import Flags, Floats, Ints, kernel
 from crewsched.duties.label import appraise_as, legal_cost
 from crewsched.duties.problem import GROUPS, ILLEGAL, Duties, Problem
-from crewsched.model.assignment import Option, best_assignment
+from crewsched.linear.assignment import Option, best_assignment
 
 DROPPED = -1
 
@@ -18,17 +18,17 @@ DROPPED = -1
 class Rows(NamedTuple):
     """Duties as kernels take them: duty `d` is `trips[d, :length[d]]`."""
 
-    trips: Ints
+    tasks: Ints
     length: Ints
 
     @property
     def held(self) -> Flags:
         """Which entries of `trips` are in use."""
-        return np.arange(self.trips.shape[1]) < self.length[:, None]
+        return np.arange(self.tasks.shape[1]) < self.length[:, None]
 
     def unpack(self) -> Duties:
         used = np.flatnonzero(self.length)
-        rows = zip(self.trips[used].tolist(), self.length[used].tolist(), strict=True)
+        rows = zip(self.tasks[used].tolist(), self.length[used].tolist(), strict=True)
         return [tuple(row[:length]) for row, length in rows]
 
 
@@ -51,8 +51,8 @@ def pack(duties: Sequence[Sequence[int]], slots: int = 0, width: int = 1) -> Row
     lengths, slots = list(map(len, duties)), max(slots, len(duties))
     rows = Rows(np.zeros((slots, max([width, *lengths])), np.int64), np.zeros(slots, np.int64))
     rows.length[: len(duties)] = lengths
-    given = Rows(rows.trips[: len(duties)], rows.length[: len(duties)])
-    given.trips[given.held] = list(chain.from_iterable(duties))
+    given = Rows(rows.tasks[: len(duties)], rows.length[: len(duties)])
+    given.tasks[given.held] = list(chain.from_iterable(duties))
     return rows
 
 
@@ -61,9 +61,11 @@ def make_plan(problem: Problem, duties: Iterable[Sequence[int]]) -> Plan:
     smallest of any that exceed a cap."""
     listed = sorted((tuple(duty) for duty in duties), key=lambda duty: (-len(duty), duty))
     costs, groups = appraise_rows(problem, pack(listed))
-    cost, group = _of_types(costs, groups, (costs + problem.token_tolls[groups]).argmin(axis=1))
+    cost, group = _of_types(
+        costs, groups, (costs + problem.token_side_duals[groups]).argmin(axis=1)
+    )
     keep = cost < ILLEGAL
-    if len(problem.terms) > 1 and _exceeded(problem, group[keep]).any():
+    if len(problem.parameters) > 1 and _exceeded(problem, group[keep]).any():
         types = _best_types(problem, listed, costs, groups)
         (cost, group), keep = _of_types(costs, groups, types), types != DROPPED
     keep &= np.cumsum(keep) <= problem.most_duties
@@ -73,9 +75,9 @@ def make_plan(problem: Problem, duties: Iterable[Sequence[int]]) -> Plan:
         keep[np.flatnonzero(culprits)[-1]] = False
     kept = sorted(np.flatnonzero(keep).tolist(), key=listed.__getitem__)
     held = list(chain.from_iterable(listed[index] for index in kept))
-    unassigned = problem.legs - int(problem.tasks["legs"][held].sum())
+    unassigned = problem.total_weight - int(problem.tasks["weight"][held].sum())
     if over.any():  # worse than any plan that keeps its quotas
-        unassigned = problem.legs + 1
+        unassigned = problem.total_weight + 1
     total = float(cost[keep].sum())
     # Rounded, so that sums taken in another order compare as equal.
     rank = (unassigned, len(kept) * problem.duties_first, round(total / problem.cost_scale, 8))
@@ -94,7 +96,7 @@ def _best_types(problem: Problem, duties: Duties, costs: Floats, groups: Ints) -
     types = [[*np.flatnonzero(own < ILLEGAL).tolist(), DROPPED] for own in costs]
     options = [
         [Option(0, costs[at, own], loads[groups[at, own]]) for own in types[at][:-1]]
-        + [Option(problem.tasks["legs"][list(duty)].sum(), 0.0, ())]
+        + [Option(problem.tasks["weight"][list(duty)].sum(), 0.0, ())]
         for at, duty in enumerate(duties)
     ]
     chosen = best_assignment(options, [*quotas["spare"], problem.most_duties]) if duties else []
@@ -114,16 +116,16 @@ def uncovered(problem: Problem, duties: Duties) -> list[int]:
 def cheapest(problem: Problem, rows: Rows) -> tuple[Floats, Ints]:
     """Each duty's least cost as any type, or ILLEGAL, and its group as that type."""
     costs, groups = appraise_rows(problem, rows)
-    return _of_types(costs, groups, (costs + problem.token_tolls[groups]).argmin(axis=1))
+    return _of_types(costs, groups, (costs + problem.token_side_duals[groups]).argmin(axis=1))
 
 
 @kernel
 def appraise_rows(problem: Problem, rows: Rows) -> tuple[Floats, Ints]:
     """Per duty and type: its cost, or ILLEGAL, and its group."""
-    shape = (len(rows.length), len(problem.terms))
+    shape = (len(rows.length), len(problem.parameters))
     cost, group = np.empty(shape), np.empty(shape, np.int64)
     for duty in range(shape[0]):
         for duty_type in range(shape[1]):
-            found = appraise_as(problem, duty_type, rows.trips[duty, : rows.length[duty]])
+            found = appraise_as(problem, duty_type, rows.tasks[duty, : rows.length[duty]])
             cost[duty, duty_type], group[duty, duty_type] = legal_cost(found), found.group
     return cost, group

@@ -11,19 +11,24 @@ import numpy as np
 
 from crewsched.compiled.kernels import Floats, Ints
 from crewsched.compiled.records import Records, dtype_of, from_record, to_records
+from crewsched.duties.parameters import (
+    RuleParameters,
+    at_flat_cost,
+    resource_bounds_of,
+    transfers_of,
+)
 from crewsched.duties.rules.shared import (
     ILLEGAL,
     NEVER,
-    Connections,
-    Envelope,
-    Outlook,
+    RelaxedState,
+    ResourceBounds,
+    Transfers,
     group_of,
     type_of,
 )
-from crewsched.duties.terms import Terms, at_flat_cost, connections_of, envelope_of
 from crewsched.rules.duty_types import MOST_TYPES
 
-__all__ = ["ILLEGAL", "NEVER", "Envelope", "Outlook", "group_of", "type_of"]
+__all__ = ["ILLEGAL", "NEVER", "RelaxedState", "ResourceBounds", "group_of", "type_of"]
 
 Duties = list[tuple[int, ...]]
 
@@ -48,18 +53,18 @@ class Problem(NamedTuple):
     """Kernels take it whole, so it is a few arrays of records. Its properties are for Python."""
 
     tasks: Records
-    ways: Records
+    connections: Records
     """From each task's exit to each place."""
-    terms: Records
+    parameters: Records
     """Per type of duty."""
-    marks: Records
+    attributes: Records
     """Per type of duty and trip."""
-    envelope: Envelope
+    resource_bounds: ResourceBounds
     quotas: Records
     most_duties: int
     duties_first: bool
     """Whether fewer duties beat a lower cost."""
-    grain: float
+    granularity: float
     """Every cost is a multiple of this, so that a bound may be rounded up to one; 0 if unknown."""
 
     @property
@@ -77,41 +82,43 @@ class Problem(NamedTuple):
     @property
     def sign_on(self) -> Ints:
         """Per type of duty and first trip."""
-        return self.marks["spread"]["sign_on"]
+        return self.attributes["spread"]["sign_on"]
 
     @property
     def signing(self) -> tuple[Ints, Ints]:
         """Per type of duty and trip: how long signing on and signing off can take."""
-        return self.marks["spread"]["signing_on"], self.marks["spread"]["signing_off"]
+        return self.attributes["spread"]["signing_on"], self.attributes["spread"]["signing_off"]
 
     @property
-    def duty_types(self) -> list[Terms]:
-        return list(_duty_types(self.terms.tobytes()))
+    def duty_types(self) -> list[RuleParameters]:
+        return list(_duty_types(self.parameters.tobytes()))
 
     @property
-    def connections(self) -> Connections:
-        return connections_of(self.terms, self.marks, self.ways)
+    def transfers(self) -> Transfers:
+        return transfers_of(self.parameters, self.attributes, self.connections)
 
     @property
-    def legs(self) -> int:
-        return int(self.tasks["legs"].sum())
+    def total_weight(self) -> int:
+        return int(self.tasks["weight"].sum())
 
     @property
     def longest_duty(self) -> int:
         """No duty has more trips than this."""
         shortest_first = np.cumsum(np.sort(self.end - self.start))
-        return max(1, int(np.searchsorted(shortest_first, self.envelope.longest_spread, "right")))
+        return max(
+            1, int(np.searchsorted(shortest_first, self.resource_bounds.longest_spread, "right"))
+        )
 
     @property
     def cost_scale(self) -> float:
         """Roughly what one duty costs, as a unit for penalties, steps and tolerances."""
-        return self.envelope.usual_cost or 1.0
+        return self.resource_bounds.usual_cost or 1.0
 
     @property
-    def token_tolls(self) -> Floats:
+    def token_side_duals(self) -> Floats:
         """Per group: too little to outweigh a cost, but enough to spare the quotas in a tie."""
-        tolls: Floats = 1e-9 * self.cost_scale * self.quotas["load"].sum(axis=0)
-        return tolls
+        side_duals: Floats = 1e-9 * self.cost_scale * self.quotas["load"].sum(axis=0)
+        return side_duals
 
     def allowances(self, duties: Ints | int) -> Floats:
         """Per quota, the most load for each of these numbers of duties."""
@@ -122,7 +129,9 @@ class Problem(NamedTuple):
     def only(self, trips: Sequence[int] | Ints) -> "Problem":
         """The problem of these trips alone, which must be in order."""
         chosen = np.asarray(trips, np.int64)
-        return self._replace(tasks=self.tasks[chosen], marks=self.marks.take(chosen, axis=1))
+        return self._replace(
+            tasks=self.tasks[chosen], attributes=self.attributes.take(chosen, axis=1)
+        )
 
     def beside(self, groups: Sequence[int]) -> "Problem":
         """With what duties of these groups, which are kept elsewhere, leave of each cap."""
@@ -130,27 +139,32 @@ class Problem(NamedTuple):
         quotas["spare"] += quotas["share"] * len(groups) - quotas["load"][:, groups].sum(axis=1)
         return self._replace(quotas=quotas, most_duties=self.most_duties - len(groups))
 
-    def under(self, duty_types: list[Terms]) -> "Problem":
-        return self._replace(terms=to_records(Terms, duty_types), envelope=loosest(duty_types))
+    def under(self, duty_types: list[RuleParameters]) -> "Problem":
+        return self._replace(
+            parameters=to_records(RuleParameters, duty_types), resource_bounds=loosest(duty_types)
+        )
 
     def at_flat_cost(self, per_duty: int) -> "Problem":
-        flat = self.under([at_flat_cost(terms, per_duty) for terms in self.duty_types])
-        return flat._replace(duties_first=bool(per_duty), grain=1.0)
+        flat = self.under([at_flat_cost(parameters, per_duty) for parameters in self.duty_types])
+        return flat._replace(duties_first=bool(per_duty), granularity=1.0)
 
 
 @lru_cache(maxsize=64)
-def _duty_types(records: bytes) -> tuple[Terms, ...]:
+def _duty_types(records: bytes) -> tuple[RuleParameters, ...]:
     """Cached, as every network asks, and a small line is solved in little more time than this."""
-    return tuple(from_record(Terms, record) for record in np.frombuffer(records, dtype_of(Terms)))
+    return tuple(
+        from_record(RuleParameters, record)
+        for record in np.frombuffer(records, dtype_of(RuleParameters))
+    )
 
 
-def loosest(duty_types: list[Terms]) -> Envelope:
+def loosest(duty_types: list[RuleParameters]) -> ResourceBounds:
     """What holds for a duty of any of these types."""
-    least = {"shortest_gap", "pause_above", "least_cost", "cost_per_slack", "outlook_is_all"}
+    least = {"shortest_gap", "pause_above", "least_cost", "cost_per_slack", "sweep_is_exact"}
     least |= {"longest_plain_gap", "least_paid"}
-    envelopes = list(map(envelope_of, duty_types))
-    columns = zip(Envelope._fields, *envelopes, strict=True)
-    merged = Envelope(*((min if name in least else max)(values) for name, *values in columns))
+    envelopes = list(map(resource_bounds_of, duty_types))
+    columns = zip(ResourceBounds._fields, *envelopes, strict=True)
+    merged = ResourceBounds(*((min if name in least else max)(values) for name, *values in columns))
     # Tolerances scale with this, so one type that is priced out of use must not set it.
     cheapest = min(own.usual_cost for own in envelopes)
     return merged._replace(usual_cost=min(merged.usual_cost, 4 * cheapest))

@@ -7,10 +7,10 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from crewsched.compiled.cache import cache_folder
+from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.pricing import every_duty_under
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.local.annealing import anneal
@@ -18,15 +18,15 @@ from crewsched.duties.local.tidying import tidy
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import COVER
 from crewsched.model.timetable import Timetable, Trip
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
-from crewsched.vehicles.workings import Workings
 
 
 @cache
 def warm_up() -> None:
     """Workers that start together share the compiling: each takes a part that no other has."""
     trips = [Trip("out", 0, 600, "A", "B"), Trip("back", 600, 1200, "B", "A")]
-    problem = build_problem(Workings(Timetable(trips), Rules()))
+    problem = build_problem(VehicleSchedule(Timetable(trips), Rules()))
     duties: Duties = [(0,), (1,)]
     rng, deadline = np.random.default_rng(0), Deadline()
 

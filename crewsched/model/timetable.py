@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from crewsched.errors import InputError
 from crewsched.model.places import Place
-from crewsched.model.travel_times import TravelTime, TravelTimes
+from crewsched.model.travel_times import GivenTimes, TravelTime
 from crewsched.text import MINUTE, clock
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ class Timetable:
         return self._places_by_id
 
     @property
-    def given(self) -> TravelTimes:
+    def given(self) -> GivenTimes:
         """All the travel times, to look up."""
         return self._given
 
@@ -150,9 +150,9 @@ class Timetable:
         return {one: other for other, one in before.items()}
 
     @cached_property
-    def _given(self) -> TravelTimes:
+    def _given(self) -> GivenTimes:
         plain = (TravelTime(*way, seconds) for way, seconds in self.travel_times)
-        return TravelTimes([*plain, *self.special_times])
+        return GivenTimes([*plain, *self.special_times])
 
     # These four were released as methods of a timetable. The answers are the rules'.
 

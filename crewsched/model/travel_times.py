@@ -23,7 +23,7 @@ class TravelTime(NamedTuple):
     """From this time of day, until another takes over. The earliest holds before its time too."""
 
 
-class TravelTimes:
+class GivenTimes:
     def __init__(self, given: Iterable[TravelTime]) -> None:
         self._by_way: dict[tuple[str, str, str], list[TravelTime]] = defaultdict(list)
         for own in sorted(given, key=lambda own: own.from_s):

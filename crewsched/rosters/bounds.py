@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from crewsched.linear.programme import Programme
 from crewsched.model.peaks import most_at_once
 from crewsched.rosters.model import DatedDuty
 from crewsched.rules.roster import RosterRules
@@ -31,26 +32,19 @@ def _by_packing(duties: list[DatedDuty], rules: RosterRules, days: int) -> int:
     """Weeks as bins that hold so many duties and so many minutes. Put any prices on the duties,
     and no week is worth more than the dearest, so there are at least their sum over that. The
     prices come from the relaxation, by column generation."""
-    import highspy
-
     sizes, wanted = np.unique([duty.paid_s // MINUTE for duty in duties], return_counts=True)
     full, part = (
         round(hours * HOUR) // MINUTE
         for hours in (rules.max_weekly_hours, rules.part_time_weekly_hours)
     )
     is_short = sizes * MINUTE <= round((rules.part_time_daily_hours or 168) * HOUR)
-    rows = np.arange(len(sizes) + 1, dtype=np.int32)  # the last counts the part-time crews
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    for least in wanted:
-        highs.addRow(least, math.inf, 0, [], [])
-    highs.addRow(0, rules.part_time_crews, 0, [], [])
+    programme = Programme()
+    of_sizes = programme.add_rows(len(sizes), wanted, math.inf)
+    rows = np.append(of_sizes, programme.add_rows(1, 0, rules.part_time_crews))
 
     def add(weeks: list[NDArray[np.int64]], *, part_time: bool) -> None:
         for week in weeks:
-            column = np.append(week, part_time).astype(float)
-            held = column > 0
-            highs.addCol(float(not part_time), 0, math.inf, held.sum(), rows[held], column[held])
+            programme.add_columns(not part_time, rows, np.append(week, part_time), most=math.inf)
 
     add(list(np.eye(len(sizes), dtype=np.int64)), part_time=False)
     prices, bound = np.ones(len(sizes)), 0
@@ -63,10 +57,9 @@ def _by_packing(duties: list[DatedDuty], rules: RosterRules, days: int) -> int:
             add([week * is_short for week in weeks], part_time=True)
             left -= rules.part_time_crews * dearest_part
         bound = max(bound, math.ceil(left / max(dearest, SLIP) - SLIP))
-        highs.run()
-        if bound >= highs.getObjectiveValue() - SLIP:
+        if bound >= programme.solve().cost - SLIP:
             break
-        prices = np.array(highs.getSolution().row_dual[:-1]).clip(0)
+        prices = programme.duals[:-1].clip(0)
     return bound
 
 

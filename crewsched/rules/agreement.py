@@ -21,7 +21,7 @@ from crewsched.rules import (
     spread,
     waits,
 )
-from crewsched.rules.depots import MOST_DEPOTS, Depot
+from crewsched.rules.depots import MOST_DEPOTS, DepotRules
 from crewsched.rules.duty_types import MOST_TYPES, DutyType
 from crewsched.rules.fleets import MOST_VEHICLE_TYPES, VehicleType
 from crewsched.rules.pay import PayRules
@@ -66,7 +66,7 @@ class Rules(Checked):
     vehicle: VehicleRules = VehicleRules()
     recovery: RecoveryRules = RecoveryRules()
     roster: RosterRules = RosterRules()
-    depot: Annotated[list[Depot], Field(max_length=MOST_DEPOTS)] = Field(default_factory=list)
+    depot: Annotated[list[DepotRules], Field(max_length=MOST_DEPOTS)] = Field(default_factory=list)
     duty_type: Annotated[list[DutyType], Field(max_length=MOST_TYPES)] = Field(default_factory=list)
     vehicle_type: Annotated[list[VehicleType], Field(max_length=MOST_VEHICLE_TYPES)] = Field(
         default_factory=list

@@ -11,7 +11,7 @@ from crewsched.text import fold
 MOST_DEPOTS = 50
 
 
-class Depot(Checked):
+class DepotRules(Checked):
     """Every bus pulls out of its depot and pulls in to it, and its crews sign on and off there."""
 
     name: Annotated[str, Field(min_length=1, max_length=60)]
@@ -36,7 +36,7 @@ class DutyKeys(Checked):
     """With a depot: a crew that begins with a relief signs on there, and travels back to finish."""
 
 
-def contradictions(depots: Sequence[Depot]) -> Iterator[str]:
+def contradictions(depots: Sequence[DepotRules]) -> Iterator[str]:
     names = [fold(depot.name) for depot in depots]
     for depot in depots:
         if names.count(fold(depot.name)) > 1:

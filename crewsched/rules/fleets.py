@@ -8,7 +8,7 @@ from pydantic import Field
 
 from crewsched.errors import suggest
 from crewsched.model.timetable import Trip
-from crewsched.rules.depots import Depot
+from crewsched.rules.depots import DepotRules
 from crewsched.rules.validation import Checked
 from crewsched.rules.values import OF_THE_SCHEDULE, Amount, Minutes, SomeMinutes
 
@@ -59,7 +59,7 @@ class VehicleType(Checked):
         return (is_listed or not (self.lines or self.trips)) and trip.id not in self.except_trips
 
 
-def fleet_size(depot: Depot | None, kind: VehicleType | None) -> float:
+def fleet_size(depot: DepotRules | None, kind: VehicleType | None) -> float:
     """Infinite if it has no limit."""
     buses = kind.buses if kind else depot.buses if depot else None
     if isinstance(buses, dict):
@@ -67,7 +67,7 @@ def fleet_size(depot: Depot | None, kind: VehicleType | None) -> float:
     return math.inf if buses is None else buses
 
 
-def contradictions(types: Sequence[VehicleType], depots: Sequence[Depot]) -> Iterator[str]:
+def contradictions(types: Sequence[VehicleType], depots: Sequence[DepotRules]) -> Iterator[str]:
     names, depot_names = [own.name for own in types], [depot.name for depot in depots]
     for own in types:
         where = f"vehicle_type {own.name!r}"

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Literal
 from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable, Trip
+from crewsched.network.fleets import Fleet, fleets_of, share_buses
+from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
 from crewsched.vehicles.depots import serving, with_room
-from crewsched.vehicles.fleets import Fleet, fleets_of, share_buses
 from crewsched.vehicles.ranges import cut_to_range
-from crewsched.vehicles.recalling import Recalled, links_of, recall, renamed
-from crewsched.vehicles.roads import Roads
+from crewsched.vehicles.warm_start import Recalled, links_of, recall, renamed
 
 if TYPE_CHECKING:
     from crewsched.vehicles.chaining import Outing, Wishes
@@ -49,8 +49,8 @@ def make_blocks(
     have no sound block get one. Those for which there is no bus are in none."""
     if mode == "free":
         return ()
-    roads, recalled = Roads(timetable, rules), recall(previous, timetable)
-    fleets = list(fleets_of(roads).values())
+    travel_times, recalled = TravelTimes(timetable, rules), recall(previous, timetable)
+    fleets = list(fleets_of(travel_times).values())
     kept = given_blocks(timetable)[0] if mode == "feed" else {}
     loose = [trip for trip in timetable.trips if trip.block_id not in kept]
     outings = build_outings(loose, fleets, {**(wishes or {}), **wishes_of(recalled)})
@@ -71,8 +71,8 @@ def build_outings(trips: Sequence[Trip], fleets: list[Fleet], wishes: "Wishes") 
     # Imported here so that the planning of a run, which uses `given_blocks`, does not load HiGHS.
     from crewsched.vehicles.chaining import chain_trips
 
-    for line in {trip.line: trip for trip in trips}.values() if fleets[0].yard else ():
-        serving([line], fleets[0].roads)
+    for line in {trip.line: trip for trip in trips}.values() if fleets[0].depot else ():
+        serving([line], fleets[0].travel_times)
     chained, outings = chain_trips(trips, fleets, wishes), list["Outing"]()
     is_over = False
     for fleet in fleets:
@@ -98,11 +98,15 @@ def as_blocks(
         for positions in share_buses(list(map(fleet.span, own))):
             days.append((fleet, [*own[positions[0]]]))
             for trips in (own[position] for position in positions[1:]):
-                if not fleet.roads.link(days[-1][1][-1], trips[0], fleet.yard).by_depot:
+                if not fleet.travel_times.connection(
+                    days[-1][1][-1], trips[0], fleet.depot
+                ).by_depot:
                     days.append((fleet, []))
                 days[-1][1].extend(trips)
     order = {
-        trip.id: at for fleet, _ in days[:1] for at, trip in enumerate(fleet.roads.timetable.trips)
+        trip.id: at
+        for fleet, _ in days[:1]
+        for at, trip in enumerate(fleet.travel_times.timetable.trips)
     }
     days.sort(key=lambda day: order[day[1][0].id])
     blocks = renamed([_block("", trips, fleet) for fleet, trips in days], recalled)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import DRIVING, Block, Duty, Event
 from crewsched.model.timetable import Trip
+from crewsched.network.fleets import Fleet, share_buses
+from crewsched.network.travel_times import TravelTimes
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import block_names
-from crewsched.vehicles.fleets import Fleet, share_buses
-from crewsched.vehicles.roads import Roads
-from crewsched.vehicles.workings import Workings
 
 _NO_LAYOVER = {
     "duty": {"min_layover_minutes": 0},
@@ -36,39 +36,39 @@ class Bus(NamedTuple):
     """In order of time. Those of unassigned trips are missing."""
 
 
-def buses_of(duties: Sequence[Duty], workings: Workings) -> list[Bus]:
+def buses_of(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[Bus]:
     """The blocks, or else the fewest buses that the crews can pass on to each other."""
-    if not workings.blocks:
-        return _shared(_outings(duties, workings), workings)
-    buses = {block.id: Bus(block, []) for block in workings.blocks}
+    if not vehicles.blocks:
+        return _shared(_outings(duties, vehicles), vehicles)
+    buses = {block.id: Bus(block, []) for block in vehicles.blocks}
     for duty in duties:
         for trip_id, move in _moves(duty):
-            if trip_id in workings.block_of:
-                buses[workings.block_of[trip_id].id].moves.append(move)
+            if trip_id in vehicles.block_of:
+                buses[vehicles.block_of[trip_id].id].moves.append(move)
     for bus in buses.values():
         bus.moves.sort(key=_in_time)
     return list(buses.values())
 
 
-def share_out(blocks: Sequence[Block], workings: Workings) -> dict[Fleet, list[list[Block]]]:
+def share_out(blocks: Sequence[Block], vehicles: VehicleSchedule) -> dict[Fleet, list[list[Block]]]:
     """Per fleet, the blocks of each bus. One that is back from a block can go out on another."""
     of_fleet = defaultdict(list)
     for block in blocks:
         of_fleet[block.depot, block.vehicle_type].append(block)
     days = {}
     for own in of_fleet.values():
-        fleet = workings.fleet_of(own[0])
+        fleet = vehicles.fleet_of(own[0])
         # Without blocks of its own, a schedule has one for each bus already.
-        spans = [fleet.span(workings.trips_of(b)) if workings.blocks else (0, 1) for b in own]
+        spans = [fleet.span(vehicles.trips_of(b)) if vehicles.blocks else (0, 1) for b in own]
         days[fleet] = [[own[at] for at in positions] for positions in share_buses(spans)]
     return days
 
 
-def bus_cost(buses: Sequence[Bus], workings: Workings) -> float:
-    needed = share_out([bus.block for bus in buses], workings)
+def bus_cost(buses: Sequence[Bus], vehicles: VehicleSchedule) -> float:
+    needed = share_out([bus.block for bus in buses], vehicles)
     total = sum(fleet.cost_per_day * len(days) for fleet, days in needed.items())
     for block, moves in buses:
-        fleet = workings.fleet_of(block)
+        fleet = vehicles.fleet_of(block)
         for event in (move.event for move in moves if fleet.has_costs):
             rate = fleet.cost_per_trip_s if event.trip_id else fleet.cost_per_empty_s
             total += rate * event.duration_s
@@ -82,19 +82,21 @@ class _Plain(Fleet):
     cost_per_day = cost_per_empty_s = 0.0
 
 
-def fewest_buses(trips: Sequence[Trip], workings: Workings) -> int:
+def fewest_buses(trips: Sequence[Trip], vehicles: VehicleSchedule) -> int:
     """No fewer can run these trips, whatever their crews, their depots and their types."""
     from crewsched.vehicles.chaining import chain_trips, is_too_large
 
-    if len(workings.roads.yards) > 1 or is_too_large(trips):
+    if len(vehicles.travel_times.depots) > 1 or is_too_large(trips):
         return most_at_once((trip.start_s, trip.end_s) for trip in trips)
-    roads = workings.roads
-    if roads.timetable.through:  # crews that keep their buses, and a feed's blocks, may part them
-        roads = Roads(
-            roads.timetable.with_trips(replace(t, followed_by=()) for t in trips),
-            roads.rules.changed(_NO_LAYOVER),
+    travel_times = vehicles.travel_times
+    if (
+        travel_times.timetable.through
+    ):  # crews that keep their buses, and a feed's blocks, may part them
+        travel_times = TravelTimes(
+            travel_times.timetable.with_trips(replace(t, followed_by=()) for t in trips),
+            travel_times.rules.changed(_NO_LAYOVER),
         )
-    fleet = _Plain(roads, next(iter(roads.yards.values()), None))
+    fleet = _Plain(travel_times, next(iter(travel_times.depots.values()), None))
     return most_at_once(fleet.span(own) for _, own in chain_trips(trips, [fleet]))
 
 
@@ -109,13 +111,13 @@ def _moves(duty: Duty) -> Iterator[tuple[str, Move]]:
             yield trip_id, Move(duty.id, seq, event)
 
 
-def _outings(duties: Sequence[Duty], workings: Workings) -> list[list[Move]]:
+def _outings(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[list[Move]]:
     """What a bus does between being taken up and being put down. A crew puts it down at the depot,
     or for a split where there is none. In the middle of a trip, it passes to the relieving crew."""
-    timetable, by_type = workings.timetable, workings.rules.by_type()
+    timetable, by_type = vehicles.timetable, vehicles.rules.by_type()
     known, pieces = {trip.id for trip in timetable.trips}, list[list[Move]]()
     for duty in duties:
-        least_split = by_type.get(duty.duty_type, workings.rules).split.min_gap_minutes
+        least_split = by_type.get(duty.duty_type, vehicles.rules).split.min_gap_minutes
         last: Event | None = None
         for trip_id, move in _moves(duty):
             if trip_id not in known:
@@ -127,7 +129,7 @@ def _outings(duties: Sequence[Duty], workings: Workings) -> list[list[Move]]:
                 or (last.trip_id and last.end_s < timetable.trip(last.trip_id).end_s)
                 or (
                     least_split
-                    and not workings.roads.yards
+                    and not vehicles.travel_times.depots
                     and event.start_s - last.end_s >= least_split * MINUTE
                 )
             ):
@@ -145,27 +147,30 @@ def _outings(duties: Sequence[Duty], workings: Workings) -> list[list[Move]]:
     return [outing for outing in outings if any(move.event.trip_id for move in outing)]
 
 
-def _shared(outings: list[list[Move]], workings: Workings) -> list[Bus]:
+def _shared(outings: list[list[Move]], vehicles: VehicleSchedule) -> list[Bus]:
     from crewsched.vehicles.chaining import chain_trips
 
-    roads, by_yard, layovers_s = workings.roads, defaultdict(list), {}
+    travel_times, by_depot, layovers_s = vehicles.travel_times, defaultdict(list), {}
     for number, outing in enumerate(outings):
         first, last = outing[0].event, max((move.event for move in outing), key=lambda e: e.end_s)
-        yard = workings.legs_of(next(filter(None, (m.event.trip_id for m in outing))))[0].yard
-        ends = (yard.stop, yard.stop) if yard else (first.origin, last.destination)
-        times = first.start_s - roads.garage_s(ends[0]), last.end_s + roads.garage_s(ends[1])
-        by_yard[yard and yard.depot.name].append(Trip(f"outing {number}", *times, *ends))
+        depot = vehicles.tasks_of(next(filter(None, (m.event.trip_id for m in outing))))[0].depot
+        ends = (depot.stop, depot.stop) if depot else (first.origin, last.destination)
+        times = (
+            first.start_s - travel_times.garage_s(ends[0]),
+            last.end_s + travel_times.garage_s(ends[1]),
+        )
+        by_depot[depot and depot.name].append(Trip(f"outing {number}", *times, *ends))
         ending = max((m.event for m in outing if m.event.trip_id), key=lambda event: event.end_s)
-        layovers_s[f"outing {number}"] = roads.layover_s(
-            workings.timetable.trip(ending.trip_id or "")
+        layovers_s[f"outing {number}"] = travel_times.layover_s(
+            vehicles.timetable.trip(ending.trip_id or "")
         )
     buses, names = [], block_names(())
-    for depot, own in by_yard.items():
+    for name, own in by_depot.items():
         own.sort(key=lambda outing: outing.start_s)
-        for _, chain in chain_trips(own, [_Plain(roads)], layovers_s=layovers_s):
+        for _, chain in chain_trips(own, [_Plain(travel_times)], layovers_s=layovers_s):
             moves = [move for outing in chain for move in outings[int(outing.id.split()[1])]]
             trip_ids = dict.fromkeys(filter(None, (move.event.trip_id for move in moves)))
-            buses.append(Bus(Block(next(names), tuple(trip_ids), depot), moves))
+            buses.append(Bus(Block(next(names), tuple(trip_ids), name), moves))
     return buses
 
 

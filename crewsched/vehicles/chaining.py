@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewsched.model.timetable import Trip
+from crewsched.network.fleets import Fleet
 from crewsched.rules.slack import INTERNAL_SLACK_WEIGHT
 from crewsched.text import HOUR, MINUTE
-from crewsched.vehicles.fleets import Fleet
 from crewsched.vehicles.flows import NO_ROW, Flow, Indices
 
 MOST_ARCS = 600_000
@@ -59,7 +59,7 @@ def chain_trips(
     `layovers_s` take the place of those that the rules ask for, by trip."""
     if not trips:
         return []
-    layovers_s = layovers_s or {trip.id: fleets[0].roads.layover_s(trip) for trip in trips}
+    layovers_s = layovers_s or {trip.id: fleets[0].travel_times.layover_s(trip) for trip in trips}
     weights = _weights(trips, fleets, wishes or {})
     able = [[n for n, trip in enumerate(trips) if fleet.can_run([trip])] for fleet in fleets]
     # Trips may be left out, at a loss, only if they cannot all be run.
@@ -83,7 +83,7 @@ def chain_trips(
 
 
 def _weights(trips: Sequence[Trip], fleets: Sequence[Fleet], wishes: Wishes) -> _Weights:
-    rules = fleets[0].roads.rules
+    rules = fleets[0].travel_times.rules
     per_minute = rules.pay.hourly_rate * rules.pay.crew_size / 60
     per_minute = INTERNAL_SLACK_WEIGHT if rules.objective == "duties" else per_minute
     tight = min(DEAREST_TIGHT_LAYOVER, rules.preference.per_tight_layover / per_minute)
@@ -114,10 +114,10 @@ class _Network:
         self.start, self.end = (np.array([own.slot[edge] for own in trips]) for edge in (0, 1))
         self.layover = np.array([layovers_s[trip.id] for trip in trips])
         self.per_empty_s = weights.money * fleet.cost_per_empty_s
-        self.per_empty_s += EMPTY_RUNNING_WEIGHTS[bool(fleet.yard)] / MINUTE
+        self.per_empty_s += EMPTY_RUNNING_WEIGHTS[bool(fleet.depot)] / MINUTE
         ids = {trip.id for trip in every}
         self.through = {
-            a: b for a, b in fleet.roads.timetable.through.items() if a in ids and b in ids
+            a: b for a, b in fleet.travel_times.timetable.through.items() if a in ids and b in ids
         }
         tied = set(self.through.values())
         self.may_go = np.array([trip.id not in self.through for trip in trips])
@@ -138,17 +138,21 @@ class _Network:
     def add_ways(self, wishes: Wishes) -> None:
         self._add_home(wishes)
         self._add_through()
-        flow, roads, trips = self.flow, self.fleet.roads, self.trips
+        flow, travel_times, trips = self.flow, self.fleet.travel_times, self.trips
         self.queue = flow.add_rows(len(trips))
         self.boards = flow.add_arcs(
             np.zeros(len(trips)), self.queue, self.takes, most=self.may_take
         )
         origins, origin_of = _numbered([trip.origin for trip in trips])
         set_offs, set_off_of = _numbered(
-            [(t.destination, roads.given.period_s(t.end_s)) for t in trips]
+            [(t.destination, travel_times.given.period_s(t.end_s)) for t in trips]
         )
         ways = np.array(
-            [[roads.deadhead_s(stop, to, at_s) for to in origins] for stop, at_s in set_offs], float
+            [
+                [travel_times.deadhead_s(stop, to, at_s) for to in origins]
+                for stop, at_s in set_offs
+            ],
+            float,
         )
         self._add_wished(wishes, ways, set_off_of, origin_of)
         if is_too_large(trips):
@@ -159,13 +163,15 @@ class _Network:
 
     def _add_home(self, wishes: Wishes) -> None:
         """With no depot, a bus that goes home stays there."""
-        flow, fleet, trips, yard = self.flow, self.fleet, self.trips, self.fleet.yard
+        flow, fleet, trips, depot = self.flow, self.fleet, self.trips, self.fleet.depot
         out_s, in_s = np.zeros((2, len(trips)))
         leaves, returns = np.zeros(len(trips), np.int64), np.ones(len(trips), np.int64)
-        if yard:
-            way_s = fleet.roads.way_s
-            out_s = np.array([way_s(yard.stop, t.origin, "bus", t.start_s) for t in trips], float)
-            in_s = np.array([way_s(t.destination, yard.stop, "bus", t.end_s) for t in trips], float)
+        if depot:
+            way_s = fleet.travel_times.seconds
+            out_s = np.array([way_s(depot.stop, t.origin, "bus", t.start_s) for t in trips], float)
+            in_s = np.array(
+                [way_s(t.destination, depot.stop, "bus", t.end_s) for t in trips], float
+            )
             moments, leaves = np.unique(self.start - np.nan_to_num(out_s), return_inverse=True)
             returns = moments.searchsorted(
                 self.end + in_s + np.maximum(self.layover, fleet.recharge_s)
@@ -178,7 +184,7 @@ class _Network:
         dear_out, dear_in = (
             np.nan_to_num(self.per_empty_s * s, nan=25 * bus) for s in (out_s, in_s)
         )
-        dear_out += fleet.roads.rules.vehicle.max_standing_minutes / 2 * bool(yard)
+        dear_out += fleet.travel_times.rules.vehicle.max_standing_minutes / 2 * bool(depot)
         dear_out -= [wishes.get((None, trip.id), 0) for trip in trips]
         dear_in -= [wishes.get((trip.id, None), 0) for trip in trips]
         self.pull_outs = flow.add_arcs(dear_out, home[leaves], self.takes, most=self.may_take)
@@ -240,7 +246,7 @@ class _Network:
 
     @property
     def _preferred_s(self) -> int:
-        minutes = self.fleet.roads.rules.recovery.preferred_minutes
+        minutes = self.fleet.travel_times.rules.recovery.preferred_minutes
         return minutes * MINUTE * bool(self.weights.tight_layover)
 
     def outings(self, used: NDArray[np.bool_]) -> Iterator[Outing]:

@@ -8,13 +8,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from crewsched.errors import InputError, some
-from crewsched.model.assignment import Option, best_assignment
+from crewsched.linear.assignment import Option, best_assignment
 from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import Block
 from crewsched.model.timetable import Trip
+from crewsched.network.fleets import Fleet, Span, fleets_of
+from crewsched.network.travel_times import Depot, TravelTimes
 from crewsched.text import DAY, HOUR
-from crewsched.vehicles.fleets import Fleet, Span, fleets_of
-from crewsched.vehicles.roads import Roads, Yard
 
 
 class _Choice(NamedTuple):
@@ -25,22 +25,22 @@ class _Choice(NamedTuple):
     trips_left: int = 0
 
 
-def allotted(blocks: tuple[Block, ...], roads: Roads) -> tuple[Block, ...]:
+def allotted(blocks: tuple[Block, ...], travel_times: TravelTimes) -> tuple[Block, ...]:
     """Each block with a depot and a type, where it has none: the cheapest that has room for it.
     The checker tells of any that has no room, or cannot run it."""
-    fleets = fleets_of(roads)
+    fleets = fleets_of(travel_times)
     if (None, None) in fleets or all((own.depot, own.vehicle_type) in fleets for own in blocks):
         return blocks
     options = []
     for block in blocks:
-        trips = list(map(roads.timetable.trip, block.trip_ids))
+        trips = list(map(travel_times.timetable.trip, block.trip_ids))
         named = [
             fleet
             for (depot, kind), fleet in fleets.items()
             if (not depot or block.depot in (None, depot))
             and (not kind or block.vehicle_type in (None, kind))
         ]
-        reached = named if block.depot else _in_reach(named, trips, roads)
+        reached = named if block.depot else _in_reach(named, trips, travel_times)
         options.append(_choices([own for own in reached if own.can_run(trips)] or reached, trips))
     return tuple(
         replace(block, depot=fleet.name[0], vehicle_type=fleet.name[1]) if fleet else block
@@ -52,57 +52,68 @@ def with_room(work: Sequence[Sequence[Trip]], fleets: Sequence[Fleet]) -> list[F
     """The fleet of each of these blocks. As few trips as can be are left with none."""
     options = []
     for trips in work:
-        able = (own for own in _in_reach(fleets, trips, fleets[0].roads) if own.can_run(trips))
+        able = (
+            own for own in _in_reach(fleets, trips, fleets[0].travel_times) if own.can_run(trips)
+        )
         options.append([*_choices(list(able), trips), _Choice(None, 0, (), len(trips))])
     return _choose(options)
 
 
-def depots_of_lines(roads: Roads) -> dict[str, Yard]:
+def depots_of_lines(travel_times: TravelTimes) -> dict[str, Depot]:
     """Without blocks, a line is run from one depot: the nearest to its trips that has room."""
-    lines, fleets = defaultdict(list), {name: Fleet(roads, y) for name, y in roads.yards.items()}
-    for trip in roads.timetable.trips:
+    lines, fleets = (
+        defaultdict(list),
+        {name: Fleet(travel_times, y) for name, y in travel_times.depots.items()},
+    )
+    for trip in travel_times.timetable.trips:
         lines[trip.line].append(trip)
     options = [
         [
             _Choice(
-                fleets[yard.depot.name],
-                sum(min(roads.pulls_s(yard, trip, trip), DAY) for trip in trips),
+                fleets[depot.name],
+                sum(min(travel_times.pulls_s(depot, trip, trip), DAY) for trip in trips),
                 [(trip.start_s, trip.end_s) for trip in trips],
             )
-            for yard in serving(trips, roads)
+            for depot in serving(trips, travel_times)
         ]
         for trips in lines.values()
     ]
     chosen = zip(lines, _choose(options), strict=True)
-    return {line: fleet.yard for line, fleet in chosen if fleet and fleet.yard}
+    return {line: fleet.depot for line, fleet in chosen if fleet and fleet.depot}
 
 
-def serving(trips: Sequence[Trip], roads: Roads) -> list[Yard]:
+def serving(trips: Sequence[Trip], travel_times: TravelTimes) -> list[Depot]:
     lines = sorted({trip.line for trip in trips})
-    yards = [yard for yard in roads.yards.values() if all(map(yard.depot.serves, lines))]
-    if not yards:
+    depots = [
+        depot for depot in travel_times.depots.values() if all(map(depot.rules.serves, lines))
+    ]
+    if not depots:
         what = f"line {lines[0]}" if len(lines) == 1 else f"lines {some(lines)}, which share a bus"
         raise InputError(f"No depot may serve {what}. Add to the lines of one.")
-    return yards
+    return depots
 
 
-def no_way(yard: Yard, first: Trip, last: Trip, roads: Roads) -> InputError:
-    can_pull_out = roads.way_s(yard.stop, first.origin, "bus", first.start_s) is not None
-    place = roads.place(last.destination if can_pull_out else first.origin)
+def no_way(depot: Depot, first: Trip, last: Trip, travel_times: TravelTimes) -> InputError:
+    can_pull_out = travel_times.seconds(depot.stop, first.origin, "bus", first.start_s) is not None
+    place = travel_times.place(last.destination if can_pull_out else first.origin)
     return InputError(
-        f"There is no travel time between depot {yard.depot.name!r} and "
+        f"There is no travel time between depot {depot.name!r} and "
         f"{place.name or place.id!r}. Give one with --travel-times."
     )
 
 
-def _in_reach(fleets: Sequence[Fleet], trips: Sequence[Trip], roads: Roads) -> list[Fleet]:
-    if not roads.yards:
+def _in_reach(
+    fleets: Sequence[Fleet], trips: Sequence[Trip], travel_times: TravelTimes
+) -> list[Fleet]:
+    if not travel_times.depots:
         return list(fleets)
-    yards = serving(trips, roads)
-    reached = [yard for yard in yards if roads.pulls_s(yard, trips[0], trips[-1]) < math.inf]
+    depots = serving(trips, travel_times)
+    reached = [
+        depot for depot in depots if travel_times.pulls_s(depot, trips[0], trips[-1]) < math.inf
+    ]
     if not reached:
-        raise no_way(yards[0], trips[0], trips[-1], roads)
-    return [fleet for fleet in fleets if fleet.yard in reached]
+        raise no_way(depots[0], trips[0], trips[-1], travel_times)
+    return [fleet for fleet in fleets if fleet.depot in reached]
 
 
 def _choices(fleets: Sequence[Fleet], trips: Sequence[Trip]) -> list[_Choice]:
@@ -110,7 +121,9 @@ def _choices(fleets: Sequence[Fleet], trips: Sequence[Trip]) -> list[_Choice]:
 
     def cost(fleet: Fleet) -> float:
         share_of_day = min(1, (trips[-1].end_s - trips[0].start_s) / (16 * HOUR))
-        money = fleet.running_cost(trips) + fleet.cost_per_day * (share_of_day if fleet.yard else 1)
+        money = fleet.running_cost(trips) + fleet.cost_per_day * (
+            share_of_day if fleet.depot else 1
+        )
         return DAY * money + sum(fleet.pulls_s(trips[0], trips[-1]))
 
     return [_Choice(fleet, cost(fleet), [fleet.span(trips)]) for fleet in fleets]

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewsched.model.timetable import Trip
+from crewsched.network.fleets import Fleet
 from crewsched.text import DAY, MINUTE
-from crewsched.vehicles.fleets import Fleet
 
 PASSES = 6
 CROWDING = 2.5
@@ -47,15 +47,15 @@ def cut_to_range(work: Sequence[Sequence[Trip]], fleet: Fleet) -> list[list[Trip
 
 def _options(trips: list[Trip], fleet: Fleet) -> dict[tuple[int, int], float]:
     """The slices that are within range, in order, with their minutes of empty running."""
-    assert fleet.yard
+    assert fleet.depot
     options = {}
     for begin in range(len(trips)):
         for end in range(begin + 1, len(trips) + 1):
             if trips[end - 1].end_s - trips[begin].start_s > fleet.range[1]:
                 break
             if not any(fleet.beyond_range(own := trips[begin:end])):
-                may_cut = fleet.roads.pulls_s(fleet.yard, own[0], own[-1]) < math.inf
-                may_cut &= own[-1].id not in fleet.roads.timetable.through
+                may_cut = fleet.travel_times.pulls_s(fleet.depot, own[0], own[-1]) < math.inf
+                may_cut &= own[-1].id not in fleet.travel_times.timetable.through
                 options[begin, end] = fleet.empty_s(own) / MINUTE if may_cut else 1e12
     return options
 

@@ -23,8 +23,8 @@ from crewsched import (
 )
 from crewsched.compiled.threads import usable_cores
 from crewsched.errors import some
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.blocks import make_blocks
-from crewsched.vehicles.workings import Workings
 from flows.runners.direct import Watcher
 from flows.settings import Rulebook, Settings
 from flows.standings import sampled
@@ -82,9 +82,9 @@ def audit(
 
 def _judge(day: LineDay, duties: list[GivenDuty], rules: Rules, settings: Settings) -> Verdict:
     timetable = day.timetable
-    workings = Workings(timetable, rules, make_blocks(timetable, rules, settings.blocks))
-    work, unknown = work_of(duties, workings)
-    schedule = lay_out_all(work, timetable, rules, workings.blocks)
+    vehicles = VehicleSchedule(timetable, rules, make_blocks(timetable, rules, settings.blocks))
+    work, unknown = work_of(duties, vehicles)
+    schedule = lay_out_all(work, timetable, rules, vehicles.blocks)
     breaches, theirs = (
         unknown + check(schedule, timetable, rules),
         measure(schedule, timetable, rules),

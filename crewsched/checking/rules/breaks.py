@@ -7,9 +7,9 @@ from crewsched.checking.finding import Finding, Findings, at_least, at_most
 from crewsched.checking.outline import Gap, Outline, Pause, Placed
 from crewsched.checking.rules import pay
 from crewsched.model.schedule import Duty, Event
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE, clock
-from crewsched.vehicles.workings import Workings
 
 _ADVICE = {
     "mend": "raise break.required_above_spread_minutes",
@@ -23,10 +23,10 @@ def required_s(spread_s: int, rules: Rules) -> int:
     return rule.length_minutes * MINUTE * (spread_s > rule.required_above_spread_minutes * MINUTE)
 
 
-def mark(gap: Gap, workings: Workings, rules: Rules) -> Gap:
+def mark(gap: Gap, vehicles: VehicleSchedule, rules: Rules) -> Gap:
     """A crew on a split is off duty, wherever it is."""
     places = rules.break_.places
-    if not places or gap.is_split or workings.roads.place(gap.place).is_among(places):
+    if not places or gap.is_split or vehicles.travel_times.place(gap.place).is_among(places):
         return gap
     return gap._replace(pause=Pause(gap.free.start_s, gap.free.start_s))
 

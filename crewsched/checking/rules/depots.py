@@ -6,32 +6,32 @@ from itertools import pairwise
 from crewsched.checking.finding import Finding, Findings, at_most
 from crewsched.checking.outline import End, Outline
 from crewsched.model.schedule import Duty, Event
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import clock
-from crewsched.vehicles.workings import Leg, Workings
 
 
-def ends(first: Leg, last: Leg, workings: Workings, rules: Rules) -> tuple[End, End]:
+def ends(first: Task, last: Task, vehicles: VehicleSchedule, rules: Rules) -> tuple[End, End]:
     """How a crew gets to its first trip, and back from its last."""
-    if not first.yard:
+    if not first.depot:
         return End(first.origin, ()), End(last.left_at, last.after)
-    roads, base = workings.roads, first.yard.stop
+    travel_times, base = vehicles.travel_times, first.depot.stop
     if rules.duty.sign_on_at_reliefs and not first.brings_bus:
         base = first.taken_at
     opening: tuple[Event, ...] | None = first.before
     closing: tuple[Event, ...] | None = last.after
     here, at_s = last.left_at, last.until_s
     if first.brings_bus:
-        opening = roads.pull_out(first.yard, first.origin, first.start_s)
-    elif (way_s := roads.way_s(base, first.taken_at, "crew", first.from_s)) is None:
+        opening = travel_times.pull_out(first.depot, first.origin, first.start_s)
+    elif (way_s := travel_times.seconds(base, first.taken_at, "crew", first.from_s)) is None:
         opening = None
     elif way_s:
         way = Event("travel", first.from_s - way_s, first.from_s, base, first.taken_at)
         opening = (way, *first.before)
     if last.keeps_bus:
-        closing = roads.pull_in(first.yard, last.destination, last.end_s)
-        here, at_s = first.yard.stop, closing[-1].end_s if closing else at_s
-    if closing is None or (way_s := roads.way_s(here, base, "crew", at_s)) is None:
+        closing = travel_times.pull_in(first.depot, last.destination, last.end_s)
+        here, at_s = first.depot.stop, closing[-1].end_s if closing else at_s
+    if closing is None or (way_s := travel_times.seconds(here, base, "crew", at_s)) is None:
         closing = None
     elif way_s:
         closing = (*closing, Event("travel", at_s, at_s + way_s, here, base))
@@ -42,21 +42,19 @@ def ends(first: Leg, last: Leg, workings: Workings, rules: Rules) -> tuple[End, 
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
-    workings, first, last = outline.workings, outline.trips[0], outline.trips[-1]
-    if not first.yard:
+    vehicles, first, last = outline.vehicles, outline.trips[0], outline.trips[-1]
+    if not first.depot:
         return
     for end, stop in ((outline.opening, first.taken_at), (outline.closing, last.left_at)):
         if not end.has_way:
             message = f"There is no travel time between {end.place} and {stop}."
             yield Finding("no_connection", 1, message, mend="give one", need="to begin and end")
-    if others := {leg.yard.depot.name for leg in outline.trips if leg.yard} - {
-        first.yard.depot.name
-    }:
-        message = f"A crew of depot {first.yard.depot.name} drives a bus of {min(others)}."
+    if others := {task.depot.name for task in outline.trips if task.depot} - {first.depot.name}:
+        message = f"A crew of depot {first.depot.name} drives a bus of {min(others)}."
         yield Finding("depot", len(others), message)
     yield from _standing(outline)
     if outline.can_be_driven and all(gap.has_way for gap in outline.gaps):
-        yield from _jumps(duty, outline, workings)
+        yield from _jumps(duty, outline, vehicles)
 
 
 def _standing(outline: Outline) -> Findings:
@@ -64,18 +62,18 @@ def _standing(outline: Outline) -> Findings:
     unattended_s = [outline.trips[0].stood_s, outline.trips[-1].stands_s]
     for gap in outline.gaps:
         if gap.before.keeps_bus:
-            at_depot = gap.before.yard and gap.place == gap.before.yard.stop
+            at_depot = gap.before.depot and gap.place == gap.before.depot.stop
             unattended_s += [gap.free_s] * (gap.is_split and not at_depot)
         elif gap.is_split or not gap.stays_on_bus:
             unattended_s += {gap.before.stands_s, gap.after.stood_s}
     for seconds in unattended_s:
-        limit = outline.workings.rules.vehicle.max_standing_minutes
+        limit = outline.vehicles.rules.vehicle.max_standing_minutes
         yield from at_most(
             "bus_standing", "The time that a bus stands with no crew", seconds, limit
         )
 
 
-def _jumps(duty: Duty, outline: Outline, workings: Workings) -> Findings:
+def _jumps(duty: Duty, outline: Outline, vehicles: VehicleSchedule) -> Findings:
     if not (outline.opening.has_way and outline.closing.has_way):
         return
     expected = (*outline.opening.moves, *outline.closing.moves)
@@ -86,7 +84,7 @@ def _jumps(duty: Duty, outline: Outline, workings: Workings) -> Findings:
     no_way_off = set(_steps_of_no_length(outline, base))
     for before, after in pairwise((base, *duty.events, base)):
         step = before.destination, after.origin
-        if step not in no_way_off and not workings.is_one_place(*step, (before.end_s,)):
+        if step not in no_way_off and not vehicles.is_one_place(*step, (before.end_s,)):
             way = f"from {before.destination} to {after.origin} at {clock(before.end_s)}"
             yield Finding("crew_jump", 1, f"Nothing takes the crew {way}.")
 

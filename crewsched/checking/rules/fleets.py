@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Block
 from crewsched.model.timetable import Trip
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.blocks import given_blocks
 from crewsched.vehicles.buses import share_out
-from crewsched.vehicles.workings import Workings
 
 
-def judge_block(block: Block, workings: Workings) -> Iterator[Breach]:
-    fleet, trips = workings.fleet_of(block), workings.trips_of(block)
+def judge_block(block: Block, vehicles: VehicleSchedule) -> Iterator[Breach]:
+    fleet, trips = vehicles.fleet_of(block), vehicles.trips_of(block)
     if kind := fleet.kind:
         for trip in (trip for trip in trips if not kind.may_run(trip)):
             message = f"Bus {block.id} is of type {kind.name}, which may not run trip {trip.id}."
@@ -22,8 +22,8 @@ def judge_block(block: Block, workings: Workings) -> Iterator[Breach]:
             )
 
 
-def judge_sizes(blocks: Sequence[Block], workings: Workings) -> Iterator[Breach]:
-    for fleet, days in share_out(blocks, workings).items():
+def judge_sizes(blocks: Sequence[Block], vehicles: VehicleSchedule) -> Iterator[Breach]:
+    for fleet, days in share_out(blocks, vehicles).items():
         if len(days) > fleet.size:
             depot, kind = fleet.name
             who, what = (
@@ -34,12 +34,12 @@ def judge_sizes(blocks: Sequence[Block], workings: Workings) -> Iterator[Breach]
             yield Breach("depot_buses", len(days) - fleet.size, message)
 
 
-def why_no_bus(trip: Trip, workings: Workings, is_in_feeds_block: bool) -> str:
-    serving = [fleet for fleet in workings.fleets.values() if fleet.serves(trip)]
+def why_no_bus(trip: Trip, vehicles: VehicleSchedule, is_in_feeds_block: bool) -> str:
+    serving = [fleet for fleet in vehicles.fleets.values() if fleet.serves(trip)]
     if not serving:
         return "No vehicle type may run it. Add its line to the lines of one."
     work = (
-        given_blocks(workings.timetable)[0].get(trip.block_id or "") if is_in_feeds_block else None
+        given_blocks(vehicles.timetable)[0].get(trip.block_id or "") if is_in_feeds_block else None
     )
     if not any(fleet.can_run(work or [trip]) for fleet in serving):
         excess = next((own for fleet in serving for own in fleet.beyond_range(work or [trip])), "")
@@ -47,5 +47,5 @@ def why_no_bus(trip: Trip, workings: Workings, is_in_feeds_block: bool) -> str:
             return f"It is beyond the range of its buses even alone: {excess}. Raise that."
         why = f"It is beyond their range: {excess}" if excess else "No type may run all its trips"
         return f"No bus can run its block, {trip.block_id}. {why}. Use --blocks build."
-    key = "vehicle_type.buses" if workings.rules.vehicle_type else "depot.buses"
+    key = "vehicle_type.buses" if vehicles.rules.vehicle_type else "depot.buses"
     return f"The fleet is too small: every bus that may run it is needed elsewhere. Raise {key}."

@@ -4,40 +4,40 @@ from itertools import pairwise
 
 from crewsched.checking.rules import splits
 from crewsched.model.schedule import Duty
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE
-from crewsched.vehicles.workings import Workings
 
 
-def bus_changes(duty: Duty, workings: Workings) -> int:
+def bus_changes(duty: Duty, vehicles: VehicleSchedule) -> int:
     trips = [(event.trip_id, event.end_s) for event in duty.events if event.trip_id]
-    if workings.blocks:
-        return sum(a is not b for a, b in pairwise(workings.block_of.get(own) for own, _ in trips))
-    if not workings.rules.vehicle.mid_trip_reliefs:
+    if vehicles.blocks:
+        return sum(a is not b for a, b in pairwise(vehicles.block_of.get(own) for own, _ in trips))
+    if not vehicles.rules.vehicle.mid_trip_reliefs:
         return 0
     return sum(
-        one != other and end_s < workings.timetable.trip(one).end_s
+        one != other and end_s < vehicles.timetable.trip(one).end_s
         for (one, end_s), (other, _) in pairwise(trips)
     )
 
 
-def cost(duty: Duty, rules: Rules, workings: Workings) -> float:
+def cost(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> float:
     weights = rules.preference
     return (
-        weights.per_change * bus_changes(duty, workings)
+        weights.per_change * bus_changes(duty, vehicles)
         + weights.per_split * len(splits.among(duty, rules))
         + weights.per_spread_minute * duty.spread_s / MINUTE
         + weights.per_travel_minute * duty.seconds_in("travel") / MINUTE
-        + (weights.per_tight_layover and weights.per_tight_layover * _tightness(duty, workings))
+        + (weights.per_tight_layover and weights.per_tight_layover * _tightness(duty, vehicles))
     )
 
 
-def _tightness(duty: Duty, workings: Workings) -> float:
+def _tightness(duty: Duty, vehicles: VehicleSchedule) -> float:
     """Of the layovers after the trips that it ends."""
-    preferred_s, total = workings.rules.recovery.preferred_minutes * MINUTE, 0.0
+    preferred_s, total = vehicles.rules.recovery.preferred_minutes * MINUTE, 0.0
     trips = (event for event in duty.events if event.trip_id)
     for before, gap in zip(trips, duty.between_trips(), strict=False):
-        if before.end_s == workings.timetable.trip(before.trip_id or "").end_s:
+        if before.end_s == vehicles.timetable.trip(before.trip_id or "").end_s:
             free_s = sum(event.duration_s for event in gap if event.kind in ("idle", "break"))
             total += max(0.0, 1 - free_s / preferred_s) ** 2
     return total

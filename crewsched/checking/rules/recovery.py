@@ -7,7 +7,7 @@ from crewsched.checking.finding import Findings, at_least
 from crewsched.checking.outline import Outline
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Block, Duty
-from crewsched.vehicles.workings import Workings
+from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
@@ -20,14 +20,18 @@ def judge(duty: Duty, outline: Outline) -> Findings:
             )
 
 
-def judge_block(block: Block, workings: Workings) -> Iterator[Breach]:
+def judge_block(block: Block, vehicles: VehicleSchedule) -> Iterator[Breach]:
     """The source's own blocks are taken at their word."""
-    roads, yard = workings.roads, workings.fleet_of(block).yard
-    for before, after in pairwise(workings.trips_of(block)):
+    travel_times, depot = vehicles.travel_times, vehicles.fleet_of(block).depot
+    for before, after in pairwise(vehicles.trips_of(block)):
         if (
-            least_s := roads.recovery_s(before)
+            least_s := travel_times.recovery_s(before)
         ) and not block.id == before.block_id == after.block_id:
-            free_s = after.start_s - before.end_s - roads.link(before, after, yard).driving_s
+            free_s = (
+                after.start_s
+                - before.end_s
+                - travel_times.connection(before, after, depot).driving_s
+            )
             what = f"The layover of bus {block.id} after trip {before.id}"
             for own in at_least("recovery", what, free_s, least_s):
                 yield Breach(own.rule, own.size, own.message, trip_id=after.id)

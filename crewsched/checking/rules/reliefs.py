@@ -7,7 +7,7 @@ from crewsched.text import MINUTE, minutes
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
-    rule, roads = outline.rules.vehicle, outline.workings.roads
+    rule, travel_times = outline.rules.vehicle, outline.vehicles.travel_times
     changes = [gap for gap in outline.gaps if not gap.stays_on_bus]
     travels = outline.rules.travel.crew_travel
     yield from _undriven_deadheads(duty, outline)
@@ -22,7 +22,7 @@ def judge(duty: Duty, outline: Outline) -> Findings:
             message = f"The change to trip {gap.after.id} lacks {minutes(short_s)}."
             yield Finding("changeover", short_s / MINUTE, message)
     for stop in dict.fromkeys(_reliefs(outline, changes)):
-        if not roads.is_depot(stop) and not rule.is_relief_point(roads.place(stop)):
+        if not travel_times.is_depot(stop) and not rule.is_relief_point(travel_times.place(stop)):
             message = f"The crew takes or leaves a bus at {stop}, which is no relief point."
             yield Finding("relief_point", 1, message)
     if len(changes) > rule.max_changes:
@@ -31,10 +31,10 @@ def judge(duty: Duty, outline: Outline) -> Findings:
 
 
 def _undriven_deadheads(duty: Duty, outline: Outline) -> Findings:
-    for leg in outline.trips:
-        for move in (move for move in leg.after if move.kind == "deadhead"):
+    for task in outline.trips:
+        for move in (move for move in task.after if move.kind == "deadhead"):
             if move not in duty.events:
-                message = f"Nobody drives the bus on to {move.destination} after trip {leg.id}."
+                message = f"Nobody drives the bus on to {move.destination} after trip {task.id}."
                 yield Finding("undriven_deadhead", move.duration_s / MINUTE, message)
 
 

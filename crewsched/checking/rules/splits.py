@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from crewsched.checking.finding import Finding, Findings, at_most
 from crewsched.checking.outline import Gap, Outline, Pause, Placed
 from crewsched.model.schedule import Duty, Event
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE, count
-from crewsched.vehicles.workings import Workings
 
 
-def mark(gap: Gap, workings: Workings, rules: Rules) -> Gap:
+def mark(gap: Gap, vehicles: VehicleSchedule, rules: Rules) -> Gap:
     least = rules.split.min_gap_minutes
     is_split = least is not None and gap.free_s >= least * MINUTE
     return gap._replace(is_split=True) if is_split else gap

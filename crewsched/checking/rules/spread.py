@@ -3,28 +3,28 @@
 from crewsched.checking.finding import Finding, Findings, at_least, at_most
 from crewsched.checking.outline import Outline
 from crewsched.model.schedule import Duty
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE, clock, seconds_of
-from crewsched.vehicles.workings import Workings
 
 
-def sign_on_s(stop: str, workings: Workings, rules: Rules) -> int:
-    roads, duty = workings.roads, rules.duty
-    own = roads.place(stop).look_up(duty.sign_on_minutes_at, duty.sign_on_minutes)
-    return own * MINUTE + roads.garage_s(stop)
+def sign_on_s(stop: str, vehicles: VehicleSchedule, rules: Rules) -> int:
+    travel_times, duty = vehicles.travel_times, rules.duty
+    own = travel_times.place(stop).look_up(duty.sign_on_minutes_at, duty.sign_on_minutes)
+    return own * MINUTE + travel_times.garage_s(stop)
 
 
-def sign_off_s(stop: str, workings: Workings, rules: Rules) -> int:
-    roads, duty = workings.roads, rules.duty
-    own = roads.place(stop).look_up(duty.sign_off_minutes_at, duty.sign_off_minutes)
-    return own * MINUTE + roads.garage_s(stop)
+def sign_off_s(stop: str, vehicles: VehicleSchedule, rules: Rules) -> int:
+    travel_times, duty = vehicles.travel_times, rules.duty
+    own = travel_times.place(stop).look_up(duty.sign_off_minutes_at, duty.sign_off_minutes)
+    return own * MINUTE + travel_times.garage_s(stop)
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
     rules, limits = outline.rules, outline.rules.duty
     if outline.can_be_driven:
-        before_s = sign_on_s(outline.opening.place, outline.workings, rules)
-        after_s = sign_off_s(outline.closing.place, outline.workings, rules)
+        before_s = sign_on_s(outline.opening.place, outline.vehicles, rules)
+        after_s = sign_off_s(outline.closing.place, outline.vehicles, rules)
         yield from at_least("sign_on", "Sign-on", duty.seconds_in("sign_on"), before_s)
         yield from at_least("sign_off", "Sign-off", duty.seconds_in("sign_off"), after_s)
     longest = (outline.splits and rules.split.max_spread_minutes) or limits.max_spread_minutes

@@ -3,28 +3,39 @@
 from crewsched.checking.finding import Finding, Findings, at_least
 from crewsched.checking.outline import Gap, Outline, Pause
 from crewsched.model.schedule import MOVING, Duty, Event
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.text import MINUTE, minutes
-from crewsched.vehicles.workings import Leg, Workings
 
 
-def gap_between(before: Leg, after: Leg, workings: Workings) -> Gap:
+def gap_between(before: Task, after: Task, vehicles: VehicleSchedule) -> Gap:
     here, there, from_s, until_s = before.left_at, after.taken_at, before.until_s, after.from_s
-    leaving, arriving, place, roads = before.after, after.before, there, workings.roads
+    leaving, arriving, place, travel_times = (
+        before.after,
+        after.before,
+        there,
+        vehicles.travel_times,
+    )
     if before.keeps_bus and after.brings_bus:
-        way_s = _drive_s(before, after, workings)
-        too_long = way_s is not None and roads.stands_too_long(until_s - from_s - way_s)
-        if before.yard and too_long and (link := roads.by_depot(before.yard, before, after)):
+        way_s = _drive_s(before, after, vehicles)
+        too_long = way_s is not None and travel_times.stands_too_long(until_s - from_s - way_s)
+        if (
+            before.depot
+            and too_long
+            and (link := travel_times.by_depot(before.depot, before, after))
+        ):
             place, leaving, arriving = link[:3]
         elif way_s:
             leaving = (Event("deadhead", from_s, from_s + way_s, here, there),)
     elif before.keeps_bus or after.brings_bus:
         way_s = None  # it would leave a bus in the street, or need one that is not there
-    elif not workings.rules.travel.crew_travel:
-        way_s = roads.deadhead_s(here, there, from_s)  # any at all is a breach of the reliefs
+    elif not vehicles.rules.travel.crew_travel:
+        way_s = travel_times.deadhead_s(
+            here, there, from_s
+        )  # any at all is a breach of the reliefs
         if way_s:
             leaving += (Event("deadhead", from_s, from_s + way_s, here, there),)
-    elif way_s := roads.change_s(here, there, from_s):
-        if workings.rules.travel.crew_travels_first:
+    elif way_s := travel_times.change_s(here, there, from_s):
+        if vehicles.rules.travel.crew_travels_first:
             leaving += (Event("travel", from_s, from_s + way_s, here, there),)
         else:
             place, arriving = (
@@ -38,12 +49,12 @@ def gap_between(before: Leg, after: Leg, workings: Workings) -> Gap:
     return Gap(before, after, leaving, arriving, way_s is not None, way_s != 0, place, free, free)
 
 
-def _drive_s(before: Leg, after: Leg, workings: Workings) -> int | None:
+def _drive_s(before: Task, after: Task, vehicles: VehicleSchedule) -> int | None:
     """A deadhead takes no longer than the way by the depot."""
-    ways_s = [workings.roads.deadhead_s(before.destination, after.origin, before.end_s)]
-    if before.yard and workings.rules.travel.deadheads:
-        leaving = workings.roads.pull_in(before.yard, before.destination, before.end_s)
-        arriving = workings.roads.pull_out(before.yard, after.origin, after.start_s)
+    ways_s = [vehicles.travel_times.deadhead_s(before.destination, after.origin, before.end_s)]
+    if before.depot and vehicles.rules.travel.deadheads:
+        leaving = vehicles.travel_times.pull_in(before.depot, before.destination, before.end_s)
+        arriving = vehicles.travel_times.pull_out(before.depot, after.origin, after.start_s)
         if leaving is not None and arriving is not None:
             ways_s.append(sum(event.duration_s for event in (*leaving, *arriving)))
     return min((own for own in ways_s if own is not None), default=None)

@@ -69,10 +69,13 @@ class Certificate:
         return cost - float(others.min(initial=np.inf)) + SLIP
 
 
-def round_up(bound: float, grain: float) -> float:
-    if not grain or not math.isfinite(bound):
+def round_up(bound: float, granularity: float) -> float:
+    if not granularity or not math.isfinite(bound):
         return bound
-    return math.ceil(bound / grain - SLIP * max(1.0, abs(bound / grain) * 1e-3)) * grain
+    return (
+        math.ceil(bound / granularity - SLIP * max(1.0, abs(bound / granularity) * 1e-3))
+        * granularity
+    )
 
 
 def duties_by_counting(problem: Problem, unassigned: int) -> int:
@@ -80,28 +83,28 @@ def duties_by_counting(problem: Problem, unassigned: int) -> int:
     a duty has room for only so much driving."""
     if problem.size <= unassigned:
         return 0
-    envelope = problem.envelope
-    busy_until = np.sort(problem.end + envelope.shortest_gap)
+    resource_bounds = problem.resource_bounds
+    busy_until = np.sort(problem.end + resource_bounds.shortest_gap)
     at_once = np.searchsorted(problem.start, problem.start, "right")
     at_once -= np.searchsorted(busy_until, problem.start, "right")
     signing = sum(int(own.min()) for own in problem.signing)
 
     # The best sum of peaks that lie too far apart for one duty to work in two of them.
-    apart = max(0, envelope.longest_spread - signing) + envelope.shortest_gap
+    apart = max(0, resource_bounds.longest_spread - signing) + resource_bounds.shortest_gap
     earlier = np.searchsorted(problem.start, problem.start - apart, "left")
     peaks = [0]
     for trip in range(problem.size):
         peaks.append(max(peaks[-1], int(at_once[trip]) + peaks[earlier[trip]]))
 
     driving = np.sort(problem.tasks["driving"])[: problem.size - unassigned].sum()
-    room = min(envelope.most_driving, envelope.most_work - signing)
+    room = min(resource_bounds.most_driving, resource_bounds.most_work - signing)
     return max(peaks[-1] - unassigned, math.ceil(driving / max(1, room)))
 
 
 def cost_by_counting(problem: Problem, duties: int) -> float:
     """The least that this many duties or more can cost, whichever trips they hold."""
-    envelope = problem.envelope
+    resource_bounds = problem.resource_bounds
     signing = sum(own.max(initial=0) for own in problem.signing)
-    room = duties * (envelope.full_spread - signing - envelope.pause)
+    room = duties * (resource_bounds.full_spread - signing - resource_bounds.pause)
     slack = max(0, room - (problem.end - problem.start).sum())
-    return float(duties * envelope.least_cost + envelope.cost_per_slack * slack)
+    return float(duties * resource_bounds.least_cost + resource_bounds.cost_per_slack * slack)

@@ -33,7 +33,7 @@ class Aim(NamedTuple):
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
     with master.deadline.narrowed(budget.time_share):
-        is_rough = master.problem.envelope.outlook_is_all or budget.is_rough
+        is_rough = master.problem.resource_bounds.sweep_is_exact or budget.is_rough
         best = _climb(master, aim, max(1, budget.checks // (1 if is_rough else 12)), QUICK)
         if not is_rough and not _is_at_known_bound(master, aim):
             best = max(best, _climb(master, aim, budget.checks // 2, DEEP), key=aim.bound_of)
@@ -44,7 +44,7 @@ def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certif
     """Better a certificate with rounds of exact labelling, while the gain is worth their work."""
     if _is_at_known_bound(master, aim):
         return best
-    usual, proven = master.parameters, [aim.bound_of(best)]
+    usual, proven = master.settings, [aim.bound_of(best)]
     hoped = aim.bound_of(master.estimate())
     for turn in range(budget.proving):
         gain = hoped - proven[-1] if turn < 3 else (proven[-1] - proven[-3]) / 2
@@ -60,14 +60,14 @@ def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certif
         # The two differ only where labels ran out, and such rounds are the dearest by far.
         if aim.bound_of(master.estimate()) - aim.bound_of(latest) > 0.02 * abs(hoped):
             break
-    master.parameters = usual
+    master.settings = usual
     return best
 
 
 def _is_at_known_bound(master: Master, aim: Aim) -> bool:
     """As where every duty is paid its guarantee. Labels could then gain nothing, and are at their
     slowest, since all duties tie."""
-    covers_all = master.duals.max() < master.parameters.highest_dual
+    covers_all = master.duals.max() < master.settings.highest_dual
     is_near = master.cost <= aim.known + aim.still_needed(aim.known)
     return bool(is_near and covers_all and master.is_settled())
 
@@ -75,7 +75,7 @@ def _is_at_known_bound(master: Master, aim: Aim) -> bool:
 def _steady(master: Master, turn: int) -> None:
     """A few trips with duals too high would cost the bound dearly, as every first trip has a duty
     that holds them, so the duals are left to settle in ever smaller steps."""
-    effort = QUICK if master.problem.envelope.outlook_is_all else DEEP
+    effort = QUICK if master.problem.resource_bounds.sweep_is_exact else DEEP
     rounds = min(MOST_STEADYING_ROUNDS, 1 + master.problem.size // TRIPS_PER_STEADYING_ROUND)
     for step in STEADYING_STEPS[bool(turn) :]:
         master.steady(step)

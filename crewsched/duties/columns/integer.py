@@ -8,19 +8,17 @@ Foster, "An integer programming approach to scheduling", in Computer Scheduling 
 import math
 from typing import NamedTuple
 
-import highspy
 import numpy as np
-from highspy import HighsModelStatus as Status
 
 from crewsched.compiled.kernels import Flags, Floats
+from crewsched.deadline import Deadline
 from crewsched.duties.columns.bounds import SLIP
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import appraise_rows, pack
 from crewsched.duties.problem import ILLEGAL, SHARE_SLIP, Duties, Problem
+from crewsched.linear.programme import NO_ROW, Programme
 
 WHOLE = 1e-6
 SIMPLEX = {
-    "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # nearly every entry is 1
@@ -66,7 +64,7 @@ def choose(
             unexplored += ((bound, allowed & branch) for branch in branches)
         else:
             best = [duty for duty, value in zip(master.duties, values, strict=False) if value > 0.5]
-            best_cost, cutoff = bound, bound - max(problem.grain - slip, slip)
+            best_cost, cutoff = bound, bound - max(problem.granularity - slip, slip)
     return Choice(best, min([best_cost, *(bound for bound, _ in unexplored if bound <= cutoff)]))
 
 
@@ -80,43 +78,36 @@ class _Master:
         which, duty_type = np.nonzero(costs < ILLEGAL)
         self.duties, cost = [duties[index] for index in which], costs[which, duty_type]
         rows, excess = pack(self.duties), quotas["load"].T - quotas["share"]
-        entries = [
-            dict.fromkeys((*duty, size), 1.0) | dict(enumerate(own, size + 2))
-            for duty, own in zip(
-                self.duties, excess[groups[which, duty_type]].tolist(), strict=True
-            )
-        ] + [
-            {trip: 1.0, size + 1: legs} for trip, legs in enumerate(problem.tasks["legs"].tolist())
-        ]
-        self.width, self._size, self._scale = len(entries), size, problem.cost_scale
-
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = size + 2 + len(quotas), self.width
-        model.row_lower_ = [*[1.0] * size, demands.fewest_duties, 0, *[-math.inf] * len(quotas)]
-        spare = quotas["spare"]
+        spare, weights = quotas["spare"], problem.tasks["weight"]
         if demands.fewest_duties == demands.most_duties:
             spare = problem.allowances(demands.most_duties) - quotas["share"] * demands.most_duties
-        most = [demands.most_duties, demands.most_unassigned, *(spare + SHARE_SLIP)]
-        model.row_upper_ = [*[1.0] * size, *most]
-        model.col_cost_ = (
-            np.append(cost, demands.unassigned_price * problem.tasks["legs"]) / self._scale
+        self._programme = programme = Programme(**SIMPLEX)
+        covers = programme.add_rows(size, 1, 1)
+        counted = programme.add_rows(1, demands.fewest_duties, demands.most_duties)
+        left = programme.add_rows(1, 0, demands.most_unassigned)
+        sides = np.append(counted, programme.add_rows(len(quotas), -math.inf, spare + SHARE_SLIP))
+        entries = np.where(rows.held, rows.tasks, NO_ROW), np.tile(sides, (len(cost), 1))
+        ones = np.ones((len(cost), rows.tasks.shape[1] + 1))
+        self._size, self._scale = size, problem.cost_scale
+        programme.add_columns(
+            cost / self._scale,
+            np.hstack(entries),
+            np.hstack([ones, excess[groups[which, duty_type]]]),
         )
-        model.col_lower_, model.col_upper_ = np.zeros(self.width), np.ones(self.width)
-        model.a_matrix_.start_ = np.cumsum([0, *map(len, entries)])
-        model.a_matrix_.index_ = [row for column in entries for row in column]
-        model.a_matrix_.value_ = [value for column in entries for value in column.values()]
-        self._highs = highspy.Highs()
-        for option, value in SIMPLEX.items():
-            self._highs.setOptionValue(option, value)
-        self._highs.passModel(model)
+        programme.add_columns(
+            demands.unassigned_price * weights / self._scale,
+            np.column_stack([covers, left.repeat(size)]),
+            np.column_stack([np.ones(size), weights]),
+        )
+        self.width = programme.width
         self._allowed, self.work = np.ones(self.width, np.bool_), 0
 
         # For each trip in each duty: the column, the trip, and what comes before, which is a trip
         # or else `size` plus the type of duty.
         filled = rows.held
-        previous = np.roll(rows.trips, 1, axis=1)
+        previous = np.roll(rows.tasks, 1, axis=1)
         previous[:, 0] = size + duty_type
-        self._column, self._trip = np.nonzero(filled)[0], rows.trips[filled]
+        self._column, self._trip = np.nonzero(filled)[0], rows.tasks[filled]
         self._link = previous[filled] * size + self._trip
 
     def solve(
@@ -124,21 +115,17 @@ class _Master:
     ) -> tuple[float, Floats, Floats] | None:
         """The relaxation's cost, the columns' values and their reduced costs; None if it failed.
         A cost over the cutoff may be given as infinite."""
-        highs, changed = self._highs, np.flatnonzero(allowed != self._allowed)
-        upper = allowed[changed].astype(float)
-        highs.changeColsBounds(len(changed), changed.astype(np.int32), 0 * upper, upper)
+        programme, changed = self._programme, np.flatnonzero(allowed != self._allowed)
+        programme.set_most(changed, allowed[changed].astype(float))
         self._allowed = allowed
-        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining_s)
-        highs.setOptionValue("objective_bound", cutoff / self._scale)
-        highs.run()
-        self.work += (highs.getInfo().simplex_iteration_count + 20) * (self.width + 10 * self._size)
-        if highs.getModelStatus() in (Status.kInfeasible, Status.kObjectiveBound):
+        programme.set_options(objective_bound=cutoff / self._scale)
+        solution = programme.solve(deadline)
+        self.work += (programme.pivots + 20) * (self.width + 10 * self._size)
+        if solution.status == "infeasible":
             return math.inf, np.zeros(0), np.zeros(0)
-        if highs.getModelStatus() != Status.kOptimal:
+        if solution.values is None:
             return None
-        solution = highs.getSolution()
-        values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
-        return highs.getObjectiveValue() * self._scale, values, reduced * self._scale
+        return solution.cost * self._scale, solution.values, programme.reduced_costs * self._scale
 
     def branch(self, values: Floats) -> tuple[Flags, Flags] | None:
         """The columns that keep a pair of trips apart, and those that keep it together. The pair is

@@ -130,7 +130,7 @@ def settle_labels(context: Context, tree: Tree) -> None:
 
 
 @inline
-def spell(entries: Records, index: int, path: Ints) -> int:
+def decode_path(entries: Records, index: int, path: Ints) -> int:
     """Write the trips of an entry into `path`, and return how many there are."""
     length, ancestor = 0, index
     while ancestor != NONE:
@@ -162,7 +162,7 @@ def _try_ending(context: Context, tree: Tree, index: int) -> None:
     entry.ends_duty = False
     if entry.bound < tree.threshold:
         duty = finish(context.problem, entry.label)
-        rest = legal_cost(duty) - entry.label.accrued + context.prices.tolls[duty.group]
+        rest = legal_cost(duty) - entry.label.accrued + context.prices.side_duals[duty.group]
         entry.ends_duty = entry.reduced_cost + rest < tree.threshold
         if entry.ends_duty and not tree.every_duty:
             tree.best, tree.threshold = index, entry.reduced_cost + rest

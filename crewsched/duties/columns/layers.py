@@ -13,14 +13,14 @@ import numpy as np
 from crewsched.compiled.kernels import Ints, inline
 from crewsched.compiled.records import Records, to_records
 from crewsched.duties.label import Label, is_within
-from crewsched.duties.problem import Envelope, Outlook, Problem, group_of
-from crewsched.duties.terms import Terms, outlooks_after
+from crewsched.duties.parameters import RuleParameters, relaxed_steps_after
+from crewsched.duties.problem import Problem, RelaxedState, ResourceBounds, group_of
 
 
 class Layer(NamedTuple):
     duty_type: int
     group: int
-    outlook: Outlook
+    relaxed_state: RelaxedState
     first_move: int
     end_move: int
 
@@ -43,29 +43,35 @@ class Layering(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def layering_of(duty_types: tuple[Terms, ...], envelope: Envelope) -> Layering:
+def layering_of(
+    duty_types: tuple[RuleParameters, ...], resource_bounds: ResourceBounds
+) -> Layering:
     exits = {
-        (duty_type, outlook): list(outlooks_after(terms, outlook, envelope))
-        for duty_type, terms in enumerate(duty_types)
-        for outlook in _reachable(terms, envelope)
+        (duty_type, relaxed_state): list(
+            relaxed_steps_after(parameters, relaxed_state, resource_bounds)
+        )
+        for duty_type, parameters in enumerate(duty_types)
+        for relaxed_state in _reachable(parameters, resource_bounds)
     }
     number = {state: layer for layer, state in enumerate(exits)}
     gaps = sorted({gap for own in exits.values() for gap, _ in own})
     layers, moves = [], list[Move]()
-    for (duty_type, outlook), own in exits.items():
-        group = group_of(duty_type, outlook.splits > 0)
-        layers.append(Layer(duty_type, group, outlook, len(moves), len(moves) + len(own)))
+    for (duty_type, relaxed_state), own in exits.items():
+        group = group_of(duty_type, relaxed_state.splits > 0)
+        layers.append(Layer(duty_type, group, relaxed_state, len(moves), len(moves) + len(own)))
         found = (Move(gaps.index(gap), number[duty_type, better]) for gap, better in own)
         moves += sorted(found, key=lambda move: move.layer)
-    first = [number[duty_type, Outlook()] for duty_type in range(len(duty_types))]
+    first = [number[duty_type, RelaxedState()] for duty_type in range(len(duty_types))]
     tables = to_records(Layer, layers), to_records(Move, moves)
     return Layering(*tables, np.array(first), np.array(gaps))
 
 
-def _reachable(terms: Terms, envelope: Envelope) -> list[Outlook]:
-    found, waiting = {Outlook()}, [Outlook()]
+def _reachable(parameters: RuleParameters, resource_bounds: ResourceBounds) -> list[RelaxedState]:
+    found, waiting = {RelaxedState()}, [RelaxedState()]
     while waiting:
-        new = {better for _, better in outlooks_after(terms, waiting.pop(), envelope)} - found
+        new = {
+            better for _, better in relaxed_steps_after(parameters, waiting.pop(), resource_bounds)
+        } - found
         found |= new
         waiting += new
     return sorted(found)
@@ -74,9 +80,9 @@ def _reachable(terms: Terms, envelope: Envelope) -> list[Outlook]:
 @inline
 def layer_of(problem: Problem, layering: Layering, label: Label, likely: int) -> int:
     """A layer whose completion bounds hold for the label: `likely`, or else the poorest that do."""
-    if is_within(problem, label, layering.layers[likely].outlook):
+    if is_within(problem, label, layering.layers[likely].relaxed_state):
         return likely
     layer: int = layering.first_layer[label.duty_type]
-    while not is_within(problem, label, layering.layers[layer].outlook):
+    while not is_within(problem, label, layering.layers[layer].relaxed_state):
         layer += 1
     return layer

@@ -34,8 +34,8 @@ class Links(NamedTuple):
 def build_links(problem: Problem, gaps: Ints) -> Links:
     """`gaps` has the shortest gap of each class."""
     size, start, exits = problem.size, problem.start, problem.tasks["exit"]
-    joins, entries = problem.connections, problem.tasks["entry"]
-    latest, departs = start + problem.envelope.longest_spread, np.append(start, NEVER)
+    joins, entries = problem.transfers, problem.tasks["entry"]
+    latest, departs = start + problem.resource_bounds.longest_spread, np.append(start, NEVER)
     following, found = np.full((2 + joins.same_bus_is_cheaper, size), size), []
 
     def link(
@@ -55,12 +55,12 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
     add(DIRECT, stay, targets, np.zeros(len(stay)))
     leave, board = np.flatnonzero(joins.may_leave), np.flatnonzero(joins.may_board)
     for entry in np.unique(entries[board]):
-        senders = leave[problem.ways["time"][exits[leave], entry] < NEVER]
-        ways = exits[senders], entry
-        ready = problem.end[senders] + problem.ways["time"][ways]
+        senders = leave[problem.connections["time"][exits[leave], entry] < NEVER]
+        connections = exits[senders], entry
+        ready = problem.end[senders] + problem.connections["time"][connections]
         departures = board[entries[board] == entry]
-        least = np.maximum(joins.least_free[ways], joins.recovery[senders])
-        link(AT_PLACE, departures, senders, least, ready, joins.cost[ways])
+        least = np.maximum(joins.least_free[connections], joins.recovery[senders])
+        link(AT_PLACE, departures, senders, least, ready, joins.cost[connections])
     for bus in np.unique(joins.bus[board]) if joins.same_bus_is_cheaper else ():
         senders, departures = (own[joins.bus[own] == bus] for own in (leave, board))
         nothing = np.zeros(len(senders), np.int64)

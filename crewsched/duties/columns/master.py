@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from crewsched.compiled.kernels import Floats, Ints
 from crewsched.compiled.threads import in_parallel
+from crewsched.deadline import Deadline
 from crewsched.duties import tuning
 from crewsched.duties.columns.bounds import Certificate
 from crewsched.duties.columns.network import build_network, is_worth_threads
@@ -21,13 +22,12 @@ from crewsched.duties.columns.relaxation import (
     SOLVE,
     SWEEP,
     Job,
-    Parameters,
+    MasterSettings,
     empty_pool,
     generate,
     lagrangian_from,
 )
 from crewsched.duties.columns.sweeping import Prices, blank_bounds
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import Rows, cheapest, pack
 from crewsched.duties.problem import NO_GROUP, Duties, Problem
 from crewsched.duties.tuning import QUICK, Effort
@@ -51,12 +51,12 @@ class Master:
         self._bounds = blank_bounds(self.network, len(self.network.batches) * (parts > 1))
         self.pool, self.state = empty_pool(problem), lagrangian_from(problem, duals)
         scale = problem.cost_scale
-        self.parameters = Parameters(
+        self.settings = MasterSettings(
             penalty=tuning.PENALTY_PARAMETER * scale,
             side_weight=min(1.0, tuning.SIDE_ROW_TRIPS / problem.size),
             highest_dual=unassigned_price * scale,
             highest_side_dual=tuning.EXTRA_DUTY_PRICE * scale,
-            patience=tuning.COLUMN_PATIENCE[not problem.envelope.outlook_is_all],
+            patience=tuning.COLUMN_PATIENCE[not problem.resource_bounds.sweep_is_exact],
             passes=tuning.PASSES,
             descents=1,
         )
@@ -98,7 +98,7 @@ class Master:
         """The duties share the trips among them."""
         rows, count = pack(duties, width=self.problem.longest_duty), len(duties)
         columns, self.pool.size[0] = self.pool.columns[:count], count
-        self.pool.rows.trips[:count], self.pool.rows.length[:count] = rows
+        self.pool.rows.tasks[:count], self.pool.rows.length[:count] = rows
         columns["cost"], columns["group"] = cheapest(self.problem, rows)
         columns["value"] = min(1.0, self.problem.size / max(1, rows.length.sum()))
         columns["idle_rounds"] = 0
@@ -152,7 +152,7 @@ class Master:
             in_parallel(partial(self._generate, effort), shares)
 
     def _generate(self, effort: Effort, job: Job) -> float:
-        lp = self.pool, self.state, self.parameters
+        lp = self.pool, self.state, self.settings
         room = self._spaces[job.round.part], self._bounds, self._priced
         return generate(self.problem, self.network, *lp, effort, *room, job, self.deadline.alarm)
 
@@ -160,35 +160,35 @@ class Master:
         """What the last round proves."""
         return Certificate(
             self.problem,
-            Prices(self.duals.copy(), self.state.prices.tolls.copy()),
+            Prices(self.duals.copy(), self.state.prices.side_duals.copy()),
             -self.state.side_rows["multiplier"][1:],
             np.sort(self._priced.least_reduced_cost),
         )
 
     def estimate(self) -> Certificate:
         """What the last round would prove, if pricing had missed nothing. It proves nothing."""
-        priced, (duals, tolls) = self._priced, self.state.prices
+        priced, (duals, side_duals) = self._priced, self.state.prices
         incomes = _incomes(priced.rows, duals)
-        found = priced.cost + tolls[priced.group] - incomes
+        found = priced.cost + side_duals[priced.group] - incomes
         found = np.where(priced.rows.length, found, self._threshold)
         return replace(self.certificate(), reduced_costs=np.sort(found))
 
     def damp(self) -> None:
         """Trade speed for steadier duals."""
-        descents = min(2 * self.parameters.descents, tuning.MOST_DESCENTS)
-        self.parameters = self.parameters._replace(descents=descents)
+        descents = min(2 * self.settings.descents, tuning.MOST_DESCENTS)
+        self.settings = self.settings._replace(descents=descents)
 
     def steady(self, step: float) -> None:
         """Move the duals once in a round, by this share of the usual step."""
         penalty = step * tuning.PENALTY_PARAMETER * self.problem.cost_scale
-        self.parameters = self.parameters._replace(
+        self.settings = self.settings._replace(
             penalty=penalty, passes=1, descents=tuning.PASSES * tuning.MOST_DESCENTS
         )
 
     def is_settled(self) -> bool:
         state, count = self.state, self.state.side_rows[0]
-        violation = (state.shifted - state.multipliers) / self.parameters.penalty
-        wanted = (self.duals > -np.inf) & (state.multipliers < self.parameters.highest_dual)
+        violation = (state.shifted - state.multipliers) / self.settings.penalty
+        wanted = (self.duals > -np.inf) & (state.multipliers < self.settings.highest_dual)
         off_count = max(count["lower"] - count["activity"], count["activity"] - count["upper"])
         return bool(
             np.abs(violation[wanted]).sum() <= tuning.SETTLED_ROW_ERROR * wanted.sum()
@@ -199,18 +199,18 @@ class Master:
         """The duties of highest value."""
         most = min(np.count_nonzero(self.values), 4 * self.problem.size)
         ranked = np.argsort(-self.values, kind="stable")[:most]
-        return Rows(self.pool.rows.trips[ranked], self.pool.rows.length[ranked]).unpack()
+        return Rows(self.pool.rows.tasks[ranked], self.pool.rows.length[ranked]).unpack()
 
     def columns_under(self, cost: float) -> Duties:
         """Those of the pool that a schedule of this cost is likely to hold, by reduced cost."""
-        size, (duals, tolls) = self.pool.size[0], self.state.prices
+        size, (duals, side_duals) = self.pool.size[0], self.state.prices
         columns, rows = self.pool.columns[:size], Rows(*(own[:size] for own in self.pool.rows))
-        reduced_cost = columns["cost"] + tolls[columns["group"]] - _incomes(rows, duals)
+        reduced_cost = columns["cost"] + side_duals[columns["group"]] - _incomes(rows, duals)
         room = cost - self.cost + self._threshold
         return Rows(*(own[reduced_cost <= room] for own in rows)).unpack()
 
     def column(self, column: int) -> tuple[int, ...]:
-        return tuple(self.pool.rows.trips[column, : self.pool.rows.length[column]].tolist())
+        return tuple(self.pool.rows.tasks[column, : self.pool.rows.length[column]].tolist())
 
     def fix(self, duty: Sequence[int], group: int) -> None:
         """Take a duty out of the problem: close its trips and count it against the side rows."""
@@ -223,7 +223,7 @@ class Master:
         columns = self.pool.columns[: self.pool.size[0]]
         forgotten = rng.random(len(columns)) < tuning.SHAKEN_SHARE
         forgotten &= columns["idle_rounds"] != PINNED
-        columns["value"][forgotten], columns["idle_rounds"][forgotten] = 0, self.parameters.patience
+        columns["value"][forgotten], columns["idle_rounds"][forgotten] = 0, self.settings.patience
         self.run(3 * tuning.ROUNDS_PER_CHECK)
 
     def of_open_trips(self) -> tuple["Master", Ints]:
@@ -231,12 +231,12 @@ class Master:
         self._generate(QUICK, Job(SOLVE, Round(0.0), rounds=0))  # drops the closed columns
         kept, size = np.flatnonzero(self.duals > -np.inf), self.pool.size[0]
         small = Master(self.problem.only(kept), self.state.multipliers[kept], [], self.deadline)
-        small.parameters = self.parameters._replace(side_weight=small.parameters.side_weight)
+        small.settings = self.settings._replace(side_weight=small.settings.side_weight)
         small.state.side_rows[:] = self.state.side_rows
         small.state.coefficients[:] = self.state.coefficients
         best = np.argsort(-self.values, kind="stable")[: min(size, len(small.pool.columns) // 2)]
-        width, small.pool.size[0] = small.pool.rows.trips.shape[1], len(best)
-        small.pool.rows.trips[: len(best)] = kept.searchsorted(self.pool.rows.trips[best, :width])
+        width, small.pool.size[0] = small.pool.rows.tasks.shape[1], len(best)
+        small.pool.rows.tasks[: len(best)] = kept.searchsorted(self.pool.rows.tasks[best, :width])
         small.pool.rows.length[: len(best)] = self.pool.rows.length[best]
         small.pool.columns[: len(best)] = self.pool.columns[best]
         return small, kept
@@ -249,5 +249,5 @@ class Master:
 
 
 def _incomes(rows: Rows, duals: Floats) -> Floats:
-    incomes: Floats = np.where(rows.held, duals.take(rows.trips, mode="clip"), 0).sum(axis=1)
+    incomes: Floats = np.where(rows.held, duals.take(rows.tasks, mode="clip"), 0).sum(axis=1)
     return incomes

@@ -54,8 +54,8 @@ class Network(NamedTuple):
 
 
 def build_network(problem: Problem, alarm: Flags) -> Network:
-    layering = layering_of(tuple(problem.duty_types), problem.envelope)
-    trips, sign_on = np.flatnonzero(problem.connections.may_begin), problem.sign_on.max(axis=0)
+    layering = layering_of(tuple(problem.duty_types), problem.resource_bounds)
+    trips, sign_on = np.flatnonzero(problem.transfers.may_begin), problem.sign_on.max(axis=0)
     lanes, per_lane = np.arange(len(trips)), _work_per_lane(problem)
     if per_lane * len(trips) > tuning.QUICK_SWEEP:
         trips = trips[np.argsort(sign_on[trips], kind="stable")]
@@ -63,9 +63,9 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
     of_lane = np.flatnonzero(np.diff(lanes, prepend=-1))
     of_batch = of_lane[::LANES]
     earlier_by = np.maximum.reduceat(sign_on[trips], of_lane)[lanes] - sign_on[trips]
-    offset = problem.envelope.cost_per_spread * earlier_by
+    offset = problem.resource_bounds.cost_per_spread * earlier_by
     begin = np.minimum.reduceat(trips, of_batch)
-    reach = np.maximum.reduceat(sign_on[trips], of_batch) + problem.envelope.longest_spread
+    reach = np.maximum.reduceat(sign_on[trips], of_batch) + problem.resource_bounds.longest_spread
     end = np.maximum(
         problem.start.searchsorted(reach, "right"), np.maximum.reduceat(trips, of_batch) + 1
     )
@@ -81,7 +81,7 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
         np.split(batches, len(batches)) if is_worth_threads(problem) and len(end) else [batches],
     )
     links = build_links(problem, layering.shortest_gap)
-    is_exact = problem.envelope.outlook_is_all and not earlier_by.any()
+    is_exact = problem.resource_bounds.sweep_is_exact and not earlier_by.any()
     return Network(links, layering, firsts, batches, ending, is_exact)
 
 
@@ -92,24 +92,24 @@ def can_sweep(problem: Problem) -> bool:
 
 
 def is_worth_threads(problem: Problem) -> bool:
-    return problem.size > tuning.MOST_TRIPS_ON_ONE_THREAD[problem.envelope.outlook_is_all]
+    return problem.size > tuning.MOST_TRIPS_ON_ONE_THREAD[problem.resource_bounds.sweep_is_exact]
 
 
 def _lanes_afforded(problem: Problem, per_lane: float) -> int:
     affordable = int(tuning.USUAL_SWEEP / per_lane)
-    if problem.envelope.outlook_is_all:
+    if problem.resource_bounds.sweep_is_exact:
         return max(tuning.SHARED_LANES, affordable)
     return tuning.SHARED_LANES if affordable >= tuning.SHARED_LANES else tuning.SHARED_LANES // 2
 
 
 def _work_per_lane(problem: Problem) -> float:
     """Links followed in a round."""
-    longest, tasks = problem.envelope.longest_spread, problem.tasks
+    longest, tasks = problem.resource_bounds.longest_spread, problem.tasks
     window = problem.start.searchsorted(problem.sign_on.max(axis=0) + longest) - np.arange(
         len(tasks)
     )
-    places = (problem.ways["time"][:, np.unique(tasks["entry"])] < longest).sum(axis=1)
-    moves = len(layering_of(tuple(problem.duty_types), problem.envelope).moves)
+    places = (problem.connections["time"][:, np.unique(tasks["entry"])] < longest).sum(axis=1)
+    moves = len(layering_of(tuple(problem.duty_types), problem.resource_bounds).moves)
     return float(max(1, window.mean()) * (3 + places[tasks["exit"]].mean()) * moves / LANES)
 
 
@@ -143,7 +143,9 @@ def _price_endings(
                         duty_type = layer.duty_type
                         is_possible = may_end(problem, duty_type, first.trip, last)
                     if is_possible:
-                        least = least_ending(problem, duty_type, first.trip, last, layer.outlook)
+                        least = least_ending(
+                            problem, duty_type, first.trip, last, layer.relaxed_state
+                        )
                         so_far = ending[row, index, first.lane]
                         ending[row, index, first.lane] = min(
                             so_far, single_below(least - first.offset)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from crewsched.compiled.kernels import Flags
+from crewsched.deadline import Deadline
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import can_sweep
 from crewsched.duties.columns.sweeping import Prices
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import cheapest, pack
 from crewsched.duties.problem import GROUPS, ILLEGAL, Problem
 from crewsched.duties.tuning import QUICK, THOROUGH
@@ -16,9 +16,11 @@ def placeable(problem: Problem, deadline: Deadline) -> Flags:
     """False for each trip that is proven to be in no legal duty."""
     if not problem.size:
         return np.zeros(0, np.bool_)
-    free, envelope = problem.at_flat_cost(0), problem.envelope
+    free, resource_bounds = problem.at_flat_cost(0), problem.resource_bounds
     alone = pack([(trip,) for trip in range(problem.size)])
-    too_long: Flags = problem.tasks["driving"] > min(envelope.longest_trip, envelope.most_work)
+    too_long: Flags = problem.tasks["driving"] > min(
+        resource_bounds.longest_trip, resource_bounds.most_work
+    )
     wanted: Flags = ~too_long & (cheapest(free, alone)[0] == ILLEGAL)
     if not wanted.any() or not can_sweep(free):
         return ~too_long

@@ -12,9 +12,9 @@ from crewsched.duties.columns.labelling import (
     Context,
     Workspace,
     blank_tree,
+    decode_path,
     search_beam,
     settle_labels,
-    spell,
 )
 from crewsched.duties.columns.network import Batch, Network
 from crewsched.duties.columns.sweeping import ONWARD, Prices, blank_bounds, sweep, trace
@@ -47,7 +47,7 @@ class Round(NamedTuple):
 def blank_priced(problem: Problem) -> Priced:
     size = problem.size
     rows = pack([], size, problem.longest_duty)
-    least = np.where(problem.connections.may_begin, -np.inf, ILLEGAL)
+    least = np.where(problem.transfers.may_begin, -np.inf, ILLEGAL)
     return Priced(rows, np.zeros(size), np.zeros(size, np.int64), least)
 
 
@@ -87,12 +87,12 @@ def _price_first(
 ) -> None:
     """The sweep's own path serves if it is legal, unless the effort asks for labelling. Otherwise a
     beam looks for one, and then, if the effort allows, labelling."""
-    problem, network, (duals, tolls), space, bounds, batch, first = context
-    trip, path, penalties = first.trip, priced.rows.trips[first.trip], space.penalties
+    problem, network, (duals, side_duals), space, bounds, batch, first = context
+    trip, path, penalties = first.trip, priced.rows.tasks[first.trip], space.penalties
     length, duty = 0, Appraisal(ILLEGAL, NO_GROUP, False, 0)
-    if problem.envelope.outlook_is_all and not effort.labels:
+    if problem.resource_bounds.sweep_is_exact and not effort.labels:
         layer = network.layering.first_layer[duty_type]
-        length, regret = trace(network, batch, first, layer, tolls, bounds, penalties, path)
+        length, regret = trace(network, batch, first, layer, side_duals, bounds, penalties, path)
         shunned = regret + _sum_over(penalties, path, length)
         if priced.least_reduced_cost[trip] + shunned >= round_.threshold:
             return
@@ -102,7 +102,7 @@ def _price_first(
         if not length:
             return
         duty = appraise_as(problem, duty_type, path[:length])
-    margin = round_.threshold - (duty.cost + tolls[duty.group])
+    margin = round_.threshold - (duty.cost + side_duals[duty.group])
     margin += _sum_over(duals, path, length) - _sum_over(penalties, path, length)
     if margin > 0:
         priced.rows.length[trip], priced.cost[trip] = length, duty.cost
@@ -116,7 +116,7 @@ def _search(context: Context, round_: Round, effort: Effort, priced: Priced) -> 
     """Each search has only to beat the one before. Writes the best duty into the first trip's row,
     and returns its length, which is 0 if there is none, and its type."""
     trip, entries = context.first.trip, context.space.entries
-    tree, path, length, duty_type = blank_tree(), priced.rows.trips[trip], 0, 0
+    tree, path, length, duty_type = blank_tree(), priced.rows.tasks[trip], 0, 0
     its_turn, bound = (trip + round_.turn) % effort.stride == 0, priced.least_reduced_cost[trip]
     tree.threshold, tree.most = round_.threshold, MOST_LABELS
     tree.width = effort.width if its_turn else effort.narrow
@@ -125,7 +125,10 @@ def _search(context: Context, round_: Round, effort: Effort, priced: Priced) -> 
     attempts = 0 if not (effort.labels and its_turn) else 1 if effort.keep else PROOF_ATTEMPTS
     while True:
         if tree.best != NONE:
-            length, duty_type = spell(entries, tree.best, path), entries[tree.best].label.duty_type
+            length, duty_type = (
+                decode_path(entries, tree.best, path),
+                entries[tree.best].label.duty_type,
+            )
         if not attempts:
             return length, duty_type
         settle_labels(context, tree)
@@ -193,6 +196,6 @@ def _enumerate(
                 if space.entries[index].ends_duty:
                     if found == len(rows.length):
                         return False
-                    rows.length[found] = spell(space.entries, index, rows.trips[found])
+                    rows.length[found] = decode_path(space.entries, index, rows.tasks[found])
                     found += 1
     return True

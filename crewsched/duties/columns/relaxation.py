@@ -64,7 +64,7 @@ class Lagrangian(NamedTuple):
     """Per group and side row."""
 
 
-class Parameters(NamedTuple):
+class MasterSettings(NamedTuple):
     penalty: float
     side_weight: float
     """The penalty parameter of a side row, against that of a trip's."""
@@ -116,7 +116,7 @@ def generate(
     network: Network,
     pool: Pool,
     state: Lagrangian,
-    parameters: Parameters,
+    settings: MasterSettings,
     effort: Effort,
     space: Workspace,
     bounds: Singles,
@@ -128,10 +128,10 @@ def generate(
     `priced` is at `state.prices`. Returns the last threshold of reduced cost."""
     threshold, first_turn, part, parts = job.round
     if job.phases & SOLVE:
-        _drop_columns(pool, state.prices.duals, parameters.patience, 0.0)
+        _drop_columns(pool, state.prices.duals, settings.patience, 0.0)
     for turn in range(first_turn, first_turn + job.rounds):
         if job.phases & SOLVE:
-            threshold = _solve_master(pool, state, parameters)
+            threshold = _solve_master(pool, state, settings)
         round_ = Round(threshold, turn, part, parts)
         space.penalties.fill(0.0)
         for number, batch in enumerate(network.batches):
@@ -143,33 +143,33 @@ def generate(
                     problem, network, state.prices, space, own, batch, round_, effort, priced, alarm
                 )
         if job.phases & RENEW:
-            _renew_columns(pool, state.prices.duals, parameters.patience, priced)
+            _renew_columns(pool, state.prices.duals, settings.patience, priced)
         if alarm[0]:
             break
     return threshold
 
 
 @step
-def _solve_master(pool: Pool, state: Lagrangian, parameters: Parameters) -> float:
+def _solve_master(pool: Pool, state: Lagrangian, settings: MasterSettings) -> float:
     """Improve the columns' values and the multipliers, and set `state.prices` from those. Returns
     the reduced cost at those prices under which a column is worth adding."""
-    _recount(pool, state, parameters)
-    for _ in range(parameters.passes):
-        for _ in range(parameters.descents):
-            _descend(pool, state, parameters)
-        _move_multipliers(state, parameters)
-    duals, tolls = state.prices
+    _recount(pool, state, settings)
+    for _ in range(settings.passes):
+        for _ in range(settings.descents):
+            _descend(pool, state, settings)
+        _move_multipliers(state, settings)
+    duals, side_duals = state.prices
     for trip in range(len(duals)):
         if duals[trip] > -np.inf:
             duals[trip] = state.multipliers[trip]
     threshold = 0.0
-    tolls.fill(0.0)
+    side_duals.fill(0.0)
     for index, row in enumerate(state.side_rows):
         of_any_duty = state.coefficients[NO_GROUP, index]
         threshold += row.multiplier * of_any_duty
         for group in range(GROUPS):
-            tolls[group] -= row.multiplier * (state.coefficients[group, index] - of_any_duty)
-    return threshold - 1e-7 * parameters.penalty
+            side_duals[group] -= row.multiplier * (state.coefficients[group, index] - of_any_duty)
+    return threshold - 1e-7 * settings.penalty
 
 
 @step
@@ -188,18 +188,18 @@ def _renew_columns(pool: Pool, duals: Floats, patience: int, priced: Priced) -> 
 
 
 @step
-def _descend(pool: Pool, state: Lagrangian, parameters: Parameters) -> None:
+def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
     """One pass of coordinate descent: move each column's value until its reduced cost is zero."""
-    shifted, side_rows, trips = state.shifted, state.side_rows, pool.rows.trips
-    side_curvature = max(2, len(side_rows)) * parameters.side_weight
-    _set_side_duals(side_rows, 0, parameters)
+    shifted, side_rows, trips = state.shifted, state.side_rows, pool.rows.tasks
+    side_curvature = max(2, len(side_rows)) * settings.side_weight
+    _set_side_duals(side_rows, 0, settings)
     # Each column waits for the one before through this row, so it is kept out of memory.
     duties, per_duty = side_rows[0].activity, side_rows[0].dual
     for index in range(pool.size[0]):
         column, length = pool.columns[index], pool.rows.length[index]
-        reduced_cost, step_size = column.cost, -1 / (parameters.penalty * (length + side_curvature))
+        reduced_cost, step_size = column.cost, -1 / (settings.penalty * (length + side_curvature))
         for trip in trips[index, :length]:
-            reduced_cost -= min(shifted[np.uint64(trip)], parameters.highest_dual)
+            reduced_cost -= min(shifted[np.uint64(trip)], settings.highest_dual)
         for row in range(1, len(side_rows)):
             reduced_cost -= side_rows[row].dual * state.coefficients[column.group, row]
         change = max(-column.value, (reduced_cost - per_duty) * step_size)
@@ -207,52 +207,52 @@ def _descend(pool: Pool, state: Lagrangian, parameters: Parameters) -> None:
             continue
         column.value += change
         for trip in trips[index, :length]:
-            shifted[np.uint64(trip)] -= parameters.penalty * change
+            shifted[np.uint64(trip)] -= settings.penalty * change
         duties += change
-        per_duty = _side_dual(side_rows[0], duties, parameters)
+        per_duty = _side_dual(side_rows[0], duties, settings)
         for row in range(1, len(side_rows)):
             side_rows[row].activity += change * state.coefficients[column.group, row]
-        _set_side_duals(side_rows, 1, parameters)
+        _set_side_duals(side_rows, 1, settings)
     side_rows[0].activity, side_rows[0].dual = duties, per_duty
 
 
 @step
-def _move_multipliers(state: Lagrangian, parameters: Parameters) -> None:
+def _move_multipliers(state: Lagrangian, settings: MasterSettings) -> None:
     for trip in range(len(state.shifted)):
         push = state.shifted[trip] - state.multipliers[trip]
-        state.multipliers[trip] = min(state.shifted[trip], parameters.highest_dual)
+        state.multipliers[trip] = min(state.shifted[trip], settings.highest_dual)
         state.shifted[trip] = state.multipliers[trip] + push
     for index in range(len(state.side_rows)):
         state.side_rows[index].multiplier = state.side_rows[index].dual
 
 
 @inline
-def _set_side_duals(side_rows: Records, first: int, parameters: Parameters) -> None:
+def _set_side_duals(side_rows: Records, first: int, settings: MasterSettings) -> None:
     for index in range(first, len(side_rows)):
         row = side_rows[index]
-        row.dual = _side_dual(row, row.activity, parameters)
+        row.dual = _side_dual(row, row.activity, settings)
 
 
 @inline
-def _side_dual(row: SideRow, activity: float, parameters: Parameters) -> float:
-    penalty, limit = parameters.penalty * parameters.side_weight, parameters.highest_side_dual
+def _side_dual(row: SideRow, activity: float, settings: MasterSettings) -> float:
+    penalty, limit = settings.penalty * settings.side_weight, settings.highest_side_dual
     dual = max(0.0, row.multiplier + penalty * (row.lower - activity))
     dual += min(0.0, row.multiplier + penalty * (row.upper - activity))
     return min(max(dual, -limit), limit)
 
 
 @step
-def _recount(pool: Pool, state: Lagrangian, parameters: Parameters) -> None:
+def _recount(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
     """Work out every row's violation afresh, as columns have come and gone."""
     for trip in range(len(state.shifted)):
         is_open = state.prices.duals[trip] > -np.inf
-        state.shifted[trip] = state.multipliers[trip] + parameters.penalty * is_open
+        state.shifted[trip] = state.multipliers[trip] + settings.penalty * is_open
     for row in range(len(state.side_rows)):
         state.side_rows[row].activity = 0.0
     for index in range(pool.size[0]):
         column = pool.columns[index]
-        for trip in pool.rows.trips[index, : pool.rows.length[index]]:
-            state.shifted[trip] -= parameters.penalty * column.value
+        for trip in pool.rows.tasks[index, : pool.rows.length[index]]:
+            state.shifted[trip] -= settings.penalty * column.value
         for row in range(len(state.side_rows)):
             state.side_rows[row].activity += column.value * state.coefficients[column.group, row]
 
@@ -262,7 +262,7 @@ def _drop_columns(pool: Pool, duals: Floats, patience: int, least_value: float) 
     """Drop the columns that have long been idle, are of little value, or have a closed trip."""
     kept = 0
     for index in range(pool.size[0]):
-        column, trips = pool.columns[index], pool.rows.trips[index, : pool.rows.length[index]]
+        column, trips = pool.columns[index], pool.rows.tasks[index, : pool.rows.length[index]]
         keep = column.idle_rounds < patience and column.value >= least_value
         keep |= column.idle_rounds == PINNED
         for trip in trips:
@@ -278,7 +278,7 @@ def _drop_columns(pool: Pool, duals: Floats, patience: int, least_value: float) 
 def _add_columns(pool: Pool, priced: Priced) -> None:
     found, lengths = priced.rows
     for index in range(pool.size[0]):
-        trips = pool.rows.trips[index, : pool.rows.length[index]]
+        trips = pool.rows.tasks[index, : pool.rows.length[index]]
         first, position = trips[0], 0
         if lengths[first] == len(trips) and priced.group[first] == pool.columns[index].group:
             while position < len(trips) and trips[position] == found[first, position]:
@@ -297,5 +297,5 @@ def _add_columns(pool: Pool, priced: Priced) -> None:
 @inline
 def _store(rows: Rows, index: int, trips: Ints) -> None:
     for position in range(len(trips)):
-        rows.trips[index, position] = trips[position]
+        rows.tasks[index, position] = trips[position]
     rows.length[index] = len(trips)

@@ -37,7 +37,7 @@ class Prices(NamedTuple):
 
     duals: Floats
     """-inf closes a trip."""
-    tolls: Floats
+    side_duals: Floats
 
 
 def blank_bounds(network: Network, batches: int) -> Singles:
@@ -60,8 +60,8 @@ def sweep(
         for index in range(depth):
             layer = network.layering.layers[index]
             changing = _least(network, batch, bounds, layer, direct, end)
-            toll = single_below(prices.tolls[layer.group])
-            onward = lower(plus(load(network.ending, ending + index), toll), changing)
+            side_dual = single_below(prices.side_duals[layer.group])
+            onward = lower(plus(load(network.ending, ending + index), side_dual), changing)
             if direct > first:
                 onward = lower(onward, _least(network, batch, bounds, layer, first, direct))
             onward = rounded_down(plus(onward, gain))
@@ -103,7 +103,7 @@ def trace(
     batch: Batch,
     first: First,
     index: int,
-    tolls: Floats,
+    side_duals: Floats,
     bounds: Singles,
     penalties: Floats,
     path: Ints,
@@ -120,7 +120,9 @@ def trace(
             links.first[trip],
             links.first[trip + 1],
         )
-        least = best = network.ending[batch.row + trip - begin, index, lane] + tolls[layer.group]
+        least = best = (
+            network.ending[batch.row + trip - begin, index, lane] + side_duals[layer.group]
+        )
         trip, shunned = end, 0.0
         for link in range(first_link, end_link):
             queue, fare = links.queue[link], np.float64(links.cost[link])

@@ -6,8 +6,8 @@ import numpy as np
 
 from crewsched.compiled.kernels import Floats
 from crewsched.duties.evolution.parameters import AceParameters
+from crewsched.duties.parameters import reweighted
 from crewsched.duties.problem import Problem
-from crewsched.duties.terms import reweighted
 from crewsched.model.peaks import peak_weights
 from crewsched.text import MINUTE
 
@@ -21,15 +21,15 @@ class Costs(NamedTuple):
     """Goal cost of any trip until it is placed."""
     per_unit: float
     """What one unit of a duty's own cost counts as, where that is money."""
-    tolls: Floats
+    side_duals: Floats
 
 
 def weigh(problem: Problem, parameters: AceParameters) -> tuple[Problem, Costs]:
     """The problem with the parameters' weights in its cost, and the terms beside it."""
-    spread = problem.envelope.usual_spread
+    spread = problem.resource_bounds.usual_spread
     durations = problem.end - problem.start
     signing = np.mean(sum(problem.signing))
-    least_slack = float(signing + problem.envelope.pause) / MINUTE
+    least_slack = float(signing + problem.resource_bounds.pause) / MINUTE
     # The text says 450 here, but its table 3 only comes out with the 360 that are left to drive.
     room = max(1.0, spread / MINUTE - least_slack)
     trips_per_duty = room / (float(durations.mean()) / MINUTE)
@@ -38,6 +38,8 @@ def weigh(problem: Problem, parameters: AceParameters) -> tuple[Problem, Costs]:
     peak = parameters.delta * room * peak_weights(problem.start, problem.end)
     goal = parameters.gamma * ideal_duty / trips_per_duty
     if not problem.duties_first:
-        return problem, Costs(peak, goal, ideal_duty / problem.cost_scale, problem.token_tolls)
-    weighed = [reweighted(terms, parameters.alpha, parameters.tau) for terms in problem.duty_types]
-    return problem.under(weighed), Costs(peak, goal, 1.0, problem.token_tolls)
+        return problem, Costs(peak, goal, ideal_duty / problem.cost_scale, problem.token_side_duals)
+    weighed = [
+        reweighted(of_type, parameters.alpha, parameters.tau) for of_type in problem.duty_types
+    ]
+    return problem.under(weighed), Costs(peak, goal, 1.0, problem.token_side_duals)

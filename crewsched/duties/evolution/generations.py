@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step, view
-from crewsched.duties.deadline import Deadline
+from crewsched.deadline import Deadline
 from crewsched.duties.evolution.cost import weigh
 from crewsched.duties.evolution.individuals import allocate, clear, copy, duties_of, same_schedule
 from crewsched.duties.evolution.operators import (

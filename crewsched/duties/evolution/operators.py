@@ -124,7 +124,7 @@ def _try_duty(nursery: Nursery, slot: int, duty: int, trip: int) -> bool:
     if not may_span(problem, min(first, trip), max(last, trip)):
         return False
     task = problem.tasks[trip]
-    if task.start - problem.envelope.pause < individuals.break_start[slot, duty] < task.end:
+    if task.start - problem.resource_bounds.pause < individuals.break_start[slot, duty] < task.end:
         return False
     before, after = END, first
     while after != END and after < trip:
@@ -162,7 +162,7 @@ def _keeps_quotas(nursery: Nursery, slot: int, old_group: int, new_group: int) -
 @inline
 def _account(nursery: Nursery, slot: int, duty: Appraisal, sign: int) -> None:
     """Count a duty in or out of its schedule. A lone trip that is beyond every limit is dear."""
-    cost = duty.cost if duty.cost < ILLEGAL else nursery.problem.envelope.usual_cost
+    cost = duty.cost if duty.cost < ILLEGAL else nursery.problem.resource_bounds.usual_cost
     nursery.individuals.current_cost[slot] += sign * nursery.costs.per_unit * cost
     for index, quota in enumerate(nursery.problem.quotas):
         nursery.individuals.loads[slot, index] += sign * quota.load[duty.group]
@@ -180,9 +180,9 @@ def _link(individuals: Individuals, slot: int, duty: int, before: int, after: in
 def _choose_break(nursery: Nursery, slot: int, duty: int) -> int:
     """At the middle if that is free, else in the gap nearest to it, else for now at either end."""
     problem, individuals = nursery.problem, nursery.individuals
-    tasks, length = problem.tasks, problem.envelope.pause
+    tasks, length = problem.tasks, problem.resource_bounds.pause
     first, last = individuals.first[slot, duty], individuals.last[slot, duty]
-    if problem.envelope.pause_above >= problem.envelope.longest_spread:
+    if problem.resource_bounds.pause_above >= problem.resource_bounds.longest_spread:
         return NO_BREAK
     middle = (tasks[first].start + tasks[last].end - length) // 2
     nearest, trips, trip = NEVER, 1, first
@@ -208,4 +208,4 @@ def _appraise(nursery: Nursery, slot: int, duty: int) -> Appraisal:
     while trip != END:
         nursery.scratch[length] = trip
         trip, length = nursery.individuals.successor[slot, trip], length + 1
-    return appraise(nursery.problem, nursery.scratch[:length], nursery.costs.tolls)
+    return appraise(nursery.problem, nursery.scratch[:length], nursery.costs.side_duals)

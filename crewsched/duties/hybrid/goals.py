@@ -10,6 +10,7 @@ from numpy.random import Generator
 
 from crewsched.compiled.kernels import Floats
 from crewsched.compiled.threads import in_parallel
+from crewsched.deadline import GRACE_S
 from crewsched.duties.columns.bounds import SLIP, Certificate, round_up
 from crewsched.duties.columns.converging import Aim, converge, prove
 from crewsched.duties.columns.diving import dive
@@ -17,7 +18,6 @@ from crewsched.duties.columns.integer import Demands, choose
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import is_worth_threads
 from crewsched.duties.columns.pricing import every_duty_under
-from crewsched.duties.deadline import GRACE_S
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.plan import Plan, Rows
@@ -42,7 +42,7 @@ def cover_most_trips(search: Search, budget: Budget) -> None:
     most = min(problem.size, problem.most_duties)
     master = Master(problem, np.zeros(problem.size), search.best.duties, search.deadline, 1.0)
     # Here a duty more, or one over a quota, is worth as many trips as it holds.
-    master.parameters = master.parameters._replace(highest_side_dual=2.0 * problem.longest_duty)
+    master.settings = master.settings._replace(highest_side_dual=2.0 * problem.longest_duty)
     aim = Aim(
         lambda certificate: certificate.least_unassigned(most),
         _towards(search.best.unassigned),
@@ -94,7 +94,7 @@ def relax_cost(
     """`duties` is how many to aim for where their number comes first. None leaves it open."""
     problem, best = search.problem, search.best
     # A trip is worth its share of a duty, less the slack that it fills.
-    filled = -problem.envelope.cost_per_driving * (problem.end - problem.start)
+    filled = -problem.resource_bounds.cost_per_driving * (problem.end - problem.start)
     per_duty = (best.cost + filled.sum()) / max(1, len(best.duties))
     shares = counted.certificate.prices.duals if counted else _shares(search) * len(best.duties)
     columns = counted.master.columns() if counted else best.duties
@@ -160,24 +160,24 @@ def _cost_aim(
 ) -> Aim:
     """`cost` is about that of the relaxation. A bound need not pass the best, if a rival."""
     problem, incumbent = search.problem, search.best.cost if is_rival else math.inf
-    precision = 2e-6 if problem.envelope.outlook_is_all else budget.precision
-    close_enough = max(problem.grain / 5, precision * cost)
+    precision = 2e-6 if problem.resource_bounds.sweep_is_exact else budget.precision
+    close_enough = max(problem.granularity / 5, precision * cost)
     return Aim(
         lambda certificate: certificate.least_cost(*scope),
-        lambda bound: close_enough * (round_up(bound, problem.grain) < incumbent - SLIP),
-        known=scope[0] * problem.envelope.least_cost,
+        lambda bound: close_enough * (round_up(bound, problem.granularity) < incumbent - SLIP),
+        known=scope[0] * problem.resource_bounds.least_cost,
     )
 
 
 def guide_of(master: Master) -> Guide:
     used = np.flatnonzero(master.values)
-    rows = Rows(master.pool.rows.trips[used], master.pool.rows.length[used])
+    rows = Rows(master.pool.rows.tasks[used], master.pool.rows.length[used])
     return Guide(master.certificate().prices, rows, master.values[used])
 
 
 def branch_on_pool(search: Search, master: Master, budget: Budget) -> None:
     """The best that the columns met so far can make."""
-    step = max(search.problem.grain, SLIP * search.problem.cost_scale / 2)
+    step = max(search.problem.granularity, SLIP * search.problem.cost_scale / 2)
     demands = Demands(
         search.fewest_duties, search.most_duties, search.best.unassigned, search.best.cost - step
     )
@@ -190,9 +190,9 @@ def reduce_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
 
 def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget: Budget) -> None:
     """For the schedules whose number of duties is within `counts`."""
-    step = max(search.problem.grain, SLIP * search.problem.cost_scale / 2)
+    step = max(search.problem.granularity, SLIP * search.problem.cost_scale / 2)
     best, bounds = search.best, search.least_costs[counts[0] : counts[1] + 1]
-    bound = max(search.cost_bound, round_up(bounds.min(), search.problem.grain))
+    bound = max(search.cost_bound, round_up(bounds.min(), search.problem.granularity))
     demands = Demands(*counts, best.unassigned, best.cost - step)
     # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
     for reach in budget.reaches:

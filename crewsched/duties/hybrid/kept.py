@@ -42,7 +42,9 @@ class Remainder:
             zip([*self.kept.duties, *others], [*self.kept.groups, *plan.groups], strict=True)
         )
         unassigned = (
-            plan.unassigned if plan.unassigned <= self.search.problem.legs else problem.legs + 1
+            plan.unassigned
+            if plan.unassigned <= self.search.problem.total_weight
+            else problem.total_weight + 1
         )
         cost = plan.cost + self.kept.cost
         rank = unassigned, len(typed) * problem.duties_first, round(cost / problem.cost_scale, 8)

@@ -14,41 +14,41 @@ from crewsched.duties.problem import ILLEGAL, Duties
 from crewsched.duties.tuning import KEEPING, KEEPING_IS_WORTH, RETIMED_IS_WORTH
 from crewsched.model.matching import match_slots
 from crewsched.model.schedule import Event, Schedule
-from crewsched.vehicles.workings import Leg, joined
+from crewsched.network.vehicle_schedule import Task, joined
 
 Worth = dict[tuple[int, ...], float]
 
 
-def match_duties(previous: Schedule, runs: Sequence[Sequence[Leg]]) -> Worth:
+def match_duties(previous: Schedule, runs: Sequence[Sequence[Task]]) -> Worth:
     return {tasks: worth for _, tasks, worth in earlier_duties(previous, runs)}
 
 
 def earlier_duties(
-    previous: Schedule, runs: Sequence[Sequence[Leg]]
+    previous: Schedule, runs: Sequence[Sequence[Task]]
 ) -> Iterator[tuple[str, tuple[int, ...], float]]:
     """The earlier duties that today's tasks can still make, matched by time and place."""
-    legs = [leg for run in runs for leg in run]
-    task_of = [task for task, run in enumerate(runs) for _ in run]
+    tasks = [task for run in runs for task in run]
+    task_of = [row for row, run in enumerate(runs) for _ in run]
     slots = [[e.slot for e in duty.events if e.kind == "trip"] for duty in previous.duties]
-    today = ((event.slot, indices) for event, indices in _stretches(legs))
+    today = ((event.slot, indices) for event, indices in _stretches(tasks))
     matches = iter(match_slots(list(chain.from_iterable(slots)), today))
     for duty, of_duty in zip(previous.duties, slots, strict=True):
         found = list(islice(matches, len(of_duty)))
         if (own_matches := list(filter(None, found))) and None not in found:
             held = list(chain.from_iterable(own for _, own in own_matches))
-            tasks = tuple(sorted({task_of[index] for index in held}))
-            if sum(len(runs[task]) for task in tasks) == len(held):
-                yield duty.id, tasks, RETIMED_IS_WORTH if any(s for s, _ in own_matches) else 1.0
+            rows = tuple(sorted({task_of[index] for index in held}))
+            if sum(len(runs[row]) for row in rows) == len(held):
+                yield duty.id, rows, RETIMED_IS_WORTH if any(s for s, _ in own_matches) else 1.0
 
 
-def _stretches(legs: Sequence[Leg]) -> Iterator[tuple[Event, tuple[int, ...]]]:
+def _stretches(tasks: Sequence[Task]) -> Iterator[tuple[Event, tuple[int, ...]]]:
     """Every event that a crew could have: a whole trip, or any of its parts in a row."""
     of_trip = defaultdict(list)
-    for index, leg in enumerate(legs):
-        of_trip[leg.id].append(index)
+    for index, task in enumerate(tasks):
+        of_trip[task.id].append(index)
     for own in of_trip.values():
         for begin, end in combinations(range(len(own) + 1), 2):
-            if len(whole := joined(legs[index] for index in own[begin:end])) == 1:
+            if len(whole := joined(tasks[index] for index in own[begin:end])) == 1:
                 yield whole[0].event, tuple(own[begin:end])
 
 

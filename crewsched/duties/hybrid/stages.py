@@ -3,9 +3,9 @@
 import math
 from itertools import cycle
 
+from crewsched.deadline import GRACE_S
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import can_sweep
-from crewsched.duties.deadline import GRACE_S
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.hybrid.goals import (
@@ -24,8 +24,8 @@ from crewsched.duties.hybrid.goals import (
     settle_each_count,
     tighten_cost,
 )
-from crewsched.duties.hybrid.parts import improve_parts, redo_ending
 from crewsched.duties.hybrid.state import Search
+from crewsched.duties.hybrid.subproblems import improve_subproblems, redo_ending
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.problem import Duties, Problem
 from crewsched.duties.tuning import (
@@ -63,7 +63,7 @@ from crewsched.model.result import Progress
 def begin(search: Search) -> None:
     """A legal schedule, early: a short evolution that grows fast, then the moves that it lacks."""
     problem, rng, deadline = search.problem, search.rng, search.deadline
-    dives_at_once = problem.envelope.outlook_is_all and _is_small(problem, 1)
+    dives_at_once = problem.resource_bounds.sweep_is_exact and _is_small(problem, 1)
     generations = max(2, min(4 if dives_at_once else 20, 20_000 // problem.size))
     quickly = AceParameters(
         population_a=10 if generations > 5 else 3,
@@ -115,7 +115,7 @@ def improve(search: Search, effort: float) -> None:
     if not can_sweep(problem):
         _in_parts(search, round(effort * problem.size / 50), PART_TRIPS[-1:])
         return
-    is_large = problem.size > MOST_TRIPS_COUNTED_FIRST[problem.envelope.outlook_is_all]
+    is_large = problem.size > MOST_TRIPS_COUNTED_FIRST[problem.resource_bounds.sweep_is_exact]
     if is_large or not problem.duties_first:
         _cost_first(search, budget, effort)
         return
@@ -251,14 +251,16 @@ def _in_parts(
     while sizes and done < parts:
         if search.optimal or search.deadline.passed or (until_count_proven and search.count_proven):
             return
-        done += improve_parts(search, next(turns), _solve_guided if search.guide else _solve_part)
+        done += improve_subproblems(
+            search, next(turns), _solve_guided if search.guide else _solve_part
+        )
 
 
 def _solve_guided(part: Search) -> None:
     part.count_duties()
     master = relax_cost(part, None, None, GUIDED_PART).master
     hoped = master.estimate().least_cost(part.fewest_duties, part.most_duties, 0)
-    if not part.cover_proven or hoped < part.best.cost - part.problem.grain:
+    if not part.cover_proven or hoped < part.best.cost - part.problem.granularity:
         dive_once(part, master, GUIDED_PART)
         branch_on_pool(part, master, GUIDED_PART)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Floats, Ints
+from crewsched.deadline import Deadline
 from crewsched.duties.columns.bounds import (
     SLIP,
     Certificate,
@@ -17,7 +18,6 @@ from crewsched.duties.columns.bounds import (
     round_up,
 )
 from crewsched.duties.columns.sweeping import Prices
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import Plan, Rows, make_plan
 from crewsched.duties.problem import Duties, Problem
 from crewsched.model.result import Progress, Standing
@@ -33,9 +33,11 @@ class Guide(NamedTuple):
     values: Floats
 
     def only(self, trips: Ints) -> "Guide":
-        inside = (np.isin(self.rows.trips, trips) | ~self.rows.held).all(axis=1)
-        rows = Rows(trips.searchsorted(self.rows.trips[inside]), self.rows.length[inside])
-        return Guide(Prices(self.prices.duals[trips], self.prices.tolls), rows, self.values[inside])
+        inside = (np.isin(self.rows.tasks, trips) | ~self.rows.held).all(axis=1)
+        rows = Rows(trips.searchsorted(self.rows.tasks[inside]), self.rows.length[inside])
+        return Guide(
+            Prices(self.prices.duals[trips], self.prices.side_duals), rows, self.values[inside]
+        )
 
 
 @dataclass
@@ -118,7 +120,7 @@ class Search:
             return len(self.best.duties)
         most, least_cost = (
             min(self.problem.size, self.problem.most_duties),
-            self.problem.envelope.least_cost,
+            self.problem.resource_bounds.least_cost,
         )
         if self.cover_proven and least_cost:
             return min(most, int(self.best.cost / least_cost + SLIP))
@@ -128,18 +130,18 @@ class Search:
     def cost_bound(self) -> float:
         least = self.least_costs[self.fewest_duties : self.most_duties + 1].min(initial=math.inf)
         bound = max(float(least), cost_by_counting(self.problem, self.fewest_duties))
-        return round_up(bound, self.problem.grain)
+        return round_up(bound, self.problem.granularity)
 
     def may_cost_less(self, duties: int) -> bool:
         """Whether a schedule of so many duties could be cheaper than the best."""
-        bound = max(self.least_costs[duties], duties * self.problem.envelope.least_cost)
+        bound = max(self.least_costs[duties], duties * self.problem.resource_bounds.least_cost)
         slip = SLIP * self.problem.cost_scale
-        return bool(round_up(bound, self.problem.grain) + slip < self.best.cost)
+        return bool(round_up(bound, self.problem.granularity) + slip < self.best.cost)
 
     @property
     def keeps_quotas(self) -> bool:
         """Only one that asks for a least number of duties can be out of reach."""
-        return self.best.unassigned <= self.problem.legs
+        return self.best.unassigned <= self.problem.total_weight
 
     @property
     def cover_proven(self) -> bool:

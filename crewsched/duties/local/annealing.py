@@ -4,14 +4,14 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Floats, inline, kernel
-from crewsched.duties.deadline import Deadline
+from crewsched.deadline import Deadline
 from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up
 from crewsched.duties.local.tallies import (
     Tally,
     assess,
     energy_of,
-    lost_trips,
-    set_tolls,
+    lost_tasks,
+    set_side_duals,
     shift_loads,
     shifted,
 )
@@ -32,9 +32,9 @@ def anneal(
     if not problem.size:
         return make_plan(problem, [])
     board = set_up(problem, duties)
-    best = Rows(board.rows.trips.copy(), board.rows.length.copy())
-    tolls, scale = problem.token_tolls, problem.cost_scale
-    _anneal(problem, board, best, cooling, tolls, scale, moves, rng, deadline.alarm)
+    best = Rows(board.rows.tasks.copy(), board.rows.length.copy())
+    side_duals, scale = problem.token_side_duals, problem.cost_scale
+    _anneal(problem, board, best, cooling, side_duals, scale, moves, rng, deadline.alarm)
     return make_plan(problem, best.unpack())
 
 
@@ -44,7 +44,7 @@ def _anneal(
     board: Board,
     best: Rows,
     cooling: Cooling,
-    token_tolls: Floats,
+    token_side_duals: Floats,
     scale: float,
     moves: int,
     rng: Generator,
@@ -54,15 +54,15 @@ def _anneal(
     total = nothing = Tally(0, 0, 0.0, 0.0)
     standings, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
     loads = np.zeros(len(problem.quotas), np.int64)
-    tolls, duties = token_tolls.copy(), 0
+    side_duals, duties = token_side_duals.copy(), 0
     for own in length:
         duties += own > 0
     for row in range(len(length)):
-        set_tolls(problem, tolls, token_tolls, loads, NO_GROUP, duties, scale)
-        standings[row], groups[row] = assess(problem, trips[row, : length[row]], tolls, True)
+        set_side_duals(problem, side_duals, token_side_duals, loads, NO_GROUP, duties, scale)
+        standings[row], groups[row] = assess(problem, trips[row, : length[row]], side_duals, True)
         total = shifted(total, nothing, standings[row])
         shift_loads(problem, loads, NO_GROUP, groups[row])
-    lost = lost_trips(problem, total, loads)
+    lost = lost_tasks(problem, total, loads)
     energy, best_rank = energy_of(problem, total, lost, cooling, scale), _rank(problem, total, lost)
     changed, is_changed = [0][:0], np.zeros(len(length), np.bool_)  # rows that differ from `best`
     temperature, decay = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(1, moves))
@@ -73,18 +73,22 @@ def _anneal(
         giver, taker = propose(problem, board, rng)
         if taker < 0:
             continue
-        set_tolls(problem, tolls, token_tolls, loads, groups[taker], total.duties, scale)
-        taken, taken_group = assess(problem, drafted(board, 1), tolls, False)
+        set_side_duals(
+            problem, side_duals, token_side_duals, loads, groups[taker], total.duties, scale
+        )
+        taken, taken_group = assess(problem, drafted(board, 1), side_duals, False)
         if taken.cost == ILLEGAL:
             continue
-        set_tolls(problem, tolls, token_tolls, loads, groups[giver], total.duties, scale)
-        given, given_group = assess(problem, drafted(board, 0), tolls, False)
+        set_side_duals(
+            problem, side_duals, token_side_duals, loads, groups[giver], total.duties, scale
+        )
+        given, given_group = assess(problem, drafted(board, 0), side_duals, False)
         if given.cost == ILLEGAL:
             continue
         after = shifted(shifted(total, standings[giver], given), standings[taker], taken)
         shift_loads(problem, loads, groups[giver], given_group)
         shift_loads(problem, loads, groups[taker], taken_group)
-        lost = lost_trips(problem, after, loads)
+        lost = lost_tasks(problem, after, loads)
         rise = energy_of(problem, after, lost, cooling, scale) - energy
         if rise > 0 and rise > -temperature * np.log(rng.random()):
             shift_loads(problem, loads, given_group, groups[giver])
@@ -116,4 +120,4 @@ def _rank(problem: Problem, total: Tally, lost: float) -> tuple[float, int, floa
 def _copy(source: Rows, target: Rows, row: int) -> None:
     target.length[row] = source.length[row]
     for position in range(source.length[row]):
-        target.trips[row, position] = source.trips[row, position]
+        target.tasks[row, position] = source.tasks[row, position]

@@ -31,7 +31,7 @@ def set_up(problem: Problem, duties: Duties) -> Board:
     owner = np.empty(problem.size, np.int64)
     for index, duty in enumerate(everything):
         owner[list(duty)] = index
-    return Board(rows, owner, pack([], 2, 2 * rows.trips.shape[1]))
+    return Board(rows, owner, pack([], 2, rows.tasks.shape[1]))
 
 
 @inline
@@ -100,14 +100,14 @@ def swap_tails(problem: Problem, board: Board, before: int, after: int) -> tuple
 
 @view
 def drafted(board: Board, side: int) -> Ints:
-    return board.draft.trips[side, : board.draft.length[side]]
+    return board.draft.tasks[side, : board.draft.length[side]]
 
 
 @inline
 def adopt(board: Board, side: int, row: int) -> None:
     board.rows.length[row] = board.draft.length[side]
     for position, trip in enumerate(drafted(board, side)):
-        board.rows.trips[row, position] = trip
+        board.rows.tasks[row, position] = trip
         board.owner[trip] = row
 
 
@@ -115,7 +115,10 @@ def adopt(board: Board, side: int, row: int) -> None:
 def _splice(
     problem: Problem, draft: Rows, side: int, base: Ints, begin: int, end: int, run: Ints
 ) -> bool:
-    """Draft `base` with `run` in place of `base[begin:end]`, if the trips connect at the joins."""
+    """Draft `base` with `run` in place of `base[begin:end]`, if the trips connect at the joins
+    and fit in a row. One that is no legal duty may be forgiven, and so could grow without end."""
+    if len(base) - (end - begin) + len(run) > draft.tasks.shape[1]:
+        return False
     if len(run):
         if begin and not connects(problem, base[begin - 1], run[0]):
             return False
@@ -124,10 +127,10 @@ def _splice(
     elif begin and end < len(base) and not connects(problem, base[begin - 1], base[end]):
         return False
     for position in range(begin):
-        draft.trips[side, position] = base[position]
+        draft.tasks[side, position] = base[position]
     for position in range(len(run)):
-        draft.trips[side, begin + position] = run[position]
+        draft.tasks[side, begin + position] = run[position]
     for position in range(end, len(base)):
-        draft.trips[side, position - end + begin + len(run)] = base[position]
+        draft.tasks[side, position - end + begin + len(run)] = base[position]
     draft.length[side] = len(base) - (end - begin) + len(run)
     return True

@@ -20,13 +20,13 @@ class Tally(NamedTuple):
 
 
 @step
-def assess(problem: Problem, trips: Ints, tolls: Floats, forgiving: bool) -> tuple[Tally, int]:
+def assess(problem: Problem, trips: Ints, side_duals: Floats, forgiving: bool) -> tuple[Tally, int]:
     """A row's standing and group. One that is no legal duty yet counts as unassigned trips. One
     that can never become a duty costs ILLEGAL, unless `forgiving`."""
     if not len(trips):
         return Tally(0, 0, 0.0, 0.0), NO_GROUP
-    duty = appraise(problem, trips, tolls)
-    fullness = (duty.driving / problem.envelope.usual_spread) ** 2
+    duty = appraise(problem, trips, side_duals)
+    fullness = (duty.driving / problem.resource_bounds.usual_spread) ** 2
     if duty.is_legal:
         return Tally(0, 1, duty.cost, fullness), duty.group
     waiting = forgiving or len(trips) == 1 or duty.cost < ILLEGAL
@@ -51,28 +51,28 @@ def shift_loads(problem: Problem, loads: Ints, old_group: int, new_group: int) -
 
 
 @inline
-def set_tolls(
+def set_side_duals(
     problem: Problem,
-    tolls: Floats,
-    token_tolls: Floats,
+    side_duals: Floats,
+    token_side_duals: Floats,
     loads: Ints,
     leaving: int,
     duties: int,
     scale: float,
 ) -> None:
     """So that a duty which replaces one of group `leaving` takes a type that suits the quotas."""
-    if len(problem.terms) == 1:
+    if len(problem.parameters) == 1:
         return
-    for group in range(2 * len(problem.terms)):
-        tolls[group] = token_tolls[group]
+    for group in range(2 * len(problem.parameters)):
+        side_duals[group] = token_side_duals[group]
         for index, quota in enumerate(problem.quotas):
             load = loads[index] - quota.load[leaving] + quota.load[group]
             excess = load - np.floor(quota.share * duties + quota.spare + SHARE_SLIP)
-            tolls[group] += OVER_CAP_PENALTY * scale * max(0.0, excess)
+            side_duals[group] += OVER_CAP_PENALTY * scale * max(0.0, excess)
 
 
 @inline
-def lost_trips(problem: Problem, total: Tally, loads: Ints) -> float:
+def lost_tasks(problem: Problem, total: Tally, loads: Ints) -> float:
     """The unassigned trips, and about how many more there would be without duties over a cap."""
     excess = max(0.0, total.duties - problem.most_duties)
     for index in range(len(loads)):

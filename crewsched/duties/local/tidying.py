@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Ints, kernel, step
-from crewsched.duties.deadline import Deadline
+from crewsched.deadline import Deadline
 from crewsched.duties.label import appraise_as, ends, free_time, legal_cost
 from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up
 from crewsched.duties.problem import ILLEGAL, NEVER, Duties, Problem, type_of
@@ -77,9 +77,9 @@ def _rate(
 @step
 def _pause_offset(problem: Problem, duty_type: int, trips: Ints) -> int:
     """How far from the middle of the duty its pause has to be."""
-    length = problem.envelope.pause
+    length = problem.resource_bounds.pause
     signs_on, signs_off = ends(problem, duty_type, trips[0], trips[-1])
-    if signs_off - signs_on <= problem.envelope.pause_above:
+    if signs_off - signs_on <= problem.resource_bounds.pause_above:
         return 0
     central, offset = (signs_on + signs_off - length) // 2, NEVER
     for position in range(1, len(trips)):

@@ -6,11 +6,11 @@ from crewsched.compiled.kernels import inline
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.rules.shared import (
     NEVER,
-    Envelope,
     Future,
     Night,
-    Outlook,
-    Outlooks,
+    RelaxedState,
+    RelaxedSteps,
+    ResourceBounds,
     Setting,
     Shape,
     Step,
@@ -41,7 +41,7 @@ class Limits(NamedTuple):
     """Whether a duty that has a break counts it, even if it is too short to need one."""
 
 
-class Marks(NamedTuple):
+class Attributes(NamedTuple):
     may_pause_before: bool
     may_pause_after: bool
     may_pause_at_depot: bool
@@ -76,52 +76,56 @@ def limits(setting: Setting) -> Limits:
     )
 
 
-def marks(setting: Setting) -> Records:
+def attributes(setting: Setting) -> Records:
     names = setting.rules.break_.places
     return from_columns(
-        Marks,
-        len(setting.legs),
-        may_pause_before=setting.is_among(names, lambda leg: leg.taken_at),
-        may_pause_after=setting.is_among(names, lambda leg: leg.left_at),
+        Attributes,
+        len(setting.tasks),
+        may_pause_before=setting.is_among(names, lambda task: task.taken_at),
+        may_pause_after=setting.is_among(names, lambda task: task.left_at),
         may_pause_at_depot=setting.is_among(
-            names, lambda leg: leg.yard.stop if leg.yard else leg.origin
+            names, lambda task: task.depot.stop if task.depot else task.origin
         ),
     )
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     return limits._replace(earliest=0, night=Night(), may_be_taken_anyway=bool(limits.length))
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    envelope = with_pause(envelope, min(limits.length or NEVER, limits.work_pause or NEVER))
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    resource_bounds = with_pause(
+        resource_bounds, min(limits.length or NEVER, limits.work_pause or NEVER)
+    )
     any_gap_does = (limits.earliest, limits.latest, limits.longest) == (0, NEVER, limits.length)
     nothing_else = limits.max_stretch == NEVER and not (limits.has_places or limits.night.length)
-    return envelope._replace(
-        longest_trip=min(envelope.longest_trip, limits.max_stretch),
+    return resource_bounds._replace(
+        longest_trip=min(resource_bounds.longest_trip, limits.max_stretch),
         pause=limits.length,
         pause_above=limits.required_above,
-        outlook_is_all=envelope.outlook_is_all and any_gap_does and nothing_else,
+        sweep_is_exact=resource_bounds.sweep_is_exact and any_gap_does and nothing_else,
     )
 
 
-def outlooks(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlooks:
-    if _matters(limits, envelope) and not outlook.splits:
-        most = MOST_BREAK_CLASSES if envelope.unpaid_matters else 1
+def relaxed_steps(
+    limits: Limits, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> RelaxedSteps:
+    if _matters(limits, resource_bounds) and not relaxed_state.splits:
+        most = MOST_BREAK_CLASSES if resource_bounds.unpaid_matters else 1
         for shortest, longest in gap_classes(limits.length, limits.longest, most):
-            if longest > outlook.longest_break:
-                yield shortest, outlook._replace(longest_break=longest)
+            if longest > relaxed_state.longest_break:
+                yield shortest, relaxed_state._replace(longest_break=longest)
 
 
-def _matters(limits: Limits, envelope: Envelope) -> bool:
-    return limits.required_above < envelope.longest_spread or limits.may_be_taken_anyway
+def _matters(limits: Limits, resource_bounds: ResourceBounds) -> bool:
+    return limits.required_above < resource_bounds.longest_spread or limits.may_be_taken_anyway
 
 
 _compiled_matters = inline(_matters)
 
 
 @inline
-def allow(step: Step, before: Marks, after: Marks) -> None:
+def allow(step: Step, before: Attributes, after: Attributes) -> None:
     """Say how much of the free time is a pause. A crew on a split is off duty, wherever it is."""
     may_pause = before.may_pause_after if step.stays else after.may_pause_before
     if step.at_depot:
@@ -155,14 +159,16 @@ def close(limits: Limits, state: State, shape: Shape) -> bool:
 
 
 @inline
-def bound(limits: Limits, outlook: Outlook, shape: Shape) -> bool:
-    return _settle(limits, outlook.longest_break, shape)
+def bound(limits: Limits, relaxed_state: RelaxedState, shape: Shape) -> bool:
+    return _settle(limits, relaxed_state.longest_break, shape)
 
 
 @inline
-def is_within(limits: Limits, state: State, outlook: Outlook, envelope: Envelope) -> bool:
-    matters = _compiled_matters(limits, envelope) and not outlook.splits
-    return state.length <= outlook.longest_break or not matters
+def is_within(
+    limits: Limits, state: State, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> bool:
+    matters = _compiled_matters(limits, resource_bounds) and not relaxed_state.splits
+    return state.length <= relaxed_state.longest_break or not matters
 
 
 @inline

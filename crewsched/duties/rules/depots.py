@@ -6,24 +6,24 @@ from crewsched.compiled.kernels import inline
 from crewsched.compiled.records import Records, from_columns, to_records
 from crewsched.duties.rules.shared import (
     NEVER,
-    Envelope,
+    CrewConnection,
+    ResourceBounds,
     Setting,
     Shape,
     Step,
-    Task,
-    Way,
+    TaskRow,
     seconds,
     with_pause,
 )
 from crewsched.model.travel_times import Mode
-from crewsched.vehicles.workings import Leg
+from crewsched.network.vehicle_schedule import Task
 
 
 class Limits(NamedTuple):
     max_standing: int = NEVER
 
 
-class Marks(NamedTuple):
+class Attributes(NamedTuple):
     """NEVER where there is no way."""
 
     pull_out: int = 0
@@ -40,55 +40,55 @@ class Marks(NamedTuple):
 
 
 def limits(setting: Setting) -> Limits:
-    rules = setting.workings.rules
+    rules = setting.vehicles.rules
     return Limits(seconds(rules.vehicle.max_standing_minutes)) if rules.depot else Limits()
 
 
-def marks(setting: Setting) -> Records:
-    if not setting.workings.roads.yards:
-        return from_columns(Marks, len(setting.legs))
-    return to_records(Marks, (_marks(leg, setting) for leg in setting.legs))
+def attributes(setting: Setting) -> Records:
+    if not setting.vehicles.travel_times.depots:
+        return from_columns(Attributes, len(setting.tasks))
+    return to_records(Attributes, (_attributes(task, setting) for task in setting.tasks))
 
 
-def _marks(leg: Leg, setting: Setting) -> Marks:
-    if not leg.yard:
-        return Marks()
-    workings, depot = setting.workings, leg.yard.stop
+def _attributes(task: Task, setting: Setting) -> Attributes:
+    if not task.depot:
+        return Attributes()
+    vehicles, depot = setting.vehicles, task.depot.stop
 
     def way(origin: str, destination: str, mode: Mode, at_s: int) -> int:
-        found = workings.roads.way_s(origin, destination, mode, at_s)
+        found = vehicles.travel_times.seconds(origin, destination, mode, at_s)
         return NEVER if found is None else found
 
-    here = setting.rules.duty.sign_on_at_reliefs and not leg.brings_bus
-    out = way(depot, leg.taken_at, "bus" if leg.brings_bus else "crew", leg.from_s)
-    back = way(leg.left_at, depot, "bus" if leg.keeps_bus else "crew", leg.until_s)
-    return Marks(
-        pull_out=out * leg.brings_bus,
-        pull_in=back * leg.keeps_bus,
-        travel_out=out * (not leg.brings_bus and not here),
-        travel_in=back * (not leg.keeps_bus),
+    here = setting.rules.duty.sign_on_at_reliefs and not task.brings_bus
+    out = way(depot, task.taken_at, "bus" if task.brings_bus else "crew", task.from_s)
+    back = way(task.left_at, depot, "bus" if task.keeps_bus else "crew", task.until_s)
+    return Attributes(
+        pull_out=out * task.brings_bus,
+        pull_in=back * task.keeps_bus,
+        travel_out=out * (not task.brings_bus and not here),
+        travel_in=back * (not task.keeps_bus),
         signs_on_here=here,
-        begins_at_depot=leg.taken_at == depot,
-        was_attended=workings.roads.stands_too_long(leg.stood_s),
-        is_attended=workings.roads.stands_too_long(leg.stands_s),
+        begins_at_depot=task.taken_at == depot,
+        was_attended=vehicles.travel_times.stands_too_long(task.stood_s),
+        is_attended=vehicles.travel_times.stands_too_long(task.stands_s),
     )
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    envelope = with_pause(envelope, limits.max_standing)
-    exact = envelope.outlook_is_all and limits.max_standing == NEVER
-    return envelope._replace(outlook_is_all=exact)
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    resource_bounds = with_pause(resource_bounds, limits.max_standing)
+    exact = resource_bounds.sweep_is_exact and limits.max_standing == NEVER
+    return resource_bounds._replace(sweep_is_exact=exact)
 
 
 @inline
-def stand(limits: Limits, marks: Marks, before: int, after: int) -> None:
-    marks.was_attended = before > limits.max_standing  # type: ignore[misc]
-    marks.is_attended = after > limits.max_standing  # type: ignore[misc]
+def stand(limits: Limits, attributes: Attributes, before: int, after: int) -> None:
+    attributes.was_attended = before > limits.max_standing  # type: ignore[misc]
+    attributes.is_attended = after > limits.max_standing  # type: ignore[misc]
 
 
 @inline
 def divert(
-    limits: Limits, step: Step, before: Task, after: Task, left: Marks, taken: Marks
+    limits: Limits, step: Step, before: TaskRow, after: TaskRow, left: Attributes, taken: Attributes
 ) -> None:
     """A crew that has its own bus takes it back to the depot for a long gap, if there is time."""
     if step.free > limits.max_standing and not step.is_change:
@@ -104,7 +104,9 @@ def divert(
 
 
 @inline
-def extend(limits: Limits, step: Step, left: Marks, taken: Marks, stays_on_bus: bool) -> bool:
+def extend(
+    limits: Limits, step: Step, left: Attributes, taken: Attributes, stays_on_bus: bool
+) -> bool:
     if step.is_change:
         return not (left.is_attended or taken.was_attended) or (stays_on_bus and not step.is_split)
     is_home = step.at_depot or taken.begins_at_depot
@@ -112,8 +114,10 @@ def extend(limits: Limits, step: Step, left: Marks, taken: Marks, stays_on_bus: 
 
 
 @inline
-def close(first: Marks, last: Marks, way_back: Way, shape: Shape) -> bool:
-    back = way_back.back if first.signs_on_here else last.travel_in
+def close(
+    first: Attributes, last: Attributes, connection_back: CrewConnection, shape: Shape
+) -> bool:
+    back = connection_back.back if first.signs_on_here else last.travel_in
     shape.travel, shape.pull_in = first.travel_out + back, last.pull_in
     shape.signed_off += last.pull_in + back
     return not (first.was_attended or last.is_attended)

@@ -8,8 +8,8 @@ import numpy as np
 from crewsched.compiled.kernels import inline
 from crewsched.duties.rules.shared import (
     NEVER,
-    Envelope,
     Future,
+    ResourceBounds,
     Setting,
     Shape,
     Step,
@@ -66,7 +66,7 @@ def limits(setting: Setting) -> Limits:
     )
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     """A pattern that is completed sooner can leave a longer stretch after it."""
     if not limits.patterns:
         return limits
@@ -75,15 +75,15 @@ def loosened(limits: Limits) -> Limits:
     return limits._replace(patterns=1, parts=parts)
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    envelope = with_pause(
-        envelope, min(limits.min_pause, *(part for part in limits.parts if part > 0))
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    resource_bounds = with_pause(
+        resource_bounds, min(limits.min_pause, *(part for part in limits.parts if part > 0))
     )
     longest_trip = min(limits.max_driving, limits.max_stretch)
-    return envelope._replace(
+    return resource_bounds._replace(
         most_driving=limits.max_driving,
         longest_trip=longest_trip,
-        outlook_is_all=envelope.outlook_is_all and longest_trip == NEVER,
+        sweep_is_exact=resource_bounds.sweep_is_exact and longest_trip == NEVER,
     )
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from crewsched.compiled.kernels import inline
 from crewsched.duties.rules.shared import (
     NEVER,
-    Envelope,
     Night,
+    ResourceBounds,
     Setting,
     Shape,
     Step,
@@ -68,18 +68,20 @@ def limits(setting: Setting) -> Limits:
     )
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     return limits._replace(per_night=0.0, night=Night())
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    usual = limits.per_paid * max(envelope.usual_spread, limits.guaranteed)
-    return envelope._replace(
-        least_cost=envelope.least_cost + limits.per_paid * limits.guaranteed + limits.per_duty,
-        usual_cost=envelope.usual_cost + usual + limits.per_duty,
-        cost_per_spread=envelope.cost_per_spread + limits.per_paid,
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    usual = limits.per_paid * max(resource_bounds.usual_spread, limits.guaranteed)
+    return resource_bounds._replace(
+        least_cost=resource_bounds.least_cost
+        + limits.per_paid * limits.guaranteed
+        + limits.per_duty,
+        usual_cost=resource_bounds.usual_cost + usual + limits.per_duty,
+        cost_per_spread=resource_bounds.cost_per_spread + limits.per_paid,
         least_paid=limits.guaranteed,
-        unpaid_matters=envelope.unpaid_matters or limits.per_paid > 0,
+        unpaid_matters=resource_bounds.unpaid_matters or limits.per_paid > 0,
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from crewsched.compiled.kernels import Floats, inline
 from crewsched.compiled.records import Records
-from crewsched.duties.rules.shared import Envelope, Setting, Shape, Step, Way
+from crewsched.duties.rules.shared import CrewConnection, ResourceBounds, Setting, Shape, Step
 from crewsched.text import MINUTE
 
 
@@ -23,20 +23,22 @@ def limits(setting: Setting) -> Limits:
     return Limits(own.per_change, own.per_split, per_spread, per_travel)
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     return limits._replace(per_split=0.0)
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    usual = limits.per_spread * envelope.usual_spread
-    per_spread = envelope.cost_per_spread + limits.per_spread
-    return envelope._replace(usual_cost=envelope.usual_cost + usual, cost_per_spread=per_spread)
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    usual = limits.per_spread * resource_bounds.usual_spread
+    per_spread = resource_bounds.cost_per_spread + limits.per_spread
+    return resource_bounds._replace(
+        usual_cost=resource_bounds.usual_cost + usual, cost_per_spread=per_spread
+    )
 
 
-def least_costs(of_types: Records, ways: Records) -> tuple[Floats, bool]:
+def least_costs(of_types: Records, connections: Records) -> tuple[Floats, bool]:
     """Of each way, and whether a crew that goes back to the same bus is spared some of that."""
-    per_change = of_types["per_change"].min() * ways["is_change"]
-    return of_types["per_length"].min() * ways["length"] + per_change, bool(per_change.any())
+    per_change = of_types["per_change"].min() * connections["is_change"]
+    return of_types["per_length"].min() * connections["length"] + per_change, bool(per_change.any())
 
 
 def cost_steps(limits: Limits, tick: int) -> list[float]:
@@ -44,7 +46,7 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 
 @inline
-def extend(limits: Limits, step: Step, way: Way) -> None:
+def extend(limits: Limits, step: Step, way: CrewConnection) -> None:
     step.cost += limits.per_length * way.length + limits.per_change * step.changes_bus
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from crewsched.compiled.kernels import inline
 from crewsched.compiled.records import Records, from_columns
-from crewsched.duties.rules.shared import NEVER, Envelope, Setting, Step, seconds
+from crewsched.duties.rules.shared import NEVER, ResourceBounds, Setting, Step, seconds
 
 
 class Limits(NamedTuple):
@@ -13,7 +13,7 @@ class Limits(NamedTuple):
     per_tight: float = 0.0
 
 
-class Marks(NamedTuple):
+class Attributes(NamedTuple):
     least: int
     """After the task."""
     ends_trip: bool
@@ -24,18 +24,18 @@ def limits(setting: Setting) -> Limits:
     return Limits(seconds(setting.rules.recovery.preferred_minutes), weight) if weight else Limits()
 
 
-def marks(setting: Setting) -> Records:
-    least = setting.each(lambda leg: leg.recovery_s)
+def attributes(setting: Setting) -> Records:
+    least = setting.each(lambda task: task.recovery_s)
     return from_columns(
-        Marks, len(least), least=least, ends_trip=setting.each(lambda leg: leg.ends_trip)
+        Attributes, len(least), least=least, ends_trip=setting.each(lambda task: task.ends_trip)
     )
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     if not limits.per_tight:
-        return envelope
-    shortest = max(envelope.shortest_plain_gap, limits.preferred)
-    return envelope._replace(shortest_plain_gap=shortest, outlook_is_all=False)
+        return resource_bounds
+    shortest = max(resource_bounds.shortest_plain_gap, limits.preferred)
+    return resource_bounds._replace(shortest_plain_gap=shortest, sweep_is_exact=False)
 
 
 def cost_steps(limits: Limits, tick: int) -> list[float]:
@@ -43,7 +43,7 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 
 @inline
-def extend(limits: Limits, step: Step, before: Marks, stays_on_bus: bool) -> bool:
+def extend(limits: Limits, step: Step, before: Attributes, stays_on_bus: bool) -> bool:
     """A crew that stays with a block has what the block has."""
     if limits.per_tight and before.ends_trip and step.free < limits.preferred:
         step.cost += limits.per_tight * (1 - step.free / limits.preferred) ** 2

@@ -7,7 +7,7 @@ import numpy as np
 
 from crewsched.compiled.kernels import Floats, Ints, inline
 from crewsched.compiled.records import Records, from_columns
-from crewsched.duties.rules.shared import NEVER, Connections, Envelope, Setting, Step, seconds
+from crewsched.duties.rules.shared import NEVER, ResourceBounds, Setting, Step, Transfers, seconds
 
 
 class Limits(NamedTuple):
@@ -17,7 +17,7 @@ class Limits(NamedTuple):
     max_changes: int = NEVER
 
 
-class Marks(NamedTuple):
+class Attributes(NamedTuple):
     bus: int
     number: int
     successor: int
@@ -36,45 +36,60 @@ def limits(setting: Setting) -> Limits:
     rule = setting.rules.vehicle
     usual, after_travel = rule.changeover_minutes, rule.changeover_after_travel_minutes
     after_travel = usual if after_travel is None else after_travel
-    applies = not all(leg.keeps_bus for leg in setting.legs)
+    applies = not all(task.keeps_bus for task in setting.tasks)
     return Limits(applies, seconds(usual), seconds(after_travel), rule.max_changes)
 
 
-def marks(setting: Setting) -> Records:
-    legs, roads, names = setting.legs, setting.workings.roads, setting.rules.vehicle.relief_points
-    position = {(leg.id, leg.start_s): index for index, leg in enumerate(legs)}
+def attributes(setting: Setting) -> Records:
+    tasks, travel_times, names = (
+        setting.tasks,
+        setting.vehicles.travel_times,
+        setting.rules.vehicle.relief_points,
+    )
+    position = {(task.id, task.start_s): index for index, task in enumerate(tasks)}
     buses = dict[str, int]()
     at_start, at_end = (
-        np.logical_or(setting.is_among(names, stop), [roads.is_depot(stop(leg)) for leg in legs])
+        np.logical_or(
+            setting.is_among(names, stop), [travel_times.is_depot(stop(task)) for task in tasks]
+        )
         for stop in (attrgetter("taken_at"), attrgetter("left_at"))
     )
     return from_columns(
-        Marks,
-        len(legs),
-        bus=[buses.setdefault(leg.id if leg.bus is None else leg.bus, len(buses)) for leg in legs],
-        number=np.arange(len(legs)),
-        successor=[position[leg.successor] if leg.successor else -1 for leg in legs],
-        may_sign_on=np.logical_or(at_start, [not leg.is_taken_over for leg in legs]),
-        may_sign_off=np.logical_or(at_end, [not leg.successor for leg in legs]),
-        may_change_to=np.logical_or(at_start, [leg.brings_bus for leg in legs]),
-        may_change_from=np.logical_or(at_end, [leg.keeps_bus for leg in legs]),
+        Attributes,
+        len(tasks),
+        bus=[
+            buses.setdefault(task.id if task.bus is None else task.bus, len(buses))
+            for task in tasks
+        ],
+        number=np.arange(len(tasks)),
+        successor=[position[task.successor] if task.successor else -1 for task in tasks],
+        may_sign_on=np.logical_or(at_start, [not task.is_taken_over for task in tasks]),
+        may_sign_off=np.logical_or(at_end, [not task.successor for task in tasks]),
+        may_change_to=np.logical_or(at_start, [task.brings_bus for task in tasks]),
+        may_change_from=np.logical_or(at_end, [task.keeps_bus for task in tasks]),
     )
 
 
-def connections(
-    of_types: Records, own: Records, ways: Records, recovery: Ints, cost: Floats, cheaper: bool
-) -> Connections:
+def transfers(
+    of_types: Records,
+    own: Records,
+    connections: Records,
+    recovery: Ints,
+    cost: Floats,
+    cheaper: bool,
+) -> Transfers:
     size, applies = len(own), of_types["applies"].any()
     successor = np.minimum(own["number"].searchsorted(own["successor"]), size - 1)
     usual, after_travel = of_types["changeover"].min(), of_types["changeover_after_travel"].min()
-    return Connections(
+    return Transfers(
         may_begin=own["may_sign_on"] | ~applies,
         successor=np.where(
             applies & (own["number"][successor] == own["successor"]), successor, size
         ),
         may_leave=own["may_change_from"] | ~applies,
         may_board=own["may_change_to"] | ~applies,
-        least_free=np.where(ways["time"] > 0, after_travel, usual) * ways["is_change"],
+        least_free=np.where(connections["time"] > 0, after_travel, usual)
+        * connections["is_change"],
         recovery=recovery,
         cost=cost,
         bus=own["bus"],
@@ -82,19 +97,21 @@ def connections(
     )
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    return envelope._replace(outlook_is_all=envelope.outlook_is_all and not limits.applies)
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    return resource_bounds._replace(
+        sweep_is_exact=resource_bounds.sweep_is_exact and not limits.applies
+    )
 
 
 @inline
-def stays_on_bus(before: Marks, after: Marks) -> bool:
+def stays_on_bus(before: Attributes, after: Attributes) -> bool:
     return before.successor == after.number
 
 
 @inline
-def relink(marks: Marks, task: int, successor: int) -> None:
-    marks.bus = marks.number = task  # type: ignore[misc]
-    marks.successor = successor  # type: ignore[misc]
+def relink(attributes: Attributes, task: int, successor: int) -> None:
+    attributes.bus = attributes.number = task  # type: ignore[misc]
+    attributes.successor = successor  # type: ignore[misc]
 
 
 @inline
@@ -103,7 +120,7 @@ def may_change(limits: Limits, state: State) -> bool:
 
 
 @inline
-def extend(limits: Limits, state: State, step: Step, before: Marks, after: Marks) -> bool:
+def extend(limits: Limits, state: State, step: Step, before: Attributes, after: Attributes) -> bool:
     if not step.is_change or stays_on_bus(before, after):
         return True
     state.changes += 1
@@ -114,7 +131,7 @@ def extend(limits: Limits, state: State, step: Step, before: Marks, after: Marks
 
 
 @inline
-def close(limits: Limits, first: Marks, last: Marks) -> bool:
+def close(limits: Limits, first: Attributes, last: Attributes) -> bool:
     return not limits.applies or (first.may_sign_on and last.may_sign_off)
 
 

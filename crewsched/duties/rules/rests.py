@@ -12,11 +12,11 @@ from crewsched.compiled.kernels import Ints, inline, step
 from crewsched.compiled.records import on_stack
 from crewsched.duties.rules.shared import (
     NEVER,
-    Envelope,
     Future,
     Night,
-    Outlook,
-    Outlooks,
+    RelaxedState,
+    RelaxedSteps,
+    ResourceBounds,
     Setting,
     Shape,
     Step,
@@ -111,39 +111,53 @@ def limits(setting: Setting) -> Limits:
     )
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     most = max(limits.max_unpaid, limits.central_max_unpaid)
     own = limits._replace(after_sign_on=0, before_sign_off=0, unpaid_margin=0, central_margin=0)
     own = own._replace(widest_margin=0, max_unpaid=most, central_max_unpaid=most)
     return own._replace(splits_count=limits.apply, night=Night())
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    envelope = with_pause(envelope, limits.min_part)
-    return envelope._replace(outlook_is_all=envelope.outlook_is_all and not limits.apply)
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    resource_bounds = with_pause(resource_bounds, limits.min_part)
+    return resource_bounds._replace(
+        sweep_is_exact=resource_bounds.sweep_is_exact and not limits.apply
+    )
 
 
-def outlooks(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlooks:
+def relaxed_steps(
+    limits: Limits, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> RelaxedSteps:
     least = 0
-    for most in _levels(limits, outlook, envelope):
-        if most >= outlook.rest + limits.min_part:
-            yield max(limits.min_part, least - outlook.rest), outlook._replace(rest=most)
+    for most in _levels(limits, relaxed_state, resource_bounds):
+        if most >= relaxed_state.rest + limits.min_part:
+            yield (
+                max(limits.min_part, least - relaxed_state.rest),
+                relaxed_state._replace(rest=most),
+            )
         least = most + 1
 
 
-def rounded(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlook:
-    levels = _levels(limits, outlook, envelope)
-    if levels and (outlook.rest or outlook.splits > 1):
-        return outlook._replace(rest=next(own for own in levels if own >= outlook.rest))
-    return outlook
+def rounded(
+    limits: Limits, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> RelaxedState:
+    levels = _levels(limits, relaxed_state, resource_bounds)
+    if levels and (relaxed_state.rest or relaxed_state.splits > 1):
+        return relaxed_state._replace(rest=next(own for own in levels if own >= relaxed_state.rest))
+    return relaxed_state
 
 
-def _levels(limits: Limits, outlook: Outlook, envelope: Envelope) -> list[int]:
+def _levels(
+    limits: Limits, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> list[int]:
     """Each is the most rest that a layer stands for. Split duties are few, and get fewer."""
-    useful = min(limits.central_max_unpaid, LONGEST_REST_CLASS_S) * envelope.unpaid_matters
+    useful = min(limits.central_max_unpaid, LONGEST_REST_CLASS_S) * resource_bounds.unpaid_matters
     if not (useful or limits.most_required):
         return []
-    top, count = max(useful, limits.most_required, limits.long_part), REST_CLASSES[outlook.splits]
+    top, count = (
+        max(useful, limits.most_required, limits.long_part),
+        REST_CLASSES[relaxed_state.splits],
+    )
     width = max(FINEST_REST_CLASS_S, -(-top // count))
     return [*range(width - 1, top - 1, width), NEVER]
 
@@ -204,22 +218,24 @@ def _close(limits: Limits, state: State, shape: Shape) -> bool:
 
 
 @inline
-def bound(limits: Limits, outlook: Outlook, shape: Shape) -> bool:
+def bound(limits: Limits, relaxed_state: RelaxedState, shape: Shape) -> bool:
     if not limits.apply:
         return True
-    total = NEVER if outlook.splits and limits.splits_count else outlook.rest
+    total = NEVER if relaxed_state.splits and limits.splits_count else relaxed_state.rest
     if total < limits.long_part:
         return _is_enough(limits, 0, shape)
     has_centre = shape.spread - 2 * limits.central_margin >= limits.long_part
     cap = limits.central_max_unpaid if has_centre else limits.max_unpaid
-    shape.unpaid += max(0, min(outlook.rest, cap, shape.spread - 2 * limits.unpaid_margin))
+    shape.unpaid += max(0, min(relaxed_state.rest, cap, shape.spread - 2 * limits.unpaid_margin))
     return _is_enough(limits, total, shape)
 
 
 @inline
-def is_within(limits: Limits, state: State, outlook: Outlook, envelope: Envelope) -> bool:
-    matters = limits.most_required > 0 or (limits.max_unpaid > 0 and envelope.unpaid_matters)
-    return state.offered <= outlook.rest or not matters
+def is_within(
+    limits: Limits, state: State, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> bool:
+    matters = limits.most_required > 0 or (limits.max_unpaid > 0 and resource_bounds.unpaid_matters)
+    return state.offered <= relaxed_state.rest or not matters
 
 
 @inline

@@ -9,9 +9,9 @@ import numpy as np
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline
 from crewsched.compiled.records import Records
 from crewsched.duties.tuning import FINEST_GAP_CLASS_S
+from crewsched.network.vehicle_schedule import Task, VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE
-from crewsched.vehicles.workings import Leg, Workings
 
 NEVER = 10**9
 """Longer than any duty: the travel time where there is no way, and a limit that is not set."""
@@ -21,7 +21,7 @@ MANY_SPLITS = 3
 Value = TypeVar("Value")
 
 
-class Task(NamedTuple):
+class TaskRow(NamedTuple):
     """A leg, together with the empty running that its block asks of its crew."""
 
     start: int
@@ -32,13 +32,13 @@ class Task(NamedTuple):
     """Its row of the ways: the same for where it ends, and at what time of day."""
     driving: int
     on_trip: int
-    legs: int
+    weight: int
     """More than one, where no crew could change between them."""
     is_continuation: bool
     """Whether it begins in the middle of a trip."""
 
 
-class Way(NamedTuple):
+class CrewConnection(NamedTuple):
     """From the end of one task to the start of another."""
 
     time: int
@@ -53,20 +53,20 @@ class Way(NamedTuple):
 class Setting(NamedTuple):
     """What the families make their limits and marks from."""
 
-    workings: Workings
+    vehicles: VehicleSchedule
     rules: Rules
     """Those of one type of duty."""
-    legs: list[Leg]
-    tasks: Records
+    tasks: list[Task]
+    rows: Records
 
-    def each(self, of_leg: Callable[[Leg], Value]) -> list[Value]:
-        return list(map(of_leg, self.legs))
+    def each(self, of_task: Callable[[Task], Value]) -> list[Value]:
+        return list(map(of_task, self.tasks))
 
-    def is_among(self, names: Sequence[str], stop_of: Callable[[Leg], str]) -> list[bool]:
+    def is_among(self, names: Sequence[str], stop_of: Callable[[Task], str]) -> list[bool]:
         """Whether a stop of each leg is one of these. With no names, every stop is."""
         if not names:
-            return [True] * len(self.legs)
-        stops, place = self.each(stop_of), self.workings.roads.place
+            return [True] * len(self.tasks)
+        stops, place = self.each(stop_of), self.vehicles.travel_times.place
         listed = {stop: place(stop).is_among(names) for stop in set(stops)}
         return [listed[stop] for stop in stops]
 
@@ -136,7 +136,7 @@ class Future(NamedTuple):
     is_split: bool
 
 
-class Outlook(NamedTuple):
+class RelaxedState(NamedTuple):
     """The most that a duty's gaps so far can be worth to it. It is all that the sweep remembers."""
 
     splits: int = 0
@@ -146,11 +146,11 @@ class Outlook(NamedTuple):
     rest: int = 0
 
 
-Outlooks = Iterator[tuple[int, Outlook]]
+RelaxedSteps = Iterator[tuple[int, RelaxedState]]
 """Where an outlook can lead, each with the shortest gap that it takes."""
 
 
-class Envelope(NamedTuple):
+class ResourceBounds(NamedTuple):
     """What holds for every legal duty, and the sizes by which the search scales itself."""
 
     shortest_gap: int = 0
@@ -177,11 +177,11 @@ class Envelope(NamedTuple):
     """Work is paid as if it took this long at least."""
     unpaid_matters: bool = False
     """Whether a longer unpaid gap can make a duty legal or cheaper."""
-    outlook_is_all: bool = True
+    sweep_is_exact: bool = True
     """Whether a duty's ends and its outlook settle its legality and its cost."""
 
 
-class Connections(NamedTuple):
+class Transfers(NamedTuple):
     """What holds for the step from one trip to another, in a duty of any type."""
 
     may_begin: Flags
@@ -198,9 +198,11 @@ class Connections(NamedTuple):
     same_bus_is_cheaper: bool
 
 
-def with_pause(envelope: Envelope, length: int) -> Envelope:
+def with_pause(resource_bounds: ResourceBounds, length: int) -> ResourceBounds:
     """Where a gap of this length counts for something."""
-    return envelope._replace(longest_plain_gap=min(envelope.longest_plain_gap, length - 1))
+    return resource_bounds._replace(
+        longest_plain_gap=min(resource_bounds.longest_plain_gap, length - 1)
+    )
 
 
 class Quota(NamedTuple):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from crewsched.compiled.kernels import inline
-from crewsched.duties.rules.shared import Envelope, Setting, Shape, Task, seconds
+from crewsched.duties.rules.shared import ResourceBounds, Setting, Shape, TaskRow, seconds
 from crewsched.rules.slack import DUTY_WEIGHT, INTERNAL_SLACK_WEIGHT
 from crewsched.text import MINUTE
 
@@ -20,7 +20,7 @@ class Limits(NamedTuple):
 def limits(setting: Setting) -> Limits:
     if setting.rules.objective != "duties":
         return Limits()
-    full_spread = seconds(setting.workings.rules.duty.max_spread_minutes)
+    full_spread = seconds(setting.vehicles.rules.duty.max_spread_minutes)
     return weighted(full_spread, DUTY_WEIGHT, INTERNAL_SLACK_WEIGHT)
 
 
@@ -35,13 +35,13 @@ def with_longer_signing(limits: Limits, seconds: int) -> Limits:
     return limits._replace(per_duty=per_duty) if per_duty > 0 else Limits()
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    return envelope._replace(
-        least_cost=envelope.least_cost + limits.per_duty,
-        usual_cost=envelope.usual_cost + limits.per_duty,
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    return resource_bounds._replace(
+        least_cost=resource_bounds.least_cost + limits.per_duty,
+        usual_cost=resource_bounds.usual_cost + limits.per_duty,
         full_spread=limits.full_spread,
         cost_per_slack=min(limits.per_external, limits.per_internal),
-        cost_per_spread=envelope.cost_per_spread + limits.per_internal - limits.per_external,
+        cost_per_spread=resource_bounds.cost_per_spread + limits.per_internal - limits.per_external,
         cost_per_driving=-limits.per_internal,
     )
 
@@ -51,7 +51,7 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 
 @inline
-def of_trip(limits: Limits, task: Task) -> float:
+def of_trip(limits: Limits, task: TaskRow) -> float:
     """Time on a trip is time that is not slack."""
     return -limits.per_internal * task.on_trip
 

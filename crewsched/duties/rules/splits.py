@@ -9,10 +9,10 @@ from crewsched.compiled.kernels import inline
 from crewsched.duties.rules.shared import (
     MANY_SPLITS,
     NEVER,
-    Envelope,
-    Outlook,
-    Outlooks,
     Quota,
+    RelaxedState,
+    RelaxedSteps,
+    ResourceBounds,
     Setting,
     Shape,
     Step,
@@ -60,7 +60,7 @@ def quotas(rules: Rules) -> Iterator[Quota]:
         yield Quota(groups, share=rules.split.max_share)
 
 
-def loosened_forms(limits: Limits, has_unpaid_rests: bool) -> Iterator[Limits]:
+def forms_without_blocks(limits: Limits, has_unpaid_rests: bool) -> Iterator[Limits]:
     """One for the duties that are not split, and one for those that are, since a longer gap can
     turn a break or a rest into a split."""
     if not limits.min_count:
@@ -70,10 +70,10 @@ def loosened_forms(limits: Limits, has_unpaid_rests: bool) -> Iterator[Limits]:
         yield own._replace(paid=0, paid_share=0.0) if has_unpaid_rests else own
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    envelope = with_pause(envelope, limits.min_gap)
-    exact = envelope.outlook_is_all and limits.min_gap == NEVER
-    return envelope._replace(longest_spread=limits.max_spread, outlook_is_all=exact)
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    resource_bounds = with_pause(resource_bounds, limits.min_gap)
+    exact = resource_bounds.sweep_is_exact and limits.min_gap == NEVER
+    return resource_bounds._replace(longest_spread=limits.max_spread, sweep_is_exact=exact)
 
 
 def finer_tick(limits: Limits, tick: int) -> int:
@@ -82,29 +82,36 @@ def finer_tick(limits: Limits, tick: int) -> int:
     return math.gcd(tick, int(paid)) if paid.is_integer() else 1
 
 
-def outlooks(limits: Limits, outlook: Outlook, envelope: Envelope) -> Outlooks:
-    longest, count = envelope.longest_spread, outlook.splits + 1
+def relaxed_steps(
+    limits: Limits, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> RelaxedSteps:
+    longest, count = resource_bounds.longest_spread, relaxed_state.splits + 1
     if limits.min_gap * count >= longest or count > min(MANY_SPLITS, limits.max_count):
         return
-    if count == MANY_SPLITS or not envelope.unpaid_matters:
-        yield limits.min_gap, Outlook(count, longest, rest=outlook.rest)
+    if count == MANY_SPLITS or not resource_bounds.unpaid_matters:
+        yield limits.min_gap, RelaxedState(count, longest, rest=relaxed_state.rest)
         return
     gaps, shortest = range(min(limits.max_gap, longest) + 1), limits.min_gap
-    width, useful = _classes(limits, envelope)
+    width, useful = _classes(limits, resource_bounds)
     while shortest < len(gaps):
         own = -(-_unpaid(limits, shortest) // width) * width
-        if outlook.unpaid_split + own > useful:
-            yield shortest, Outlook(count, longest, rest=outlook.rest)
+        if relaxed_state.unpaid_split + own > useful:
+            yield shortest, RelaxedState(count, longest, rest=relaxed_state.rest)
             return
-        yield shortest, Outlook(count, outlook.unpaid_split + own, rest=outlook.rest)
+        yield (
+            shortest,
+            RelaxedState(count, relaxed_state.unpaid_split + own, rest=relaxed_state.rest),
+        )
         shortest = bisect_right(gaps, own, key=lambda gap: _unpaid(limits, gap))
 
 
-def _classes(limits: Limits, envelope: Envelope) -> tuple[int, int]:
+def _classes(limits: Limits, resource_bounds: ResourceBounds) -> tuple[int, int]:
     """Classes of unpaid time are all as wide, so that a sum of two is one too. Returns that width,
     and the most that is told apart: more leaves too little work to fill the guarantee."""
-    work = max(envelope.least_paid, envelope.most_work // 2)
-    most = min(envelope.longest_spread - work, _unpaid(limits, limits.max_gap) * limits.max_count)
+    work = max(resource_bounds.least_paid, resource_bounds.most_work // 2)
+    most = min(
+        resource_bounds.longest_spread - work, _unpaid(limits, limits.max_gap) * limits.max_count
+    )
     span = most - _unpaid(limits, limits.min_gap)
     width = max(
         FINEST_GAP_CLASS_S, math.ceil(span / SPLIT_CLASSES / GAP_CLASS_STEP_S) * GAP_CLASS_STEP_S
@@ -138,13 +145,16 @@ def close(limits: Limits, state: State, shape: Shape) -> bool:
 
 
 @inline
-def bound(limits: Limits, outlook: Outlook, shape: Shape) -> bool:
-    return _settle(limits, outlook.splits, outlook.unpaid_split, shape)
+def bound(limits: Limits, relaxed_state: RelaxedState, shape: Shape) -> bool:
+    return _settle(limits, relaxed_state.splits, relaxed_state.unpaid_split, shape)
 
 
 @inline
-def is_within(state: State, outlook: Outlook) -> bool:
-    return min(MANY_SPLITS, state.count) == outlook.splits and state.unpaid <= outlook.unpaid_split
+def is_within(state: State, relaxed_state: RelaxedState) -> bool:
+    return (
+        min(MANY_SPLITS, state.count) == relaxed_state.splits
+        and state.unpaid <= relaxed_state.unpaid_split
+    )
 
 
 @inline

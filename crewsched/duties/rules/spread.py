@@ -7,9 +7,9 @@ import numpy as np
 from crewsched.compiled.kernels import Ints, inline
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.rules import depots
-from crewsched.duties.rules.shared import NEVER, Envelope, Setting, Shape, seconds
+from crewsched.duties.rules.shared import NEVER, ResourceBounds, Setting, Shape, seconds
+from crewsched.network.vehicle_schedule import Task
 from crewsched.text import MINUTE, seconds_of
-from crewsched.vehicles.workings import Leg
 
 
 class Limits(NamedTuple):
@@ -22,7 +22,7 @@ class Limits(NamedTuple):
     latest_end: int = NEVER
 
 
-class Marks(NamedTuple):
+class Attributes(NamedTuple):
     sign_on: int
     """When a duty begins if this is its first trip."""
     signing_on: int
@@ -40,16 +40,20 @@ def limits(setting: Setting) -> Limits:
     return Limits(max_spread, min_spread, max_work, **windows)
 
 
-def marks(setting: Setting) -> Records:
-    roads, duty, ways = setting.workings.roads, setting.rules.duty, depots.marks(setting)
+def attributes(setting: Setting) -> Records:
+    travel_times, duty, connections = (
+        setting.vehicles.travel_times,
+        setting.rules.duty,
+        depots.attributes(setting),
+    )
 
-    def base(leg: Leg) -> str:
-        at_relief = duty.sign_on_at_reliefs and not leg.brings_bus
-        return leg.yard.stop if leg.yard and not at_relief else leg.taken_at
+    def base(task: Task) -> str:
+        at_relief = duty.sign_on_at_reliefs and not task.brings_bus
+        return task.depot.stop if task.depot and not at_relief else task.taken_at
 
     def signing(stops: list[str], usual: int, by_name: dict[str, int]) -> Ints:
         own = {
-            s: MINUTE * roads.place(s).look_up(by_name, usual) + roads.garage_s(s)
+            s: MINUTE * travel_times.place(s).look_up(by_name, usual) + travel_times.garage_s(s)
             for s in set(stops)
         }
         return np.array([own[stop] for stop in stops], np.int64)
@@ -57,33 +61,38 @@ def marks(setting: Setting) -> Records:
     bases, off = setting.each(base), (duty.sign_off_minutes, duty.sign_off_minutes_at)
     signing_on = signing(bases, duty.sign_on_minutes, duty.sign_on_minutes_at)
     return from_columns(
-        Marks,
+        Attributes,
         len(bases),
-        sign_on=setting.tasks["start"] - ways["pull_out"] - ways["travel_out"] - signing_on,
+        sign_on=setting.rows["start"]
+        - connections["pull_out"]
+        - connections["travel_out"]
+        - signing_on,
         signing_on=signing_on,
-        signing_off=signing(bases if roads.yards else setting.each(lambda leg: leg.left_at), *off),
-        has_base=bool(roads.yards),
+        signing_off=signing(
+            bases if travel_times.depots else setting.each(lambda task: task.left_at), *off
+        ),
+        has_base=bool(travel_times.depots),
     )
 
 
 @inline
-def frame(first: Marks, last: Marks, arrival: int, shape: Shape) -> None:
+def frame(first: Attributes, last: Attributes, arrival: int, shape: Shape) -> None:
     signing_off = first.signing_off if first.has_base else last.signing_off
     shape.signed_on, shape.signed_off = first.sign_on, arrival + signing_off
     shape.signing = first.signing_on + signing_off
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     return limits._replace(min_spread=0, latest_start=NEVER, earliest_end=-NEVER)
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    longest = max(envelope.longest_spread, limits.max_spread)
-    return envelope._replace(
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    longest = max(resource_bounds.longest_spread, limits.max_spread)
+    return resource_bounds._replace(
         longest_spread=longest,
         usual_spread=limits.max_spread,
         most_work=min(longest, limits.max_work),
-        unpaid_matters=envelope.unpaid_matters or limits.max_work < longest,
+        unpaid_matters=resource_bounds.unpaid_matters or limits.max_work < longest,
     )
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from crewsched.compiled.kernels import inline
-from crewsched.duties.rules.shared import NEVER, Envelope, Setting, Step, seconds, with_pause
+from crewsched.duties.rules.shared import NEVER, ResourceBounds, Setting, Step, seconds, with_pause
 
 
 class Limits(NamedTuple):
@@ -18,20 +18,20 @@ def limits(setting: Setting) -> Limits:
     duty, break_ = setting.rules.duty, setting.rules.break_
     keys = (duty.min_layover_minutes, duty.max_wait_minutes, break_.length_minutes)
     min_layover, max_wait, break_length = map(seconds, keys)
-    return Limits(min_layover, max_wait, break_length, bool(setting.tasks["is_continuation"].any()))
+    return Limits(min_layover, max_wait, break_length, bool(setting.rows["is_continuation"].any()))
 
 
-def loosened(limits: Limits) -> Limits:
+def without_blocks(limits: Limits) -> Limits:
     return limits._replace(max_wait=NEVER)
 
 
-def narrow(limits: Limits, envelope: Envelope) -> Envelope:
-    envelope = with_pause(envelope, limits.max_wait + 1)
-    exact = envelope.outlook_is_all and limits.max_wait == NEVER and not limits.has_parts
-    return envelope._replace(
+def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
+    resource_bounds = with_pause(resource_bounds, limits.max_wait + 1)
+    exact = resource_bounds.sweep_is_exact and limits.max_wait == NEVER and not limits.has_parts
+    return resource_bounds._replace(
         shortest_plain_gap=limits.min_layover,
         shortest_gap=0 if limits.has_parts else limits.min_layover,
-        outlook_is_all=exact,
+        sweep_is_exact=exact,
     )
 
 

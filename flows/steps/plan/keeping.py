@@ -9,8 +9,8 @@ from connectors.inputs.tables.duties import read_assignments
 from crewsched import InputError, Rules, Schedule
 from crewsched.errors import some
 from crewsched.keeping import Kept, blocks_round, refusal
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import DAY, MINUTE
-from crewsched.vehicles.workings import Workings
 from flows.settings import Settings
 from flows.steps.plan.matching import GivenDuty, match, work_of
 
@@ -53,7 +53,9 @@ def _sound(
         reading.warn(
             "duties_released", f"Released the kept duties whose trips have changed, of {names}."
         )
-    work, faults = work_of([d for d in duties if d not in changed], Workings(day.timetable, rules))
+    work, faults = work_of(
+        [d for d in duties if d not in changed], VehicleSchedule(day.timetable, rules)
+    )
     if faults := faults or blocks_round(work, day.timetable, rules, settings.blocks, previous)[1]:
         raise refusal(faults)
     return work

@@ -19,8 +19,8 @@ from crewsched import (
     Trip,
 )
 from crewsched.errors import some
+from crewsched.network.vehicle_schedule import Part, Task, VehicleSchedule
 from crewsched.text import DAY, MINUTE, clock, fold
-from crewsched.vehicles.workings import Leg, Part, Workings
 from flows.settings import Settings
 
 
@@ -62,10 +62,10 @@ def match(
 
 
 def work_of(
-    duties: list[GivenDuty], workings: Workings
+    duties: list[GivenDuty], vehicles: VehicleSchedule
 ) -> tuple[dict[str, list[Part]], list[Breach]]:
     """By duty, and the rows that name no trip or no relief point."""
-    timetable, rules = workings.timetable, workings.rules
+    timetable, rules = vehicles.timetable, vehicles.rules
     ids, uses = {trip.id for trip in timetable.trips}, Counter(duty.id for duty in duties)
     work, unknown = dict[str, list[Part]](), list[Breach]()
     for duty in duties:
@@ -73,7 +73,7 @@ def work_of(
         name = f"{trips[0].line}:{duty.id}" if trips and uses[duty.id] > 1 else duty.id
         for trip, row in zip(trips, duty.rows, strict=True):
             trip_id = trip.id if trip.id in ids else f"{trip.line}:{trip.id}"
-            part, misses_s = _part(row, workings.legs_of(trip_id), rules)
+            part, misses_s = _part(row, vehicles.tasks_of(trip_id), rules)
             if part[1] < part[2]:
                 work.setdefault(name, []).append(part)
             for at_s in misses_s:
@@ -88,16 +88,16 @@ def work_of(
     return work, unknown
 
 
-def _part(row: Assignment, legs: list[Leg], rules: Rules) -> tuple[Part, list[int]]:
+def _part(row: Assignment, tasks: list[Task], rules: Rules) -> tuple[Part, list[int]]:
     """The part of a trip nearest to a row's times, and those of them that fit no relief point."""
-    cuts_s = [legs[0].start_s, *(leg.end_s for leg in legs)]
+    cuts_s = [tasks[0].start_s, *(task.end_s for task in tasks)]
     if not row.times or not (row.is_mid_trip or rules.vehicle.mid_trip_reliefs):
-        return (legs[0].id, cuts_s[0], cuts_s[-1]), []
+        return (tasks[0].id, cuts_s[0], cuts_s[-1]), []
     # A table may write the small hours as 00:30 or as 24:30.
     times_s = [at_s + DAY * round((cuts_s[0] - at_s) / DAY) for at_s in row.times]
     start_s, end_s = (min(cuts_s, key=lambda cut_s: abs(cut_s - at_s)) for at_s in times_s)
     pairs = zip(times_s, (start_s, end_s), strict=True)
-    return (legs[0].id, start_s, end_s), [at_s for at_s, cut in pairs if abs(at_s - cut) >= MINUTE]
+    return (tasks[0].id, start_s, end_s), [at_s for at_s, cut in pairs if abs(at_s - cut) >= MINUTE]
 
 
 def _with_days_of_runs(assignments: list[Assignment], days: list[LineDay]) -> list[Assignment]:

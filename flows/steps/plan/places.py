@@ -6,20 +6,20 @@ from itertools import pairwise
 from connectors.inputs.reading import LineDay, Reading, places_named
 from crewsched import InputError, Rules, Trip
 from crewsched.errors import some, suggest
+from crewsched.network.travel_times import TravelTimes
 from crewsched.text import count, fold, minutes
 from crewsched.vehicles.blocks import given_blocks
 from crewsched.vehicles.depots import serving
-from crewsched.vehicles.roads import Roads
 
 
 def inspect_places(
     days: list[LineDay], rules: list[Rules], readings: Sequence[Reading], blocks: str
 ) -> None:
-    roads = [Roads(day.timetable, own) for day, own in zip(days, rules, strict=True)]
+    travel_times = [TravelTimes(day.timetable, own) for day, own in zip(days, rules, strict=True)]
     distinct = list({id(own): own for own in rules}.values())
     for own in distinct:
         _refuse_unknown(own, readings)
-    for of_day in (own for own in roads if own.yards):
+    for of_day in (own for own in travel_times if own.depots):
         for trip in {trip.line: trip for trip in of_day.timetable.trips}.values():
             serving([trip], of_day)
     _note_unused(days, distinct, readings[0])
@@ -28,8 +28,8 @@ def inspect_places(
         readings[0].inform("no_depot", message)
     _note_unknown_lines(distinct, days, readings)
     if blocks == "feed":
-        _note_short_recovery(roads, readings[0])
-        _note_tight_links(roads, readings[0])
+        _note_short_recovery(travel_times, readings[0])
+        _note_tight_links(travel_times, readings[0])
 
 
 def _refuse_unknown(rules: Rules, readings: Sequence[Reading]) -> None:
@@ -74,14 +74,14 @@ def _note_unknown_lines(
         )
 
 
-def _note_short_recovery(roads: list[Roads], reading: Reading) -> None:
+def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading) -> None:
     short = {
         before.id: None
-        for own in roads
+        for own in travel_times
         for trips in given_blocks(own.timetable)[0].values()
         for before, after in pairwise(trips)
         if (least_s := own.recovery_s(before))
-        and after.start_s - before.end_s - own.link(before, after, None).driving_s < least_s
+        and after.start_s - before.end_s - own.connection(before, after, None).driving_s < least_s
     }
     if short:
         found = f"The blocks leave too little recovery after {count(len(short), 'trip')}"
@@ -101,8 +101,8 @@ def _note_unused(days: list[LineDay], rules: list[Rules], reading: Reading) -> N
         reading.warn("unknown_terminal", message)
 
 
-def _note_tight_links(roads: list[Roads], reading: Reading) -> None:
-    if tight := {link for own in roads for link in _tight_links(own)}:
+def _note_tight_links(travel_times: list[TravelTimes], reading: Reading) -> None:
+    if tight := {link for own in travel_times for link in _tight_links(own)}:
         short_s, before, after = max(tight, key=lambda link: (link[0], link[1].id))
         reading.warn(
             "tight_block",
@@ -112,9 +112,9 @@ def _note_tight_links(roads: list[Roads], reading: Reading) -> None:
         )
 
 
-def _tight_links(roads: Roads) -> Iterator[tuple[int, Trip, Trip]]:
-    for trips in given_blocks(roads.timetable)[0].values():
+def _tight_links(travel_times: TravelTimes) -> Iterator[tuple[int, Trip, Trip]]:
+    for trips in given_blocks(travel_times.timetable)[0].values():
         for before, after in pairwise(trips):
-            way_s = roads.way_s(before.destination, after.origin, "bus", before.end_s) or 0
+            way_s = travel_times.seconds(before.destination, after.origin, "bus", before.end_s) or 0
             if (short_s := way_s - (after.start_s - before.end_s)) > 0:
                 yield short_s, before, after

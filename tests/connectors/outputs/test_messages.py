@@ -16,8 +16,8 @@ from connectors.outputs.report.messages import FIGURES, PLACEHOLDER, catalogue, 
 from crewsched import Schedule, Timetable, Trip, check
 from crewsched.checking.reasons import why_unassigned
 from crewsched.model.schedule import MOVING
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import HOUR
-from crewsched.vehicles.workings import Workings
 from tests.builders import STOP_TIMES, by_hand, calls, rules, timetable, write_feed, write_table
 
 ROOT = Path(__file__).parents[3]
@@ -99,9 +99,13 @@ def test_breaches():
     ],
 )
 def test_reasons_for_no_crew(duty, ending):
-    workings = Workings(Timetable([Trip(NAME, 6 * HOUR, 8 * HOUR, "A", "B")]), rules(duty=duty))
-    [leg] = workings.legs_of(NAME)
-    assert portuguese(why_unassigned(leg, Schedule(()), workings, impossible=True)).endswith(ending)
+    vehicles = VehicleSchedule(
+        Timetable([Trip(NAME, 6 * HOUR, 8 * HOUR, "A", "B")]), rules(duty=duty)
+    )
+    [task] = vehicles.tasks_of(NAME)
+    assert portuguese(why_unassigned(task, Schedule(()), vehicles, impossible=True)).endswith(
+        ending
+    )
 
 
 def test_english_is_left_alone():
@@ -180,11 +184,12 @@ SOURCES = [
     "flows/steps/plan",
     "flows/auditing",
     "crewsched/checking",
-    "crewsched/duties/spelling.py",
+    "crewsched/decoding.py",
     "crewsched/errors.py",
     "crewsched/keeping.py",
     "crewsched/text.py",
     "crewsched/vehicles",
+    "crewsched/network",
 ]
 SPEAKS = re.compile(r"\.(warn|inform|rejected)\b|\b(Finding|Findings|Breach|Unassigned)\b")
 HELPERS = {

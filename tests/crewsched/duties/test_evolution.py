@@ -6,7 +6,7 @@ from crewsched import AceParameters, check, load_rules, solve
 from crewsched.duties.building import build_problem
 from crewsched.duties.evolution.cost import weigh
 from crewsched.duties.evolution.selection import pick_best, pick_by_roulette
-from crewsched.vehicles.workings import Workings
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from tests.builders import LINE_165
 
 TABLE, RULES = read_timetable(LINE_165), load_rules("porto-alegre")
@@ -51,7 +51,7 @@ def test_cut_short_it_still_gives_legal_duties_and_says_why(limit, reason):
 
 
 def test_goal_cost_and_peak_term():
-    _, costs = weigh(build_problem(Workings(TABLE, RULES)), AceParameters())
+    _, costs = weigh(build_problem(VehicleSchedule(TABLE, RULES)), AceParameters())
     assert costs.peak.sum() == pytest.approx(16_860)
     assert costs.goal * 301 == pytest.approx(3.5 * (11_878 / 360) * (1.5 * 450 + 90))
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from benchmarks.soak.trial import draw_case
+from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.columns.sweeping import Prices
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.plan import appraise_rows, pack
 from crewsched.duties.problem import GROUPS, ILLEGAL
 from crewsched.duties.tuning import DEEP, QUICK, THOROUGH
@@ -21,9 +21,9 @@ QUIET = np.zeros(1, np.bool_)
 @cache
 def drawn(seed):
     case, _ = draw_case(10_000 + seed, range(6, 16), most_chains=300)
-    position = {leg[:2]: index for index, leg in enumerate(case.workings.legs)}
-    chains = {tuple(position[leg[:2]] for leg in chain): chain for chain in case.chains()}
-    return case, build_problem(case.workings), chains
+    position = {task[:2]: index for index, task in enumerate(case.vehicles.tasks)}
+    chains = {tuple(position[task[:2]] for task in chain): chain for chain in case.chains()}
+    return case, build_problem(case.vehicles), chains
 
 
 @pytest.mark.parametrize("seed", range(50))
@@ -45,7 +45,7 @@ def test_pricing_bounds_and_lists_the_duties_under_any_prices(seed, monkeypatch)
     master = Master(problem, np.zeros(problem.size), [], Deadline())
     prices = Prices(scale * rng.uniform(-0.1, 0.8, problem.size), scale * rng.random(GROUPS + 1))
     costs, groups = appraise_rows(problem, pack(list(chains)))
-    tolled = (costs + prices.tolls[groups]).min(axis=1)
+    tolled = (costs + prices.side_duals[groups]).min(axis=1)
     reduced = {c: own - prices.duals[list(c)].sum() for c, own in zip(chains, tolled, strict=True)}
     for effort in (DEEP, QUICK, THOROUGH):
         priced = master.price_at(prices, scale, effort)

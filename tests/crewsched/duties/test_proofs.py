@@ -87,7 +87,7 @@ def test_the_way_of_a_large_problem_makes_no_false_claim(seed, monkeypatch):
         ("hybrid.stages.GUIDED_PART_TRIPS", (6,)),
         ("hybrid.stages.WIDE_GAP", -0.5),
         ("hybrid.stages.PARTS_IN_VAIN", 2),
-        ("hybrid.parts.ENDING_TRIPS", (7, 4)),
+        ("hybrid.subproblems.ENDING_TRIPS", (7, 4)),
         ("columns.diving.SMALLEST_SWEEP_REBUILT", 0),
     ):
         monkeypatch.setattr(f"crewsched.duties.{name}", value)

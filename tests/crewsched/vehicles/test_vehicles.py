@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 from crewsched import Block, Schedule, check, lay_out, solve
+from crewsched.network.travel_times import TravelTimes
 from crewsched.vehicles.blocks import make_blocks
-from crewsched.vehicles.roads import Roads
 from tests.builders import rules, timetable
 from tests.strategies import agreements, timetables
 
@@ -25,7 +25,9 @@ def best_chaining(table, agreement):
         for other in set(range(len(trips))) - taken:
             travel = table.travel_s(trips[at].destination, trips[other].origin, agreement)
             gap = trips[other].start_s - trips[at].end_s
-            if travel is not None and gap >= travel + Roads(table, agreement).layover_s(trips[at]):
+            if travel is not None and gap >= travel + TravelTimes(table, agreement).layover_s(
+                trips[at]
+            ):
                 blocks, gaps = best(at + 1, taken | {other})
                 options.append((blocks, gaps + gap))
         return min(options)

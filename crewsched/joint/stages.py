@@ -12,13 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crewsched.deadline import Deadline
 from crewsched.duties.columns.bounds import SLIP, cost_by_counting, duties_by_counting, round_up
-from crewsched.duties.deadline import Deadline
 from crewsched.duties.hybrid.stability import match_duties
-from crewsched.duties.joint.guiding import guided_blocks, with_a_bus_fewer
-from crewsched.duties.joint.loosening import cost_of_work, loose_problem
-from crewsched.duties.joint.reblocking import Reblocker
-from crewsched.duties.searching import (
+from crewsched.duties.search import (
     Findings,
     Request,
     Searched,
@@ -26,8 +23,11 @@ from crewsched.duties.searching import (
     bound_duties,
     search_duties,
 )
-from crewsched.duties.tuning import (
-    KEEPING_IS_WORTH,
+from crewsched.duties.tuning import KEEPING_IS_WORTH
+from crewsched.joint.guiding import guided_blocks, with_a_bus_fewer
+from crewsched.joint.reblocking import Reblocker
+from crewsched.joint.relaxation import cost_of_work, relax_blocks
+from crewsched.joint.tuning import (
     KEPT_LINK_IS_WORTH,
     LEAST_JOINT_GAIN,
     MOST_JOINT_TURNS,
@@ -39,11 +39,11 @@ from crewsched.duties.tuning import (
     TURNS_IN_VAIN,
 )
 from crewsched.model.result import Progress, Standing, StopReason
+from crewsched.network.fleets import Name
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.blocks import as_blocks
 from crewsched.vehicles.buses import share_out
-from crewsched.vehicles.fleets import Name
-from crewsched.vehicles.recalling import links_of, recall
-from crewsched.vehicles.workings import Workings
+from crewsched.vehicles.warm_start import links_of, recall
 
 
 class Attempt(NamedTuple):
@@ -60,10 +60,10 @@ class Attempt(NamedTuple):
 
 
 def search_jointly(
-    built: Workings, request: Request, deadline: Deadline, fewest_buses: int
+    built: VehicleSchedule, request: Request, deadline: Deadline, fewest_buses: int
 ) -> Findings:
     joint = _Joint(built, request, deadline, fewest_buses)
-    if not built.roads.yards and not built.rules.vehicle.relief_points and not request.keep:
+    if not built.travel_times.depots and not built.rules.vehicle.relief_points and not request.keep:
         joint.guide()  # elsewhere, crews that keep their buses are no guide to ones that change
     joint.build()
     joint.relax()
@@ -79,13 +79,13 @@ class _OutdoneError(Exception):
 
 class _Joint:
     def __init__(
-        self, built: Workings, request: Request, deadline: Deadline, fewest_buses: int
+        self, built: VehicleSchedule, request: Request, deadline: Deadline, fewest_buses: int
     ) -> None:
         self.built, self.request, self.deadline = built, request, deadline
         self.fewest_buses, self.rng = fewest_buses, np.random.default_rng(request.seed)
         self.recalled = recall(request.previous, built.timetable)
-        self.bare = Workings(built.timetable, built.rules)
-        self.loose = loose_problem(self.bare)
+        self.bare = VehicleSchedule(built.timetable, built.rules)
+        self.loose = relax_blocks(self.bare)
         self.has_costs = any(fleet.has_costs for fleet in built.fleets.values())
         self.relaxed: Searched | None = None
         self.attempts: list[Attempt] = []
@@ -97,7 +97,7 @@ class _Joint:
 
     def attempt(
         self,
-        workings: Workings,
+        vehicles: VehicleSchedule,
         start: Work,
         time_share: float,
         watch: Callable[[Standing], None] | None = None,
@@ -108,7 +108,7 @@ class _Joint:
             seed, effort = request.seed + len(self.attempts), request.effort * RECUTTING_EFFORT
             request = request._replace(seed=seed, effort=effort)
         with self.deadline.share(time_share) as turn:
-            searched = search_duties(workings, request, turn, start)
+            searched = search_duties(vehicles, request, turn, start)
         search = searched.search
         self.history = self.history or list(search.history)
         iteration = self.history[-1].iteration + len(self.attempts)
@@ -123,10 +123,10 @@ class _Joint:
         request = self.request._replace(watch=self._relay, blocks="free")
         with self.deadline.share(0.25) as turn:
             work = search_duties(self.bare, request, turn).work
-        workings = guided_blocks(work, self.built, self.recalled, self.deadline)
-        searched = self.attempt(workings, work, 0.2).searched
+        vehicles = guided_blocks(work, self.built, self.recalled, self.deadline)
+        searched = self.attempt(vehicles, work, 0.2).searched
         if self.loose.duties_first and len(searched.work) > len(work):
-            self._anneal(workings, work, {}, 0.1)  # it may mend the few that the blocks spoil
+            self._anneal(vehicles, work, {}, 0.1)  # it may mend the few that the blocks spoil
 
     def build(self) -> None:
         """As `build` would, unless that is seen to be in vain."""
@@ -150,9 +150,9 @@ class _Joint:
             self.request._replace(watch=None, blocks="free", previous=None, keep={}),
             self.loose,
         )
-        start = self.best.searched.work or [[leg[:2]] for leg in self.bare.legs]
-        is_easy = loose.envelope.outlook_is_all or loose.size <= MOST_LOOSE_TASKS_SOLVED
-        if self.built.roads.yards and loose.size > MOST_LOOSE_TASKS_AT_A_DEPOT:
+        start = self.best.searched.work or [[task[:2]] for task in self.bare.tasks]
+        is_easy = loose.resource_bounds.sweep_is_exact or loose.size <= MOST_LOOSE_TASKS_SOLVED
+        if self.built.travel_times.depots and loose.size > MOST_LOOSE_TASKS_AT_A_DEPOT:
             return
         with self.deadline.share(0.25) as turn:
             solver = search_duties if is_easy else bound_duties
@@ -169,7 +169,7 @@ class _Joint:
                 or (self.is_done and not more_buses)
             ):
                 return
-            after = self._anneal(attempt.searched.workings, attempt.searched.work, more_buses or {})
+            after = self._anneal(attempt.searched.vehicles, attempt.searched.work, more_buses or {})
             least_gain = LEAST_JOINT_GAIN * abs(attempt.rank[3])
             has_gained = after.rank < (*attempt.rank[:3], attempt.rank[3] - least_gain)
             in_vain = 0 if has_gained else in_vain + 1
@@ -196,37 +196,41 @@ class _Joint:
             best = self.best
             if any(own.fleet == best.fleet - 1 for own in self.attempts):
                 return
-            if not (workings := with_a_bus_fewer(best.searched.workings, self.recalled)):
+            if not (vehicles := with_a_bus_fewer(best.searched.vehicles, self.recalled)):
                 return
-            self.improve(self.attempt(workings, best.searched.work, 0.3), {})
+            self.improve(self.attempt(vehicles, best.searched.work, 0.3), {})
 
     def _anneal(
-        self, workings: Workings, work: Work, more_buses: Mapping[Name, int], share: float = 1.0
+        self,
+        vehicles: VehicleSchedule,
+        work: Work,
+        more_buses: Mapping[Name, int],
+        share: float = 1.0,
     ) -> Attempt:
         reblocker = Reblocker(
-            workings, self.loose, links_of(self.recalled), list(self.request.keep.values())
+            vehicles, self.loose, links_of(self.recalled), list(self.request.keep.values())
         )
         effort = self.request.effort * share
         with self.deadline.share(0.3) as turn:
             outings, work = reblocker.anneal(
-                workings.blocks, work, more_buses, effort, self.rng, turn
+                vehicles.blocks, work, more_buses, effort, self.rng, turn
             )
         blocks = as_blocks(outings, self.recalled)
-        return self.attempt(Workings(workings.timetable, workings.rules, blocks), work, 0.6)
+        return self.attempt(VehicleSchedule(vehicles.timetable, vehicles.rules, blocks), work, 0.6)
 
     def _rated(self, searched: Searched, iteration: int) -> Attempt:
-        workings, problem, plan = searched.workings, searched.search.problem, searched.search.best
-        days = share_out(workings.blocks, workings)
+        vehicles, problem, plan = searched.vehicles, searched.search.problem, searched.search.best
+        days = share_out(vehicles.blocks, vehicles)
         buses = {fleet.name: len(own) for fleet, own in days.items()}
         bus_cost = sum(fleet.cost_per_day * len(own) for fleet, own in days.items())
         bus_cost += sum(
-            workings.fleet_of(b).running_cost(workings.trips_of(b)) for b in workings.blocks
+            vehicles.fleet_of(b).running_cost(vehicles.trips_of(b)) for b in vehicles.blocks
         )
         cost = plan.cost - problem.cost_scale * self._kept_is_worth(searched)
         of_buses = round(bus_cost, 6) if self.has_costs else sum(buses.values())
         if self.has_costs and not problem.duties_first:
             of_buses, cost = 0, cost + bus_cost
-        unassigned = searched.unassigned + len(workings.legs) * (
+        unassigned = searched.unassigned + len(vehicles.tasks) * (
             len(self.request.keep) - searched.kept
         )
         rank = unassigned, of_buses, plan.rank[1], round(cost, 6)
@@ -236,7 +240,7 @@ class _Joint:
         if not self.request.previous:
             return 0.0
         worth = match_duties(self.request.previous, searched.runs)
-        links = links_of({own.id: list(own.trip_ids) for own in searched.workings.blocks})
+        links = links_of({own.id: list(own.trip_ids) for own in searched.vehicles.blocks})
         of_duties = sum(worth.get(duty, 0) for duty in searched.search.best.duties)
         return KEEPING_IS_WORTH * of_duties + KEPT_LINK_IS_WORTH * len(
             links & links_of(self.recalled)
@@ -246,7 +250,7 @@ class _Joint:
     def cover_proven(self) -> bool:
         if not self.relaxed:
             return not self.best.rank[0]
-        impossible = len(self.bare.legs) - len(self.relaxed.runs)
+        impossible = len(self.bare.tasks) - len(self.relaxed.runs)
         return self.best.rank[0] <= impossible + self.relaxed.search.fewest_unassigned
 
     @property
@@ -270,7 +274,7 @@ class _Joint:
         most = len(best.searched.work) if self.buses_proven else search.problem.size
         counts = range(search.fewest_duties, min(most, search.problem.size) + 1)
         least = (max(search.least_costs[n], cost_by_counting(search.problem, n)) for n in counts)
-        return search.fewest_duties, round_up(float(min(least, default=0)), loose.grain)
+        return search.fewest_duties, round_up(float(min(least, default=0)), loose.granularity)
 
     @property
     def count_proven(self) -> bool:
@@ -287,7 +291,7 @@ class _Joint:
         """Whether no more work can gain enough to be worth it."""
         if self.deadline.passed:
             return True
-        gap = LEAST_JOINT_GAIN * (len(self.bare.legs) > MOST_TINY_TRIPS)
+        gap = LEAST_JOINT_GAIN * (len(self.bare.tasks) > MOST_TINY_TRIPS)
         is_near = self.best.searched.search.best.cost <= self.bounds()[1] * (1 + gap) + SLIP
         return is_near and (self.count_proven if self.loose.duties_first else self.buses_proven)
 
@@ -322,7 +326,7 @@ class _Joint:
                 own
                 for own in self.attempts
                 if own.fleet == fleet
-                and own.rank[0] <= len(self.bare.legs)
+                and own.rank[0] <= len(self.bare.tasks)
                 and own.searched.kept == best.searched.kept
             ]
             yield from sorted(others, key=lambda own: own.rank)[:1]

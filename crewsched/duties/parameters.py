@@ -22,7 +22,14 @@ from crewsched.duties.rules import (
     travel,
     waits,
 )
-from crewsched.duties.rules.shared import NEVER, Connections, Envelope, Outlook, Outlooks, Setting
+from crewsched.duties.rules.shared import (
+    NEVER,
+    RelaxedState,
+    RelaxedSteps,
+    ResourceBounds,
+    Setting,
+    Transfers,
+)
 
 # In the order in which they narrow an envelope, each building on those before it.
 _FAMILIES: dict[str, Any] = {
@@ -45,7 +52,7 @@ _FAMILIES: dict[str, Any] = {
 }
 
 
-class Terms(NamedTuple):
+class RuleParameters(NamedTuple):
     """The limits and costs of one type of duty. The defaults limit and cost nothing."""
 
     splits: "splits.Limits" = splits.Limits()
@@ -63,34 +70,36 @@ class Terms(NamedTuple):
     preferences: "preferences.Limits" = preferences.Limits()
 
 
-class Marks(NamedTuple):
+class Attributes(NamedTuple):
     """What the families know of one trip."""
 
-    spread: "spread.Marks"
-    breaks: "breaks.Marks"
-    reliefs: "reliefs.Marks"
-    depots: "depots.Marks"
-    recovery: "recovery.Marks"
+    spread: "spread.Attributes"
+    breaks: "breaks.Attributes"
+    reliefs: "reliefs.Attributes"
+    depots: "depots.Attributes"
+    recovery: "recovery.Attributes"
 
 
-def terms_of(setting: Setting) -> Terms:
-    return Terms(**{name: family.limits(setting) for name, family in _FAMILIES.items()})
+def parameters_of(setting: Setting) -> RuleParameters:
+    return RuleParameters(**{name: family.limits(setting) for name, family in _FAMILIES.items()})
 
 
-def marks_of(setting: Setting) -> Records:
-    columns = {name: _FAMILIES[name].marks(setting) for name in Marks._fields}
-    return from_columns(Marks, len(setting.tasks), **columns)
+def attributes_of(setting: Setting) -> Records:
+    columns = {name: _FAMILIES[name].attributes(setting) for name in Attributes._fields}
+    return from_columns(Attributes, len(setting.rows), **columns)
 
 
-def connections_of(terms: Records, marks: Records, ways: Records) -> Connections:
-    costs = preferences.least_costs(terms["preferences"], ways)
-    least = marks["recovery"]["least"][0]
-    return reliefs.connections(terms["reliefs"], marks["reliefs"][0], ways, least, *costs)
+def transfers_of(parameters: Records, attributes: Records, connections: Records) -> Transfers:
+    costs = preferences.least_costs(parameters["preferences"], connections)
+    least = attributes["recovery"]["least"][0]
+    return reliefs.transfers(
+        parameters["reliefs"], attributes["reliefs"][0], connections, least, *costs
+    )
 
 
-def at_flat_cost(terms: Terms, per_duty: float) -> Terms:
+def at_flat_cost(parameters: RuleParameters, per_duty: float) -> RuleParameters:
     """The same limits, with every duty at one cost."""
-    return terms._replace(
+    return parameters._replace(
         pay=pay.Limits(),
         slack=slack.Limits(per_duty),
         preferences=preferences.Limits(),
@@ -98,53 +107,59 @@ def at_flat_cost(terms: Terms, per_duty: float) -> Terms:
     )
 
 
-def loosened(terms: Terms) -> Iterator[Terms]:
+def without_blocks(parameters: RuleParameters) -> Iterator[RuleParameters]:
     """Types of duty, one of which still holds any duty of this type once its empty running and its
     travel are cut to the least, and at no more cost."""
-    own = terms._replace(
+    own = parameters._replace(
         **{
-            name: family.loosened(getattr(terms, name))
+            name: family.without_blocks(getattr(parameters, name))
             for name, family in _FAMILIES.items()
-            if hasattr(family, "loosened")
+            if hasattr(family, "without_blocks")
         }
     )
-    forms = splits.loosened_forms(terms.splits, bool(own.rests.max_unpaid))
+    forms = splits.forms_without_blocks(parameters.splits, bool(own.rests.max_unpaid))
     return (own._replace(splits=form) for form in forms)
 
 
-def reweighted(terms: Terms, duty_weight: float, internal_weight: float) -> Terms:
+def reweighted(
+    parameters: RuleParameters, duty_weight: float, internal_weight: float
+) -> RuleParameters:
     """With other weights in the thesis's cost."""
-    own = slack.weighted(terms.slack.full_spread, duty_weight, internal_weight)
-    return terms._replace(slack=own)
+    own = slack.weighted(parameters.slack.full_spread, duty_weight, internal_weight)
+    return parameters._replace(slack=own)
 
 
 @lru_cache(maxsize=256)
-def envelope_of(terms: Terms) -> Envelope:
-    envelope = Envelope()
-    for narrow, limits in _offered(terms, "narrow"):
-        envelope = narrow(limits, envelope)
-    return envelope
+def resource_bounds_of(parameters: RuleParameters) -> ResourceBounds:
+    resource_bounds = ResourceBounds()
+    for narrow, limits in _offered(parameters, "narrow"):
+        resource_bounds = narrow(limits, resource_bounds)
+    return resource_bounds
 
 
-def outlooks_after(terms: Terms, outlook: Outlook, envelope: Envelope) -> Outlooks:
+def relaxed_steps_after(
+    parameters: RuleParameters, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
+) -> RelaxedSteps:
     """Where one more gap can lead. It may count for several families at once, or for none."""
-    reached = {outlook: envelope.shortest_gap}
-    for outlooks, limits in _offered(terms, "outlooks"):
+    reached = {relaxed_state: resource_bounds.shortest_gap}
+    for relaxed_steps, limits in _offered(parameters, "relaxed_steps"):
         # A split is neither a break nor a rest.
-        for so_far, least in [own for own in reached.items() if own[0].splits == outlook.splits]:
-            for gap, better in outlooks(limits, so_far, envelope):
-                better = rests.rounded(terms.rests, better, envelope)
+        for so_far, least in [
+            own for own in reached.items() if own[0].splits == relaxed_state.splits
+        ]:
+            for gap, better in relaxed_steps(limits, so_far, resource_bounds):
+                better = rests.rounded(parameters.rests, better, resource_bounds)
                 reached[better] = min(max(gap, least), reached.get(better, NEVER))
     return ((gap, better) for better, gap in reached.items())
 
 
-def grain_of(duty_types: list[Terms], tick: int) -> float:
+def granularity_of(duty_types: list[RuleParameters], tick: int) -> float:
     """A number of which every cost is a multiple, if every time is one of `tick`; 0 if unknown."""
-    tick = math.gcd(*(splits.finer_tick(terms.splits, tick) for terms in duty_types))
+    tick = math.gcd(*(splits.finer_tick(parameters.splits, tick) for parameters in duty_types))
     steps = [
         step
-        for terms in duty_types
-        for cost_steps, limits in _offered(terms, "cost_steps")
+        for parameters in duty_types
+        for cost_steps, limits in _offered(parameters, "cost_steps")
         for step in cost_steps(limits, tick)
         if step
     ]
@@ -157,7 +172,7 @@ def grain_of(duty_types: list[Terms], tick: int) -> float:
     return float(steps[0]) / math.lcm(*(ratio.denominator for ratio in ratios))
 
 
-def _offered(terms: Terms, name: str) -> Iterator[tuple[Any, Any]]:
+def _offered(parameters: RuleParameters, name: str) -> Iterator[tuple[Any, Any]]:
     for field, family in _FAMILIES.items():
         if hasattr(family, name):
-            yield getattr(family, name), getattr(terms, field)
+            yield getattr(family, name), getattr(parameters, field)

@@ -11,20 +11,21 @@ from crewsched.errors import InputError, suggest
 from crewsched.model.places import Place
 from crewsched.model.schedule import Event, EventKind
 from crewsched.model.timetable import Timetable, Trip
-from crewsched.model.travel_times import Mode, TravelTime, TravelTimes
+from crewsched.model.travel_times import GivenTimes, Mode, TravelTime
 from crewsched.rules import Rules
-from crewsched.rules.depots import Depot
+from crewsched.rules.depots import DepotRules
 from crewsched.text import MINUTE, fold
 
 
-class Yard(NamedTuple):
+class Depot(NamedTuple):
     """A depot, and the id of its place."""
 
-    depot: Depot
+    name: str
     stop: str
+    rules: DepotRules
 
 
-class Link(NamedTuple):
+class Connection(NamedTuple):
     """How a bus gets from one trip to the next, or between a trip and its depot."""
 
     place: str
@@ -53,15 +54,17 @@ class Journey(Protocol):
     def destination(self) -> str: ...
 
 
-class Roads:
+class TravelTimes:
     def __init__(self, timetable: Timetable, rules: Rules) -> None:
         self.timetable, self.rules, self._rule = timetable, rules, rules.travel
         layovers = (own.duty.min_layover_minutes for own in rules.by_type().values())
         self._layover_s = MINUTE * min(layovers)
         self._places = dict(timetable.known_places) if rules.depot else timetable.known_places
-        self.yards = {depot.name: Yard(depot, self._locate(depot)) for depot in rules.depot}
-        self._depot_stops = {yard.stop for yard in self.yards.values()}
-        self.given = TravelTimes(self._given_times()) if self.yards else timetable.given
+        self.depots = {
+            depot.name: Depot(depot.name, self._locate(depot), depot) for depot in rules.depot
+        }
+        self._depot_stops = {depot.stop for depot in self.depots.values()}
+        self.given = GivenTimes(self._given_times()) if self.depots else timetable.given
 
     def __contains__(self, stop: str) -> bool:
         return stop in self._places
@@ -72,7 +75,7 @@ class Roads:
     def is_depot(self, stop: str) -> bool:
         return stop in self._depot_stops
 
-    def way_s(self, origin: str, destination: str, mode: Mode, at_s: int) -> int | None:
+    def seconds(self, origin: str, destination: str, mode: Mode, at_s: int) -> int | None:
         """0 within one place, and None where neither a time nor coordinates are known."""
         if origin == destination:
             return 0
@@ -88,23 +91,23 @@ class Roads:
 
     def deadhead_s(self, origin: str, destination: str, at_s: int) -> int | None:
         """None where a crew may not drive."""
-        seconds = self.way_s(origin, destination, "bus", at_s)
+        seconds = self.seconds(origin, destination, "bus", at_s)
         return seconds if self._rule.deadheads or seconds == 0 else None
 
     def change_s(self, origin: str, destination: str, at_s: int) -> int | None:
         """For a crew that has left one bus to take another; None where it may not."""
         if self._rule.crew_travel:
-            return self.way_s(origin, destination, "crew", at_s)
-        return 0 if self.way_s(origin, destination, "bus", at_s) == 0 else None
+            return self.seconds(origin, destination, "crew", at_s)
+        return 0 if self.seconds(origin, destination, "bus", at_s) == 0 else None
 
     def garage_s(self, stop: str) -> int:
         """What stands in for the garage runs, where there is no depot."""
-        return 0 if self.yards else MINUTE * self.place(stop).look_up(self._rule.garage_minutes, 0)
+        return 0 if self.depots else MINUTE * self.place(stop).look_up(self._rule.garage_minutes, 0)
 
-    def pulls_s(self, yard: Yard, first: Trip, last: Trip) -> float:
+    def pulls_s(self, depot: Depot, first: Trip, last: Trip) -> float:
         """Out to one trip and in from another; infinite if either is unknown."""
-        out_s = self.way_s(yard.stop, first.origin, "bus", first.start_s)
-        in_s = self.way_s(last.destination, yard.stop, "bus", last.end_s)
+        out_s = self.seconds(depot.stop, first.origin, "bus", first.start_s)
+        in_s = self.seconds(last.destination, depot.stop, "bus", last.end_s)
         return math.inf if out_s is None or in_s is None else out_s + in_s
 
     def recovery_s(self, trip: Trip) -> int:
@@ -116,47 +119,47 @@ class Roads:
         """The least that a block of our own making leaves its bus after a trip."""
         return max(self._layover_s * (trip.id not in self.timetable.through), self.recovery_s(trip))
 
-    def pull_out(self, yard: Yard, origin: str, at_s: int) -> tuple[Event, ...] | None:
+    def pull_out(self, depot: Depot, origin: str, at_s: int) -> tuple[Event, ...] | None:
         """To be at `origin` at this time. None if there is no way, and nothing if it is there."""
-        seconds = self.way_s(yard.stop, origin, "bus", at_s)
+        seconds = self.seconds(depot.stop, origin, "bus", at_s)
         return (
-            None if seconds is None else _move("pull_out", at_s - seconds, at_s, yard.stop, origin)
+            None if seconds is None else _move("pull_out", at_s - seconds, at_s, depot.stop, origin)
         )
 
-    def pull_in(self, yard: Yard, origin: str, at_s: int) -> tuple[Event, ...] | None:
-        seconds = self.way_s(origin, yard.stop, "bus", at_s)
+    def pull_in(self, depot: Depot, origin: str, at_s: int) -> tuple[Event, ...] | None:
+        seconds = self.seconds(origin, depot.stop, "bus", at_s)
         return (
-            None if seconds is None else _move("pull_in", at_s, at_s + seconds, origin, yard.stop)
+            None if seconds is None else _move("pull_in", at_s, at_s + seconds, origin, depot.stop)
         )
 
     def stands_too_long(self, seconds: int) -> bool:
-        return bool(self.yards) and seconds > self.rules.vehicle.max_standing_minutes * MINUTE
+        return bool(self.depots) and seconds > self.rules.vehicle.max_standing_minutes * MINUTE
 
-    def by_depot(self, yard: Yard, before: Journey, after: Journey) -> Link | None:
+    def by_depot(self, depot: Depot, before: Journey, after: Journey) -> Connection | None:
         """The pull-in and the pull-out between two trips, if there is time for them."""
-        leaving = self.pull_in(yard, before.destination, before.end_s)
-        arriving = self.pull_out(yard, after.origin, after.start_s)
+        leaving = self.pull_in(depot, before.destination, before.end_s)
+        arriving = self.pull_out(depot, after.origin, after.start_s)
         if leaving is None or arriving is None:
             return None
-        link = Link(yard.stop, leaving, arriving, by_depot=True)
+        link = Connection(depot.stop, leaving, arriving, by_depot=True)
         return link if link.driving_s <= after.start_s - before.end_s else None
 
-    def link(self, before: Trip, after: Trip, yard: Yard | None) -> Link:
+    def connection(self, before: Trip, after: Trip, depot: Depot | None) -> Connection:
         """A block shows that its bus can make it, so the drive is never longer than the gap."""
         gap_s = max(0, after.start_s - before.end_s)
-        road_s = self.way_s(before.destination, after.origin, "bus", before.end_s)
+        road_s = self.seconds(before.destination, after.origin, "bus", before.end_s)
         drive_s = gap_s if road_s is None else min(gap_s, road_s)
         goes_home = drive_s != road_s or self.stands_too_long(gap_s - drive_s)
-        link = self.by_depot(yard, before, after) if yard and goes_home else None
+        link = self.by_depot(depot, before, after) if depot and goes_home else None
         if link and (drive_s != road_s or link.driving_s + self.layover_s(before) <= gap_s):
             return link
         ends = (before.end_s, before.end_s + drive_s, before.destination, after.origin)
         # With a depot, a bus is followed all day, and so even a move with no time for it is shown.
-        leaving = (Event("deadhead", *ends),) if drive_s or (yard and road_s != 0) else ()
-        at_depot = yard is not None and after.origin == yard.stop
-        return Link(after.origin, leaving, (), 0 if at_depot else gap_s - drive_s)
+        leaving = (Event("deadhead", *ends),) if drive_s or (depot and road_s != 0) else ()
+        at_depot = depot is not None and after.origin == depot.stop
+        return Connection(after.origin, leaving, (), 0 if at_depot else gap_s - drive_s)
 
-    def _locate(self, depot: Depot) -> str:
+    def _locate(self, depot: DepotRules) -> str:
         assert isinstance(self._places, dict)
         known, wanted = self.timetable.known_places, depot.place or depot.name
         if depot.latitude is None:
@@ -178,7 +181,7 @@ class Roads:
         return stop
 
     def _given_times(self) -> Iterator[TravelTime]:
-        stops = {fold(name): yard.stop for name, yard in self.yards.items()}
+        stops = {fold(name): depot.stop for name, depot in self.depots.items()}
 
         def stop(name: str) -> str:
             return name if name in self._places else stops.get(fold(name), name)

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from crewsched.model.timetable import Trip
+from crewsched.network.travel_times import Depot, TravelTimes
 from crewsched.rules.fleets import VehicleType, fleet_size
 from crewsched.text import HOUR, MINUTE
-from crewsched.vehicles.roads import Roads, Yard
 
 Span = tuple[int, int]
 Name = tuple[str | None, str | None]
@@ -18,29 +18,29 @@ Name = tuple[str | None, str | None]
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    roads: Roads
-    yard: Yard | None = None
+    travel_times: TravelTimes
+    depot: Depot | None = None
     kind: VehicleType | None = None
     held_to: float = math.inf
     """A size below that of the rules."""
 
     @property
     def name(self) -> Name:
-        return self.yard.depot.name if self.yard else None, self.kind.name if self.kind else None
+        return self.depot.name if self.depot else None, self.kind.name if self.kind else None
 
     @property
     def size(self) -> float:
-        return min(self.held_to, fleet_size(self.yard.depot if self.yard else None, self.kind))
+        return min(self.held_to, fleet_size(self.depot.rules if self.depot else None, self.kind))
 
     @property
     def cost_per_day(self) -> float:
         own = self.kind.cost_per_day if self.kind else None
-        return self.roads.rules.vehicle.cost_per_day if own is None else own
+        return self.travel_times.rules.vehicle.cost_per_day if own is None else own
 
     @property
     def cost_per_empty_s(self) -> float:
         own = self.kind.cost_per_empty_hour if self.kind else None
-        return (self.roads.rules.vehicle.cost_per_empty_hour if own is None else own) / HOUR
+        return (self.travel_times.rules.vehicle.cost_per_empty_hour if own is None else own) / HOUR
 
     @property
     def cost_per_trip_s(self) -> float:
@@ -65,7 +65,7 @@ class Fleet:
         return MINUTE * self.kind.recharge_minutes if self.kind else 0
 
     def serves(self, trip: Trip) -> bool:
-        of_depot = not self.yard or self.yard.depot.serves(trip.line)
+        of_depot = not self.depot or self.depot.rules.serves(trip.line)
         return of_depot and (not self.kind or self.kind.may_run(trip))
 
     def can_run(self, trips: Sequence[Trip]) -> bool:
@@ -74,25 +74,25 @@ class Fleet:
 
     def turnaround_s(self, trip: Trip) -> int:
         """At the depot, once a bus has pulled in from this trip."""
-        return max(self.roads.layover_s(trip), self.recharge_s)
+        return max(self.travel_times.layover_s(trip), self.recharge_s)
 
     def pulls_s(self, first: Trip, last: Trip) -> tuple[int, int]:
         """Out to one trip and in from another. One that is unknown is refused elsewhere."""
-        if not self.yard:
+        if not self.depot:
             return 0, 0
-        out_s = self.roads.way_s(self.yard.stop, first.origin, "bus", first.start_s)
-        in_s = self.roads.way_s(last.destination, self.yard.stop, "bus", last.end_s)
+        out_s = self.travel_times.seconds(self.depot.stop, first.origin, "bus", first.start_s)
+        in_s = self.travel_times.seconds(last.destination, self.depot.stop, "bus", last.end_s)
         return out_s or 0, in_s or 0
 
     def span(self, trips: Sequence[Trip]) -> Span:
         """While a block keeps its bus from another. With no depot, that is all day."""
-        if not self.yard:
+        if not self.depot:
             return 0, 1
         out_s, in_s = self.pulls_s(trips[0], trips[-1])
         return trips[0].start_s - out_s, trips[-1].end_s + in_s + self.turnaround_s(trips[-1])
 
     def empty_s(self, trips: Sequence[Trip]) -> int:
-        links = (self.roads.link(*pair, self.yard) for pair in pairwise(trips))
+        links = (self.travel_times.connection(*pair, self.depot) for pair in pairwise(trips))
         return sum(self.pulls_s(trips[0], trips[-1])) + sum(link.driving_s for link in links)
 
     def running_cost(self, trips: Sequence[Trip]) -> float:
@@ -105,7 +105,7 @@ class Fleet:
         """A block, cut wherever its bus goes back to the depot for this long."""
         outings = [[trips[0]]]
         for before, after in pairwise(trips):
-            link = self.roads.link(before, after, self.yard)
+            link = self.travel_times.connection(before, after, self.depot)
             if link.by_depot and after.start_s - before.end_s - link.driving_s >= least_stay_s:
                 outings.append([])
             outings[-1].append(after)
@@ -113,7 +113,7 @@ class Fleet:
 
     def km(self, seconds: int) -> float:
         """Of running whose distance is not known."""
-        return self.roads.rules.travel.speed_kmh * seconds / HOUR
+        return self.travel_times.rules.travel.speed_kmh * seconds / HOUR
 
     def km_of(self, trip: Trip) -> float:
         return self.km(trip.duration_s) if trip.km is None else trip.km
@@ -130,10 +130,10 @@ class Fleet:
                 yield f"{out_s / MINUTE:.0f} min, where range_minutes is {most_s / MINUTE:g}"
 
 
-def fleets_of(roads: Roads) -> dict[Name, Fleet]:
-    yards: Sequence[Yard | None] = [*roads.yards.values()] or [None]
-    kinds: Sequence[VehicleType | None] = [*roads.rules.vehicle_type] or [None]
-    every = (Fleet(roads, yard, kind) for yard in yards for kind in kinds)
+def fleets_of(travel_times: TravelTimes) -> dict[Name, Fleet]:
+    depots: Sequence[Depot | None] = [*travel_times.depots.values()] or [None]
+    kinds: Sequence[VehicleType | None] = [*travel_times.rules.vehicle_type] or [None]
+    every = (Fleet(travel_times, depot, kind) for depot in depots for kind in kinds)
     return {fleet.name: fleet for fleet in every}
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.threads import in_parallel, usable_cores
-from crewsched.duties.building import Run, build_problem, runs_of
+from crewsched.deadline import GRACE_S, Deadline
+from crewsched.duties.building import MergedTasks, build_problem, merge_tasks
 from crewsched.duties.columns.placeable import placeable
-from crewsched.duties.deadline import GRACE_S, Deadline
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.hybrid.kept import Remainder
@@ -25,8 +25,8 @@ from crewsched.duties.problem import Duties, Problem
 from crewsched.duties.tuning import COVER, LINES_TIME_SHARE
 from crewsched.model.result import Progress, Solver, Standing, StopReason
 from crewsched.model.schedule import Schedule
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.blocks import BlockMode
-from crewsched.vehicles.workings import Workings
 
 
 class Request(NamedTuple):
@@ -46,8 +46,8 @@ Work = Sequence[Sequence[tuple[str, int]]]
 
 
 class Searched(NamedTuple):
-    workings: Workings
-    runs: list[Run]
+    vehicles: VehicleSchedule
+    runs: list[MergedTasks]
     """Those that a duty might hold, which are the tasks that the search numbers."""
     search: Search
     stop_reason: StopReason
@@ -57,13 +57,13 @@ class Searched(NamedTuple):
     @property
     def work(self) -> Work:
         duties = self.search.best.duties
-        return [[leg[:2] for task in duty for leg in self.runs[task]] for duty in duties]
+        return [[task[:2] for row in duty for task in self.runs[row]] for duty in duties]
 
     @property
     def unassigned(self) -> int:
         """Legs, whatever the cause. It is more than there are if the quotas are not kept."""
-        legs = len(self.workings.legs)
-        return legs - sum(map(len, self.work)) if self.search.keeps_quotas else legs + 1
+        tasks = len(self.vehicles.tasks)
+        return tasks - sum(map(len, self.work)) if self.search.keeps_quotas else tasks + 1
 
     def findings(self, request: Request) -> "Findings":
         search, is_ace = self.search, request.solver == "ace"
@@ -71,7 +71,7 @@ class Searched(NamedTuple):
             (self, plan, iteration)
             for plan, iteration in search.found
             if plan.rank[:2] == search.best.rank[:2]
-            or (is_ace and plan.unassigned <= search.problem.legs)
+            or (is_ace and plan.unassigned <= search.problem.total_weight)
         ]
         is_hurried = self.stop_reason == "time_limit" and not is_ace
         bounds = search.fewest_duties, search.cost_bound, search.cost_proven
@@ -91,77 +91,81 @@ class Findings(NamedTuple):
 
 
 def search_duties(
-    workings: Workings,
+    vehicles: VehicleSchedule,
     request: Request,
     deadline: Deadline,
     start: Work = (),
     whole: Problem | None = None,
 ) -> Searched:
     """`whole` takes the place of the workings' own problem, and has a task for each leg."""
-    runs, search = _set_up(workings, request, deadline, whole)
+    runs, search = _set_up(vehicles, request, deadline, whole)
     if not request.keep:
-        return Searched(workings, runs, search, _search(search, runs, workings, request, start))
+        return Searched(vehicles, runs, search, _search(search, runs, vehicles, request, start))
     rest = Remainder(search, as_tasks(list(request.keep.values()), runs))
     stop_reason = _search(
-        rest.search, [runs[task] for task in rest.tasks], workings, request, start
+        rest.search, [runs[task] for task in rest.tasks], vehicles, request, start
     )
     rest.put_back()
-    return Searched(workings, runs, search, stop_reason, len(rest.kept.duties))
+    return Searched(vehicles, runs, search, stop_reason, len(rest.kept.duties))
 
 
 def _search(
-    search: Search, runs: list[Run], workings: Workings, request: Request, start: Work
+    search: Search,
+    runs: list[MergedTasks],
+    vehicles: VehicleSchedule,
+    request: Request,
+    start: Work,
 ) -> StopReason:
     if not runs:
         search.offer([], "start")
         return "optimal"
     if request.solver == "ace":
         return _evolve(search, request.ace)
-    is_pool = len({trip.line for trip in workings.timetable.trips}) > 1
+    is_pool = len({trip.line for trip in vehicles.timetable.trips}) > 1
     if start:
         resume(search, as_tasks(start, runs))
     elif is_pool and request.blocks == "free" and not request.keep:
         with search.deadline.share(LINES_TIME_SHARE) as turn:
-            search.offer(_line_by_line(runs, workings, request, turn), "lines")
+            search.offer(_line_by_line(runs, vehicles, request, turn), "lines")
     else:
         begin(search)
     return _finish(search, runs, request)
 
 
 def bound_duties(
-    workings: Workings, request: Request, deadline: Deadline, start: Work, whole: Problem
+    vehicles: VehicleSchedule, request: Request, deadline: Deadline, start: Work, whole: Problem
 ) -> Searched:
     """Bounds alone, and rough ones."""
-    runs, search = _set_up(workings, request, deadline, whole)
+    runs, search = _set_up(vehicles, request, deadline, whole)
     search.offer(as_tasks(start, runs), "start")
     if runs:
         bound_roughly(search)
-    return Searched(workings, runs, search, "effort")
+    return Searched(vehicles, runs, search, "effort")
 
 
 def _set_up(
-    workings: Workings, request: Request, deadline: Deadline, whole: Problem | None
-) -> tuple[list[Run], Search]:
-    every = [[leg] for leg in workings.legs] if whole else runs_of(workings)
-    whole = whole or build_problem(workings, every)
+    vehicles: VehicleSchedule, request: Request, deadline: Deadline, whole: Problem | None
+) -> tuple[list[MergedTasks], Search]:
+    every = [[task] for task in vehicles.tasks] if whole else merge_tasks(vehicles)
+    whole = whole or build_problem(vehicles, every)
     wanted = placeable(whole, deadline)
     if request.blocks != "free":
-        wanted &= np.array([run[0].id in workings.block_of for run in every], np.bool_)
+        wanted &= np.array([run[0].id in vehicles.block_of for run in every], np.bool_)
     possible = np.flatnonzero(wanted)
     search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
     search.watch = request.watch
     return [every[index] for index in possible], search
 
 
-def as_tasks(work: Work, runs: Sequence[Run]) -> Duties:
+def as_tasks(work: Work, runs: Sequence[MergedTasks]) -> Duties:
     """Those of the duties that are made of whole runs."""
-    task_of = {leg[:2]: task for task, run in enumerate(runs) for leg in run}
-    known = (own for own in work if all(leg in task_of for leg in own))
-    duties = ((tuple(sorted({task_of[leg] for leg in own})), len(own)) for own in known)
-    return [duty for duty, legs in duties if sum(len(runs[task]) for task in duty) == legs]
+    task_of = {task[:2]: row for row, run in enumerate(runs) for task in run}
+    known = (own for own in work if all(task in task_of for task in own))
+    duties = ((tuple(sorted({task_of[task] for task in own})), len(own)) for own in known)
+    return [duty for duty, tasks in duties if sum(len(runs[task]) for task in duty) == tasks]
 
 
-def _finish(search: Search, runs: list[Run], request: Request) -> StopReason:
+def _finish(search: Search, runs: list[MergedTasks], request: Request) -> StopReason:
     deadline = search.deadline
     improve(search, request.effort)
     if not search.keeps_quotas:
@@ -180,10 +184,10 @@ def _finish(search: Search, runs: list[Run], request: Request) -> StopReason:
 
 
 def _line_by_line(
-    runs: list[Run], workings: Workings, request: Request, deadline: Deadline
+    runs: list[MergedTasks], vehicles: VehicleSchedule, request: Request, deadline: Deadline
 ) -> Duties:
     """The duties that each line of a pool gets alone, so that pooling can only gain."""
-    timetable, lines = workings.timetable, defaultdict(list)
+    timetable, lines = vehicles.timetable, defaultdict(list)
     for trip in timetable.trips:
         lines[trip.line].append(trip)
     alone, largest_first = (
@@ -194,7 +198,7 @@ def _line_by_line(
     def solve_line(number: int) -> Work:
         own, trips_left = largest_first[number], sum(map(len, largest_first[number:]))
         with deadline.share(min(1.0, usable_cores() * len(own) / trips_left)) as turn:
-            return search_duties(workings.only(own), alone, turn).work
+            return search_duties(vehicles.only(own), alone, turn).work
 
     return as_tasks(list(chain.from_iterable(in_parallel(solve_line, range(len(lines))))), runs)
 

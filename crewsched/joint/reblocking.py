@@ -10,26 +10,26 @@ from numpy.random import Generator
 from crewsched.compiled.kernels import Ints
 from crewsched.compiled.records import to_records
 from crewsched.compiled.threads import in_parallel
-from crewsched.duties.deadline import Deadline
-from crewsched.duties.joint.annealing import Annealed, Ground, anneal_jointly
-from crewsched.duties.joint.linking import NONE, link_up
-from crewsched.duties.joint.relinking import FleetRow, chains_of
+from crewsched.deadline import Deadline
 from crewsched.duties.problem import Problem
-from crewsched.duties.searching import Work
-from crewsched.duties.tuning import (
+from crewsched.duties.search import Work
+from crewsched.duties.tuning import Cooling
+from crewsched.joint.annealing import Annealed, Ground, anneal_jointly
+from crewsched.joint.linking import NONE, link_up
+from crewsched.joint.relinking import FleetRow, chains_of
+from crewsched.joint.tuning import (
     EMPTY_HOUR_TIE_BREAK,
     JOINT_COOLINGS,
     JOINT_MOVES_PER_TRIP,
     MOST_JOINT_MOVES,
     MOST_TINY_TRIPS,
     TINY_COOLING,
-    Cooling,
 )
 from crewsched.model.schedule import Block
+from crewsched.network.fleets import Fleet, Name
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.chaining import Outing
-from crewsched.vehicles.fleets import Fleet, Name
-from crewsched.vehicles.workings import Workings
 
 NO_WISH = -2
 
@@ -39,21 +39,21 @@ class Reblocker:
 
     def __init__(
         self,
-        workings: Workings,
+        vehicles: VehicleSchedule,
         loose: Problem,
         kept: set[tuple[str | None, str | None]],
         fixed: Work = (),
     ) -> None:
         """`loose` has the legs of every trip. `kept` are the links of an earlier schedule, and
         `fixed` the duties that may not change."""
-        self.workings, self.fleets = workings, list(workings.fleets.values())
-        every = Workings(workings.timetable, workings.rules).legs
-        with_bus = [at for at, leg in enumerate(every) if leg.id in workings.block_of]
-        self.legs = [every[at] for at in with_bus]
-        outings = list(self._outings(workings.blocks))
-        linking, stock, self.trips = link_up(outings, self.fleets, self.legs, workings)
-        held = {leg for duty in fixed for leg in duty}
-        is_fixed = np.array([leg[:2] in held for leg in self.legs], np.bool_)
+        self.vehicles, self.fleets = vehicles, list(vehicles.fleets.values())
+        every = VehicleSchedule(vehicles.timetable, vehicles.rules).tasks
+        with_bus = [at for at, task in enumerate(every) if task.id in vehicles.block_of]
+        self.tasks = [every[at] for at in with_bus]
+        outings = list(self._outings(vehicles.blocks))
+        linking, stock, self.trips = link_up(outings, self.fleets, self.tasks, vehicles)
+        held = {task for duty in fixed for task in duty}
+        is_fixed = np.array([task[:2] in held for task in self.tasks], np.bool_)
         self.ground = Ground(linking, stock, loose.only(with_bus), is_fixed)
         self.numbers = {trip.id: number for number, trip in enumerate(self.trips)}
         self.wanted = np.full(len(self.trips), NO_WISH)
@@ -74,9 +74,9 @@ class Reblocker:
         following = np.full(len(self.trips), NONE)
         for before, after in (own for _, trips in self._outings(blocks) for own in pairwise(trips)):
             following[self.numbers[before.id]] = self.numbers[after.id]
-        position = {leg[:2]: at for at, leg in enumerate(self.legs)}
-        known = (own for own in work if all(leg in position for leg in own))
-        duties = [tuple(sorted(position[leg] for leg in own)) for own in known]
+        position = {task[:2]: at for at, task in enumerate(self.tasks)}
+        known = (own for own in work if all(task in position for task in own))
+        duties = [tuple(sorted(position[task] for task in own)) for own in known]
         is_tiny = len(self.trips) <= MOST_TINY_TRIPS
         trips = MOST_TINY_TRIPS / 10 if is_tiny else len(self.trips)
         moves = math.ceil(effort * min(MOST_JOINT_MOVES, JOINT_MOVES_PER_TRIP * trips))
@@ -92,13 +92,13 @@ class Reblocker:
         coolings = (TINY_COOLING, JOINT_COOLINGS[0]) if is_tiny else JOINT_COOLINGS
         jobs = list(zip(coolings, rng.spawn(len(coolings)), strict=True))
         best = min(in_parallel(cool, jobs), key=lambda own: own.energy)
-        annealed = [[self.legs[at][:2] for at in duty] for duty in best.duties]
+        annealed = [[self.tasks[at][:2] for at in duty] for duty in best.duties]
         return list(self._chained(best.following)), annealed
 
     def _outings(self, blocks: tuple[Block, ...]) -> Iterator[Outing]:
         for block in blocks:
-            fleet = self.workings.fleet_of(block)
-            yield from ((fleet, own) for own in fleet.outings(self.workings.trips_of(block)))
+            fleet = self.vehicles.fleet_of(block)
+            yield from ((fleet, own) for own in fleet.outings(self.vehicles.trips_of(block)))
 
     def _chained(self, following: Ints) -> Iterator[Outing]:
         for number in np.setdiff1d(np.arange(len(following)), following).tolist():

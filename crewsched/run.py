@@ -2,29 +2,31 @@
 
 from crewsched.checking.reasons import why_no_schedule
 from crewsched.compiled.threads import beside
-from crewsched.duties.deadline import Deadline
+from crewsched.deadline import Deadline
+from crewsched.decoding import checked_alternatives
 from crewsched.duties.evolution.parameters import AceParameters
-from crewsched.duties.searching import Request, Work, search_duties
-from crewsched.duties.spelling import checked_alternatives
+from crewsched.duties.search import Request, Work, search_duties
 from crewsched.duties.warm_up import warm_up
 from crewsched.errors import InputError
 from crewsched.keeping import Kept, blocks_round, refusal
 from crewsched.model.result import Result
 from crewsched.model.schedule import Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.vehicles.blocks import BlockMode
 from crewsched.vehicles.buses import fewest_buses
-from crewsched.vehicles.workings import Workings
 
 
 def run(timetable: Timetable, rules: Rules, request: Request, keep: Kept) -> Result:
     blocks, breaches = blocks_round(keep, timetable, rules, request.blocks, request.previous)
     if breaches:
         raise refusal(breaches)
-    workings = Workings(timetable, rules, blocks)
-    kept = {name: [leg[:2] for leg in workings.legs_in(own)] for name, own in keep.items() if own}
-    return _run(workings, request._replace(keep=kept))
+    vehicles = VehicleSchedule(timetable, rules, blocks)
+    kept = {
+        name: [task[:2] for task in vehicles.tasks_in(own)] for name, own in keep.items() if own
+    }
+    return _run(vehicles, request._replace(keep=kept))
 
 
 def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: float) -> Result:
@@ -32,24 +34,24 @@ def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: fl
     mode: BlockMode = "build" if schedule.blocks else "free"
     request = Request("hybrid", 0, time_limit, 1.0, AceParameters(), None, mode)
     start = [[(e.trip_id, e.start_s) for e in own.events if e.trip_id] for own in schedule.duties]
-    return _run(Workings(timetable, rules, schedule.blocks), request, start)
+    return _run(VehicleSchedule(timetable, rules, schedule.blocks), request, start)
 
 
-def _run(workings: Workings, request: Request, start: Work = ()) -> Result:
+def _run(vehicles: VehicleSchedule, request: Request, start: Work = ()) -> Result:
     warm_up()
-    timetable, rules, kept = workings.timetable, workings.rules, request.keep
-    buses_for_all = beside(lambda: fewest_buses(timetable.trips, workings))
-    is_joint = request.blocks == "joint" and bool(workings.blocks)
+    timetable, rules, kept = vehicles.timetable, vehicles.rules, request.keep
+    buses_for_all = beside(lambda: fewest_buses(timetable.trips, vehicles))
+    is_joint = request.blocks == "joint" and bool(vehicles.blocks)
     if is_joint:
-        from crewsched.duties.joint.stages import search_jointly
-        from crewsched.duties.joint.warm_up import warm_up_joint
+        from crewsched.joint.stages import search_jointly
+        from crewsched.joint.warm_up import warm_up_joint
 
         warm_up_joint()
     with Deadline(request.time_limit) as deadline:
         if is_joint:
-            found = search_jointly(workings, request, deadline, buses_for_all())
+            found = search_jointly(vehicles, request, deadline, buses_for_all())
         else:
-            found = search_duties(workings, request, deadline, start).findings(request)
+            found = search_duties(vehicles, request, deadline, start).findings(request)
         solve_s = deadline.elapsed_s
     first = found.rivals[0][0]
     if kept and (first.kept < len(kept) or not first.search.keeps_quotas):
@@ -63,7 +65,7 @@ def _run(workings: Workings, request: Request, start: Work = ()) -> Result:
     alternatives = list(checked_alternatives(found.rivals, request))
     best, left = alternatives[0], {own.trip_id for own in alternatives[0].schedule.unassigned}
     covered = [trip for trip in timetable.trips if trip.id not in left]
-    buses = fewest_buses(covered, workings) if left else buses_for_all()
+    buses = fewest_buses(covered, vehicles) if left else buses_for_all()
     return Result(
         schedule=best.schedule,
         kpis=best.kpis,

@@ -7,10 +7,10 @@ from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Ints, inline, step
 from crewsched.compiled.records import Records
-from crewsched.duties.joint.linking import NONE, Linking
 from crewsched.duties.label import relink
 from crewsched.duties.problem import NEVER, Problem
-from crewsched.duties.tuning import LONGEST_RELINKING, PASSING_CHANCE
+from crewsched.joint.linking import NONE, Linking
+from crewsched.joint.tuning import LONGEST_RELINKING, PASSING_CHANCE
 
 
 class FleetRow(NamedTuple):
@@ -142,19 +142,22 @@ def stock_up(linking: Linking, chains: Chains, problem: Problem, stock: Problem,
     onward, successor, stands = 0, NONE, 0
     if after != NONE:
         onward = linking.onward[trip, linking.journeys[after].origin]
-        successor, stands = linking.journeys[after].first_leg, standing(linking, trip, after)
+        successor, stands = linking.journeys[after].first_task, standing(linking, trip, after)
     stood = 0 if before == NONE else standing(linking, before, trip)
-    source, leg = journey.stock + (2 * onward + (before != NONE)) * journey.parts, journey.first_leg
-    while leg != NONE:
-        problem.tasks[leg] = stock.tasks[source]
-        for duty_type in range(len(problem.terms)):
-            problem.marks[duty_type, leg] = stock.marks[duty_type, source]
-        following = linking.next_part[leg]
+    source, task = (
+        journey.stock + (2 * onward + (before != NONE)) * journey.parts,
+        journey.first_task,
+    )
+    while task != NONE:
+        problem.tasks[task] = stock.tasks[source]
+        for duty_type in range(len(problem.parameters)):
+            problem.attributes[duty_type, task] = stock.attributes[duty_type, source]
+        following = linking.next_part[task]
         if following == NONE:
-            relink(problem, leg, successor, stood, stands)
+            relink(problem, task, successor, stood, stands)
         else:
-            relink(problem, leg, following, stood, 0)
-        source, leg, stood = source + 1, following, 0
+            relink(problem, task, following, stood, 0)
+        source, task, stood = source + 1, following, 0
 
 
 @inline

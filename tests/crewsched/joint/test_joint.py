@@ -11,9 +11,9 @@ from benchmarks.soak.joint import blockings, every_optimum
 from benchmarks.soak.trial import draw_case
 from connectors import read_timetable
 from crewsched import InputError, check, load_rules, solve
-from crewsched.duties.joint.loosening import loose_problem
 from crewsched.duties.plan import cheapest, pack
-from crewsched.vehicles.workings import Workings
+from crewsched.joint.relaxation import relax_blocks
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from tests.builders import LINE_165, rules, timetable
 
 COSTLESS = {"vehicle": {"cost_per_day": 0.0, "cost_per_empty_hour": 0.0}, "vehicle_type": []}
@@ -22,12 +22,12 @@ COSTLESS = {"vehicle": {"cost_per_day": 0.0, "cost_per_empty_hour": 0.0}, "vehic
 @pytest.mark.parametrize("seed", range(25))
 def test_the_loose_problem_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
     drawn, _ = draw_case(20_000 + seed, range(5, 8), most_chains=60)
-    bare = Workings(drawn.timetable, drawn.rules)
-    loose, position = loose_problem(bare), {leg[:2]: at for at, leg in enumerate(bare.legs)}
+    bare = VehicleSchedule(drawn.timetable, drawn.rules)
+    loose, position = relax_blocks(bare), {task[:2]: at for at, task in enumerate(bare.tasks)}
     every = list(islice(blockings(drawn.timetable, drawn.rules), 500))
     for blocks in Random(seed).sample(every, min(5, len(every))):
         columns = Case(drawn.timetable, drawn.rules, blocks).columns
-        duties = [[position[leg[:2]] for leg in column.legs] for column in columns]
+        duties = [[position[task[:2]] for task in column.tasks] for column in columns]
         for column, cost in zip(columns, cheapest(loose, pack(duties))[0], strict=True):
             assert cost <= column.cost * (1 + 1e-9) + 1e-6, column.duty
 

@@ -1,6 +1,6 @@
 import time
 
-from crewsched.duties.deadline import Deadline
+from crewsched.deadline import Deadline
 
 
 def test_a_stage_that_spends_its_share_leaves_the_rest_of_the_time():

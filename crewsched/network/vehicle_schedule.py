@@ -12,16 +12,16 @@ from typing import NamedTuple, get_args
 from crewsched.model.schedule import Block, Event
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import Mode
+from crewsched.network.fleets import Fleet, fleets_of
+from crewsched.network.travel_times import Connection, Depot, TravelTimes
 from crewsched.rules import Rules
 from crewsched.vehicles.depots import allotted, depots_of_lines, no_way
-from crewsched.vehicles.fleets import Fleet, fleets_of
-from crewsched.vehicles.roads import Link, Roads, Yard
 
 Part = tuple[str, int, int]
 """A trip's id, and the start and the end of what one crew drives of it."""
 
 
-class Leg(NamedTuple):
+class Task(NamedTuple):
     """A trip, or its part between two relief points."""
 
     id: str
@@ -34,7 +34,7 @@ class Leg(NamedTuple):
     ends_trip: bool
     bus: str | None
     """Its block. Without blocks, a crew keeps a bus from one trip to the next."""
-    yard: Yard | None
+    depot: Depot | None
     taken_at: str
     """Where its crew takes the bus."""
     left_at: str
@@ -77,116 +77,136 @@ class Leg(NamedTuple):
         return Event("trip", self.start_s, self.end_s, self.origin, self.destination, self.id)
 
 
-class Workings:
+class VehicleSchedule:
     def __init__(self, timetable: Timetable, rules: Rules, blocks: tuple[Block, ...] = ()) -> None:
-        self.timetable, self.rules, self.roads = timetable, rules, Roads(timetable, rules)
-        self.fleets = fleets_of(self.roads)
-        self.blocks = allotted(blocks, self.roads)
+        self.timetable, self.rules, self.travel_times = (
+            timetable,
+            rules,
+            TravelTimes(timetable, rules),
+        )
+        self.fleets = fleets_of(self.travel_times)
+        self.blocks = allotted(blocks, self.travel_times)
         self.block_of = {trip_id: block for block in self.blocks for trip_id in block.trip_ids}
         self._next = {a: b for block in blocks for a, b in pairwise(block.trip_ids)}
         self._previous = {b: a for a, b in self._next.items()}
-        self._legs: dict[str, list[Leg]] = {}
+        self._tasks: dict[str, list[Task]] = {}
 
-    def only(self, trips: Iterable[Trip]) -> "Workings":
+    def only(self, trips: Iterable[Trip]) -> "VehicleSchedule":
         """The work of some of the trips, as it is here."""
         part = copy(self)
         part.timetable = self.timetable.with_trips(trips)
-        part.__dict__.pop("legs", None)
+        part.__dict__.pop("tasks", None)
         return part
 
     @cached_property
-    def legs(self) -> list[Leg]:
+    def tasks(self) -> list[Task]:
         """In the order in which their crews begin them."""
-        every = (leg for trip in self.timetable.trips for leg in self.legs_of(trip.id))
-        return sorted(every, key=lambda leg: leg.from_s)
+        every = (task for trip in self.timetable.trips for task in self.tasks_of(trip.id))
+        return sorted(every, key=lambda task: task.from_s)
 
-    def legs_of(self, trip_id: str) -> list[Leg]:
-        if trip_id not in self._legs:
-            self._legs[trip_id] = list(self.cut(self._whole(self.timetable.trip(trip_id))))
-        return self._legs[trip_id]
+    def tasks_of(self, trip_id: str) -> list[Task]:
+        if trip_id not in self._tasks:
+            self._tasks[trip_id] = list(self.cut(self._whole(self.timetable.trip(trip_id))))
+        return self._tasks[trip_id]
 
-    def legs_in(self, work: Iterable[str | Part]) -> list[Leg]:
+    def tasks_in(self, work: Iterable[str | Part]) -> list[Task]:
         """Those of whole trips, and those whose middle lies in a part, in order."""
-        legs: list[Leg] = []
+        tasks: list[Task] = []
         for own in work:
             if isinstance(own, str):
-                legs += self.legs_of(own)
+                tasks += self.tasks_of(own)
             else:
                 trip_id, start_s, end_s = own
-                every = self.legs_of(trip_id)
-                legs += (leg for leg in every if 2 * start_s < leg.start_s + leg.end_s <= 2 * end_s)
-        return sorted(legs, key=lambda leg: leg[1:5])
+                every = self.tasks_of(trip_id)
+                tasks += (
+                    task for task in every if 2 * start_s < task.start_s + task.end_s <= 2 * end_s
+                )
+        return sorted(tasks, key=lambda task: task[1:5])
 
     def trips_of(self, block: Block) -> list[Trip]:
         return list(map(self.timetable.trip, block.trip_ids))
 
     def fleet_of(self, block: Block) -> Fleet:
-        return self.fleets.get((block.depot, block.vehicle_type)) or Fleet(self.roads)
+        return self.fleets.get((block.depot, block.vehicle_type)) or Fleet(self.travel_times)
 
     def is_one_place(self, here: str, there: str, times_s: tuple[int, ...]) -> bool:
         """Whether a bus or a crew needs no time from one to the other, at any of these times."""
-        if here not in self.roads or there not in self.roads:
+        if here not in self.travel_times or there not in self.travel_times:
             return here == there
         modes = get_args(Mode)
-        return any(self.roads.way_s(here, there, mode, at) == 0 for mode in modes for at in times_s)
+        return any(
+            self.travel_times.seconds(here, there, mode, at) == 0
+            for mode in modes
+            for at in times_s
+        )
 
     @cached_property
-    def _yard_of_line(self) -> dict[str, Yard]:
-        return depots_of_lines(self.roads) if self.roads.yards else {}
+    def _depot_of_line(self) -> dict[str, Depot]:
+        return depots_of_lines(self.travel_times) if self.travel_times.depots else {}
 
-    def _whole(self, trip: Trip) -> Leg:
+    def _whole(self, trip: Trip) -> Task:
         if not self.blocks:
-            yard = self._yard_of_line.get(trip.line)
-            ends, recovery_s = (trip.origin, trip.destination), self.roads.recovery_s(trip)
-            return Leg(trip.id, *trip.slot, True, True, None, yard, *ends, recovery_s=recovery_s)
+            depot = self._depot_of_line.get(trip.line)
+            ends, recovery_s = (trip.origin, trip.destination), self.travel_times.recovery_s(trip)
+            return Task(trip.id, *trip.slot, True, True, None, depot, *ends, recovery_s=recovery_s)
         block = self.block_of.get(trip.id) or Block(trip.id, (trip.id,))
-        yard = self.roads.yards.get(block.depot or "")
+        depot = self.travel_times.depots.get(block.depot or "")
         previous, following = (
             self.timetable.trip(own[trip.id]) if trip.id in own else None
             for own in (self._previous, self._next)
         )
-        inward = self.roads.link(previous, trip, yard) if previous else self.opening(trip, yard)
-        onward = self.roads.link(trip, following, yard) if following else self.closing(trip, yard)
-        return self.in_block(trip, yard, inward, onward)._replace(
+        inward = (
+            self.travel_times.connection(previous, trip, depot)
+            if previous
+            else self.opening(trip, depot)
+        )
+        onward = (
+            self.travel_times.connection(trip, following, depot)
+            if following
+            else self.closing(trip, depot)
+        )
+        return self.in_block(trip, depot, inward, onward)._replace(
             bus=block.id,
             is_taken_over=previous is not None,
             successor=(following.id, following.start_s) if following else None,
         )
 
-    def in_block(self, trip: Trip, yard: Yard | None, inward: Link, onward: Link) -> Leg:
+    def in_block(
+        self, trip: Trip, depot: Depot | None, inward: Connection, onward: Connection
+    ) -> Task:
         """A whole trip, in a block of its own."""
-        return Leg(
+        return Task(
             trip.id,
             *trip.slot,
             starts_trip=True,
             ends_trip=True,
             bus=trip.id,
-            yard=yard,
+            depot=depot,
             taken_at=inward.place,
             left_at=onward.place,
             before=inward.arriving,
             after=onward.leaving,
             stood_s=inward.stands_s,
             stands_s=onward.stands_s,
-            recovery_s=self.roads.recovery_s(trip),
+            recovery_s=self.travel_times.recovery_s(trip),
         )
 
-    def opening(self, trip: Trip, yard: Yard | None) -> Link:
+    def opening(self, trip: Trip, depot: Depot | None) -> Connection:
         """Of a block that begins with this trip."""
-        if not yard:
-            return Link(trip.origin)
-        if (arriving := self.roads.pull_out(yard, trip.origin, trip.start_s)) is None:
-            raise no_way(yard, trip, trip, self.roads)
-        return Link(yard.stop, (), arriving)
+        if not depot:
+            return Connection(trip.origin)
+        if (arriving := self.travel_times.pull_out(depot, trip.origin, trip.start_s)) is None:
+            raise no_way(depot, trip, trip, self.travel_times)
+        return Connection(depot.stop, (), arriving)
 
-    def closing(self, trip: Trip, yard: Yard | None) -> Link:
-        if not yard:
-            return Link(trip.destination)
-        if (leaving := self.roads.pull_in(yard, trip.destination, trip.end_s)) is None:
-            raise no_way(yard, trip, trip, self.roads)
-        return Link(yard.stop, leaving)
+    def closing(self, trip: Trip, depot: Depot | None) -> Connection:
+        if not depot:
+            return Connection(trip.destination)
+        if (leaving := self.travel_times.pull_in(depot, trip.destination, trip.end_s)) is None:
+            raise no_way(depot, trip, trip, self.travel_times)
+        return Connection(depot.stop, leaving)
 
-    def cut(self, whole: Leg) -> Iterator[Leg]:
+    def cut(self, whole: Task) -> Iterator[Task]:
         """At the relief points that it passes."""
         rule, rest = self.rules.vehicle, whole
         for place, at_s in self.timetable.trip(whole.id).calls if rule.mid_trip_reliefs else ():
@@ -199,20 +219,20 @@ class Workings:
         yield rest
 
 
-def joined(legs: Iterable[Leg]) -> list[Leg]:
+def joined(tasks: Iterable[Task]) -> list[Task]:
     """With the parts of a trip that follow each other made one."""
-    result: list[Leg] = []
-    for leg in legs:
-        if result and not leg.starts_trip and result[-1].successor == (leg.id, leg.start_s):
-            result[-1] = as_one([result[-1], leg])
+    result: list[Task] = []
+    for task in tasks:
+        if result and not task.starts_trip and result[-1].successor == (task.id, task.start_s):
+            result[-1] = as_one([result[-1], task])
         else:
-            result.append(leg)
+            result.append(task)
     return result
 
 
-def as_one(legs: list[Leg]) -> Leg:
+def as_one(tasks: list[Task]) -> Task:
     """From the start of the first to the end of the last."""
-    if len(legs) == 1:
-        return legs[0]
+    if len(tasks) == 1:
+        return tasks[0]
     opening = ("id", "start_s", "origin", "starts_trip", "taken_at", "before", "is_taken_over")
-    return legs[-1]._replace(**{name: getattr(legs[0], name) for name in (*opening, "stood_s")})
+    return tasks[-1]._replace(**{name: getattr(tasks[0], name) for name in (*opening, "stood_s")})

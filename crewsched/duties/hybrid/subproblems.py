@@ -13,8 +13,8 @@ from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import ENDING_TRIPS, GUIDED_SHARE, PARTS_AT_ONCE
 
 
-class _Part(NamedTuple):
-    trips: Ints
+class _Subproblem(NamedTuple):
+    tasks: Ints
     freed: Duties
     search: Search
 
@@ -23,25 +23,25 @@ class _Part(NamedTuple):
         return len(self.search.history) > 1
 
     def put_into(self, plan: Plan) -> Duties:
-        new = (tuple(self.trips[list(duty)].tolist()) for duty in self.search.best.duties)
+        new = (tuple(self.tasks[list(duty)].tolist()) for duty in self.search.best.duties)
         return [*set(plan.duties).difference(self.freed), *new]
 
 
-def improve_parts(search: Search, size: int, solve: Callable[[Search], None]) -> int:
+def improve_subproblems(search: Search, size: int, solve: Callable[[Search], None]) -> int:
     """Free about `size` trips in duties that could trade with each other, and solve those anew.
     A large problem has several such parts at once. Returns their number."""
     available, loose = (
         np.ones(len(search.best.duties), np.bool_),
         uncovered(search.problem, search.best.duties),
     )
-    parts: list[_Part] = []
+    parts: list[_Subproblem] = []
     at_once = min(PARTS_AT_ONCE, 2 * search.problem.size // (3 * size))
     while available.any() and len(parts) < max(1, at_once):
         chosen = _choose(search, size, available)
         available[chosen] = False
         some_loose = search.rng.permutation(loose)[: size // 4].tolist()
         parts.append(_part(search, search.best, chosen, some_loose))
-        loose = np.setdiff1d(loose, parts[-1].trips).tolist()
+        loose = np.setdiff1d(loose, parts[-1].tasks).tolist()
     in_parallel(solve, [part.search for part in parts])
     for part in parts:
         if part.has_gained and set(search.best.duties).issuperset(part.freed):
@@ -66,7 +66,7 @@ def redo_ending(search: Search, dived: Duties, solve: Callable[[Search], None]) 
         search.offer(part.put_into(plan), "parts")
 
 
-def _part(search: Search, plan: Plan, chosen: list[int], loose: list[int]) -> _Part:
+def _part(search: Search, plan: Plan, chosen: list[int], loose: list[int]) -> _Subproblem:
     freed = [plan.duties[duty] for duty in chosen]
     trips = np.array(sorted([*loose, *(trip for duty in freed for trip in duty)]))
     others = np.delete(np.array(plan.groups, np.int64), chosen).tolist()
@@ -74,7 +74,7 @@ def _part(search: Search, plan: Plan, chosen: list[int], loose: list[int]) -> _P
     part = Search(search.problem.only(trips).beside(others), rng, search.deadline)
     part.guide = search.guide and search.guide.only(trips)
     part.offer([tuple(trips.searchsorted(duty).tolist()) for duty in freed], "start")
-    return _Part(trips, freed, part)
+    return _Subproblem(trips, freed, part)
 
 
 def _choose(search: Search, size: int, available: Flags) -> list[int]:
@@ -96,10 +96,10 @@ def _related(search: Search, guide: Guide, size: int, available: Flags) -> list[
         owner[list(duty)] = position
     cost, group = cheapest(problem, pack(duties))
     income = np.bincount(owner, guide.prices.duals, len(duties) + 1)[:-1]
-    reduced_cost = cost + guide.prices.tolls[group] - income
+    reduced_cost = cost + guide.prices.side_duals[group] - income
     dearness = np.maximum(reduced_cost - np.median(reduced_cost), 0) / problem.cost_scale + 1e-3
     held = guide.rows.held
-    column, holder = np.nonzero(held)[0], owner[guide.rows.trips[held]]
+    column, holder = np.nonzero(held)[0], owner[guide.rows.tasks[held]]
     is_free = np.append(np.zeros(len(duties), np.bool_), True)  # the last stands for no duty
     chosen, trips, weights = list[int](), 0, dearness * available
     while trips < size and weights.any():
@@ -116,13 +116,13 @@ def _related(search: Search, guide: Guide, size: int, available: Flags) -> list[
 def _distances(search: Search, available: Flags) -> Floats:
     """How unlike each duty is to one picked at random, in seconds of time and of travel."""
     problem, duties, rng = search.problem, search.best.duties, search.rng
-    longest = problem.envelope.usual_spread
+    longest = problem.resource_bounds.usual_spread
     driving = np.array([(problem.end[list(d)] - problem.start[list(d)]).sum() for d in duties])
     # Light duties have room for others' trips, and are the ones that can disappear.
     room = (1.05 - driving / driving.max()) ** 2 if search.count_matters else np.ones(len(duties))
     centre = duties[rng.choice(len(duties), p=room * available / (room * available).sum())]
     origin, exits = problem.tasks["entry"], problem.tasks["exit"]
-    travel = np.minimum(problem.ways["time"][exits[list(centre)]].min(axis=0), longest)
+    travel = np.minimum(problem.connections["time"][exits[list(centre)]].min(axis=0), longest)
     away = np.array([travel[origin[list(duty)]].min() for duty in duties])
     middles = np.array([problem.start[duty[0]] + problem.end[duty[-1]] for duty in duties]) / 2
     moment = (problem.start[centre[0]] + problem.end[centre[-1]]) / 2

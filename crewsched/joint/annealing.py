@@ -6,9 +6,21 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, below, inline, kernel
-from crewsched.duties.deadline import Deadline
-from crewsched.duties.joint.linking import NONE, Linking
-from crewsched.duties.joint.relinking import (
+from crewsched.deadline import Deadline
+from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up, swap_tails
+from crewsched.duties.local.tallies import (
+    Tally,
+    assess,
+    energy_of,
+    lost_tasks,
+    set_side_duals,
+    shift_loads,
+    shifted,
+)
+from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
+from crewsched.duties.tuning import Cooling
+from crewsched.joint.linking import NONE, Linking
+from crewsched.joint.relinking import (
     Chains,
     added_cost,
     can_follow,
@@ -18,24 +30,12 @@ from crewsched.duties.joint.relinking import (
     settle,
     stock_up,
 )
-from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up, swap_tails
-from crewsched.duties.local.tallies import (
-    Tally,
-    assess,
-    energy_of,
-    lost_trips,
-    set_tolls,
-    shift_loads,
-    shifted,
-)
-from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
-from crewsched.duties.tuning import (
+from crewsched.joint.tuning import (
     BUS_MOVE_CHANCE,
     CLOSING_CHANCE,
     KEPT_LINK_IS_WORTH,
     STAYING_CHANCE,
     TAILS_MOVE_CHANCE,
-    Cooling,
 )
 
 
@@ -75,7 +75,7 @@ def anneal_jointly(
     following, owner = chains.following.copy(), board.owner.copy()
     energy = _anneal(
         *(ground, problem, chains, board, (following, owner), cooling),
-        *(problem.token_tolls, problem.cost_scale, moves, rng, deadline.alarm),
+        *(problem.token_side_duals, problem.cost_scale, moves, rng, deadline.alarm),
     )
     rows = (np.flatnonzero(owner == row).tolist() for row in np.unique(owner))
     return Annealed(energy, following, list(map(tuple, rows)))
@@ -89,7 +89,7 @@ def _anneal(
     board: Board,
     best: tuple[Ints, Ints],
     cooling: Cooling,
-    token_tolls: Floats,
+    token_side_duals: Floats,
     scale: float,
     moves: int,
     rng: Generator,
@@ -101,14 +101,14 @@ def _anneal(
     total = nothing = Tally(0, 0, 0.0, 0.0)
     tallies, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
     new_tallies, new_groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
-    loads, tolls = np.zeros(len(problem.quotas), np.int64), token_tolls.copy()
+    loads, side_duals = np.zeros(len(problem.quotas), np.int64), token_side_duals.copy()
     duties = int(np.count_nonzero(length))
     for row in range(len(length)):
-        set_tolls(problem, tolls, token_tolls, loads, NO_GROUP, duties, scale)
-        tallies[row], groups[row] = assess(problem, trips[row, : length[row]], tolls, True)
+        set_side_duals(problem, side_duals, token_side_duals, loads, NO_GROUP, duties, scale)
+        tallies[row], groups[row] = assess(problem, trips[row, : length[row]], side_duals, True)
         total = shifted(total, nothing, tallies[row])
         shift_loads(problem, loads, NO_GROUP, groups[row])
-    energy = least = energy_of(problem, total, lost_trips(problem, total, loads), cooling, scale)
+    energy = least = energy_of(problem, total, lost_tasks(problem, total, loads), cooling, scale)
     of_buses, rows = 0.0, np.zeros(len(length) + 2, np.int64)
     temperature, decay = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(1, moves))
     for move in range(moves):
@@ -129,16 +129,18 @@ def _anneal(
             row = rows[seen]
             is_allowed &= not (length[row] and ground.is_fixed[trips[row, 0]])
             own = drafted(board, seen) if is_exchange and seen < 2 else trips[row, : length[row]]
-            set_tolls(problem, tolls, token_tolls, loads, groups[row], total.duties, scale)
+            set_side_duals(
+                problem, side_duals, token_side_duals, loads, groups[row], total.duties, scale
+            )
             new_tallies[seen], new_groups[seen] = assess(
-                problem, own, tolls, tallies[row].unassigned > 0
+                problem, own, side_duals, tallies[row].unassigned > 0
             )
             after = shifted(after, tallies[row], new_tallies[seen])
             shift_loads(problem, loads, groups[row], new_groups[seen])
             seen += 1
         added = added_cost(linking, chains, KEPT_LINK_IS_WORTH)
         rise = (
-            energy_of(problem, after, lost_trips(problem, after, loads), cooling, scale)
+            energy_of(problem, after, lost_tasks(problem, after, loads), cooling, scale)
             + added
             - energy
         )
@@ -183,8 +185,8 @@ def _move(ground: Ground, chains: Chains, board: Board, rows: Ints, rng: Generat
             after = pick_follower(linking, trip, rng)
             if after == NONE:
                 return 0
-            legs = journeys[trip].last_leg, journeys[after].first_leg
-            giver, taker = swap_tails(ground.loose, board, *legs)
+            tasks = journeys[trip].last_task, journeys[after].first_task
+            giver, taker = swap_tails(ground.loose, board, *tasks)
         if taker < 0:
             return 0
         rows[0], rows[1], changed = giver, taker, 2
@@ -192,11 +194,11 @@ def _move(ground: Ground, chains: Chains, board: Board, rows: Ints, rng: Generat
             _keep_buses(linking, chains, board, drafted(board, side), rng)
     rows[-1] = changed
     for moved in chains.moved[: chains.moved[-1]]:
-        for leg in (journeys[moved].first_leg, journeys[moved].last_leg):
+        for task in (journeys[moved].first_task, journeys[moved].last_task):
             position = 0
-            while position < changed and rows[position] != board.owner[leg]:
+            while position < changed and rows[position] != board.owner[task]:
                 position += 1
-            rows[position], changed = board.owner[leg], max(changed, position + 1)
+            rows[position], changed = board.owner[task], max(changed, position + 1)
     return changed
 
 
@@ -208,8 +210,8 @@ def _keep_buses(linking: Linking, chains: Chains, board: Board, duty: Ints, rng:
         before, after = linking.trip_of[one], linking.trip_of[other]
         if (
             chains.following[before] != after
-            and linking.journeys[before].last_leg == one
-            and linking.journeys[after].first_leg == other
+            and linking.journeys[before].last_task == one
+            and linking.journeys[after].first_task == other
             and can_follow(linking, before, after)
             and not _were_in_a_row(board, one, other)
             and rng.random() < STAYING_CHANCE
@@ -220,10 +222,10 @@ def _keep_buses(linking: Linking, chains: Chains, board: Board, duty: Ints, rng:
 @inline
 def _were_in_a_row(board: Board, one: int, other: int) -> bool:
     row, position = board.owner[one], 0
-    while board.rows.trips[row, position] != one:
+    while board.rows.tasks[row, position] != one:
         position += 1
     return bool(
-        position + 1 < board.rows.length[row] and board.rows.trips[row, position + 1] == other
+        position + 1 < board.rows.length[row] and board.rows.tasks[row, position + 1] == other
     )
 
 

@@ -1,0 +1,22 @@
+"""Compile or load the joint search's kernels before a clock starts."""
+
+from functools import cache
+
+import numpy as np
+
+from crewsched.deadline import Deadline
+from crewsched.joint.reblocking import Reblocker
+from crewsched.joint.relaxation import relax_blocks
+from crewsched.model.schedule import Block
+from crewsched.model.timetable import Timetable, Trip
+from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.rules import Rules
+
+
+@cache
+def warm_up_joint() -> None:
+    """Apart, so that no other first run waits for it."""
+    timetable = Timetable([Trip("out", 0, 600, "A", "B")])
+    vehicles = VehicleSchedule(timetable, Rules(), (Block("bus", ("out",)),))
+    reblocker = Reblocker(vehicles, relax_blocks(VehicleSchedule(timetable, Rules())), set())
+    reblocker.anneal(vehicles.blocks, [], {}, 0, np.random.default_rng(0), Deadline())

@@ -1,0 +1,1 @@
+"""Linear and integer programmes, which HiGHS solves."""
