@@ -1,6 +1,7 @@
 """Small timetables, feeds and look-ups that a person can check by eye."""
 
 import contextlib
+import os
 import subprocess
 import sys
 import time
@@ -101,6 +102,20 @@ def start_command(*arguments, **options):
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options
     )
+
+
+def run_python(*arguments, **variables):
+    """What a new interpreter prints, in the project's folder and with numba set as given."""
+    inherited = {k: v for k, v in os.environ.items() if k not in ("NUMBA_BOUNDSCHECK", "NUMBA_OPT")}
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=LINE_165.parents[1],
+        env=inherited | {name: str(value) for name, value in variables.items()},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def wait_for(condition, seconds=180):

@@ -45,7 +45,7 @@ def _imports(module_name: str) -> list[str]:
     return [
         name
         for package, names in _IMPORT.findall(_source(module_name))
-        for name in (package, *(f"{package}.{own}" for own in re.findall(r"\b[a-z_]+\b", names)))
+        for name in (package, *(f"{package}.{word}" for word in re.findall(r"\b[a-z_]+\b", names)))
     ]
 
 

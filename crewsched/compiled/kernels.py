@@ -1,4 +1,8 @@
-"""How hot loops are compiled and cached."""
+"""How hot loops are compiled and cached.
+
+Compiled code checks no index. `NUMBA_BOUNDSCHECK=1` makes it check them all, and
+`NUMBA_DISABLE_JIT=1` runs it as plain Python.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -9,7 +13,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from crewsched.compiled.cache import cache_folder, fingerprint, is_writable
+from crewsched.compiled.cache_files import checked_cache
 from crewsched.compiled.steps import compile_step
+from crewsched.compiled.uncompiled import as_python
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -20,11 +26,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """A loop that Python calls. It releases the GIL, and its machine code is kept on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, as_python(function))
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)(
         function
     )
-    if not numba.config.DISABLE_JIT:
-        _cache_on_disk(compiled, function.__module__)
+    folder = cache_folder() / _build_name(function.__module__)
+    if is_writable(folder):  # or numba would fail, or fall back on a folder where code goes stale
+        compiled._cache = checked_cache(function, folder)
     return cast(Function, compiled)
 
 
@@ -49,13 +58,9 @@ def below(limit: int, rng: Generator) -> int:
     return int(rng.random() * limit)
 
 
-def _cache_on_disk(compiled: Any, module_name: str) -> None:
-    """Numba misses changes to a kernel's callees in other files, so the folder names them all."""
-    folder = cache_folder() / fingerprint(module_name)
-    if not is_writable(folder):  # numba would fail, or fall back on a folder where code goes stale
-        return
-    default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        compiled.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = default
+def _build_name(module_name: str) -> str:
+    """Numba would load code that is out of date with a callee in another file, or that was compiled
+    with other checks or less optimisation. So each of those has a folder of its own."""
+    config = numba.config
+    checks = "-checked" * bool(config.BOUNDSCHECK) + "-debug" * bool(config.DEBUGINFO_DEFAULT)
+    return f"{fingerprint(module_name)}-O{int(config.OPT)}{checks}"

@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 from crewsched.compiled.kernels import inline
 
 LANES = 32
-"""Groups of first trips that are swept side by side, as one batch."""
+"""Groups of first tasks that are swept side by side, as one batch."""
 
 Singles = NDArray[np.float32]
 
@@ -37,8 +38,11 @@ register_model(_RowType)(lambda manager, kind: models.PrimitiveModel(manager, ki
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+    array, row = context.make_array(signature.args[0])(context, builder, arguments[0]), arguments[1]
+    if context.enable_boundscheck:
+        rows = builder.sdiv(array.nitems, array.nitems.type(LANES))
+        cgutils.do_boundscheck(context, builder, row, rows)
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [row])
 
 
 def _spread(builder: Any, value: Any) -> Any:
@@ -53,12 +57,16 @@ def _filled(context: Any, value: Any) -> Any:
 
 def _load(context: Any, array: Any, row: Any) -> Any:
     """A row of a contiguous array, counted across all its leading dimensions."""
-    return _ROW(array, types.int64), lambda *own: own[1].load(_address(*own), align=4)
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.load(_address(context, builder, signature, given), align=4)
+
+    return _ROW(array, types.int64), generate
 
 
 def _store(context: Any, array: Any, row: Any, value: Any) -> Any:
-    def generate(*own: Any) -> None:
-        own[1].store(own[3][2], _address(*own), align=4)
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        builder.store(given[2], _address(context, builder, signature, given), align=4)
 
     return types.void(array, types.int64, _ROW), generate
 
@@ -79,7 +87,7 @@ def _lower(context: Any, one: Any, other: Any) -> Any:
 
 def _rounded_down(context: Any, row: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, given: Any) -> Any:
-        zero, less, more = (_VECTOR([own] * LANES) for own in (0.0, 1 - ROUNDING, 1 + ROUNDING))
+        zero, less, more = (_VECTOR([each] * LANES) for each in (0.0, 1 - ROUNDING, 1 + ROUNDING))
         is_positive = builder.fcmp_ordered(">", given[0], zero)
         return builder.fmul(given[0], builder.select(is_positive, less, more))
 
@@ -92,9 +100,21 @@ def single_below(value: float) -> Any:
     return np.float32(value * (1 - ROUNDING if value > 0 else 1 + ROUNDING))
 
 
-rounded_down: Callable[[Any], Any] = intrinsic(_rounded_down)
-filled: Callable[[Any], Any] = intrinsic(_filled)
-load: Callable[[Any, int], Any] = intrinsic(_load)
-store: Callable[[Any, int, Any], None] = intrinsic(_store)
-plus: Callable[[Any, float], Any] = intrinsic(_plus)
-lower: Callable[[Any, Any], Any] = intrinsic(_lower)
+def _operation(compiled: Callable[..., Any], uncompiled: Callable[..., Any]) -> Any:
+    return uncompiled if config.DISABLE_JIT else intrinsic(compiled)
+
+
+rounded_down: Callable[[Any], Any] = _operation(
+    _rounded_down, lambda row: row * np.where(row > 0, 1 - ROUNDING, 1 + ROUNDING).astype(row.dtype)
+)
+filled: Callable[[Any], Any] = _operation(_filled, lambda value: np.full(LANES, value, np.float32))
+load: Callable[[Any, int], Any] = _operation(
+    _load, lambda array, row: array.reshape(-1, LANES)[row].copy()
+)
+store: Callable[[Any, int, Any], None] = _operation(
+    _store, lambda array, row, value: np.copyto(array.reshape(-1, LANES)[row], value)
+)
+plus: Callable[[Any, float], Any] = _operation(_plus, lambda row, value: row + np.float32(value))
+lower: Callable[[Any, Any], Any] = _operation(
+    _lower, lambda one, other: np.where(one < other, one, other)
+)

@@ -14,6 +14,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from crewsched.compiled.uncompiled import Record
+
 Records = NDArray[np.void]
 Kind = TypeVar("Kind")
 
@@ -32,7 +34,7 @@ def dtype_of(kind: Any) -> np.dtype[Any]:
         return np.dtype(get_args(kind)[1:])
     if kind in _SCALARS:
         return np.dtype(_SCALARS[kind])
-    return np.dtype([(name, dtype_of(own)) for name, own in _fields(kind).items()], align=True)
+    return np.dtype([(name, dtype_of(hint)) for name, hint in _fields(kind).items()], align=True)
 
 
 def to_records(kind: Any, tuples: Iterable[tuple[Any, ...]]) -> Records:
@@ -51,8 +53,8 @@ def from_record(kind: Any, record: Any) -> Any:
     values = record if isinstance(record, tuple) else record.item()
     return kind(
         *(
-            from_record(own, value) if isinstance(value, tuple) else _frozen(value)
-            for own, value in zip(_fields(kind).values(), values, strict=True)
+            from_record(hint, value) if isinstance(value, tuple) else _frozen(value)
+            for hint, value in zip(_fields(kind).values(), values, strict=True)
         )
     )
 
@@ -65,7 +67,10 @@ def _frozen(value: Any) -> Any:
 
 def on_stack(kind: type[Kind]) -> Callable[[], Kind]:
     """A compiled function that gives a record of zeros, which lives until its caller returns."""
-    record = numba.from_dtype(dtype_of(cast(Any, kind)))
+    dtype = dtype_of(cast(Any, kind))
+    if numba.config.DISABLE_JIT:
+        return lambda: cast(Kind, Record(np.zeros(1, dtype)[0]))
+    record = numba.from_dtype(dtype)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         memory = cgutils.alloca_once(builder, context.get_data_type(record))

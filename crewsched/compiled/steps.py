@@ -33,7 +33,8 @@ class _Pipeline(compiler.Compiler):  # type: ignore[misc]
 
 class _Step(registry.CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template([getattr(own, "literal_type", own) for own in args], kws)
+        plain = [getattr(argument, "literal_type", argument) for argument in args]
+        return super().get_call_template(plain, kws)
 
 
 def compile_step(function: Callable[..., Any], **options: object) -> Any:

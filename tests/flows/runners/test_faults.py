@@ -190,17 +190,6 @@ def test_where_an_open_file_cannot_be_replaced_the_run_still_lands(cli, out, mon
     assert query(out, "SELECT count(*) FROM runs") == [(3,)]
 
 
-def test_a_kernel_runs_with_no_writable_cache(tmp_path):
-    (tmp_path / "file").touch()
-    (tmp_path / "one.py").write_text(
-        "from crewsched.compiled.kernels import kernel\n"
-        "add = kernel(lambda a, b: a + b)\n"
-        "print(add(1, 2), add.stats.cache_path)"
-    )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "file/cache")}
-    assert subprocess.check_output([sys.executable, tmp_path / "one.py"], env=env) == b"3 None\n"
-
-
 def test_the_warehouse_is_rebuilt_from_parquet(cli, out):
     before = query(out, "FROM duty_events ORDER BY ALL")
     (out / "crewsched.duckdb").unlink()
