@@ -1,0 +1,86 @@
+"""Seeded calls of the public API that together go through every kernel.
+
+`test_bounds.py` makes them with every index checked, and fails if they miss a kernel. For a new
+kernel, add a function to `SAMPLE` that reaches it. Keep it small: every test run pays for it.
+"""
+
+import datetime as dt
+from contextlib import suppress
+
+from benchmarks.soak.trial import draw_case, run_trial
+from connectors import read_timetable
+from crewsched import AceParameters, DatedDuty, InputError, load_rules, make_rosters, solve
+from tests.builders import LINE_165, rules, timetable
+
+
+def _every_nth_trip(nth):
+    line = read_timetable(LINE_165)
+    return line.with_trips(line.trips[::nth])
+
+
+def drawn_rules():
+    """Rules from the whole schema, both solvers, and free, built and given blocks."""
+    for seed in range(24):
+        assert run_trial(seed, range(6, 16), most_chains=200).false_claims == []
+
+
+def nothing_to_solve():
+    for blocks in ("free", "build", "joint"):
+        for rows in ([], ["06:00 07:00 A B"], ["06:00 23:00 A B"]):
+            solve(timetable(*rows), blocks=blocks, effort=0.01)
+
+
+def too_few_duties():
+    for blocks in ("free", "joint"):
+        solve(_every_nth_trip(10), rules(duty={"max_duties": 3}), blocks=blocks, effort=0.02)
+
+
+def earlier_and_kept_duties():
+    table = _every_nth_trip(8)
+    for blocks in ("free", "build", "joint"):
+        earlier = solve(table, blocks=blocks, effort=0.02).schedule
+        keep = {duty.id: duty.trip_ids for duty in earlier.duties[:2]}
+        solve(table, blocks=blocks, effort=0.02, seed=1, previous=earlier, keep=keep)
+
+
+def blocks_and_duties_together():
+    for seed in range(8):
+        case, _ = draw_case(30_000 + seed, range(6, 12), most_chains=200)
+        with suppress(InputError):
+            solve(case.timetable, case.rules, blocks="joint", effort=0.02)
+
+
+def subproblems_and_labels():
+    solve(_every_nth_trip(3), load_rules("porto-alegre"))
+    solve(_every_nth_trip(8), load_rules("austria"), effort=0.1)
+
+
+def extreme_populations():
+    for size in (1, 12):
+        sizes = dict.fromkeys(("population_a", "population_b", "n_feasible", "n_cross"), size)
+        ace = AceParameters(**sizes, f_a=1, f_b=1, f_c=1, p_m=1, max_generations=15)
+        solve(_every_nth_trip(30), solver="ace", ace=ace)
+
+
+def rosters():
+    dates = (dt.date(2024, 3, 4 + day) for day in range(7))
+    week = [
+        DatedDuty(date, hour * 3600, (hour + 7) * 3600, 7 * 3600, "1", "any", f"at {hour}")
+        for date in dates
+        for hour in (5, 15)
+    ]
+    for keys in ({}, {"rotating": True}, {"rotating": True, "part_time_crews": 2}):
+        for duties in (week, week[:1]):
+            make_rosters(duties, rules(roster=keys))
+
+
+SAMPLE = (
+    drawn_rules,
+    nothing_to_solve,
+    too_few_duties,
+    earlier_and_kept_duties,
+    blocks_and_duties_together,
+    subproblems_and_labels,
+    extreme_populations,
+    rosters,
+)
