@@ -9,7 +9,7 @@ import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, kernel
 from crewsched.duties.label import appraise_as, legal_cost
-from crewsched.duties.problem import GROUPS, ILLEGAL, Duties, Problem
+from crewsched.duties.problem import GROUPS, ILLEGAL, NO_GROUP, Duties, Problem
 from crewsched.linear.assignment import Option, best_assignment
 
 DROPPED = -1
@@ -121,11 +121,11 @@ def cheapest(problem: Problem, rows: Rows) -> tuple[Floats, Ints]:
 
 @kernel
 def appraise_rows(problem: Problem, rows: Rows) -> tuple[Floats, Ints]:
-    """Per duty and type: its cost, or ILLEGAL, and its group."""
+    """Per duty and type: its cost, or ILLEGAL, and its group. An empty row is no duty."""
     shape = (len(rows.length), len(problem.parameters))
-    cost, group = np.empty(shape), np.empty(shape, np.int64)
+    cost, group = np.full(shape, ILLEGAL), np.full(shape, NO_GROUP)
     for duty in range(shape[0]):
-        for duty_type in range(shape[1]):
+        for duty_type in range(shape[1] if rows.length[duty] else 0):
             found = appraise_as(problem, duty_type, rows.tasks[duty, : rows.length[duty]])
             cost[duty, duty_type], group[duty, duty_type] = legal_cost(found), found.group
     return cost, group

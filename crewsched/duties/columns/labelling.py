@@ -130,6 +130,12 @@ def settle_labels(context: Context, tree: Tree) -> None:
 
 
 @inline
+def most_entries(space: Workspace) -> int:
+    """The highest `Tree.most` that is safe. A search stops only once it has passed that."""
+    return len(space.entries) - 2
+
+
+@inline
 def decode_path(entries: Records, index: int, path: Ints) -> int:
     """Write the trips of an entry into `path`, and return how many there are."""
     length, ancestor = 0, index

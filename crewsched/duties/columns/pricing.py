@@ -13,6 +13,7 @@ from crewsched.duties.columns.labelling import (
     Workspace,
     blank_tree,
     decode_path,
+    most_entries,
     search_beam,
     settle_labels,
 )
@@ -118,10 +119,14 @@ def _search(context: Context, round_: Round, effort: Effort, priced: Priced) -> 
     trip, entries = context.first.trip, context.space.entries
     tree, path, length, duty_type = blank_tree(), priced.rows.tasks[trip], 0, 0
     its_turn, bound = (trip + round_.turn) % effort.stride == 0, priced.least_reduced_cost[trip]
-    tree.threshold, tree.most = round_.threshold, MOST_LABELS
+    tree.threshold, tree.most = round_.threshold, most_entries(context.space)
     tree.width = effort.width if its_turn else effort.narrow
     search_beam(context, tree)
-    tree.width, tree.keep, tree.most = 0, effort.keep, effort.labels
+    tree.width, tree.keep, tree.most = (
+        0,
+        effort.keep,
+        min(effort.labels, most_entries(context.space)),
+    )
     attempts = 0 if not (effort.labels and its_turn) else 1 if effort.keep else PROOF_ATTEMPTS
     while True:
         if tree.best != NONE:
@@ -185,7 +190,7 @@ def _enumerate(
     alarm: Flags,
 ) -> bool:
     found, tree = 0, blank_tree()
-    tree.threshold, tree.every_duty, tree.most = threshold, True, MOST_LABELS
+    tree.threshold, tree.every_duty, tree.most = threshold, True, most_entries(space)
     for batch in network.batches:
         sweep(problem, network, batch, prices, bounds)
         for first in network.firsts[batch.first : batch.end_first]:

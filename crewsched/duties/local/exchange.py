@@ -27,7 +27,8 @@ class Board(NamedTuple):
 
 def set_up(problem: Problem, duties: Duties) -> Board:
     everything = [*duties, *((trip,) for trip in uncovered(problem, duties))]
-    rows = pack(everything, problem.size + 1, problem.longest_duty)
+    # `propose` relies on finding an empty row, even if a start holds some trip twice.
+    rows = pack(everything, sum(map(len, everything)) + 1, problem.longest_duty)
     owner = np.empty(problem.size, np.int64)
     for index, duty in enumerate(everything):
         owner[list(duty)] = index
