@@ -29,8 +29,8 @@ SHARED_LANES = 256
 would otherwise be exact, there are as many as a usual sweep allows."""
 MOST_TRIPS_ON_ONE_THREAD = (200, 800)
 """Under rules that need labels, and under others. A smaller round is too short to share out."""
-PARTS_OF_A_ROUND, FIRST_TRIPS_IN_A_ROW = 4, 8
-"""The parts are the same on any machine. Each has first trips from all over the day, which evens
+SHARES_OF_A_ROUND, FIRST_TRIPS_IN_A_ROW = 4, 8
+"""The shares are the same on any machine. Each has first trips from all over the day, which evens
 the work, but several in a row, as those would go for the same duties."""
 
 # Labelling

@@ -5,6 +5,7 @@
     pricing               the pricing problem: columns of negative reduced cost
     links, layers         the arcs and the states of its relaxation
     network, sweeping     that relaxation, and the completion bounds that it gives
+    tracing               the duty that those bounds point to
     labelling             its heuristic and its exact form, under every rule
     bounds                the Lagrangian bound that any duals give
     placeable             the trips that no duty can hold

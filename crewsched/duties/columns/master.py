@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +13,7 @@ from crewsched.deadline import Deadline
 from crewsched.duties import tuning
 from crewsched.duties.columns.bounds import Certificate
 from crewsched.duties.columns.network import build_network, is_worth_threads
-from crewsched.duties.columns.pricing import Priced, Round, blank_priced, workspace
+from crewsched.duties.columns.pricing import Priced, Pricer, Round, blank_priced, workspace
 from crewsched.duties.columns.relaxation import (
     PINNED,
     PRICE,
@@ -22,6 +21,7 @@ from crewsched.duties.columns.relaxation import (
     SOLVE,
     SWEEP,
     Job,
+    MasterLp,
     MasterSettings,
     empty_pool,
     generate,
@@ -46,9 +46,11 @@ class Master:
     ) -> None:
         self.problem, self.deadline = problem, deadline
         self.network, self._priced = build_network(problem, deadline.alarm), blank_priced(problem)
-        parts = tuning.PARTS_OF_A_ROUND if is_worth_threads(problem) else 1
-        self._spaces = [workspace(problem) for _ in range(parts)]
-        self._bounds = blank_bounds(self.network, len(self.network.batches) * (parts > 1))
+        shares = tuning.SHARES_OF_A_ROUND if is_worth_threads(problem) else 1
+        bounds = blank_bounds(self.network, len(self.network.batches) * (shares > 1))
+        self._pricers = [
+            Pricer(problem, self.network, workspace(problem), bounds) for _ in range(shares)
+        ]
         self.pool, self.state = empty_pool(problem), lagrangian_from(problem, duals)
         scale = problem.cost_scale
         self.settings = MasterSettings(
@@ -86,7 +88,7 @@ class Master:
 
     @property
     def _expansions(self) -> int:
-        return sum(int(space.tried[-1]) for space in self._spaces)
+        return sum(int(pricer.space.tried[-1]) for pricer in self._pricers)
 
     def pin(self, duties: Duties, discounts: Floats) -> None:
         """Start again from these legal duties, which stay in the pool at less than their cost."""
@@ -124,12 +126,12 @@ class Master:
     def run(self, rounds: int, effort: Effort = QUICK) -> None:
         """Rounds of column generation. On one thread they are all one call, which is quicker."""
         first, self._rounds = self._rounds, self._rounds + rounds
-        if len(self._spaces) == 1:
-            self._generate(effort, Job(SOLVE | SWEEP | PRICE | RENEW, Round(0.0, first), rounds))
+        if len(self._pricers) == 1:
+            self._generate(Job(SOLVE | SWEEP | PRICE | RENEW, Round(effort, turn=first), rounds))
             return
         for turn in range(first, first + rounds):
-            self._price(effort, self._generate(effort, Job(SOLVE, Round(0.0))), turn)
-            self._generate(effort, Job(RENEW, Round(0.0)))
+            self._price(effort, self._generate(Job(SOLVE, Round(effort))), turn)
+            self._generate(Job(RENEW, Round(effort)))
             if self.deadline.alarm[0]:
                 break
 
@@ -146,15 +148,14 @@ class Master:
         return self._priced
 
     def _price(self, effort: Effort, threshold: float, turn: int) -> None:
-        parts = len(self._spaces)
-        for phases in (SWEEP, PRICE) if parts > 1 else (SWEEP | PRICE,):
-            shares = [Job(phases, Round(threshold, turn, part, parts)) for part in range(parts)]
-            in_parallel(partial(self._generate, effort), shares)
+        shares = len(self._pricers)
+        rounds = [Round(effort, threshold, turn, share, shares) for share in range(shares)]
+        for phases in (SWEEP, PRICE) if shares > 1 else (SWEEP | PRICE,):
+            in_parallel(self._generate, [Job(phases, round_) for round_ in rounds])
 
-    def _generate(self, effort: Effort, job: Job) -> float:
-        lp = self.pool, self.state, self.settings
-        room = self._spaces[job.round.part], self._bounds, self._priced
-        return generate(self.problem, self.network, *lp, effort, *room, job, self.deadline.alarm)
+    def _generate(self, job: Job) -> float:
+        lp, pricer = MasterLp(self.pool, self.state, self.settings), self._pricers[job.round.share]
+        return generate(lp, pricer, self._priced, job, self.deadline.alarm)
 
     def certificate(self) -> Certificate:
         """What the last round proves."""
@@ -228,7 +229,7 @@ class Master:
 
     def of_open_trips(self) -> tuple["Master", Ints]:
         """The same master without the closed trips, and the numbers here of those that it has."""
-        self._generate(QUICK, Job(SOLVE, Round(0.0), rounds=0))  # drops the closed columns
+        self._generate(Job(SOLVE, Round(QUICK), rounds=0))  # drops the closed columns
         kept, size = np.flatnonzero(self.duals > -np.inf), self.pool.size[0]
         small = Master(self.problem.only(kept), self.state.multipliers[kept], [], self.deadline)
         small.settings = self.settings._replace(side_weight=small.settings.side_weight)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
+from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step, view
 from crewsched.compiled.lanes import Singles
 from crewsched.duties.columns.labelling import (
     ENTRY,
@@ -17,8 +17,9 @@ from crewsched.duties.columns.labelling import (
     search_beam,
     settle_labels,
 )
-from crewsched.duties.columns.network import Batch, Network
-from crewsched.duties.columns.sweeping import ONWARD, Prices, blank_bounds, sweep, trace
+from crewsched.duties.columns.network import Network
+from crewsched.duties.columns.sweeping import ONWARD, Prices, blank_bounds, sweep
+from crewsched.duties.columns.tracing import trace
 from crewsched.duties.label import Appraisal, appraise_as, begin, blank_label
 from crewsched.duties.plan import Rows, pack
 from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
@@ -35,14 +36,26 @@ class Priced(NamedTuple):
     """No legal duty with this first trip has a lower one."""
 
 
+class Pricer(NamedTuple):
+    """What one thread prices with. Only its workspace is not shared with the others."""
+
+    problem: Problem
+    network: Network
+    space: Workspace
+    bounds: Singles
+    """The completion bounds of every batch, or of one at a time."""
+
+
 class Round(NamedTuple):
     """Of pricing, or the share of one that falls to a thread."""
 
-    threshold: float
+    effort: Effort
+    threshold: float = 0.0
+    """The reduced cost under which a column is wanted."""
     turn: int = 0
     """Rotates the first trips that get a wide beam."""
-    part: int = 0
-    parts: int = 1
+    share: int = 0
+    shares: int = 1
 
 
 def blank_priced(problem: Problem) -> Priced:
@@ -58,48 +71,44 @@ def workspace(problem: Problem) -> Workspace:
     return Workspace(entries, newest, np.empty(size), tried, np.empty(size))
 
 
+@view
+def bounds_of(pricer: Pricer, batch_number: int) -> Singles:
+    bounds: Singles = pricer.bounds[batch_number % len(pricer.bounds)]
+    return bounds
+
+
 @inline
 def price_batch(
-    problem: Problem,
-    network: Network,
-    prices: Prices,
-    space: Workspace,
-    bounds: Singles,
-    batch: Batch,
-    round_: Round,
-    effort: Effort,
-    priced: Priced,
-    alarm: Flags,
+    pricer: Pricer, batch_number: int, prices: Prices, round_: Round, priced: Priced, alarm: Flags
 ) -> None:
-    """Fill `priced` for this part's first trips in a batch that has been swept."""
+    """Fill `priced` for this share's first trips in a batch that has been swept."""
+    problem, network, space, _ = pricer
+    batch, bounds = network.batches[batch_number], bounds_of(pricer, batch_number)
     for position in range(batch.first, batch.end_first):
-        if position // FIRST_TRIPS_IN_A_ROW % round_.parts == round_.part:
+        if position // FIRST_TRIPS_IN_A_ROW % round_.shares == round_.share:
             first = network.firsts[position]
-            own = Context(problem, network, prices, space, bounds, batch, first)
-            duty_type, bound = _best_start(own)
+            context = Context(problem, network, prices, space, bounds, batch, first)
+            duty_type, bound = _best_start(context)
             priced.least_reduced_cost[first.trip], priced.rows.length[first.trip] = bound, 0
             if bound < round_.threshold and not alarm[0]:
-                _price_first(own, duty_type, round_, effort, priced)
+                _price_first(context, duty_type, round_, priced)
 
 
 @inline
-def _price_first(
-    context: Context, duty_type: int, round_: Round, effort: Effort, priced: Priced
-) -> None:
+def _price_first(context: Context, duty_type: int, round_: Round, priced: Priced) -> None:
     """The sweep's own path serves if it is legal, unless the effort asks for labelling. Otherwise a
     beam looks for one, and then, if the effort allows, labelling."""
-    problem, network, (duals, side_duals), space, bounds, batch, first = context
+    problem, network, (duals, side_duals), space, _, _, first = context
     trip, path, penalties = first.trip, priced.rows.tasks[first.trip], space.penalties
-    length, duty = 0, Appraisal(ILLEGAL, NO_GROUP, False, 0)
+    effort, length, duty = round_.effort, 0, Appraisal(ILLEGAL, NO_GROUP, False, 0)
     if problem.resource_bounds.sweep_is_exact and not effort.labels:
-        layer = network.layering.first_layer[duty_type]
-        length, regret = trace(network, batch, first, layer, side_duals, bounds, penalties, path)
+        length, regret = trace(context, network.layering.first_layer[duty_type], path)
         shunned = regret + _sum_over(penalties, path, length)
         if priced.least_reduced_cost[trip] + shunned >= round_.threshold:
             return
         duty = appraise_as(problem, duty_type, path[:length])
     if not duty.is_legal:
-        length, duty_type = _search(context, round_, effort, priced)
+        length, duty_type = _search(context, round_, priced)
         if not length:
             return
         duty = appraise_as(problem, duty_type, path[:length])
@@ -113,10 +122,10 @@ def _price_first(
 
 
 @step
-def _search(context: Context, round_: Round, effort: Effort, priced: Priced) -> tuple[int, int]:
+def _search(context: Context, round_: Round, priced: Priced) -> tuple[int, int]:
     """Each search has only to beat the one before. Writes the best duty into the first trip's row,
     and returns its length, which is 0 if there is none, and its type."""
-    trip, entries = context.first.trip, context.space.entries
+    trip, entries, effort = context.first.trip, context.space.entries, round_.effort
     tree, path, length, duty_type = blank_tree(), priced.rows.tasks[trip], 0, 0
     its_turn, bound = (trip + round_.turn) % effort.stride == 0, priced.least_reduced_cost[trip]
     tree.threshold, tree.most = round_.threshold, most_entries(context.space)
@@ -130,10 +139,8 @@ def _search(context: Context, round_: Round, effort: Effort, priced: Priced) -> 
     attempts = 0 if not (effort.labels and its_turn) else 1 if effort.keep else PROOF_ATTEMPTS
     while True:
         if tree.best != NONE:
-            length, duty_type = (
-                decode_path(entries, tree.best, path),
-                entries[tree.best].label.duty_type,
-            )
+            length = decode_path(entries, tree.best, path)
+            duty_type = entries[tree.best].label.duty_type
         if not attempts:
             return length, duty_type
         settle_labels(context, tree)
@@ -172,23 +179,15 @@ def every_duty_under(
     Listing those under the gap leaves a model small enough to solve exactly (Baldacci, Christofides
     and Mingozzi, Mathematical Programming 115, 2008).
     """
-    rows, space = pack([], most, problem.longest_duty), workspace(problem)
-    bounds = blank_bounds(network, 1)[0]
-    complete = _enumerate(problem, network, prices, space, bounds, threshold, rows, alarm)
-    return rows.unpack() if complete else None
+    pricer = Pricer(problem, network, workspace(problem), blank_bounds(network, 1))
+    rows = pack([], most, problem.longest_duty)
+    return rows.unpack() if _enumerate(pricer, prices, threshold, rows, alarm) else None
 
 
 @kernel
-def _enumerate(
-    problem: Problem,
-    network: Network,
-    prices: Prices,
-    space: Workspace,
-    bounds: Singles,
-    threshold: float,
-    rows: Rows,
-    alarm: Flags,
-) -> bool:
+def _enumerate(pricer: Pricer, prices: Prices, threshold: float, rows: Rows, alarm: Flags) -> bool:
+    """Write the duties into `rows`. False if it ran out of rows, labels or time."""
+    problem, network, space, bounds = pricer.problem, pricer.network, pricer.space, pricer.bounds[0]
     found, tree = 0, blank_tree()
     tree.threshold, tree.every_duty, tree.most = threshold, True, most_entries(space)
     for batch in network.batches:

@@ -13,15 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
-from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, from_columns
-from crewsched.duties.columns.labelling import Workspace
-from crewsched.duties.columns.network import Network
-from crewsched.duties.columns.pricing import Priced, Round, price_batch
+from crewsched.duties.columns.pricing import Priced, Pricer, Round, bounds_of, price_batch
 from crewsched.duties.columns.sweeping import Prices, sweep
 from crewsched.duties.plan import Rows, pack
 from crewsched.duties.problem import GROUPS, NO_GROUP, Problem
-from crewsched.duties.tuning import COLUMNS_PER_TRIP, Effort
+from crewsched.duties.tuning import COLUMNS_PER_TRIP
 
 PINNED = -1
 """In place of a count of idle rounds, marks a column that stays however long it is at zero."""
@@ -78,6 +75,14 @@ class MasterSettings(NamedTuple):
     """Passes between two moves of the multipliers."""
 
 
+class MasterLp(NamedTuple):
+    """The restricted master as it stands, and how it is being solved."""
+
+    pool: Pool
+    state: Lagrangian
+    settings: MasterSettings
+
+
 SOLVE, SWEEP, PRICE, RENEW = 1, 2, 4, 8
 
 
@@ -111,37 +116,24 @@ def lagrangian_from(problem: Problem, duals: Floats) -> Lagrangian:
 
 
 @kernel
-def generate(
-    problem: Problem,
-    network: Network,
-    pool: Pool,
-    state: Lagrangian,
-    settings: MasterSettings,
-    effort: Effort,
-    space: Workspace,
-    bounds: Singles,
-    priced: Priced,
-    job: Job,
-    alarm: Flags,
-) -> float:
+def generate(lp: MasterLp, pricer: Pricer, priced: Priced, job: Job, alarm: Flags) -> float:
     """Rounds of column generation: solve the master, price, and add the columns found. Afterwards
     `priced` is at `state.prices`. Returns the last threshold of reduced cost."""
-    threshold, first_turn, part, parts = job.round
+    pool, state, settings = lp
+    effort, threshold, first_turn, share, shares = job.round
     if job.phases & SOLVE:
         _drop_columns(pool, state.prices.duals, settings.patience, 0.0)
     for turn in range(first_turn, first_turn + job.rounds):
         if job.phases & SOLVE:
             threshold = _solve_master(pool, state, settings)
-        round_ = Round(threshold, turn, part, parts)
-        space.penalties.fill(0.0)
-        for number, batch in enumerate(network.batches):
-            own = bounds[number % len(bounds)]
-            if job.phases & SWEEP and number % parts == part:
-                sweep(problem, network, batch, state.prices, own)
+        round_ = Round(effort, threshold, turn, share, shares)
+        pricer.space.penalties.fill(0.0)
+        for number, batch in enumerate(pricer.network.batches):
+            if job.phases & SWEEP and number % shares == share:
+                bounds = bounds_of(pricer, number)
+                sweep(pricer.problem, pricer.network, batch, state.prices, bounds)
             if job.phases & PRICE:
-                price_batch(
-                    problem, network, state.prices, space, own, batch, round_, effort, priced, alarm
-                )
+                price_batch(pricer, number, state.prices, round_, priced, alarm)
         if job.phases & RENEW:
             _renew_columns(pool, state.prices.duals, settings.patience, priced)
         if alarm[0]:

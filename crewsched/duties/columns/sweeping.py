@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Floats, Ints, inline, step
+from crewsched.compiled.kernels import Floats, inline, step
 from crewsched.compiled.lanes import (
     LANES,
     Singles,
@@ -22,7 +22,7 @@ from crewsched.compiled.lanes import (
 )
 from crewsched.duties.columns.layers import Layer
 from crewsched.duties.columns.links import AT_PLACE, DIRECT
-from crewsched.duties.columns.network import Batch, First, Network
+from crewsched.duties.columns.network import Batch, Network
 from crewsched.duties.label import trip_cost
 from crewsched.duties.problem import ILLEGAL, Problem
 
@@ -95,46 +95,3 @@ def _least(
 def _row(bounds: Singles, batch: Batch, trip: int, kind: int) -> int:
     depth: int = bounds.shape[2]
     return ((trip - batch.begin) * (CHANGING + 1) + kind) * depth
-
-
-@inline
-def trace(
-    network: Network,
-    batch: Batch,
-    first: First,
-    index: int,
-    side_duals: Floats,
-    bounds: Singles,
-    penalties: Floats,
-    path: Ints,
-) -> tuple[int, float]:
-    """Follow the sweep from `first` in layer `index`, but shun each trip by its penalty. Writes the
-    trips into `path`. Returns their number, and how much more they cost than the sweep's path."""
-    links, lane, begin, end = network.links, first.lane, batch.begin, batch.end
-    trip, length, regret = first.trip, 0, 0.0
-    while trip < end and length < len(path):
-        path[length] = trip
-        length += 1
-        layer, first_link, end_link = (
-            network.layering.layers[index],
-            links.first[trip],
-            links.first[trip + 1],
-        )
-        least = best = (
-            network.ending[batch.row + trip - begin, index, lane] + side_duals[layer.group]
-        )
-        trip, shunned = end, 0.0
-        for link in range(first_link, end_link):
-            queue, fare = links.queue[link], np.float64(links.cost[link])
-            for way in range(layer.first_move, layer.end_move):
-                move = network.layering.moves[way]
-                target, to = links.target[link, move.gap_class], move.layer
-                while target < end and fare + bounds[target - begin, queue, to, lane] < best:
-                    cost = fare + bounds[target - begin, ONWARD, to, lane]
-                    least = min(least, cost)
-                    if cost + penalties[target] < best:
-                        trip, index, shunned = target, to, penalties[target]
-                        best = cost + shunned
-                    target = links.following[queue, target]
-        regret = regret + best - shunned - least
-    return length, regret

@@ -1,5 +1,7 @@
 """Simulated annealing over exchanges: covers leftover trips, empties duties and lowers cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
@@ -20,6 +22,16 @@ from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
 from crewsched.duties.tuning import Cooling
 
 
+class Annealing(NamedTuple):
+    """The settings of one run."""
+
+    cooling: Cooling
+    moves: int
+    cost_scale: float
+    token_side_duals: Floats
+    """This and the scale are the problem's properties, which a kernel cannot call."""
+
+
 def anneal(
     problem: Problem,
     duties: Duties,
@@ -33,23 +45,17 @@ def anneal(
         return make_plan(problem, [])
     board = set_up(problem, duties)
     best = Rows(board.rows.tasks.copy(), board.rows.length.copy())
-    side_duals, scale = problem.token_side_duals, problem.cost_scale
-    _anneal(problem, board, best, cooling, side_duals, scale, moves, rng, deadline.alarm)
+    annealing = Annealing(cooling, moves, problem.cost_scale, problem.token_side_duals)
+    _anneal(problem, board, best, annealing, rng, deadline.alarm)
     return make_plan(problem, best.unpack())
 
 
 @kernel
 def _anneal(
-    problem: Problem,
-    board: Board,
-    best: Rows,
-    cooling: Cooling,
-    token_side_duals: Floats,
-    scale: float,
-    moves: int,
-    rng: Generator,
-    alarm: Flags,
+    problem: Problem, board: Board, best: Rows, annealing: Annealing, rng: Generator, alarm: Flags
 ) -> None:
+    """`best` begins as a copy of the board's rows, and ends as the best that they have been."""
+    cooling, moves, scale, token_side_duals = annealing
     trips, length = board.rows
     total = nothing = Tally(0, 0, 0.0, 0.0)
     standings, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
