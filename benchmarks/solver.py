@@ -40,7 +40,10 @@ def line165(baseline: Path) -> None:
     results = [solve(timetable, rules, seed=seed) for seed in range(10)]
     seconds = [result.solve_s for result in results]
     worst = max(results, key=lambda result: (result.kpis.duties, result.kpis.cost))
-    bounds = (min(r.duties_lower_bound for r in results), min(r.cost_lower_bound for r in results))
+    bounds = (
+        min(each.duties_lower_bound for each in results),
+        min(each.cost_lower_bound for each in results),
+    )
     show(
         "Solver|Duties|Cost|Duty bound|Cost bound|Median (s)|Slowest (s)|Slowest / baseline",
         [
@@ -73,21 +76,23 @@ def networks(data: Path) -> None:
 
 
 def parts(data: Path) -> None:
-    """What each part contributes: the three networks together, with that part left out."""
+    """What each stage contributes: the three networks together, with that stage left out."""
     without: dict[str, dict[str, object]] = {
         "nothing": {},
         "diving": {"WHOLE": WHOLE._replace(dives=0)},
-        "re-solving parts": {"PART_TRIPS": ()},
+        "subproblems": {"SUBPROBLEM_TASKS": ()},
         "branching": {"WHOLE": WHOLE._replace(exact_work=0)},
     }
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for part, changes in without.items():
+        for stage, changes in without.items():
             with ExitStack() as changed:
                 for name, value in changes.items():
                     changed.enter_context(patch.object(stages, name, value))
-                results = [r for name, date in NETWORKS for r in _solve_network(data, name, date)]
-            yield part, *_totals(results)[1:]
+                results = [
+                    result for name, date in NETWORKS for result in _solve_network(data, name, date)
+                ]
+            yield stage, *_totals(results)[1:]
 
     show("Left out|Duties|Bound|Lines at their bound|Optimal in cost too|Cost|Seconds", rows())
 
@@ -99,7 +104,9 @@ def after_the_count(data: Path, every: int = 4) -> None:
         seen: list[Standing] = []
         result = solve(day.timetable, watch=seen.append)
         seconds, cost = seconds + result.solve_s, cost + result.kpis.cost
-        if counted := next((own for own in seen if own.duties == own.duties_lower_bound), None):
+        if counted := next(
+            (moment for moment in seen if moment.duties == moment.duties_lower_bound), None
+        ):
             later_s += result.solve_s - counted.seconds
             saved += counted.cost - result.kpis.cost
     shares = 100 * later_s / seconds, 100 * saved / cost

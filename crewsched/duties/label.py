@@ -33,7 +33,7 @@ class Label:
     first: int
     last: int
     accrued: float
-    """The cost of its trips and of the gaps between them. `finish` adds the rest."""
+    """The cost of its tasks and of the gaps between them. `finish` adds the rest."""
     driving: "driving.State"
     breaks: "breaks.State"
     splits: "splits.State"
@@ -42,10 +42,10 @@ class Label:
 
 
 class Appraisal(NamedTuple):
-    """Of a list of trips, as one type of duty."""
+    """Of a list of tasks, as one type of duty."""
 
     cost: float
-    """What it costs, or would if it were legal. ILLEGAL if more trips cannot make it so."""
+    """What it costs, or would if it were legal. ILLEGAL if more tasks cannot make it so."""
     group: int
     is_legal: bool
     driving: int
@@ -58,7 +58,7 @@ _group_of = inline(group_of)
 
 @inline
 def free_time(problem: Problem, before: int, after: int) -> int:
-    """The time between two trips that is left once the crew has got from one to the other."""
+    """The time between two tasks that is left once the crew has got from one to the other."""
     one, other = problem.tasks[before], problem.tasks[after]
     free: int = other.start - one.end - problem.connections[one.exit, other.entry].time
     return free
@@ -66,13 +66,13 @@ def free_time(problem: Problem, before: int, after: int) -> int:
 
 @inline
 def connects(problem: Problem, before: int, after: int) -> bool:
-    """False if no duty can have these two trips in a row."""
+    """False if no duty can have these two tasks in a row."""
     return free_time(problem, before, after) >= problem.resource_bounds.shortest_gap
 
 
 @inline
 def ends(problem: Problem, duty_type: int, first: int, last: int) -> tuple[int, int]:
-    """When a duty with these first and last trips signs on and off."""
+    """When a duty with these first and last tasks signs on and off."""
     shape = _blank_shape()
     _frame(problem, shape, duty_type, first, last)
     return shape.signed_on, shape.signed_off
@@ -80,7 +80,7 @@ def ends(problem: Problem, duty_type: int, first: int, last: int) -> tuple[int, 
 
 @inline
 def may_span(problem: Problem, first: int, last: int) -> bool:
-    """False if a duty with these first and last trips is too long, whatever its type."""
+    """False if a duty with these first and last tasks is too long, whatever its type."""
     for duty_type in range(len(problem.parameters)):
         signs_on, signs_off = ends(problem, duty_type, first, last)
         if signs_off - signs_on <= problem.resource_bounds.longest_spread:
@@ -89,35 +89,35 @@ def may_span(problem: Problem, first: int, last: int) -> bool:
 
 
 @inline
-def trip_cost(problem: Problem, trip: int) -> float:
-    """What a trip adds to the cost of any duty."""
-    return slack.of_trip(problem.parameters[0].slack, problem.tasks[trip])
+def task_cost(problem: Problem, task: int) -> float:
+    """What a task adds to the cost of any duty."""
+    return slack.of_task(problem.parameters[0].slack, problem.tasks[task])
 
 
 @inline
-def begin(problem: Problem, label: Label, duty_type: int, trip: int) -> bool:
-    """Make a blank label that of a duty's first trip. False if no legal duty begins so."""
-    parameters, task = problem.parameters[duty_type], problem.tasks[trip]
-    label.duty_type, label.first, label.last = duty_type, trip, trip
-    label.accrued = trip_cost(problem, trip)
-    pull_out = problem.attributes[duty_type, trip].depots.pull_out
-    return driving.drive(parameters.driving, label.driving, pull_out + task.driving) and (
+def begin(problem: Problem, label: Label, duty_type: int, task: int) -> bool:
+    """Make a blank label that of a duty's first task. False if no legal duty begins so."""
+    parameters, row = problem.parameters[duty_type], problem.tasks[task]
+    label.duty_type, label.first, label.last = duty_type, task, task
+    label.accrued = task_cost(problem, task)
+    pull_out = problem.attributes[duty_type, task].depots.pull_out
+    return driving.drive(parameters.driving, label.driving, pull_out + row.driving) and (
         time_left(problem, label) >= 0
     )
 
 
 @inline
-def extend(problem: Problem, label: Label, trip: int) -> bool:
-    """Add a trip. False if no further trip can make the duty legal, which spoils the label."""
+def extend(problem: Problem, label: Label, task: int) -> bool:
+    """Add a task. False if no further task can make the duty legal. The label is then unusable."""
     parameters, attributes = problem.parameters[label.duty_type], problem.attributes
-    before, after = problem.tasks[label.last], problem.tasks[trip]
-    left, taken = attributes[label.duty_type, label.last], attributes[label.duty_type, trip]
+    before, after = problem.tasks[label.last], problem.tasks[task]
+    left, taken = attributes[label.duty_type, label.last], attributes[label.duty_type, task]
     gap = _blank_step()
     gap.signed_on = attributes[label.duty_type, label.first].spread.sign_on
     stays_on_bus = reliefs.stays_on_bus(left.reliefs, taken.reliefs)
     gap.continues = stays_on_bus and after.is_continuation
-    way = problem.connections[before.exit, after.entry]
-    travel.extend(parameters.travel, gap, before, way, after)
+    connection = problem.connections[before.exit, after.entry]
+    travel.extend(parameters.travel, gap, before, connection, after)
     depots.divert(parameters.depots, gap, before, after, left.depots, taken.depots)
     legal = splits.extend(parameters.splits, label.splits, gap)
     breaks.allow(gap, left.breaks, taken.breaks)
@@ -130,15 +130,15 @@ def extend(problem: Problem, label: Label, trip: int) -> bool:
     if legal:
         rests.extend(parameters.rests, label.rests, gap)
     pay.extend(parameters.pay, gap)
-    preferences.extend(parameters.preferences, gap, way)
-    label.last = trip
-    label.accrued = label.accrued + trip_cost(problem, trip) + gap.cost
+    preferences.extend(parameters.preferences, gap, connection)
+    label.last = task
+    label.accrued = label.accrued + task_cost(problem, task) + gap.cost
     return legal and after.end - gap.signed_on <= problem.resource_bounds.longest_spread
 
 
 @inline
 def may_leave_bus(problem: Problem, label: Label) -> bool:
-    """False if only the next trip of its bus can follow."""
+    """False if only the next task of its bus can follow."""
     task, parameters = problem.tasks[label.last], problem.parameters[label.duty_type]
     is_change = problem.connections[task.exit, 0].is_change
     return not is_change or reliefs.may_change(parameters.reliefs, label.reliefs)
@@ -176,8 +176,9 @@ def may_end(problem: Problem, duty_type: int, first: int, last: int) -> bool:
 def least_ending(
     problem: Problem, duty_type: int, first: int, last: int, relaxed_state: RelaxedState
 ) -> float:
-    """A lower bound on what a legal duty with these ends and within this outlook costs, beyond the
-    `trip_cost` of its trips and the connections between them. ILLEGAL if there is no such duty."""
+    """A lower bound on what a legal duty with these ends and within this relaxed state costs,
+    beyond the `task_cost` of its tasks and the connections between them. ILLEGAL if there is no
+    such duty."""
     parameters, shape = problem.parameters[duty_type], _blank_shape()
     legal = _frame(problem, shape, duty_type, first, last)
     legal &= splits.bound(parameters.splits, relaxed_state, shape)
@@ -191,7 +192,7 @@ def least_ending(
 
 @inline
 def is_within(problem: Problem, label: Label, relaxed_state: RelaxedState) -> bool:
-    """Whether the outlook is at least as good as what the label has had."""
+    """Whether the relaxed state is at least as good as what the label has had."""
     parameters, resource_bounds = problem.parameters[label.duty_type], problem.resource_bounds
     return (
         splits.is_within(label.splits, relaxed_state)
@@ -203,7 +204,7 @@ def is_within(problem: Problem, label: Label, relaxed_state: RelaxedState) -> bo
 @inline
 def dominates(problem: Problem, one: Label, other: Label) -> bool:
     """Whether `one` can end in every way that `other` can, in the same group and for no more
-    further cost. Both have the same type, and the same first and last trips."""
+    further cost. Both have the same type, and the same first and last tasks."""
     parameters, now = problem.parameters[one.duty_type], problem.tasks[one.last].end
     signed_on = problem.attributes[one.duty_type, one.first].spread.sign_on
     future = Future(signed_on, now, time_left(problem, one), one.splits.count > 0)
@@ -218,32 +219,32 @@ def dominates(problem: Problem, one: Label, other: Label) -> bool:
 
 @inline
 def time_left(problem: Problem, label: Label) -> int:
-    """After its last trip, before the duty is surely too long."""
+    """After its last task, before the duty is surely too long."""
     signed_on = problem.attributes[label.duty_type, label.first].spread.sign_on
     left: int = signed_on + problem.resource_bounds.longest_spread - problem.tasks[label.last].end
     return left
 
 
 @step
-def appraise_as(problem: Problem, duty_type: int, trips: Ints) -> Appraisal:
-    """A whole list of trips, which may not be empty, as one type of duty."""
+def appraise_as(problem: Problem, duty_type: int, tasks: Ints) -> Appraisal:
+    """A whole list of tasks, which may not be empty, as one type of duty."""
     label = blank_label()
-    legal, position = begin(problem, label, duty_type, trips[0]), 1
-    while legal and position < len(trips):
-        legal, position = extend(problem, label, trips[position]), position + 1
+    legal, position = begin(problem, label, duty_type, tasks[0]), 1
+    while legal and position < len(tasks):
+        legal, position = extend(problem, label, tasks[position]), position + 1
     return finish(problem, label) if legal else Appraisal(ILLEGAL, NO_GROUP, False, 0)
 
 
 @step
-def appraise(problem: Problem, trips: Ints, side_duals: Floats) -> Appraisal:
-    """As the type that is legal, if any is, and cheapest with its group's toll."""
-    best = appraise_as(problem, 0, trips)
+def appraise(problem: Problem, tasks: Ints, side_duals: Floats) -> Appraisal:
+    """As the type that is legal, if any is, and cheapest with its group's side dual."""
+    best = appraise_as(problem, 0, tasks)
     for duty_type in range(1, len(problem.parameters)):
-        own = appraise_as(problem, duty_type, trips)
-        if own.is_legal != best.is_legal:
-            best = own if own.is_legal else best
-        elif own.cost + side_duals[own.group] < best.cost + side_duals[best.group]:
-            best = own
+        rival = appraise_as(problem, duty_type, tasks)
+        if rival.is_legal != best.is_legal:
+            best = rival if rival.is_legal else best
+        elif rival.cost + side_duals[rival.group] < best.cost + side_duals[best.group]:
+            best = rival
     return best
 
 

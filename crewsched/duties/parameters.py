@@ -31,7 +31,7 @@ from crewsched.duties.rules.shared import (
     Transfers,
 )
 
-# In the order in which they narrow an envelope, each building on those before it.
+# In the order in which they narrow the resource bounds, each building on those before it.
 _FAMILIES: dict[str, Any] = {
     family.__name__.rpartition(".")[2]: family
     for family in (
@@ -71,7 +71,7 @@ class RuleParameters(NamedTuple):
 
 
 class Attributes(NamedTuple):
-    """What the families know of one trip."""
+    """What the families know of one task."""
 
     spread: "spread.Attributes"
     breaks: "breaks.Attributes"
@@ -110,23 +110,23 @@ def at_flat_cost(parameters: RuleParameters, per_duty: float) -> RuleParameters:
 def without_blocks(parameters: RuleParameters) -> Iterator[RuleParameters]:
     """Types of duty, one of which still holds any duty of this type once its empty running and its
     travel are cut to the least, and at no more cost."""
-    own = parameters._replace(
+    relaxed = parameters._replace(
         **{
             name: family.without_blocks(getattr(parameters, name))
             for name, family in _FAMILIES.items()
             if hasattr(family, "without_blocks")
         }
     )
-    forms = splits.forms_without_blocks(parameters.splits, bool(own.rests.max_unpaid))
-    return (own._replace(splits=form) for form in forms)
+    forms = splits.forms_without_blocks(parameters.splits, bool(relaxed.rests.max_unpaid))
+    return (relaxed._replace(splits=form) for form in forms)
 
 
 def reweighted(
     parameters: RuleParameters, duty_weight: float, internal_weight: float
 ) -> RuleParameters:
     """With other weights in the thesis's cost."""
-    own = slack.weighted(parameters.slack.full_spread, duty_weight, internal_weight)
-    return parameters._replace(slack=own)
+    limits = slack.weighted(parameters.slack.full_spread, duty_weight, internal_weight)
+    return parameters._replace(slack=limits)
 
 
 @lru_cache(maxsize=256)
@@ -140,13 +140,13 @@ def resource_bounds_of(parameters: RuleParameters) -> ResourceBounds:
 def relaxed_steps_after(
     parameters: RuleParameters, relaxed_state: RelaxedState, resource_bounds: ResourceBounds
 ) -> RelaxedSteps:
-    """Where one more gap can lead. It may count for several families at once, or for none."""
+    """The relaxed states that one more gap can lead to, each with the shortest gap that does. A gap
+    may count for several families at once, as both a break and a rest, or for none."""
     reached = {relaxed_state: resource_bounds.shortest_gap}
     for relaxed_steps, limits in _offered(parameters, "relaxed_steps"):
         # A split is neither a break nor a rest.
-        for so_far, least in [
-            own for own in reached.items() if own[0].splits == relaxed_state.splits
-        ]:
+        same_splits = [state for state in reached if state.splits == relaxed_state.splits]
+        for so_far, least in [(state, reached[state]) for state in same_splits]:
             for gap, better in relaxed_steps(limits, so_far, resource_bounds):
                 better = rests.rounded(parameters.rests, better, resource_bounds)
                 reached[better] = min(max(gap, least), reached.get(better, NEVER))
@@ -173,6 +173,7 @@ def granularity_of(duty_types: list[RuleParameters], tick: int) -> float:
 
 
 def _offered(parameters: RuleParameters, name: str) -> Iterator[tuple[Any, Any]]:
+    """The function of this name from each family that has one, with that family's limits."""
     for field, family in _FAMILIES.items():
         if hasattr(family, name):
             yield getattr(family, name), getattr(parameters, field)

@@ -1,4 +1,4 @@
-"""A legal set of duties with its standing, as the stages of a search hand it to each other."""
+"""A legal set of duties with its cost and rank, as the stages of a search hand it to each other."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,15 +16,18 @@ DROPPED = -1
 
 
 class Rows(NamedTuple):
-    """Duties as kernels take them: duty `d` is `trips[d, :length[d]]`."""
+    """Duties as kernels take them: duty `d` is `tasks[d, :length[d]]`."""
 
     tasks: Ints
     length: Ints
 
     @property
     def held(self) -> Flags:
-        """Which entries of `trips` are in use."""
+        """Which entries of `tasks` are in use."""
         return np.arange(self.tasks.shape[1]) < self.length[:, None]
+
+    def only(self, chosen: Ints | Flags | slice) -> "Rows":
+        return Rows(self.tasks[chosen], self.length[chosen])
 
     def unpack(self) -> Duties:
         used = np.flatnonzero(self.length)
@@ -34,24 +37,24 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """Legal duties that share no trip, in order of their first trips."""
+    """Legal duties that share no task, in order of their first tasks."""
 
     duties: Duties
     groups: list[int]
     """Of each duty, for the quotas."""
     unassigned: int
-    """Legs."""
+    """The weight of the tasks that no duty holds."""
     cost: float
     rank: tuple[int, int, float]
     """The objective: lower is better."""
 
 
 def pack(duties: Sequence[Sequence[int]], slots: int = 0, width: int = 1) -> Rows:
-    """Rows for these duties, with room for at least `slots` duties of `width` trips."""
+    """Rows for these duties, with room for at least `slots` duties of `width` tasks."""
     lengths, slots = list(map(len, duties)), max(slots, len(duties))
     rows = Rows(np.zeros((slots, max([width, *lengths])), np.int64), np.zeros(slots, np.int64))
     rows.length[: len(duties)] = lengths
-    given = Rows(rows.tasks[: len(duties)], rows.length[: len(duties)])
+    given = rows.only(slice(len(duties)))
     given.tasks[given.held] = list(chain.from_iterable(duties))
     return rows
 
@@ -90,17 +93,18 @@ def _exceeded(problem: Problem, groups: Ints) -> Flags:
 
 
 def _best_types(problem: Problem, duties: Duties, costs: Floats, groups: Ints) -> Ints:
-    """Within the quotas: the fewest trips dropped, and then the least cost."""
+    """Within the quotas: the fewest tasks dropped, and then the least cost."""
     quotas = problem.quotas
     loads = np.column_stack([quotas["load"].T - quotas["share"], np.ones(GROUPS + 1)]).tolist()
-    types = [[*np.flatnonzero(own < ILLEGAL).tolist(), DROPPED] for own in costs]
+    legal_types = [np.flatnonzero(of_duty < ILLEGAL).tolist() for of_duty in costs]
     options = [
-        [Option(0, costs[at, own], loads[groups[at, own]]) for own in types[at][:-1]]
+        [Option(0, costs[at, kind], loads[groups[at, kind]]) for kind in legal_types[at]]
         + [Option(problem.tasks["weight"][list(duty)].sum(), 0.0, ())]
         for at, duty in enumerate(duties)
     ]
     chosen = best_assignment(options, [*quotas["spare"], problem.most_duties]) if duties else []
-    return np.array([own[at] for own, at in zip(types, chosen, strict=True)], np.int64)
+    types = ([*legal, DROPPED][option] for legal, option in zip(legal_types, chosen, strict=True))
+    return np.fromiter(types, np.int64)
 
 
 def _of_types(costs: Floats, groups: Ints, types: Ints) -> tuple[Floats, Ints]:
@@ -109,8 +113,8 @@ def _of_types(costs: Floats, groups: Ints, types: Ints) -> tuple[Floats, Ints]:
 
 
 def uncovered(problem: Problem, duties: Duties) -> list[int]:
-    covered = {trip for duty in duties for trip in duty}
-    return [trip for trip in range(problem.size) if trip not in covered]
+    covered = {task for duty in duties for task in duty}
+    return [task for task in range(problem.size) if task not in covered]
 
 
 def cheapest(problem: Problem, rows: Rows) -> tuple[Floats, Ints]:

@@ -1,6 +1,7 @@
 """A timetable and its rules as the search sees them.
 
-Trips are numbered in order of departure, times are seconds, and a duty is a sorted list of trips.
+A task is the least work that one crew must drive. Tasks are numbered in order of departure, times
+are seconds, and a duty is a sorted list of tasks.
 """
 
 from collections.abc import Sequence
@@ -33,9 +34,9 @@ __all__ = ["ILLEGAL", "NEVER", "RelaxedState", "ResourceBounds", "group_of", "ty
 Duties = list[tuple[int, ...]]
 
 GROUPS = 4 * MOST_TYPES
-"""Split or not, for each type. Loosening the rules can double the types."""
+"""Split or not, for each type. `without_blocks` can double the types."""
 NO_GROUP = GROUPS
-"""That of a list of trips which is no duty. No quota counts it."""
+"""That of a list of tasks which is no duty. No quota counts it."""
 SHARE_SLIP = 1e-9
 """So that 0.29 of 100 duties allows 29."""
 
@@ -58,7 +59,7 @@ class Problem(NamedTuple):
     parameters: Records
     """Per type of duty."""
     attributes: Records
-    """Per type of duty and trip."""
+    """Per type of duty and task."""
     resource_bounds: ResourceBounds
     quotas: Records
     most_duties: int
@@ -81,12 +82,12 @@ class Problem(NamedTuple):
 
     @property
     def sign_on(self) -> Ints:
-        """Per type of duty and first trip."""
+        """Per type of duty and first task."""
         return self.attributes["spread"]["sign_on"]
 
     @property
     def signing(self) -> tuple[Ints, Ints]:
-        """Per type of duty and trip: how long signing on and signing off can take."""
+        """Per type of duty and task: how long signing on and signing off can take."""
         return self.attributes["spread"]["signing_on"], self.attributes["spread"]["signing_off"]
 
     @property
@@ -103,7 +104,7 @@ class Problem(NamedTuple):
 
     @property
     def longest_duty(self) -> int:
-        """No duty has more trips than this."""
+        """No duty has more tasks than this."""
         shortest_first = np.cumsum(np.sort(self.end - self.start))
         return max(
             1, int(np.searchsorted(shortest_first, self.resource_bounds.longest_spread, "right"))
@@ -116,7 +117,8 @@ class Problem(NamedTuple):
 
     @property
     def token_side_duals(self) -> Floats:
-        """Per group: too little to outweigh a cost, but enough to spare the quotas in a tie."""
+        """Per group, a tiny charge: of two types that cost the same, a duty takes the one that uses
+        less of the quotas."""
         side_duals: Floats = 1e-9 * self.cost_scale * self.quotas["load"].sum(axis=0)
         return side_duals
 
@@ -126,15 +128,16 @@ class Problem(NamedTuple):
         allowed: Floats = np.floor(shares + self.quotas["spare"] + SHARE_SLIP)
         return allowed
 
-    def only(self, trips: Sequence[int] | Ints) -> "Problem":
-        """The problem of these trips alone, which must be in order."""
-        chosen = np.asarray(trips, np.int64)
+    def only(self, tasks: Sequence[int] | Ints) -> "Problem":
+        """The problem of these tasks alone, which must be in order."""
+        chosen = np.asarray(tasks, np.int64)
         return self._replace(
             tasks=self.tasks[chosen], attributes=self.attributes.take(chosen, axis=1)
         )
 
     def beside(self, groups: Sequence[int]) -> "Problem":
-        """With what duties of these groups, which are kept elsewhere, leave of each cap."""
+        """The problem of the other duties, where a schedule already has one of each of these
+        groups. Its caps and quotas are what those leave."""
         quotas = self.quotas.copy()
         quotas["spare"] += quotas["share"] * len(groups) - quotas["load"][:, groups].sum(axis=1)
         return self._replace(quotas=quotas, most_duties=self.most_duties - len(groups))
@@ -162,9 +165,9 @@ def loosest(duty_types: list[RuleParameters]) -> ResourceBounds:
     """What holds for a duty of any of these types."""
     least = {"shortest_gap", "pause_above", "least_cost", "cost_per_slack", "sweep_is_exact"}
     least |= {"longest_plain_gap", "least_paid"}
-    envelopes = list(map(resource_bounds_of, duty_types))
-    columns = zip(ResourceBounds._fields, *envelopes, strict=True)
+    of_types = list(map(resource_bounds_of, duty_types))
+    columns = zip(ResourceBounds._fields, *of_types, strict=True)
     merged = ResourceBounds(*((min if name in least else max)(values) for name, *values in columns))
     # Tolerances scale with this, so one type that is priced out of use must not set it.
-    cheapest = min(own.usual_cost for own in envelopes)
+    cheapest = min(bounds.usual_cost for bounds in of_types)
     return merged._replace(usual_cost=min(merged.usual_cost, 4 * cheapest))

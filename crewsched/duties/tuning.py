@@ -19,18 +19,18 @@ REST_CLASSES, FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S = (9, 2, 1, 1), 10 * MIN
 """The same for the sum of a duty's rests, with no split, one, or more. Few duties have over
 two hours of it."""
 QUICK_SWEEP = 500_000
-"""Links in one round of pricing. Beyond this, first trips share lanes, since their own would cost
+"""Links in one round of pricing. Beyond this, first tasks share lanes, since their own would cost
 more than the labels that they spare."""
 USUAL_SWEEP, LARGEST_SWEEP = 12_000_000, 250_000_000
 """Convergence takes some hundreds of rounds, so a larger problem has fewer lanes, and beyond the
-largest it is solved only in parts."""
+largest it is solved only in subproblems."""
 SHARED_LANES = 256
 """Slots of about five minutes over a day, which loosens a duty's bound by under 1%. Where the sweep
 would otherwise be exact, there are as many as a usual sweep allows."""
-MOST_TRIPS_ON_ONE_THREAD = (200, 800)
+MOST_TASKS_ON_ONE_THREAD = (200, 800)
 """Under rules that need labels, and under others. A smaller round is too short to share out."""
-SHARES_OF_A_ROUND, FIRST_TRIPS_IN_A_ROW = 4, 8
-"""The shares are the same on any machine. Each has first trips from all over the day, which evens
+SHARES_OF_A_ROUND, FIRST_TASKS_IN_A_ROW = 4, 8
+"""The shares are the same on any machine. Each has first tasks from all over the day, which evens
 the work, but several in a row, as those would go for the same duties."""
 
 # Labelling
@@ -43,14 +43,14 @@ class Effort(NamedTuple):
     """Of the beam."""
     narrow: int = 0
     stride: int = 1
-    """One first trip in this many gets the full width in a round, and the others the narrow."""
+    """One first task in this many gets the full width in a round, and the others the narrow."""
     labels: int = 0
-    """The most for one first trip, in the labelling that those with the full width get next."""
+    """The most for one first task, in the labelling that those with the full width get next."""
     variety: float = 0.0
-    """How far a new column makes its trips less attractive to the next. Without this, nearly all
-    columns of a round would go for the same few trips with high duals."""
+    """How far a new column makes its tasks less attractive to the next. Without this, nearly all
+    columns of a round would go for the same few tasks with high duals."""
     keep: int = 0
-    """Labels at each trip. With no limit, the labelling is exact and tightens the bound."""
+    """Labels at each task. With no limit, the labelling is exact and tightens the bound."""
 
 
 QUICK = Effort(width=12, narrow=3, stride=8, variety=1.0)
@@ -59,8 +59,8 @@ DEEP = Effort(width=4, narrow=2, stride=4, labels=10_000, variety=0.5, keep=6)
 """A beam compares duties that have come unequally far, and misses the best. This does not."""
 THOROUGH = Effort(width=24, labels=60_000)
 """Nearly always exact once the duals have settled, which is what closes a bound."""
-CURTAILED, MOST_TRIPS_LABELLED_IN_FULL = THOROUGH._replace(labels=600), 4000
-"""Each label tries more trips in a larger problem. At 10,000, a full round takes ten minutes."""
+CURTAILED, MOST_TASKS_LABELLED_IN_FULL = THOROUGH._replace(labels=600), 4000
+"""Each label tries more tasks in a larger problem. At 10,000, a full round takes ten minutes."""
 MOST_LABELS = 200_000
 """In memory, which is what listing every duty under a gap may take."""
 PROOF_ATTEMPTS = 4
@@ -69,13 +69,13 @@ PROOF_ATTEMPTS = 4
 # The restricted master
 
 PENALTY_PARAMETER = 0.04
-"""How far a trip's dual moves when nothing covers it. A trip is worth about a tenth of a duty, so a
+"""How far a task's dual moves when nothing covers it. A task is worth about a tenth of a duty, so a
 dual finds its level in a few steps, and a larger step would overshoot it."""
-SIDE_ROW_TRIPS = 40
+SIDE_ROW_TASKS = 40
 """Every column is in the rows for the number of duties and the quotas. Their duals are slowed in
-proportion to the problem, as if it had this many trips."""
+proportion to the problem, as if it had this many tasks."""
 UNASSIGNED_PRICE = 5.0
-"""Caps a trip's dual. It is well above one duty, so that a trip which can be covered is."""
+"""Caps a task's dual. It is well above one duty, so that a task which can be covered is."""
 EXTRA_DUTY_PRICE = 3.0
 """Caps the dual of a side row, which would grow without end while too few columns can meet it."""
 PASSES = 10
@@ -86,13 +86,13 @@ doubles whenever the bound stalls before the rows are met."""
 COLUMN_PATIENCE = (4, 60)
 """Rounds that a column may stay at zero before it is dropped. An exact sweep brings it back if need
 be, but a beam may never find it again."""
-COLUMNS_PER_TRIP = 12
-"""Room in the pool. A basic solution has one column for each trip, and ours has a few."""
+COLUMNS_PER_TASK = 12
+"""Room in the pool. A basic solution has one column for each task, and ours has a few."""
 ROUNDS_PER_CHECK = 12
 """Of pricing, between two checks of the bound, each of which returns to Python."""
 SETTLED_ROW_ERROR, SETTLED_COUNT_ERROR = 0.01, 0.02
-"""The master counts as solved once a trip's row and the number of duties are this near to met."""
-STEADYING_STEPS, TRIPS_PER_STEADYING_ROUND, MOST_STEADYING_ROUNDS = (1.0, 0.3, 0.1), 70, 14
+"""The master counts as solved once a task's row and the number of duties are this near to met."""
+STEADYING_STEPS, TASKS_PER_STEADYING_ROUND, MOST_STEADYING_ROUNDS = (1.0, 0.3, 0.1), 70, 14
 """Before an exact round: shares of the usual step, and what decides the rounds with each. In all
 they take about as long as the exact one."""
 SHAKEN_SHARE = 0.8
@@ -110,7 +110,7 @@ duties, and keeps the time of a larger dive near to linear."""
 SURE_COUNT = 0.3
 """A relaxation with this much more than a whole number of duties seldom has a schedule of those."""
 REBUILT_AT_SHARE, SMALLEST_SWEEP_REBUILT = 0.7, 300_000
-"""A dive builds its network again when only this share of the trips is open, unless it has so few
+"""A dive builds its network again when only this share of the tasks is open, unless it has so few
 bounds that the building would take longer than it saves."""
 
 # Local search
@@ -118,15 +118,15 @@ bounds that the building would take longer than it saves."""
 TAIL_SWAP_CHANCE = 0.4
 """Swapping tails keeps every connection but one, so it is the move most often legal."""
 NEW_DUTY_CHANCE = 0.02
-"""Seldom worth it, but the only way out for a trip that fits in no duty there is."""
+"""Seldom worth it, but the only way out for a task that fits in no duty there is."""
 WIDER_CUT_CHANCE = 0.15
-"""Of taking one trip more than the join needs, which is what makes room for a break."""
+"""Of taking one task more than the join needs, which is what makes room for a break."""
 UNASSIGNED_PENALTY = 4.0
-"""Per trip. Far above any temperature, so that annealing never trades a trip for cost."""
+"""Per task. Far above any temperature, so that annealing never trades a task for cost."""
 OVER_CAP_PENALTY = 2.0
-"""A duty over a cap counts as twice its trips unassigned, as the one that goes may be full."""
-TIDYING_MOVES_PER_PAIR, DUTIES_NEAR_A_TRIP = 8, 40
-"""Enough to try each trip against most duties near it."""
+"""A duty over a cap counts as twice its tasks unassigned, as the one that goes may be full."""
+TIDYING_MOVES_PER_PAIR, DUTIES_NEAR_A_TASK = 8, 40
+"""Enough to try each task against most duties near it."""
 
 
 class Cooling(NamedTuple):
@@ -140,13 +140,13 @@ class Cooling(NamedTuple):
 
 
 COVER = Cooling(hot=0.1, cold=0.02, squeeze=0.5, stop_once_covered=True)
-"""Stays warm, since it only has to find a place for every trip."""
+"""Stays warm, since it only has to find a place for every task."""
 SHRINK = Cooling(hot=0.05, cold=0.005, squeeze=2.0)
 """Ends where a move that costs a few minutes of slack is refused."""
 POLISH = Cooling(hot=0.002, cold=0.0003, squeeze=0.0), Cooling(hot=0.005, cold=0.0005, squeeze=0.0)
 """Too cold to undo a good schedule. A large problem tries both, as either may do better."""
 POLISHING_MOVES_PER_PAIR = 80
-"""Between two turns of parts, which take some twenty times as long."""
+"""Between two turns of subproblems, which take some twenty times as long."""
 
 # The stages
 
@@ -159,7 +159,7 @@ class Budget(NamedTuple):
     proving: int
     """Rounds of exact labelling after that."""
     dives: int
-    mending_moves_per_trip: int
+    mending_moves_per_task: int
     exact_columns: int
     exact_work: int
     """Simplex pivots times columns."""
@@ -170,9 +170,9 @@ class Budget(NamedTuple):
     time_share: float = 1.0
     """Of what is left of a time limit, for one relaxation. A dive may take twice as much."""
     proof_is_worth: float = 1e6
-    """Labels per trip that an exact round may expand for a gain of the whole bound."""
+    """Labels per task that an exact round may expand for a gain of the whole bound."""
     polishing_moves_per_pair: int = 0
-    """Of a trip and a duty near it, after a dive."""
+    """Of a task and a duty near it, after a dive."""
     reaches: tuple[float, ...] = (1.0, 0.5, 0.25, 0.12)
     """Shares of the gap under which duties are listed, each tried if the last gave too many."""
     proof: Effort = THOROUGH
@@ -184,7 +184,7 @@ WHOLE = Budget(
     checks=40,
     proving=16,
     dives=4,
-    mending_moves_per_trip=300,
+    mending_moves_per_task=300,
     exact_columns=4000,
     exact_work=20_000_000,
     counts=4,
@@ -192,58 +192,60 @@ WHOLE = Budget(
     polishing_moves_per_pair=12,
 )
 """At effort 1. It proves nearly every line of a city, and its branching takes under a second."""
-PART = Budget(
-    checks=10, proving=0, dives=1, mending_moves_per_trip=0, exact_columns=0, exact_work=0
+SUBPROBLEM = Budget(
+    checks=10, proving=0, dives=1, mending_moves_per_task=0, exact_columns=0, exact_work=0
 )
-"""A part needs no proof, and another part is a better use of time than another dive."""
+"""A subproblem needs no proof, and another subproblem is a better use of time than another dive."""
 KEEPING = Budget(
-    checks=20, proving=0, dives=6, mending_moves_per_trip=0, exact_columns=0, exact_work=0
+    checks=20, proving=0, dives=6, mending_moves_per_task=0, exact_columns=0, exact_work=0
 )
 """For keeping last week's duties, where the dives start from nearly whole columns."""
-GUIDED_PART = PART._replace(
+GUIDED_SUBPROBLEM = SUBPROBLEM._replace(
     checks=6, exact_work=1_500_000, precision=1e-3, polishing_moves_per_pair=60
 )
 """It starts from the whole problem's duals, and branches over the columns that it has met."""
 GUIDED_SHARE = 0.8
-"""Of the parts, chosen by the relaxation. The others go by time and place, for variety."""
-GUIDED_PART_TRIPS = (70, 100, 140)
-"""Small enough for a dive and a little branching to come near the part's optimum."""
-ENDING_TRIPS = (220, 180, 140, 140, 100, 100)
-"""The parts that are cut from the end of a dive. The largest go first, to even the cores' work."""
-PARTS_AT_ONCE = 6
+"""Of the subproblems, chosen by the relaxation. The others go by time and place, for variety."""
+GUIDED_SUBPROBLEM_TASKS = (70, 100, 140)
+"""Small enough for a dive and a little branching to come near the subproblem's optimum."""
+ENDING_TASKS = (220, 180, 140, 140, 100, 100)
+"""Of the subproblems cut from the end of a dive. The largest go first, to even the cores' work."""
+SUBPROBLEMS_AT_ONCE = 6
 """Their times differ tenfold, so two cores need several each if neither is to wait."""
-PART_TRIPS = (60, 100, 160, 300)
-"""Taken in turn. Small parts are quick, and large ones can save a whole duty."""
-MOST_TRIPS_COUNTED_FIRST = (2000, 4000)
+SUBPROBLEM_TASKS = (60, 100, 160, 300)
+"""Taken in turn. Small subproblems are quick, and large ones can save a whole duty."""
+MOST_TASKS_COUNTED_FIRST = (2000, 4000)
 """Under rules that need labels, and under others. A larger problem goes straight for its cost, and
 counts duties last, as all do under the pay objective."""
-COUNTING = PART._replace(
+COUNTING = SUBPROBLEM._replace(
     checks=4, proving=4, proof_is_worth=2e3, proof=THOROUGH._replace(labels=500), is_rough=True
 )
 """For the bound on duties where they are no goal. It must not take longer than the rest."""
 ROUGH = COUNTING._replace(checks=12, precision=1e-3)
 """For a bound that is loose anyway."""
-SKETCH = PART._replace(checks=3, is_rough=True, time_share=0.35)
+SKETCH = SUBPROBLEM._replace(checks=3, is_rough=True, time_share=0.35)
 """Enough for a small problem's first dive, which often leaves nothing to prove."""
-TRIPS_PER_GUIDED_PART, MOST_TURNS_OF_PARTS, LEAST_GAIN_OF_A_TURN = 16, 16, 2e-4
-"""A turn has a part for so many trips. They go on until one gains less than this share of cost."""
-WIDE_GAP, PARTS_IN_VAIN = 0.003, 100
-"""Further than this from the bound, gains come seldom but large, so more parts may fail first."""
+TASKS_PER_GUIDED_SUBPROBLEM, MOST_TURNS_OF_SUBPROBLEMS, LEAST_GAIN_OF_A_TURN = 16, 16, 2e-4
+"""A turn has one subproblem for so many tasks. Turns go on until one gains less than this share of
+the cost."""
+WIDE_GAP, SUBPROBLEMS_IN_VAIN = 0.003, 100
+"""Further than this from the bound, gains come seldom but large, so more subproblems may fail
+before the search stops."""
 LAST_DIVES = 16
 """For a small problem that is still a duty over its bound. Few are, and half of those then gain."""
 GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08
 """Once the duties are counted. The least share of the work still proves most lines' cost."""
-MOST_TRIPS_PROVEN_ANYWAY = 50
+MOST_TASKS_PROVEN_ANYWAY = 50
 """All the work takes them hundredths of a second."""
-MOST_TRIPS_SOON_PROVEN = 100
+MOST_TASKS_SOON_PROVEN = 100
 """Over this, a small share of the work proves one line in seven, and makes hardly any cheaper."""
 WHOLE_MARGIN = 0.05
 """A settled master's number of duties is this near to the truth."""
 LINES_TIME_SHARE = 0.4
 """Of a time limit, for solving each line of a pool alone."""
-MOST_TRIPS_BRANCHED = 500
+MOST_TASKS_BRANCHED = 500
 """Beyond this, simplex takes too long over even the first node."""
-MOST_TRIPS_DIVED_SOON = 700
+MOST_TASKS_DIVED_SOON = 700
 """A larger problem waits seconds for its first dive, so it is annealed first and dived less."""
 
 # Keeping last week's duties

@@ -129,7 +129,9 @@ def _rate(week: Week, grid: Ints, row: int, load: float) -> tuple[int, float]:
         duty = grid[after, day]
         run = 0 if duty == OFF else run + 1
         next_start = next_start if duty == OFF else week.start[duty] + week.length
-    faults = days = paid = longest_rest = longest_run = shifts = spells = moves = 0
+    faults = days = paid = longest_rest = longest_run = start_shifts = runs_of_work = (
+        line_changes
+    ) = 0
     for day in range(6, -1, -1):
         duty, tomorrow = grid[row, day], grid[after, 0] if day == 6 else grid[row, day + 1]
         run = 0 if duty == OFF else run + 1
@@ -139,10 +141,10 @@ def _rate(week: Week, grid: Ints, row: int, load: float) -> tuple[int, float]:
         faults += _shortfall(week.min_rest - rest)
         faults += is_part_time * _shortfall(week.paid[duty] - week.part_time_duty)
         if tomorrow == OFF:
-            spells += 1
+            runs_of_work += 1
         else:
-            shifts += abs(next_start - week.start[duty] - DAY)
-            moves += week.line[duty] != week.line[tomorrow]
+            start_shifts += abs(next_start - week.start[duty] - DAY)
+            line_changes += week.line[duty] != week.line[tomorrow]
         days, paid, next_start = days + 1, paid + week.paid[duty], week.start[duty]
         longest_rest, longest_run = max(longest_rest, rest), max(longest_run, run)
     uneven = ((paid - load * max_paid) / HOUR) ** 2
@@ -152,8 +154,8 @@ def _rate(week: Week, grid: Ints, row: int, load: float) -> tuple[int, float]:
     faults += _shortfall((days - week.max_days) * 6 * HOUR)
     if days <= week.max_days:
         faults += _shortfall((longest_run - week.longest_run) * HOUR // 4)
-    unsteady = START_SHIFT_PER_HOUR * shifts / HOUR + SEPARATE_DAYS_OFF * spells
-    return faults, uneven + unsteady + CHANGE_OF_LINE * moves
+    unsteady = START_SHIFT_PER_HOUR * start_shifts / HOUR + SEPARATE_DAYS_OFF * runs_of_work
+    return faults, uneven + unsteady + CHANGE_OF_LINE * line_changes
 
 
 @step

@@ -144,7 +144,7 @@ def test_a_pool_too_large_to_solve_whole_is_never_worse_than_its_lines(monkeypat
 def test_threads_do_not_change_the_answer(monkeypatch):
     line = read_timetable(LINE_165)
     morning, clt = line.with_trips(line.trips[:160]), load_rules("clt")
-    monkeypatch.setattr("crewsched.duties.tuning.MOST_TRIPS_ON_ONE_THREAD", (0, 0))
+    monkeypatch.setattr("crewsched.duties.tuning.MOST_TASKS_ON_ONE_THREAD", (0, 0))
     results = []
     for cores in (1, 2):
         monkeypatch.setattr("crewsched.compiled.threads.usable_cores", lambda cores=cores: cores)

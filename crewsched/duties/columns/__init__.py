@@ -1,4 +1,4 @@
-"""Column generation on the set partitioning model: a duty is a column, and a trip is a row.
+"""Column generation on the set partitioning model: a duty is a column, and a task is a row.
 
     master, relaxation    the restricted master problem and its LP
     converging            how long it is solved for
@@ -8,7 +8,7 @@
     tracing               the duty that those bounds point to
     labelling             its heuristic and its exact form, under every rule
     bounds                the Lagrangian bound that any duals give
-    placeable             the trips that no duty can hold
+    placeable             the tasks that no duty can hold
     diving, integer       from fractions to whole duties
 
 The scheme is that of Desrochers and Soumis, "A column generation approach to the urban transit crew

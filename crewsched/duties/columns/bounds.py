@@ -1,7 +1,7 @@
 """What a set of duals proves: the Lagrangian bound.
 
-A schedule's cost is the duals of the trips that it covers plus the reduced costs of its duties.
-Each trip starts at most one duty, so K duties have reduced costs of at least the K lowest that
+A schedule's cost is the duals of the tasks that it covers plus the reduced costs of its duties.
+Each task starts at most one duty, so K duties have reduced costs of at least the K lowest that
 pricing allows. That holds for any duals at all, which is why a search that is cut short still has a
 valid bound (Lübbecke and Desrosiers, "Selected topics in column generation", Operations Research
 53, 2005).
@@ -25,17 +25,17 @@ class Certificate:
     problem: Problem
     prices: Prices
     quota_prices: Floats
-    """Per unit of load. The tolls are made of these."""
+    """Per unit of load. The side duals are made of these."""
     reduced_costs: Floats
-    """A lower bound on that of a duty from each first trip, lowest first."""
+    """A lower bound on that of a duty from each first task, lowest first."""
 
     def least_costs(self, unassigned: int) -> Floats:
-        """Entry K bounds the schedules of exactly K duties with at most `unassigned` trips left."""
+        """Entry K bounds the schedules of exactly K duties with at most `unassigned` tasks left."""
         costs: Floats = self._dual_values(unassigned) + np.append(0, np.cumsum(self.reduced_costs))
         return costs
 
     def _dual_values(self, unassigned: int) -> Floats:
-        """Per number of duties: what their trips bring in, less the most that they pay in tolls."""
+        """Per number of duties: the duals of their tasks, less the most in side duals."""
         duals = np.sort(self.prices.duals[self.prices.duals > -np.inf])[::-1]
         income = duals.sum() - np.maximum(duals[:unassigned], 0).sum()
         allowances = self.problem.allowances(np.arange(len(self.reduced_costs) + 1))
@@ -58,7 +58,7 @@ class Certificate:
         return first + max(float(step), -0.999)
 
     def least_unassigned(self, most: int) -> float:
-        """Where duties cost nothing, leaving a trip costs 1, and no dual is higher."""
+        """Where duties cost nothing, leaving a task costs 1, and no dual is higher."""
         return max(0.0, self.least_cost(0, most, 0))
 
     def ceiling(self, cost: float, fewest: int, most: int, unassigned: int) -> float:
@@ -79,7 +79,7 @@ def round_up(bound: float, granularity: float) -> float:
 
 
 def duties_by_counting(problem: Problem, unassigned: int) -> int:
-    """A bound that needs no search: trips that no one duty can hold together need a duty each, and
+    """A bound that needs no search: tasks that no one duty can hold together need a duty each, and
     a duty has room for only so much driving."""
     if problem.size <= unassigned:
         return 0
@@ -87,14 +87,14 @@ def duties_by_counting(problem: Problem, unassigned: int) -> int:
     busy_until = np.sort(problem.end + resource_bounds.shortest_gap)
     at_once = np.searchsorted(problem.start, problem.start, "right")
     at_once -= np.searchsorted(busy_until, problem.start, "right")
-    signing = sum(int(own.min()) for own in problem.signing)
+    signing = sum(int(times.min()) for times in problem.signing)
 
     # The best sum of peaks that lie too far apart for one duty to work in two of them.
     apart = max(0, resource_bounds.longest_spread - signing) + resource_bounds.shortest_gap
     earlier = np.searchsorted(problem.start, problem.start - apart, "left")
     peaks = [0]
-    for trip in range(problem.size):
-        peaks.append(max(peaks[-1], int(at_once[trip]) + peaks[earlier[trip]]))
+    for task in range(problem.size):
+        peaks.append(max(peaks[-1], int(at_once[task]) + peaks[earlier[task]]))
 
     driving = np.sort(problem.tasks["driving"])[: problem.size - unassigned].sum()
     room = min(resource_bounds.most_driving, resource_bounds.most_work - signing)
@@ -102,9 +102,9 @@ def duties_by_counting(problem: Problem, unassigned: int) -> int:
 
 
 def cost_by_counting(problem: Problem, duties: int) -> float:
-    """The least that this many duties or more can cost, whichever trips they hold."""
+    """The least that this many duties or more can cost, whichever tasks they hold."""
     resource_bounds = problem.resource_bounds
-    signing = sum(own.max(initial=0) for own in problem.signing)
+    signing = sum(times.max(initial=0) for times in problem.signing)
     room = duties * (resource_bounds.full_spread - signing - resource_bounds.pause)
     slack = max(0, room - (problem.end - problem.start).sum())
     return float(duties * resource_bounds.least_cost + resource_bounds.cost_per_slack * slack)

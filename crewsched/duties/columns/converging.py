@@ -13,7 +13,7 @@ from crewsched.duties.tuning import (
     QUICK,
     ROUNDS_PER_CHECK,
     STEADYING_STEPS,
-    TRIPS_PER_STEADYING_ROUND,
+    TASKS_PER_STEADYING_ROUND,
     WHOLE_MARGIN,
     Budget,
     Effort,
@@ -73,10 +73,10 @@ def _is_at_known_bound(master: Master, aim: Aim) -> bool:
 
 
 def _steady(master: Master, turn: int) -> None:
-    """A few trips with duals too high would cost the bound dearly, as every first trip has a duty
+    """A few tasks with duals too high would cost the bound dearly, as every first task has a duty
     that holds them, so the duals are left to settle in ever smaller steps."""
     effort = QUICK if master.problem.resource_bounds.sweep_is_exact else DEEP
-    rounds = min(MOST_STEADYING_ROUNDS, 1 + master.problem.size // TRIPS_PER_STEADYING_ROUND)
+    rounds = min(MOST_STEADYING_ROUNDS, 1 + master.problem.size // TASKS_PER_STEADYING_ROUND)
     for step in STEADYING_STEPS[bool(turn) :]:
         master.steady(step)
         master.run(rounds, effort)

@@ -23,7 +23,7 @@ NEGLIGIBLE = 1e-3
 
 
 def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
-    """Duties that share no trip, in the order fixed. Its steps grow so as to end within this share
+    """Duties that share no task, in the order fixed. Its steps grow so as to end within this share
     of the time that is left, and once the time is up, all the rest are fixed at once."""
     deadline = master.deadline
     if master.dives and not deadline.passed:
@@ -32,12 +32,12 @@ def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
     master, fixed, is_late = _with_whole_quotas(master), Duties(), False
     numbers = np.arange(master.problem.size)
     until_s = deadline.elapsed_s + time_share * deadline.remaining_s
-    while (open_trips := np.count_nonzero(master.duals > -np.inf)) and not is_late:
+    while (open_tasks := np.count_nonzero(master.duals > -np.inf)) and not is_late:
         share = 1.0
         if not (is_late := deadline.passed):
             is_large = master.network.ending.size > SMALLEST_SWEEP_REBUILT
-            if is_large and open_trips < REBUILT_AT_SHARE * master.problem.size:
-                master, kept = master.of_open_trips()
+            if is_large and open_tasks < REBUILT_AT_SHARE * master.problem.size:
+                master, kept = master.of_open_tasks()
                 numbers = numbers[kept]
             began_s = deadline.elapsed_s
             master.run(ROUNDS_PER_DIVE_STEP)

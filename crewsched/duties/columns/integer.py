@@ -1,6 +1,6 @@
 """The integer master: the best schedule that a list of duties can make, by branch and bound.
 
-HiGHS solves each relaxation. The branching is ours, on whether one trip follows another (Ryan and
+HiGHS solves each relaxation. The branching is ours, on whether one task follows another (Ryan and
 Foster, "An integer programming approach to scheduling", in Computer Scheduling of Public Transport,
 1981), because branching on single duties, as a general solver does, is many times slower.
 """
@@ -69,8 +69,8 @@ def choose(
 
 
 class _Master:
-    """A column per duty and type that it may take, then one per trip that leaves it unassigned. A
-    row per trip, then rows for the number of duties, the unassigned trips, and each quota."""
+    """A column per duty and type that it may take, then one per task that leaves it unassigned. A
+    row per task, then rows for the number of duties, the unassigned tasks, and each quota."""
 
     def __init__(self, problem: Problem, duties: Duties, demands: Demands) -> None:
         size, quotas = problem.size, problem.quotas
@@ -102,13 +102,13 @@ class _Master:
         self.width = programme.width
         self._allowed, self.work = np.ones(self.width, np.bool_), 0
 
-        # For each trip in each duty: the column, the trip, and what comes before, which is a trip
+        # For each task in each duty: the column, the task, and what comes before, which is a task
         # or else `size` plus the type of duty.
         filled = rows.held
         previous = np.roll(rows.tasks, 1, axis=1)
         previous[:, 0] = size + duty_type
-        self._column, self._trip = np.nonzero(filled)[0], rows.tasks[filled]
-        self._link = previous[filled] * size + self._trip
+        self._column, self._task = np.nonzero(filled)[0], rows.tasks[filled]
+        self._link = previous[filled] * size + self._task
 
     def solve(
         self, allowed: Flags, cutoff: float, deadline: Deadline
@@ -128,7 +128,7 @@ class _Master:
         return solution.cost * self._scale, solution.values, programme.reduced_costs * self._scale
 
     def branch(self, values: Floats) -> tuple[Flags, Flags] | None:
-        """The columns that keep a pair of trips apart, and those that keep it together. The pair is
+        """The columns that keep a pair of tasks apart, and those that keep it together. The pair is
         the one most in doubt, and there is none if the choice is whole."""
         used = values[self._column] > WHOLE
         links, which = np.unique(self._link[used], return_inverse=True)
@@ -137,9 +137,9 @@ class _Master:
         if doubt.max(initial=0) <= WHOLE:
             return None
         link = links[np.argmax(doubt)]
-        pair = [trip for trip in divmod(link, self._size) if trip < self._size]
+        pair = [task for task in divmod(link, self._size) if task < self._size]
         apart, together = np.ones(self.width, np.bool_), np.ones(self.width, np.bool_)
         apart[self._column[self._link == link]] = False
-        together[self._column[np.isin(self._trip, pair)]] = False
+        together[self._column[np.isin(self._task, pair)]] = False
         together[np.add(pair, self.width - self._size)] = False
         return apart, together | ~apart

@@ -1,4 +1,4 @@
-"""Pricing under every rule, from one first trip: a beam search, and an exact labelling algorithm.
+"""Pricing under every rule, from one first task: a beam search, and an exact labelling algorithm.
 
 The sweep's completion bounds prune most labels before they are made, and dominance many others.
 """
@@ -20,7 +20,7 @@ from crewsched.duties.label import (
     finish,
     legal_cost,
     may_leave_bus,
-    trip_cost,
+    task_cost,
 )
 from crewsched.duties.problem import ILLEGAL, Problem
 
@@ -38,7 +38,7 @@ class Entry:
     layer: int
     parent: int
     sibling: int
-    """Another entry at the same trip."""
+    """Another entry at the same task."""
     ends_duty: bool
     """Whether it ends a duty whose reduced cost was under the threshold."""
 
@@ -55,7 +55,7 @@ class Tree:
     width: int
     """Of the beam, or 0 for labelling."""
     keep: int
-    """Labels at each trip, or 0 for an exact search."""
+    """Labels at each task, or 0 for an exact search."""
     level: int
     """The beam's first entry."""
     cutoff: float
@@ -71,17 +71,17 @@ class Workspace(NamedTuple):
 
     entries: Records
     newest: Ints
-    """Per trip, the head of its list of entries."""
+    """Per task, the head of its list of entries."""
     cutoffs: Floats
-    """Per trip that has all the labels that it may keep, the worst of their bounds."""
+    """Per task that has all the labels that it may keep, the worst of their bounds."""
     tried: Ints
-    """Per trip, the last expansion that tried it. The entry after the trips' counts expansions."""
+    """Per task, the last expansion that tried it. The entry after the tasks' counts expansions."""
     penalties: Floats
-    """Per trip, for being in the columns of this round already. An exact search ignores them."""
+    """Per task, for being in the columns of this round already. An exact search ignores them."""
 
 
 class Context(NamedTuple):
-    """All that a search from one first trip works with."""
+    """All that a search from one first task works with."""
 
     problem: Problem
     network: Network
@@ -99,8 +99,8 @@ blank_tree, _blank_entry = on_stack(Tree), on_stack(Entry)
 
 @step
 def search_beam(context: Context, tree: Tree) -> None:
-    """Add a trip at a time, keeping the `tree.width` partial duties with the best bounds."""
-    _plant(context, tree)
+    """Add a task at a time, keeping the `tree.width` partial duties with the best bounds."""
+    _add_roots(context, tree)
     while tree.level < tree.count <= tree.most - tree.width:
         parents, tree.level = tree.level, tree.count
         for index in range(parents, tree.level):
@@ -112,16 +112,16 @@ def search_beam(context: Context, tree: Tree) -> None:
 
 @step
 def settle_labels(context: Context, tree: Tree) -> None:
-    """Settle the labels of each trip in order of time. If it keeps them all and is not cut short,
+    """Settle the labels of each task in order of time. If it keeps them all and is not cut short,
     no duty that was not found is under `tree.threshold`."""
     space, batch, first = context.space, context.batch, context.first
-    for trip in range(first.trip, batch.end):
-        space.newest[trip], space.cutoffs[trip] = NONE, ILLEGAL
-    _plant(context, tree)
+    for task in range(first.task, batch.end):
+        space.newest[task], space.cutoffs[task] = NONE, ILLEGAL
+    _add_roots(context, tree)
     for index in range(tree.count):
-        space.entries[index].sibling, space.newest[first.trip] = space.newest[first.trip], index
-    for trip in range(first.trip, batch.end):
-        index = space.newest[trip]
+        space.entries[index].sibling, space.newest[first.task] = space.newest[first.task], index
+    for task in range(first.task, batch.end):
+        index = space.newest[task]
         while index != NONE and not tree.is_cut_short:
             _try_ending(context, tree, index)
             tree.cutoff = tree.threshold
@@ -137,7 +137,7 @@ def most_entries(space: Workspace) -> int:
 
 @inline
 def decode_path(entries: Records, index: int, path: Ints) -> int:
-    """Write the trips of an entry into `path`, and return how many there are."""
+    """Write the tasks of an entry into `path`, and return how many there are."""
     length, ancestor = 0, index
     while ancestor != NONE:
         length, ancestor = length + 1, entries[ancestor].parent
@@ -147,17 +147,17 @@ def decode_path(entries: Records, index: int, path: Ints) -> int:
 
 
 @step
-def _plant(context: Context, tree: Tree) -> None:
+def _add_roots(context: Context, tree: Tree) -> None:
     """A root for each type of duty."""
     problem, network, prices, space, bounds, batch, first = context
     tree.count, tree.level, tree.best, tree.is_cut_short = 0, 0, NONE, False
     for duty_type, layer in enumerate(network.layering.first_layer):
         space.entries[tree.count] = _blank_entry()
         entry = space.entries[tree.count]
-        if begin(problem, entry.label, duty_type, first.trip):
-            penalty = _penalty(space, tree, first.trip)
-            entry.reduced_cost = entry.label.accrued - prices.duals[first.trip] + penalty
-            onward = bounds[first.trip - batch.begin, ONWARD, layer, first.lane]
+        if begin(problem, entry.label, duty_type, first.task):
+            penalty = _penalty(space, tree, first.task)
+            entry.reduced_cost = entry.label.accrued - prices.duals[first.task] + penalty
+            onward = bounds[first.task - batch.begin, ONWARD, layer, first.lane]
             entry.bound, entry.layer, entry.parent = onward + first.offset + penalty, layer, NONE
             tree.count += 1
 
@@ -176,25 +176,25 @@ def _try_ending(context: Context, tree: Tree, index: int) -> None:
 
 @step
 def _expand(context: Context, tree: Tree, parent: int) -> None:
-    """Extend an entry by each trip whose completion bound leaves it a chance."""
+    """Extend an entry by each task whose completion bound leaves it a chance."""
     problem, network, _, space, bounds, batch, first = context
     entry, links, tried = space.entries[parent], network.links, space.tried
     if entry.bound >= tree.cutoff:
         return
-    trip, layer, lane = entry.label.last, network.layering.layers[entry.layer], first.lane
+    task, layer, lane = entry.label.last, network.layering.layers[entry.layer], first.lane
     so_far = entry.reduced_cost + first.offset
-    changing = so_far + bounds[trip - batch.begin, CHANGING, entry.layer, lane]
+    changing = so_far + bounds[task - batch.begin, CHANGING, entry.layer, lane]
     if network.is_exact:
         changing = -ILLEGAL
     elif not may_leave_bus(problem, entry.label):
         changing = ILLEGAL
     tried[-1] += 1
-    for link in range(links.first[trip], links.first[trip + 1]):
+    for link in range(links.first[task], links.first[task + 1]):
         queue, paid = links.queue[link], so_far + links.cost[link]
         if queue != DIRECT and changing >= tree.cutoff:
             return
-        for way in range(layer.first_move, layer.end_move):
-            move = network.layering.moves[way]
+        for number in range(layer.first_move, layer.end_move):
+            move = network.layering.moves[number]
             target, to = links.target[link, move.gap_class], move.layer
             while target < batch.end:
                 row = target - batch.begin
@@ -205,12 +205,12 @@ def _expand(context: Context, tree: Tree, parent: int) -> None:
                 has_chance = paid + penalty + bounds[row, ONWARD, to, lane] < cutoff
                 if has_chance and tried[target] != tried[-1]:
                     tried[target] = tried[-1]
-                    _bear(context, tree, parent, target)
+                    _add_child(context, tree, parent, target)
                 target = links.following[queue, target]
 
 
 @step
-def _bear(context: Context, tree: Tree, parent: int, trip: int) -> None:
+def _add_child(context: Context, tree: Tree, parent: int, task: int) -> None:
     problem, network, prices, space, bounds, batch, first = context
     entries = space.entries
     if tree.count > tree.most:
@@ -218,20 +218,20 @@ def _bear(context: Context, tree: Tree, parent: int, trip: int) -> None:
         return
     entries[tree.count] = entries[parent]
     child = entries[tree.count]
-    if not extend(problem, child.label, trip):
+    if not extend(problem, child.label, task):
         return
     child.parent = parent
-    child.reduced_cost += child.label.accrued - entries[parent].label.accrued - prices.duals[trip]
-    child.reduced_cost += _penalty(space, tree, trip)
+    child.reduced_cost += child.label.accrued - entries[parent].label.accrued - prices.duals[task]
+    child.reduced_cost += _penalty(space, tree, task)
     child.layer = layer_of(problem, network.layering, child.label, child.layer)
-    onward = bounds[trip - batch.begin, ONWARD, child.layer, first.lane]
-    counted_twice = trip_cost(problem, trip) - prices.duals[trip]
+    onward = bounds[task - batch.begin, ONWARD, child.layer, first.lane]
+    counted_twice = task_cost(problem, task) - prices.duals[task]
     child.bound = child.reduced_cost + first.offset + onward - counted_twice
     if child.bound < tree.cutoff:
         if tree.width:
             _admit_to_beam(problem, entries, tree)
         else:
-            _admit_at_trip(problem, space, tree)
+            _admit_at_task(problem, space, tree)
 
 
 @inline
@@ -258,7 +258,7 @@ def _admit_to_beam(problem: Problem, entries: Records, tree: Tree) -> None:
 
 
 @inline
-def _admit_at_trip(problem: Problem, space: Workspace, tree: Tree) -> None:
+def _admit_at_task(problem: Problem, space: Workspace, tree: Tree) -> None:
     """Keep the entry at `tree.count` unless another dominates it, and drop those that it does."""
     entries, newest = space.entries, space.newest
     child = entries[tree.count]
@@ -281,7 +281,7 @@ def _admit_at_trip(problem: Problem, space: Workspace, tree: Tree) -> None:
         space.cutoffs[child.label.last] = entries[worst].bound
         if child.bound < entries[worst].bound:
             child.sibling = entries[worst].sibling
-            entries[worst] = child  # safe, as entries at this trip have no children yet
+            entries[worst] = child  # safe, as entries at this task have no children yet
         return
     child.sibling, child.ends_duty = newest[child.label.last], False
     newest[child.label.last] = tree.count
@@ -297,6 +297,6 @@ def _dominates(problem: Problem, one: Entry, other: Entry) -> bool:
 
 
 @inline
-def _penalty(space: Workspace, tree: Tree, trip: int) -> float:
-    penalty: float = space.penalties[trip] if tree.width or tree.keep else 0.0
+def _penalty(space: Workspace, tree: Tree, task: int) -> float:
+    penalty: float = space.penalties[task] if tree.width or tree.keep else 0.0
     return penalty

@@ -1,8 +1,9 @@
 """The states of the relaxed pricing problem.
 
-In place of a label, the sweep remembers only a layer: a type of duty and an outlook. This is a
+In place of a label, the sweep remembers only a layer: a type of duty and a relaxed state. This is a
 state-space relaxation (Christofides, Mingozzi and Toth, Networks 11, 1981). The rules say which
-outlooks there are and which gap leads from one to another, so nothing here knows what a gap is for.
+relaxed states there are and which gap leads from one to another, so nothing here knows what a gap
+is for.
 """
 
 from functools import lru_cache
@@ -34,7 +35,7 @@ class Move(NamedTuple):
 
 class Layering(NamedTuple):
     layers: Records
-    """By type of duty, and then from the poorest outlook to the best."""
+    """By type of duty, and then from the poorest relaxed state to the best."""
     moves: Records
     first_layer: Ints
     """Of each type of duty, where its paths begin."""
@@ -54,12 +55,12 @@ def layering_of(
         for relaxed_state in _reachable(parameters, resource_bounds)
     }
     number = {state: layer for layer, state in enumerate(exits)}
-    gaps = sorted({gap for own in exits.values() for gap, _ in own})
+    gaps = sorted({gap for steps in exits.values() for gap, _ in steps})
     layers, moves = [], list[Move]()
-    for (duty_type, relaxed_state), own in exits.items():
+    for (duty_type, relaxed_state), steps in exits.items():
         group = group_of(duty_type, relaxed_state.splits > 0)
-        layers.append(Layer(duty_type, group, relaxed_state, len(moves), len(moves) + len(own)))
-        found = (Move(gaps.index(gap), number[duty_type, better]) for gap, better in own)
+        layers.append(Layer(duty_type, group, relaxed_state, len(moves), len(moves) + len(steps)))
+        found = (Move(gaps.index(gap), number[duty_type, better]) for gap, better in steps)
         moves += sorted(found, key=lambda move: move.layer)
     first = [number[duty_type, RelaxedState()] for duty_type in range(len(duty_types))]
     tables = to_records(Layer, layers), to_records(Move, moves)

@@ -1,7 +1,7 @@
 """The arcs of the time-space network in which a duty is a path.
 
-A trip links to the first departure that it can reach at each place, and joins the queue of the
-departures there, so links grow with trips x places rather than trips squared (Kliewer, Mellouli and
+A task links to the first departure that it can reach at each place, and joins the queue of the
+departures there, so links grow with tasks x places rather than tasks squared (Kliewer, Mellouli and
 Suhl, European Journal of Operational Research 175, 2006).
 """
 
@@ -14,29 +14,29 @@ from crewsched.compiled.lanes import ROUNDING, Singles
 from crewsched.duties.problem import NEVER, Problem
 
 DIRECT, AT_PLACE, OF_BUS = range(3)
-"""The queues that a link can join: just the next trip of its bus, all departures from a place, or
-all later trips of its bus, to which going back is cheaper than a change."""
+"""The queues that a link can join: just the next task of its bus, all departures from a place, or
+all later tasks of its bus, to which going back is cheaper than a change."""
 
 
 class Links(NamedTuple):
-    """The number of trips stands for no trip."""
+    """The number of tasks stands for no task."""
 
     first: Ints
-    """Of each trip, and then the end of the last one's. A direct link comes before the others."""
+    """Of each task, and then the end of the last one's. A direct link comes before the others."""
     queue: Ints
     cost: Singles
     target: Ints
     """Per link and class of gap, the first departure in reach."""
     following: Ints
-    """Per queue and trip, the next departure in that queue."""
+    """Per queue and task, the next departure in that queue."""
 
 
 def build_links(problem: Problem, gaps: Ints) -> Links:
     """`gaps` has the shortest gap of each class."""
     size, start, exits = problem.size, problem.start, problem.tasks["exit"]
-    joins, entries = problem.transfers, problem.tasks["entry"]
+    transfers, entries = problem.transfers, problem.tasks["entry"]
     latest, departs = start + problem.resource_bounds.longest_spread, np.append(start, NEVER)
-    following, found = np.full((2 + joins.same_bus_is_cheaper, size), size), []
+    following, found = np.full((2 + transfers.same_bus_is_cheaper, size), size), []
 
     def link(
         queue: int, departures: Ints, senders: Ints, least: Ints, ready: Ints, cost: Floats
@@ -49,20 +49,20 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
         useful = departs[targets[:, 0]] <= latest[senders]
         found.append((senders[useful], np.full(useful.sum(), queue), cost[useful], targets[useful]))
 
-    stay = np.flatnonzero(joins.successor < size)
-    free = start[joins.successor[stay]] - problem.end[stay]
-    targets = np.where(free[:, None] >= gaps, joins.successor[stay, None], size)
+    stay = np.flatnonzero(transfers.successor < size)
+    free = start[transfers.successor[stay]] - problem.end[stay]
+    targets = np.where(free[:, None] >= gaps, transfers.successor[stay, None], size)
     add(DIRECT, stay, targets, np.zeros(len(stay)))
-    leave, board = np.flatnonzero(joins.may_leave), np.flatnonzero(joins.may_board)
+    leave, board = np.flatnonzero(transfers.may_leave), np.flatnonzero(transfers.may_board)
     for entry in np.unique(entries[board]):
         senders = leave[problem.connections["time"][exits[leave], entry] < NEVER]
         connections = exits[senders], entry
         ready = problem.end[senders] + problem.connections["time"][connections]
         departures = board[entries[board] == entry]
-        least = np.maximum(joins.least_free[connections], joins.recovery[senders])
-        link(AT_PLACE, departures, senders, least, ready, joins.cost[connections])
-    for bus in np.unique(joins.bus[board]) if joins.same_bus_is_cheaper else ():
-        senders, departures = (own[joins.bus[own] == bus] for own in (leave, board))
+        least = np.maximum(transfers.least_free[connections], transfers.recovery[senders])
+        link(AT_PLACE, departures, senders, least, ready, transfers.cost[connections])
+    for bus in np.unique(transfers.bus[board]) if transfers.same_bus_is_cheaper else ():
+        senders, departures = (tasks[transfers.bus[tasks] == bus] for tasks in (leave, board))
         nothing = np.zeros(len(senders), np.int64)
         link(OF_BUS, departures, senders, nothing, problem.end[senders], nothing.astype(float))
 

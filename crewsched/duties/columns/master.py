@@ -34,7 +34,7 @@ from crewsched.duties.tuning import QUICK, Effort
 
 
 class Master:
-    """Chooses fractions of duties that cover each open trip once."""
+    """Chooses fractions of duties that cover each open task once."""
 
     def __init__(
         self,
@@ -55,7 +55,7 @@ class Master:
         scale = problem.cost_scale
         self.settings = MasterSettings(
             penalty=tuning.PENALTY_PARAMETER * scale,
-            side_weight=min(1.0, tuning.SIDE_ROW_TRIPS / problem.size),
+            side_weight=min(1.0, tuning.SIDE_ROW_TASKS / problem.size),
             highest_dual=unassigned_price * scale,
             highest_side_dual=tuning.EXTRA_DUTY_PRICE * scale,
             patience=tuning.COLUMN_PATIENCE[not problem.resource_bounds.sweep_is_exact],
@@ -78,7 +78,7 @@ class Master:
 
     @property
     def duals(self) -> Floats:
-        """-inf for the trips of fixed duties."""
+        """-inf for the tasks of fixed duties."""
         return self.state.prices.duals
 
     @property
@@ -97,7 +97,7 @@ class Master:
         self.pool.columns["idle_rounds"][: len(duties)] = PINNED
 
     def _fill_pool(self, duties: Duties) -> None:
-        """The duties share the trips among them."""
+        """Start from these duties, all at one value, which covers the average task once at most."""
         rows, count = pack(duties, width=self.problem.longest_duty), len(duties)
         columns, self.pool.size[0] = self.pool.columns[:count], count
         self.pool.rows.tasks[:count], self.pool.rows.length[:count] = rows
@@ -200,21 +200,21 @@ class Master:
         """The duties of highest value."""
         most = min(np.count_nonzero(self.values), 4 * self.problem.size)
         ranked = np.argsort(-self.values, kind="stable")[:most]
-        return Rows(self.pool.rows.tasks[ranked], self.pool.rows.length[ranked]).unpack()
+        return self.pool.rows.only(ranked).unpack()
 
     def columns_under(self, cost: float) -> Duties:
         """Those of the pool that a schedule of this cost is likely to hold, by reduced cost."""
         size, (duals, side_duals) = self.pool.size[0], self.state.prices
-        columns, rows = self.pool.columns[:size], Rows(*(own[:size] for own in self.pool.rows))
+        columns, rows = self.pool.columns[:size], self.pool.rows.only(slice(size))
         reduced_cost = columns["cost"] + side_duals[columns["group"]] - _incomes(rows, duals)
         room = cost - self.cost + self._threshold
-        return Rows(*(own[reduced_cost <= room] for own in rows)).unpack()
+        return rows.only(reduced_cost <= room).unpack()
 
     def column(self, column: int) -> tuple[int, ...]:
         return tuple(self.pool.rows.tasks[column, : self.pool.rows.length[column]].tolist())
 
     def fix(self, duty: Sequence[int], group: int) -> None:
-        """Take a duty out of the problem: close its trips and count it against the side rows."""
+        """Take a duty out of the problem: close its tasks and count it against the side rows."""
         self.duals[list(duty)] = -np.inf
         self.state.side_rows["lower"] -= self.state.coefficients[group]
         self.state.side_rows["upper"] -= self.state.coefficients[group]
@@ -227,8 +227,8 @@ class Master:
         columns["value"][forgotten], columns["idle_rounds"][forgotten] = 0, self.settings.patience
         self.run(3 * tuning.ROUNDS_PER_CHECK)
 
-    def of_open_trips(self) -> tuple["Master", Ints]:
-        """The same master without the closed trips, and the numbers here of those that it has."""
+    def of_open_tasks(self) -> tuple["Master", Ints]:
+        """The same master without the closed tasks, and the numbers here of those that it has."""
         self._generate(Job(SOLVE, Round(QUICK), rounds=0))  # drops the closed columns
         kept, size = np.flatnonzero(self.duals > -np.inf), self.pool.size[0]
         small = Master(self.problem.only(kept), self.state.multipliers[kept], [], self.deadline)

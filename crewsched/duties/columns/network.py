@@ -1,6 +1,6 @@
 """The relaxed pricing problem of a whole timetable, laid out for the sweep.
 
-What a duty costs depends on where it began, so each first trip has a lane of its own. In a large
+What a duty costs depends on where it began, so each first task has a lane of its own. In a large
 problem, those that sign on within a few minutes share one, which takes the best case among them.
 """
 
@@ -23,9 +23,9 @@ NO_BOUND = -1e30
 
 
 class First(NamedTuple):
-    """A trip with which a duty may begin."""
+    """A task with which a duty may begin."""
 
-    trip: int
+    task: int
     lane: int
     offset: float
     """What its duties cost beyond the bounds of its lane, for signing on earlier."""
@@ -35,11 +35,11 @@ class Batch(NamedTuple):
     first: int
     end_first: int
     begin: int
-    """The earliest of its first trips."""
+    """The earliest of its first tasks."""
     end: int
-    """The first trip that is too late for all its duties."""
+    """The first task that is too late for all its duties."""
     row: int
-    """Of trip `begin` in `ending`."""
+    """Of task `begin` in `ending`."""
 
 
 class Network(NamedTuple):
@@ -48,36 +48,36 @@ class Network(NamedTuple):
     firsts: Records
     batches: Records
     ending: Singles
-    """Per batch and last trip, layer and lane: the least cost of ending a duty there."""
+    """Per batch and last task, layer and lane: the least cost of ending a duty there."""
     is_exact: bool
     """Whether the sweep's paths are legal at the cost that it gives. Only speed relies on this."""
 
 
 def build_network(problem: Problem, alarm: Flags) -> Network:
     layering = layering_of(tuple(problem.duty_types), problem.resource_bounds)
-    trips, sign_on = np.flatnonzero(problem.transfers.may_begin), problem.sign_on.max(axis=0)
-    lanes, per_lane = np.arange(len(trips)), _work_per_lane(problem)
-    if per_lane * len(trips) > tuning.QUICK_SWEEP:
-        trips = trips[np.argsort(sign_on[trips], kind="stable")]
-        lanes = _shared_lanes(sign_on[trips], _lanes_afforded(problem, per_lane))
+    tasks, sign_on = np.flatnonzero(problem.transfers.may_begin), problem.sign_on.max(axis=0)
+    lanes, per_lane = np.arange(len(tasks)), _work_per_lane(problem)
+    if per_lane * len(tasks) > tuning.QUICK_SWEEP:
+        tasks = tasks[np.argsort(sign_on[tasks], kind="stable")]
+        lanes = _shared_lanes(sign_on[tasks], _lanes_afforded(problem, per_lane))
     of_lane = np.flatnonzero(np.diff(lanes, prepend=-1))
     of_batch = of_lane[::LANES]
-    earlier_by = np.maximum.reduceat(sign_on[trips], of_lane)[lanes] - sign_on[trips]
+    earlier_by = np.maximum.reduceat(sign_on[tasks], of_lane)[lanes] - sign_on[tasks]
     offset = problem.resource_bounds.cost_per_spread * earlier_by
-    begin = np.minimum.reduceat(trips, of_batch)
-    reach = np.maximum.reduceat(sign_on[trips], of_batch) + problem.resource_bounds.longest_spread
+    begin = np.minimum.reduceat(tasks, of_batch)
+    reach = np.maximum.reduceat(sign_on[tasks], of_batch) + problem.resource_bounds.longest_spread
     end = np.maximum(
-        problem.start.searchsorted(reach, "right"), np.maximum.reduceat(trips, of_batch) + 1
+        problem.start.searchsorted(reach, "right"), np.maximum.reduceat(tasks, of_batch) + 1
     )
     rows = np.append(0, np.cumsum(end - begin))
-    ends = np.append(of_batch, len(trips))[1:]
-    firsts = from_columns(First, len(trips), trip=trips, lane=lanes % LANES, offset=offset)
+    ends = np.append(of_batch, len(tasks))[1:]
+    firsts = from_columns(First, len(tasks), task=tasks, lane=lanes % LANES, offset=offset)
     batches = from_columns(
         Batch, len(end), first=of_batch, end_first=ends, begin=begin, end=end, row=rows[:-1]
     )
     ending = np.full((rows[-1], len(layering.layers), LANES), ILLEGAL, np.float32)
     in_parallel(
-        lambda own: _price_endings(problem, layering.layers, firsts, own, ending, alarm),
+        lambda some: _price_endings(problem, layering.layers, firsts, some, ending, alarm),
         np.split(batches, len(batches)) if is_worth_threads(problem) and len(end) else [batches],
     )
     links = build_links(problem, layering.shortest_gap)
@@ -92,7 +92,7 @@ def can_sweep(problem: Problem) -> bool:
 
 
 def is_worth_threads(problem: Problem) -> bool:
-    return problem.size > tuning.MOST_TRIPS_ON_ONE_THREAD[problem.resource_bounds.sweep_is_exact]
+    return problem.size > tuning.MOST_TASKS_ON_ONE_THREAD[problem.resource_bounds.sweep_is_exact]
 
 
 def _lanes_afforded(problem: Problem, per_lane: float) -> int:
@@ -136,15 +136,15 @@ def _price_endings(
             if alarm[0]:
                 ending[batch.row : batch.row + batch.end - batch.begin].fill(NO_BOUND)
                 break
-            for last in range(first.trip, batch.end):
+            for last in range(first.task, batch.end):
                 row, duty_type, is_possible = batch.row + last - batch.begin, -1, False
                 for index, layer in enumerate(layers):
                     if layer.duty_type != duty_type:
                         duty_type = layer.duty_type
-                        is_possible = may_end(problem, duty_type, first.trip, last)
+                        is_possible = may_end(problem, duty_type, first.task, last)
                     if is_possible:
                         least = least_ending(
-                            problem, duty_type, first.trip, last, layer.relaxed_state
+                            problem, duty_type, first.task, last, layer.relaxed_state
                         )
                         so_far = ending[row, index, first.lane]
                         ending[row, index, first.lane] = min(

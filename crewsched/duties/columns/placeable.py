@@ -1,4 +1,4 @@
-"""Which trips no legal duty can hold."""
+"""Which tasks no legal duty can hold."""
 
 import numpy as np
 
@@ -13,13 +13,13 @@ from crewsched.duties.tuning import QUICK, THOROUGH
 
 
 def placeable(problem: Problem, deadline: Deadline) -> Flags:
-    """False for each trip that is proven to be in no legal duty."""
+    """False for each task that is proven to be in no legal duty."""
     if not problem.size:
         return np.zeros(0, np.bool_)
     free, resource_bounds = problem.at_flat_cost(0), problem.resource_bounds
-    alone = pack([(trip,) for trip in range(problem.size)])
+    alone = pack([(task,) for task in range(problem.size)])
     too_long: Flags = problem.tasks["driving"] > min(
-        resource_bounds.longest_trip, resource_bounds.most_work
+        resource_bounds.longest_task, resource_bounds.most_work
     )
     wanted: Flags = ~too_long & (cheapest(free, alone)[0] == ILLEGAL)
     if not wanted.any() or not can_sweep(free):
@@ -27,12 +27,12 @@ def placeable(problem: Problem, deadline: Deadline) -> Flags:
     master = Master(free, np.zeros(free.size), [], deadline)
     for effort in (QUICK, THOROUGH):
         while wanted.any():
-            # Pay for the trips not yet seen in a duty, until no duty holds any of them.
+            # Pay for the tasks not yet seen in a duty, until no duty holds any of them.
             prices = Prices(np.where(too_long, -np.inf, wanted), np.zeros(GROUPS + 1))
             priced = master.price_at(prices, -0.5, effort)
             if priced.least_reduced_cost.min() >= -0.5:
                 return ~wanted & ~too_long
-            seen = [trip for duty in priced.rows.unpack() for trip in duty]
+            seen = [task for duty in priced.rows.unpack() for task in duty]
             if not seen:
                 break
             wanted[seen] = False

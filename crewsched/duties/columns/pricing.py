@@ -1,4 +1,4 @@
-"""The pricing problem: for each first trip, a duty of low reduced cost, and a bound on them all."""
+"""The pricing problem: for each first task, a duty of low reduced cost, and a bound on them all."""
 
 from typing import NamedTuple
 
@@ -23,17 +23,17 @@ from crewsched.duties.columns.tracing import trace
 from crewsched.duties.label import Appraisal, appraise_as, begin, blank_label
 from crewsched.duties.plan import Rows, pack
 from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
-from crewsched.duties.tuning import FIRST_TRIPS_IN_A_ROW, MOST_LABELS, PROOF_ATTEMPTS, Effort
+from crewsched.duties.tuning import FIRST_TASKS_IN_A_ROW, MOST_LABELS, PROOF_ATTEMPTS, Effort
 
 
 class Priced(NamedTuple):
-    """Per first trip: a column whose reduced cost is under the threshold, if one was found."""
+    """Per first task: a column whose reduced cost is under the threshold, if one was found."""
 
     rows: Rows
     cost: Floats
     group: Ints
     least_reduced_cost: Floats
-    """No legal duty with this first trip has a lower one."""
+    """No legal duty with this first task has a lower one."""
 
 
 class Pricer(NamedTuple):
@@ -53,7 +53,7 @@ class Round(NamedTuple):
     threshold: float = 0.0
     """The reduced cost under which a column is wanted."""
     turn: int = 0
-    """Rotates the first trips that get a wide beam."""
+    """Rotates the first tasks that get a wide beam."""
     share: int = 0
     shares: int = 1
 
@@ -81,15 +81,15 @@ def bounds_of(pricer: Pricer, batch_number: int) -> Singles:
 def price_batch(
     pricer: Pricer, batch_number: int, prices: Prices, round_: Round, priced: Priced, alarm: Flags
 ) -> None:
-    """Fill `priced` for this share's first trips in a batch that has been swept."""
+    """Fill `priced` for this share's first tasks in a batch that has been swept."""
     problem, network, space, _ = pricer
     batch, bounds = network.batches[batch_number], bounds_of(pricer, batch_number)
     for position in range(batch.first, batch.end_first):
-        if position // FIRST_TRIPS_IN_A_ROW % round_.shares == round_.share:
+        if position // FIRST_TASKS_IN_A_ROW % round_.shares == round_.share:
             first = network.firsts[position]
             context = Context(problem, network, prices, space, bounds, batch, first)
             duty_type, bound = _best_start(context)
-            priced.least_reduced_cost[first.trip], priced.rows.length[first.trip] = bound, 0
+            priced.least_reduced_cost[first.task], priced.rows.length[first.task] = bound, 0
             if bound < round_.threshold and not alarm[0]:
                 _price_first(context, duty_type, round_, priced)
 
@@ -99,12 +99,12 @@ def _price_first(context: Context, duty_type: int, round_: Round, priced: Priced
     """The sweep's own path serves if it is legal, unless the effort asks for labelling. Otherwise a
     beam looks for one, and then, if the effort allows, labelling."""
     problem, network, (duals, side_duals), space, _, _, first = context
-    trip, path, penalties = first.trip, priced.rows.tasks[first.trip], space.penalties
+    task, path, penalties = first.task, priced.rows.tasks[first.task], space.penalties
     effort, length, duty = round_.effort, 0, Appraisal(ILLEGAL, NO_GROUP, False, 0)
     if problem.resource_bounds.sweep_is_exact and not effort.labels:
         length, regret = trace(context, network.layering.first_layer[duty_type], path)
         shunned = regret + _sum_over(penalties, path, length)
-        if priced.least_reduced_cost[trip] + shunned >= round_.threshold:
+        if priced.least_reduced_cost[task] + shunned >= round_.threshold:
             return
         duty = appraise_as(problem, duty_type, path[:length])
     if not duty.is_legal:
@@ -115,19 +115,19 @@ def _price_first(context: Context, duty_type: int, round_: Round, priced: Priced
     margin = round_.threshold - (duty.cost + side_duals[duty.group])
     margin += _sum_over(duals, path, length) - _sum_over(penalties, path, length)
     if margin > 0:
-        priced.rows.length[trip], priced.cost[trip] = length, duty.cost
-        priced.group[trip] = duty.group
+        priced.rows.length[task], priced.cost[task] = length, duty.cost
+        priced.group[task] = duty.group
         for position in range(length):
             penalties[path[position]] += effort.variety * margin / length
 
 
 @step
 def _search(context: Context, round_: Round, priced: Priced) -> tuple[int, int]:
-    """Each search has only to beat the one before. Writes the best duty into the first trip's row,
+    """Each search has only to beat the one before. Writes the best duty into the first task's row,
     and returns its length, which is 0 if there is none, and its type."""
-    trip, entries, effort = context.first.trip, context.space.entries, round_.effort
-    tree, path, length, duty_type = blank_tree(), priced.rows.tasks[trip], 0, 0
-    its_turn, bound = (trip + round_.turn) % effort.stride == 0, priced.least_reduced_cost[trip]
+    task, entries, effort = context.first.task, context.space.entries, round_.effort
+    tree, path, length, duty_type = blank_tree(), priced.rows.tasks[task], 0, 0
+    its_turn, bound = (task + round_.turn) % effort.stride == 0, priced.least_reduced_cost[task]
     tree.threshold, tree.most = round_.threshold, most_entries(context.space)
     tree.width = effort.width if its_turn else effort.narrow
     search_beam(context, tree)
@@ -148,7 +148,7 @@ def _search(context: Context, round_: Round, priced: Priced) -> tuple[int, int]:
         if tree.is_cut_short:
             tree.threshold -= (tree.threshold - bound) / 3  # less is quicker to prove
         elif not tree.keep:
-            priced.least_reduced_cost[trip] = max(bound, tree.threshold)
+            priced.least_reduced_cost[task] = max(bound, tree.threshold)
 
 
 @inline
@@ -161,12 +161,12 @@ def _sum_over(values: Floats, path: Ints, length: int) -> float:
 
 @inline
 def _best_start(context: Context) -> tuple[int, float]:
-    """The type of duty with the lowest completion bound from this first trip, and that bound."""
+    """The type of duty with the lowest completion bound from this first task, and that bound."""
     problem, network, _, _, bounds, batch, first = context
     best, least = NONE, ILLEGAL
     for duty_type, layer in enumerate(network.layering.first_layer):
-        bound = bounds[first.trip - batch.begin, ONWARD, layer, first.lane] + first.offset
-        if bound < least and begin(problem, blank_label(), duty_type, first.trip):
+        bound = bounds[first.task - batch.begin, ONWARD, layer, first.lane] + first.offset
+        if bound < least and begin(problem, blank_label(), duty_type, first.task):
             best, least = duty_type, bound
     return best, least
 

@@ -18,7 +18,7 @@ from crewsched.duties.columns.pricing import Priced, Pricer, Round, bounds_of, p
 from crewsched.duties.columns.sweeping import Prices, sweep
 from crewsched.duties.plan import Rows, pack
 from crewsched.duties.problem import GROUPS, NO_GROUP, Problem
-from crewsched.duties.tuning import COLUMNS_PER_TRIP
+from crewsched.duties.tuning import COLUMNS_PER_TASK
 
 PINNED = -1
 """In place of a count of idle rounds, marks a column that stays however long it is at zero."""
@@ -40,7 +40,7 @@ class Pool(NamedTuple):
 
 
 class SideRow(NamedTuple):
-    """A row beside the trips'. Row 0 is the number of duties, and the others are the quotas."""
+    """A row beside the tasks'. Row 0 is the number of duties, and the others are the quotas."""
 
     lower: float
     upper: float
@@ -51,7 +51,7 @@ class SideRow(NamedTuple):
 
 class Lagrangian(NamedTuple):
     multipliers: Floats
-    """Per trip."""
+    """Per task."""
     shifted: Floats
     """Each multiplier plus the penalty parameter times its row's violation."""
     prices: Prices
@@ -64,9 +64,9 @@ class Lagrangian(NamedTuple):
 class MasterSettings(NamedTuple):
     penalty: float
     side_weight: float
-    """The penalty parameter of a side row, against that of a trip's."""
+    """The penalty parameter of a side row, against that of a task's."""
     highest_dual: float
-    """What it costs to leave a trip unassigned."""
+    """What it costs to leave a task unassigned."""
     highest_side_dual: float
     patience: int
     """Rounds that a column may stay at zero."""
@@ -96,7 +96,7 @@ class Job(NamedTuple):
 
 
 def empty_pool(problem: Problem) -> Pool:
-    slots = COLUMNS_PER_TRIP * problem.size
+    slots = COLUMNS_PER_TASK * problem.size
     rows = pack([], slots, problem.longest_duty)
     return Pool(rows, from_columns(Column, slots), np.zeros(1, np.int64))
 
@@ -151,9 +151,9 @@ def _solve_master(pool: Pool, state: Lagrangian, settings: MasterSettings) -> fl
             _descend(pool, state, settings)
         _move_multipliers(state, settings)
     duals, side_duals = state.prices
-    for trip in range(len(duals)):
-        if duals[trip] > -np.inf:
-            duals[trip] = state.multipliers[trip]
+    for task in range(len(duals)):
+        if duals[task] > -np.inf:
+            duals[task] = state.multipliers[task]
     threshold = 0.0
     side_duals.fill(0.0)
     for index, row in enumerate(state.side_rows):
@@ -182,7 +182,7 @@ def _renew_columns(pool: Pool, duals: Floats, patience: int, priced: Priced) -> 
 @step
 def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
     """One pass of coordinate descent: move each column's value until its reduced cost is zero."""
-    shifted, side_rows, trips = state.shifted, state.side_rows, pool.rows.tasks
+    shifted, side_rows, tasks = state.shifted, state.side_rows, pool.rows.tasks
     side_curvature = max(2, len(side_rows)) * settings.side_weight
     _set_side_duals(side_rows, 0, settings)
     # Each column waits for the one before through this row, so it is kept out of memory.
@@ -190,16 +190,16 @@ def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
     for index in range(pool.size[0]):
         column, length = pool.columns[index], pool.rows.length[index]
         reduced_cost, step_size = column.cost, -1 / (settings.penalty * (length + side_curvature))
-        for trip in trips[index, :length]:
-            reduced_cost -= min(shifted[np.uint64(trip)], settings.highest_dual)
+        for task in tasks[index, :length]:
+            reduced_cost -= min(shifted[np.uint64(task)], settings.highest_dual)
         for row in range(1, len(side_rows)):
             reduced_cost -= side_rows[row].dual * state.coefficients[column.group, row]
         change = max(-column.value, (reduced_cost - per_duty) * step_size)
         if not change:
             continue
         column.value += change
-        for trip in trips[index, :length]:
-            shifted[np.uint64(trip)] -= settings.penalty * change
+        for task in tasks[index, :length]:
+            shifted[np.uint64(task)] -= settings.penalty * change
         duties += change
         per_duty = _side_dual(side_rows[0], duties, settings)
         for row in range(1, len(side_rows)):
@@ -210,10 +210,10 @@ def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
 
 @step
 def _move_multipliers(state: Lagrangian, settings: MasterSettings) -> None:
-    for trip in range(len(state.shifted)):
-        push = state.shifted[trip] - state.multipliers[trip]
-        state.multipliers[trip] = min(state.shifted[trip], settings.highest_dual)
-        state.shifted[trip] = state.multipliers[trip] + push
+    for task in range(len(state.shifted)):
+        push = state.shifted[task] - state.multipliers[task]
+        state.multipliers[task] = min(state.shifted[task], settings.highest_dual)
+        state.shifted[task] = state.multipliers[task] + push
     for index in range(len(state.side_rows)):
         state.side_rows[index].multiplier = state.side_rows[index].dual
 
@@ -236,31 +236,31 @@ def _side_dual(row: SideRow, activity: float, settings: MasterSettings) -> float
 @step
 def _recount(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
     """Work out every row's violation afresh, as columns have come and gone."""
-    for trip in range(len(state.shifted)):
-        is_open = state.prices.duals[trip] > -np.inf
-        state.shifted[trip] = state.multipliers[trip] + settings.penalty * is_open
+    for task in range(len(state.shifted)):
+        is_open = state.prices.duals[task] > -np.inf
+        state.shifted[task] = state.multipliers[task] + settings.penalty * is_open
     for row in range(len(state.side_rows)):
         state.side_rows[row].activity = 0.0
     for index in range(pool.size[0]):
         column = pool.columns[index]
-        for trip in pool.rows.tasks[index, : pool.rows.length[index]]:
-            state.shifted[trip] -= settings.penalty * column.value
+        for task in pool.rows.tasks[index, : pool.rows.length[index]]:
+            state.shifted[task] -= settings.penalty * column.value
         for row in range(len(state.side_rows)):
             state.side_rows[row].activity += column.value * state.coefficients[column.group, row]
 
 
 @step
 def _drop_columns(pool: Pool, duals: Floats, patience: int, least_value: float) -> None:
-    """Drop the columns that have long been idle, are of little value, or have a closed trip."""
+    """Drop the columns that have long been idle, are of little value, or have a closed task."""
     kept = 0
     for index in range(pool.size[0]):
-        column, trips = pool.columns[index], pool.rows.tasks[index, : pool.rows.length[index]]
+        column, tasks = pool.columns[index], pool.rows.tasks[index, : pool.rows.length[index]]
         keep = column.idle_rounds < patience and column.value >= least_value
         keep |= column.idle_rounds == PINNED
-        for trip in trips:
-            keep &= duals[trip] > -np.inf
+        for task in tasks:
+            keep &= duals[task] > -np.inf
         if keep:
-            _store(pool.rows, kept, trips)
+            _store(pool.rows, kept, tasks)
             pool.columns[kept] = column
             kept += 1
     pool.size[0] = kept
@@ -270,12 +270,12 @@ def _drop_columns(pool: Pool, duals: Floats, patience: int, least_value: float) 
 def _add_columns(pool: Pool, priced: Priced) -> None:
     found, lengths = priced.rows
     for index in range(pool.size[0]):
-        trips = pool.rows.tasks[index, : pool.rows.length[index]]
-        first, position = trips[0], 0
-        if lengths[first] == len(trips) and priced.group[first] == pool.columns[index].group:
-            while position < len(trips) and trips[position] == found[first, position]:
+        tasks = pool.rows.tasks[index, : pool.rows.length[index]]
+        first, position = tasks[0], 0
+        if lengths[first] == len(tasks) and priced.group[first] == pool.columns[index].group:
+            while position < len(tasks) and tasks[position] == found[first, position]:
                 position += 1
-            if position == len(trips):
+            if position == len(tasks):
                 lengths[first] = 0  # already in the pool
     for first in range(len(lengths)):
         if lengths[first] and pool.size[0] < len(pool.columns):
@@ -287,7 +287,7 @@ def _add_columns(pool: Pool, priced: Priced) -> None:
 
 
 @inline
-def _store(rows: Rows, index: int, trips: Ints) -> None:
-    for position in range(len(trips)):
-        rows.tasks[index, position] = trips[position]
-    rows.length[index] = len(trips)
+def _store(rows: Rows, index: int, tasks: Ints) -> None:
+    for position in range(len(tasks)):
+        rows.tasks[index, position] = tasks[position]
+    rows.length[index] = len(tasks)

@@ -1,6 +1,6 @@
-"""The sweep: a backward dynamic programme over trips and layers, for a batch of lanes at once.
+"""The sweep: a backward dynamic programme over tasks and layers, for a batch of lanes at once.
 
-It gives completion bounds: from each trip and layer, the least reduced cost up to sign-off.
+It gives completion bounds: from each task and layer, the least reduced cost up to sign-off.
 They are exact where a duty's ends and its layer settle the rules, and lower bounds elsewhere.
 """
 
@@ -23,25 +23,25 @@ from crewsched.compiled.lanes import (
 from crewsched.duties.columns.layers import Layer
 from crewsched.duties.columns.links import AT_PLACE, DIRECT
 from crewsched.duties.columns.network import Batch, Network
-from crewsched.duties.label import trip_cost
+from crewsched.duties.label import task_cost
 from crewsched.duties.problem import ILLEGAL, Problem
 
 ONWARD, CHANGING = DIRECT, 3
 """Completion bounds are kept per queue, for boarding any of its departures from a given one on.
-That of the direct queue is for boarding the trip itself. A last kind is for what follows the trip,
+That of the direct queue is for boarding the task itself. A last kind is for what follows the task,
 over all its links but the direct one. An exact sweep leaves it out, as labels are then rare."""
 
 
 class Prices(NamedTuple):
-    """A duty's reduced cost is its cost, less its trips' duals, plus its group's toll."""
+    """A duty's reduced cost is its cost, less its tasks' duals, plus its group's side dual."""
 
     duals: Floats
-    """-inf closes a trip."""
+    """-inf closes a task."""
     side_duals: Floats
 
 
 def blank_bounds(network: Network, batches: int) -> Singles:
-    """For each of so many batches at a time: per trip, kind, layer and lane."""
+    """For each of so many batches at a time: per task, kind, layer and lane."""
     window = (network.batches["end"] - network.batches["begin"]).max(initial=0)
     shape = (max(1, batches), window, CHANGING + 1, len(network.layering.layers), LANES)
     return np.empty(shape, np.float32)
@@ -52,10 +52,10 @@ def sweep(
     problem: Problem, network: Network, batch: Batch, prices: Prices, bounds: Singles
 ) -> None:
     links, depth = network.links, len(network.layering.layers)
-    for trip in range(batch.end - 1, batch.begin - 1, -1):
-        gain = single_below(trip_cost(problem, trip) - prices.duals[trip])
-        here, ending = _row(bounds, batch, trip, ONWARD), (batch.row + trip - batch.begin) * depth
-        first, end = links.first[trip], links.first[trip + 1] if gain < ILLEGAL else 0
+    for task in range(batch.end - 1, batch.begin - 1, -1):
+        gain = single_below(task_cost(problem, task) - prices.duals[task])
+        here, ending = _row(bounds, batch, task, ONWARD), (batch.row + task - batch.begin) * depth
+        first, end = links.first[task], links.first[task + 1] if gain < ILLEGAL else 0
         direct = first + (first < end and links.queue[first] == DIRECT)
         for index in range(depth):
             layer = network.layering.layers[index]
@@ -69,7 +69,7 @@ def sweep(
             if not network.is_exact:
                 store(bounds, here + CHANGING * depth + index, rounded_down(changing))
             for queue in range(AT_PLACE, len(links.following)):
-                waiting, later = onward, links.following[queue, trip]
+                waiting, later = onward, links.following[queue, task]
                 if later < batch.end:
                     waiting = lower(onward, load(bounds, _row(bounds, batch, later, queue) + index))
                 store(bounds, here + queue * depth + index, waiting)
@@ -81,8 +81,8 @@ def _least(
 ) -> Any:
     """The row of completion bounds over these links, with every move of the layer."""
     links, least = network.links, filled(np.float32(ILLEGAL))
-    for way in range(layer.first_move, layer.end_move):
-        move = network.layering.moves[way]
+    for number in range(layer.first_move, layer.end_move):
+        move = network.layering.moves[number]
         for link in range(first_link, end_link):
             target = links.target[np.uint64(link), np.uint64(move.gap_class)]
             if target < batch.end:
@@ -92,6 +92,6 @@ def _least(
 
 
 @inline
-def _row(bounds: Singles, batch: Batch, trip: int, kind: int) -> int:
+def _row(bounds: Singles, batch: Batch, task: int, kind: int) -> int:
     depth: int = bounds.shape[2]
-    return ((trip - batch.begin) * (CHANGING + 1) + kind) * depth
+    return ((task - batch.begin) * (CHANGING + 1) + kind) * depth

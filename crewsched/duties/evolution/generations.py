@@ -13,7 +13,7 @@ from crewsched.duties.evolution.individuals import allocate, clear, copy, duties
 from crewsched.duties.evolution.operators import (
     Nursery,
     cross,
-    draw_trip,
+    draw_task,
     insert,
     is_feasible,
     mutate,
@@ -24,8 +24,8 @@ from crewsched.duties.evolution.selection import pick_best, pick_by_roulette
 from crewsched.duties.problem import Duties, Problem
 
 A, B, C, F = range(4)
-SINGLE_TRIP = 0
-"""The slot of the one-trip schedule that stands for a trip in a crossover."""
+SINGLE_TASK = 0
+"""The slot of the one-task schedule that stands for a task in a crossover."""
 
 
 class Populations(NamedTuple):
@@ -64,7 +64,7 @@ class Evolved:
 def evolve(
     problem: Problem, parameters: AceParameters, rng: Generator, deadline: Deadline
 ) -> Evolved:
-    """Run until F is full, or the generations or the time run out. `problem` must have a trip."""
+    """Run until F is full, or the generations or the time run out. `problem` must have a task."""
     breeding = Breeding(
         capacity_a=parameters.population_a,
         capacity_b=parameters.population_b,
@@ -118,9 +118,9 @@ def _run(
 ) -> tuple[int, int]:
     """Returns the number of generations and the fittest slot."""
     individuals, fitness = nursery.individuals, populations.fitness
-    for trip in founders:
+    for task in founders:
         slot = _grow(populations, A)
-        insert(nursery, slot, trip, rng)
+        insert(nursery, slot, task, rng)
         _judge(nursery, populations, breeding, slot, 0, rng)
     generation, fittest = 0, populations.slots[A, 0]
     while generation < len(history) and populations.size[F] < breeding.n_feasible and not alarm[0]:
@@ -146,7 +146,7 @@ def _run(
 
 @step
 def _breed(nursery: Nursery, populations: Populations, breeding: Breeding, rng: Generator) -> None:
-    """Fill C by crossing the best of A with picks from A, picks from B, and single trips."""
+    """Fill C by crossing the best of A with picks from A, picks from B, and single tasks."""
     general = _members(populations, A)
     populations.size[C] = 0
     for rank in range(min(breeding.breeders, len(general))):
@@ -159,9 +159,9 @@ def _breed(nursery: Nursery, populations: Populations, breeding: Breeding, rng: 
             for partner in partners[: breeding.n_cross]:
                 _mate(nursery, populations, breeder, partner, rng)
         for _ in range(breeding.n_cross):
-            clear(nursery.individuals, SINGLE_TRIP)
-            insert(nursery, SINGLE_TRIP, draw_trip(nursery.individuals, breeder, rng), rng)
-            _mate(nursery, populations, breeder, SINGLE_TRIP, rng)
+            clear(nursery.individuals, SINGLE_TASK)
+            insert(nursery, SINGLE_TASK, draw_task(nursery.individuals, breeder, rng), rng)
+            _mate(nursery, populations, breeder, SINGLE_TASK, rng)
 
 
 @step
@@ -182,8 +182,8 @@ def _judge(
     rng: Generator,
 ) -> None:
     """Keep a complete schedule in F if it is feasible and new, repair it if not, and rate it."""
-    individuals, trips = nursery.individuals, len(nursery.problem.tasks)
-    if individuals.placed[slot] == trips:
+    individuals, tasks = nursery.individuals, len(nursery.problem.tasks)
+    if individuals.placed[slot] == tasks:
         if is_feasible(nursery, slot):
             is_new = not _holds(nursery, populations, F, slot)
             if is_new and populations.size[F] < breeding.n_feasible:
@@ -191,7 +191,7 @@ def _judge(
                 copy(individuals, slot, _grow(populations, F))
         else:
             repair(nursery, slot, rng)
-    goal_cost = nursery.costs.goal * (trips - individuals.placed[slot])
+    goal_cost = nursery.costs.goal * (tasks - individuals.placed[slot])
     populations.fitness[slot] = individuals.current_cost[slot] + goal_cost
 
 

@@ -13,10 +13,10 @@ NO_BREAK = -NEVER
 
 
 class Individuals(NamedTuple):
-    """The first index of every array is the slot. A duty is a chain of trips from its `first`."""
+    """The first index of every array is the slot. A duty is a chain of tasks from its `first`."""
 
     successor: Ints
-    """Per trip: the next in its duty, END or UNPLACED."""
+    """Per task: the next in its duty, END or UNPLACED."""
     first: Ints
     last: Ints
     break_start: Ints
@@ -29,8 +29,8 @@ class Individuals(NamedTuple):
 
 
 def allocate(slots: int, problem: Problem) -> Individuals:
-    per_trip = (np.zeros((slots, problem.size), np.int64) for _ in range(4))
-    successor, first, last, break_start = per_trip
+    per_task = (np.zeros((slots, problem.size), np.int64) for _ in range(4))
+    successor, first, last, break_start = per_task
     duties, placed = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
     loads = np.zeros((slots, len(problem.quotas)), np.int64)
     successor.fill(UNPLACED)
@@ -41,10 +41,10 @@ def duties_of(individuals: Individuals, slot: int) -> Duties:
     successor = individuals.successor[slot].tolist()
     duties = []
     for first in individuals.first[slot, : individuals.duties[slot]].tolist():
-        trips = [first]
-        while successor[trips[-1]] != END:
-            trips.append(successor[trips[-1]])
-        duties.append(tuple(trips))
+        tasks = [first]
+        while successor[tasks[-1]] != END:
+            tasks.append(successor[tasks[-1]])
+        duties.append(tuple(tasks))
     return duties
 
 
@@ -59,8 +59,8 @@ def clear(individuals: Individuals, slot: int) -> None:
 @step
 def copy(individuals: Individuals, source: int, target: int) -> None:
     old, new = individuals.successor[source], individuals.successor[target]
-    for trip in range(len(old)):
-        new[trip] = old[trip]
+    for task in range(len(old)):
+        new[task] = old[task]
     for duty in range(individuals.duties[source]):
         move_duty(individuals, source, duty, target, duty)
     individuals.duties[target] = individuals.duties[source]
@@ -80,7 +80,7 @@ def move_duty(individuals: Individuals, slot: int, duty: int, to_slot: int, to_d
 @step
 def same_schedule(individuals: Individuals, one: int, other: int) -> bool:
     mine, theirs = individuals.successor[one], individuals.successor[other]
-    trip = 0
-    while trip < len(mine) and mine[trip] == theirs[trip]:
-        trip += 1
-    return trip == len(mine)
+    task = 0
+    while task < len(mine) and mine[task] == theirs[task]:
+        task += 1
+    return task == len(mine)

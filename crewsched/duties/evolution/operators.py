@@ -25,63 +25,63 @@ class Nursery(NamedTuple):
     costs: Costs
     individuals: Individuals
     scratch: Ints
-    """Room for the trips of one duty."""
+    """Room for the tasks of one duty."""
     p_break: float
-    break_min_trips: int
+    break_min_tasks: int
     repair_share: float
 
 
 @step
-def insert(nursery: Nursery, slot: int, trip: int, rng: Generator) -> None:
-    """Put an unplaced trip into the first duty that can take it, or else into a new one."""
+def insert(nursery: Nursery, slot: int, task: int, rng: Generator) -> None:
+    """Put an unplaced task into the first duty that can take it, or else into a new one."""
     individuals = nursery.individuals
     duty = 0
-    while duty < individuals.duties[slot] and not _try_duty(nursery, slot, duty, trip):
+    while duty < individuals.duties[slot] and not _try_duty(nursery, slot, duty, task):
         duty += 1
     if duty == individuals.duties[slot]:
         individuals.duties[slot] += 1
-        individuals.first[slot, duty] = individuals.last[slot, duty] = trip
-        individuals.successor[slot, trip] = END
+        individuals.first[slot, duty] = individuals.last[slot, duty] = task
+        individuals.successor[slot, task] = END
         individuals.break_start[slot, duty] = NO_BREAK
         _account(nursery, slot, _appraise(nursery, slot, duty), 1)
     individuals.placed[slot] += 1
-    individuals.current_cost[slot] += nursery.costs.peak[trip]
+    individuals.current_cost[slot] += nursery.costs.peak[task]
     if individuals.break_start[slot, duty] == NO_BREAK and rng.random() < nursery.p_break:
         individuals.break_start[slot, duty] = _choose_break(nursery, slot, duty)
 
 
 @step
 def cross(nursery: Nursery, base: int, donor: int, child: int, rng: Generator) -> bool:
-    """Make `child` a copy of `base`, and insert the trips that only `donor` has, earliest first.
+    """Make `child` a copy of `base`, and insert the tasks that only `donor` has, earliest first.
     Returns whether there were any."""
     individuals = nursery.individuals
-    own, offered = individuals.successor[base], individuals.successor[donor]
+    held, offered = individuals.successor[base], individuals.successor[donor]
     grown = False
-    for trip in range(len(own)):
-        if own[trip] == UNPLACED and offered[trip] != UNPLACED:
+    for task in range(len(held)):
+        if held[task] == UNPLACED and offered[task] != UNPLACED:
             if not grown:
                 copy(individuals, base, child)
                 grown = True
-            insert(nursery, child, trip, rng)
+            insert(nursery, child, task, rng)
     return grown
 
 
 @step
 def mutate(nursery: Nursery, slot: int, rng: Generator) -> None:
-    """Insert one of the unplaced trips, if there is any."""
+    """Insert one of the unplaced tasks, if there is any."""
     if nursery.individuals.placed[slot] < len(nursery.problem.tasks):
-        insert(nursery, slot, draw_trip(nursery.individuals, slot, rng), rng)
+        insert(nursery, slot, draw_task(nursery.individuals, slot, rng), rng)
 
 
 @step
-def draw_trip(individuals: Individuals, slot: int, rng: Generator) -> int:
-    """A random trip that the schedule lacks, or any trip if it lacks none."""
+def draw_task(individuals: Individuals, slot: int, rng: Generator) -> int:
+    """A random task that the schedule lacks, or any task if it lacks none."""
     successor = individuals.successor[slot]
     skip = below(len(successor) - individuals.placed[slot], rng)
-    for trip in range(len(successor)):
-        if successor[trip] == UNPLACED:
+    for task in range(len(successor)):
+        if successor[task] == UNPLACED:
             if not skip:
-                return trip
+                return task
             skip -= 1
     return below(len(successor), rng)
 
@@ -106,45 +106,45 @@ def repair(nursery: Nursery, slot: int, rng: Generator) -> None:
             kept += 1
             continue
         _account(nursery, slot, appraisal, -1)
-        trip = individuals.first[slot, duty]
-        while trip != END:
-            following = individuals.successor[slot, trip]
-            individuals.successor[slot, trip] = UNPLACED
+        task = individuals.first[slot, duty]
+        while task != END:
+            following = individuals.successor[slot, task]
+            individuals.successor[slot, task] = UNPLACED
             individuals.placed[slot] -= 1
-            individuals.current_cost[slot] -= nursery.costs.peak[trip]
-            trip = following
+            individuals.current_cost[slot] -= nursery.costs.peak[task]
+            task = following
     individuals.duties[slot] = kept
 
 
 @inline
-def _try_duty(nursery: Nursery, slot: int, duty: int, trip: int) -> bool:
-    """Add the trip if it connects, keeps clear of the break and leaves the duty within limits."""
+def _try_duty(nursery: Nursery, slot: int, duty: int, task: int) -> bool:
+    """Add the task if it connects, keeps clear of the break and leaves the duty within limits."""
     problem, individuals = nursery.problem, nursery.individuals
     first, last = individuals.first[slot, duty], individuals.last[slot, duty]
-    if not may_span(problem, min(first, trip), max(last, trip)):
+    if not may_span(problem, min(first, task), max(last, task)):
         return False
-    task = problem.tasks[trip]
-    if task.start - problem.resource_bounds.pause < individuals.break_start[slot, duty] < task.end:
+    row = problem.tasks[task]
+    if row.start - problem.resource_bounds.pause < individuals.break_start[slot, duty] < row.end:
         return False
     before, after = END, first
-    while after != END and after < trip:
+    while after != END and after < task:
         before, after = after, individuals.successor[slot, after]
-    if before != END and not connects(problem, before, trip):
+    if before != END and not connects(problem, before, task):
         return False
-    if after != END and not connects(problem, trip, after):
+    if after != END and not connects(problem, task, after):
         return False
 
     old = _appraise(nursery, slot, duty)
-    _link(individuals, slot, duty, before, trip)
-    individuals.successor[slot, trip] = after
+    _link(individuals, slot, duty, before, task)
+    individuals.successor[slot, task] = after
     new = _appraise(nursery, slot, duty)
     if new.cost < ILLEGAL and _keeps_quotas(nursery, slot, old.group, new.group):
-        individuals.last[slot, duty] = max(last, trip)
+        individuals.last[slot, duty] = max(last, task)
         _account(nursery, slot, old, -1)
         _account(nursery, slot, new, 1)
         return True
     _link(individuals, slot, duty, before, after)
-    individuals.successor[slot, trip] = UNPLACED
+    individuals.successor[slot, task] = UNPLACED
     return False
 
 
@@ -161,7 +161,7 @@ def _keeps_quotas(nursery: Nursery, slot: int, old_group: int, new_group: int) -
 
 @inline
 def _account(nursery: Nursery, slot: int, duty: Appraisal, sign: int) -> None:
-    """Count a duty in or out of its schedule. A lone trip that is beyond every limit is dear."""
+    """Count a duty in or out of its schedule. A lone task that is beyond every limit is dear."""
     cost = duty.cost if duty.cost < ILLEGAL else nursery.problem.resource_bounds.usual_cost
     nursery.individuals.current_cost[slot] += sign * nursery.costs.per_unit * cost
     for index, quota in enumerate(nursery.problem.quotas):
@@ -185,27 +185,27 @@ def _choose_break(nursery: Nursery, slot: int, duty: int) -> int:
     if problem.resource_bounds.pause_above >= problem.resource_bounds.longest_spread:
         return NO_BREAK
     middle = (tasks[first].start + tasks[last].end - length) // 2
-    nearest, trips, trip = NEVER, 1, first
-    while trip != last:
-        following = individuals.successor[slot, trip]
-        free, departure = free_time(problem, trip, following), tasks[following].start
+    nearest, held, task = NEVER, 1, first
+    while task != last:
+        following = individuals.successor[slot, task]
+        free, departure = free_time(problem, task, following), tasks[following].start
         start = min(max(middle, departure - free), departure - length)
         if free >= length and abs(start - middle) < abs(nearest - middle):
             nearest = start
-        trips, trip = trips + 1, following
-    if trips < nursery.break_min_trips:
+        held, task = held + 1, following
+    if held < nursery.break_min_tasks:
         return NO_BREAK
     if nearest != NEVER:
         return nearest
-    # The side that faces the middle of the day is the likelier to get trips beyond it.
+    # The side that faces the middle of the day is the likelier to get tasks beyond it.
     is_late = 2 * tasks[first].start > tasks[0].start + tasks[-1].end
     return int(tasks[first].start - length if is_late else tasks[last].end)
 
 
 @step
 def _appraise(nursery: Nursery, slot: int, duty: int) -> Appraisal:
-    trip, length = nursery.individuals.first[slot, duty], 0
-    while trip != END:
-        nursery.scratch[length] = trip
-        trip, length = nursery.individuals.successor[slot, trip], length + 1
+    task, length = nursery.individuals.first[slot, duty], 0
+    while task != END:
+        nursery.scratch[length] = task
+        task, length = nursery.individuals.successor[slot, task], length + 1
     return appraise(nursery.problem, nursery.scratch[:length], nursery.costs.side_duals)

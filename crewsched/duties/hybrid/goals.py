@@ -20,12 +20,12 @@ from crewsched.duties.columns.network import is_worth_threads
 from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.local.annealing import anneal
-from crewsched.duties.plan import Plan, Rows
+from crewsched.duties.plan import Plan
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
-    COLUMNS_PER_TRIP,
+    COLUMNS_PER_TASK,
     COVER,
-    DUTIES_NEAR_A_TRIP,
+    DUTIES_NEAR_A_TASK,
     POLISH,
     Budget,
     Cooling,
@@ -37,11 +37,11 @@ class Relaxed(NamedTuple):
     certificate: Certificate
 
 
-def cover_most_trips(search: Search, budget: Budget) -> None:
+def cover_most_tasks(search: Search, budget: Budget) -> None:
     problem = search.problem.at_flat_cost(0)
     most = min(problem.size, problem.most_duties)
     master = Master(problem, np.zeros(problem.size), search.best.duties, search.deadline, 1.0)
-    # Here a duty more, or one over a quota, is worth as many trips as it holds.
+    # Here a duty more, or one over a quota, is worth as many tasks as it holds.
     master.settings = master.settings._replace(highest_side_dual=2.0 * problem.longest_duty)
     aim = Aim(
         lambda certificate: certificate.least_unassigned(most),
@@ -93,7 +93,7 @@ def relax_cost(
 ) -> Relaxed:
     """`duties` is how many to aim for where their number comes first. None leaves it open."""
     problem, best = search.problem, search.best
-    # A trip is worth its share of a duty, less the slack that it fills.
+    # A task is worth its share of a duty, less the slack that it fills.
     filled = -problem.resource_bounds.cost_per_driving * (problem.end - problem.start)
     per_duty = (best.cost + filled.sum()) / max(1, len(best.duties))
     shares = counted.certificate.prices.duals if counted else _shares(search) * len(best.duties)
@@ -102,7 +102,7 @@ def relax_cost(
     if search.guide and not counted:
         duals, columns = search.guide.prices.duals, [*best.duties, *search.guide.rows.unpack()]
     master = Master(
-        problem, duals, columns[: COLUMNS_PER_TRIP * problem.size // 2], search.deadline
+        problem, duals, columns[: COLUMNS_PER_TASK * problem.size // 2], search.deadline
     )
     scope = (search.fewest_duties, search.most_duties)
     if problem.duties_first and duties is not None:
@@ -133,7 +133,8 @@ def settle_each_count(search: Search, master: Master, budget: Budget) -> None:
     tried = set[int]()
     while len(tried) < budget.counts and not search.deadline.passed:
         counts = range(search.fewest_duties, search.most_duties + 1)
-        if not (open_counts := [c for c in counts if c not in tried and search.may_cost_less(c)]):
+        untried = (count for count in counts if count not in tried)
+        if not (open_counts := list(filter(search.may_cost_less, untried))):
             return
         tried.add(duties := min(open_counts, key=search.least_costs.__getitem__))
         _settle_count(search, master.fork(), duties, budget)
@@ -158,7 +159,8 @@ def _relax_counts(
 def _cost_aim(
     search: Search, scope: tuple[int, int, int], cost: float, is_rival: bool, budget: Budget
 ) -> Aim:
-    """`cost` is about that of the relaxation. A bound need not pass the best, if a rival."""
+    """`cost` is about that of the relaxation. `is_rival` says that the best schedule is within
+    `scope`, so that the bound need rise no further than its cost."""
     problem, incumbent = search.problem, search.best.cost if is_rival else math.inf
     precision = 2e-6 if problem.resource_bounds.sweep_is_exact else budget.precision
     close_enough = max(problem.granularity / 5, precision * cost)
@@ -171,8 +173,7 @@ def _cost_aim(
 
 def guide_of(master: Master) -> Guide:
     used = np.flatnonzero(master.values)
-    rows = Rows(master.pool.rows.tasks[used], master.pool.rows.length[used])
-    return Guide(master.certificate().prices, rows, master.values[used])
+    return Guide(master.certificate().prices, master.pool.rows.only(used), master.values[used])
 
 
 def branch_on_pool(search: Search, master: Master, budget: Budget) -> None:
@@ -206,12 +207,12 @@ def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget
 
 
 def dive_once(search: Search, master: Master, budget: Budget) -> Duties:
-    """Dive, mend the result if it has trips left over, and polish it if it is a rival.
-    Returns the dive's own duties."""
+    """Dive, mend the result if it has tasks left over, and polish it if it ties with the best on
+    tasks and duties. Returns the duties as they were dived."""
     dived = dive(master, search.rng, min(1.0, 2 * budget.time_share))
     plan = search.offer(dived, "diving")
     if plan.unassigned > search.fewest_unassigned and not search.optimal:
-        moves = budget.mending_moves_per_trip * search.problem.size
+        moves = budget.mending_moves_per_task * search.problem.size
         with search.deadline.extended(GRACE_S) as grace:
             mended = anneal(search.problem, plan.duties, COVER, moves, search.rng, grace)
         plan = search.offer(mended.duties, "annealing")
@@ -225,7 +226,7 @@ def polish(search: Search, duties: Duties, moves_per_pair: int) -> None:
     if search.optimal or not moves_per_pair:
         return
     problem, deadline = search.problem, search.deadline
-    moves = moves_per_pair * problem.size * min(len(duties), DUTIES_NEAR_A_TRIP)
+    moves = moves_per_pair * problem.size * min(len(duties), DUTIES_NEAR_A_TASK)
     coolings = POLISH[: len(POLISH) if is_worth_threads(problem) else 1]
 
     def cool(job: tuple[Cooling, Generator]) -> Plan:
@@ -249,7 +250,7 @@ def _exactly(search: Search, relaxed: Relaxed, demands: Demands, budget: Budget)
     if not budget.exact_work:
         return -math.inf
     duties = _candidates(search, relaxed, demands, budget)
-    # A whole duty or trip is at stake, which is worth more work than a few minutes of slack.
+    # A whole duty or task is at stake, which is worth more work than a few minutes of slack.
     generous = budget._replace(exact_work=4 * budget.exact_work)
     bound = _recombine(search, relaxed.master, duties or [], demands, generous)
     return -math.inf if duties is None else bound

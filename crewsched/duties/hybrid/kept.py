@@ -9,7 +9,7 @@ from crewsched.model.result import Standing
 
 
 class Remainder:
-    """The trips that the kept duties leave, as a search of their own."""
+    """The tasks that the kept duties leave, as a search of their own."""
 
     def __init__(self, whole: Search, kept: Duties) -> None:
         problem, self._whole = whole.problem, whole
@@ -28,8 +28,8 @@ class Remainder:
         whole, rest, duties, cost = self._whole, self.search, len(self.kept.duties), self.kept.cost
         whole.found = [(self._joined(plan), iteration) for plan, iteration in rest.found]
         whole.history = [
-            own._replace(current_cost=own.current_cost + cost, duties=own.duties + duties)
-            for own in rest.history
+            moment._replace(current_cost=moment.current_cost + cost, duties=moment.duties + duties)
+            for moment in rest.history
         ]
         whole.fewest_unassigned = rest.fewest_unassigned
         whole.fewest_duties = rest.fewest_duties + duties
@@ -48,7 +48,8 @@ class Remainder:
         )
         cost = plan.cost + self.kept.cost
         rank = unassigned, len(typed) * problem.duties_first, round(cost / problem.cost_scale, 8)
-        return Plan([own[0] for own in typed], [own[1] for own in typed], unassigned, cost, rank)
+        duties, groups = [duty for duty, _ in typed], [group for _, group in typed]
+        return Plan(duties, groups, unassigned, cost, rank)
 
     def _tell(self, standing: Standing) -> None:
         assert self._whole.watch

@@ -26,30 +26,34 @@ def match_duties(previous: Schedule, runs: Sequence[Sequence[Task]]) -> Worth:
 def earlier_duties(
     previous: Schedule, runs: Sequence[Sequence[Task]]
 ) -> Iterator[tuple[str, tuple[int, ...], float]]:
-    """The earlier duties that today's tasks can still make, matched by time and place."""
+    """The earlier duties that today's tasks can still make, matched by time and place. Each comes
+    with its id, its rows among `runs`, and what keeping it is worth."""
     tasks = [task for run in runs for task in run]
-    task_of = [row for row, run in enumerate(runs) for _ in run]
-    slots = [[e.slot for e in duty.events if e.kind == "trip"] for duty in previous.duties]
+    row_of = [row for row, run in enumerate(runs) for _ in run]
+    slots = [
+        [event.slot for event in duty.events if event.kind == "trip"] for duty in previous.duties
+    ]
     today = ((event.slot, indices) for event, indices in _stretches(tasks))
     matches = iter(match_slots(list(chain.from_iterable(slots)), today))
     for duty, of_duty in zip(previous.duties, slots, strict=True):
         found = list(islice(matches, len(of_duty)))
-        if (own_matches := list(filter(None, found))) and None not in found:
-            held = list(chain.from_iterable(own for _, own in own_matches))
-            rows = tuple(sorted({task_of[index] for index in held}))
+        if (matched := list(filter(None, found))) and None not in found:
+            held = list(chain.from_iterable(indices for _, indices in matched))
+            rows = tuple(sorted({row_of[index] for index in held}))
             if sum(len(runs[row]) for row in rows) == len(held):
-                yield duty.id, rows, RETIMED_IS_WORTH if any(s for s, _ in own_matches) else 1.0
+                is_retimed = any(shift for shift, _ in matched)
+                yield duty.id, rows, RETIMED_IS_WORTH if is_retimed else 1.0
 
 
 def _stretches(tasks: Sequence[Task]) -> Iterator[tuple[Event, tuple[int, ...]]]:
-    """Every event that a crew could have: a whole trip, or any of its parts in a row."""
+    """Every event that a crew could have: a whole trip, or any of its tasks in a row."""
     of_trip = defaultdict(list)
     for index, task in enumerate(tasks):
         of_trip[task.id].append(index)
-    for own in of_trip.values():
-        for begin, end in combinations(range(len(own) + 1), 2):
-            if len(whole := joined(tasks[index] for index in own[begin:end])) == 1:
-                yield whole[0].event, tuple(own[begin:end])
+    for indices in of_trip.values():
+        for begin, end in combinations(range(len(indices) + 1), 2):
+            if len(whole := joined(tasks[index] for index in indices[begin:end])) == 1:
+                yield whole[0].event, tuple(indices[begin:end])
 
 
 def keep_duties(search: Search, worth: Worth) -> Duties:

@@ -26,23 +26,23 @@ ALTERNATIVES = 3
 
 
 class Guide(NamedTuple):
-    """The relaxation of the whole problem's cost, from which its parts start."""
+    """The relaxation of the whole problem's cost, from which its subproblems start."""
 
     prices: Prices
     rows: Rows
     values: Floats
 
-    def only(self, trips: Ints) -> "Guide":
-        inside = (np.isin(self.rows.tasks, trips) | ~self.rows.held).all(axis=1)
-        rows = Rows(trips.searchsorted(self.rows.tasks[inside]), self.rows.length[inside])
+    def only(self, tasks: Ints) -> "Guide":
+        inside = (np.isin(self.rows.tasks, tasks) | ~self.rows.held).all(axis=1)
+        rows = Rows(tasks.searchsorted(self.rows.tasks[inside]), self.rows.length[inside])
         return Guide(
-            Prices(self.prices.duals[trips], self.prices.side_duals), rows, self.values[inside]
+            Prices(self.prices.duals[tasks], self.prices.side_duals), rows, self.values[inside]
         )
 
 
 @dataclass
 class Search:
-    """The objective has three goals, in order: cover the trips, use few duties, cost little."""
+    """The objective has three goals, in order: cover the tasks, use few duties, cost little."""
 
     problem: Problem
     rng: Generator
@@ -56,7 +56,7 @@ class Search:
     guide: Guide | None = None
     watch: Callable[[Standing], None] | None = None
     least_costs: Floats = field(init=False)
-    """Per number of duties: no schedule that covers as many trips as the best costs less."""
+    """Per number of duties: no schedule that covers as many tasks as the best costs less."""
     _certificates: list[Certificate] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -74,7 +74,9 @@ class Search:
         if is_best := not self.found or plan.rank < self.best.rank:
             self.history.append(Progress(stage, self.iteration, plan.cost, 0.0, len(plan.duties)))
         if all(plan.duties != known.duties for known, _ in self.found):
-            self.found = sorted([*self.found, (plan, self.iteration)], key=lambda f: f[0].rank)
+            self.found = sorted(
+                [*self.found, (plan, self.iteration)], key=lambda pair: pair[0].rank
+            )
             del self.found[ALTERNATIVES:]
         for certificate in self._certificates if covers_more else ():
             self._raise_bounds(certificate)
@@ -140,7 +142,7 @@ class Search:
 
     @property
     def keeps_quotas(self) -> bool:
-        """Only one that asks for a least number of duties can be out of reach."""
+        """Whether the best plan does. Dropping duties meets any quota but one that sets a least."""
         return self.best.unassigned <= self.problem.total_weight
 
     @property

@@ -10,7 +10,7 @@ from crewsched.compiled.threads import in_parallel
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.plan import Plan, cheapest, make_plan, pack, uncovered
 from crewsched.duties.problem import Duties
-from crewsched.duties.tuning import ENDING_TRIPS, GUIDED_SHARE, PARTS_AT_ONCE
+from crewsched.duties.tuning import ENDING_TASKS, GUIDED_SHARE, SUBPROBLEMS_AT_ONCE
 
 
 class _Subproblem(NamedTuple):
@@ -28,53 +28,53 @@ class _Subproblem(NamedTuple):
 
 
 def improve_subproblems(search: Search, size: int, solve: Callable[[Search], None]) -> int:
-    """Free about `size` trips in duties that could trade with each other, and solve those anew.
-    A large problem has several such parts at once. Returns their number."""
-    available, loose = (
+    """Free about `size` tasks in duties that could trade with each other, and solve those anew.
+    A large problem has several such subproblems at once. Returns their number."""
+    available, left_over = (
         np.ones(len(search.best.duties), np.bool_),
         uncovered(search.problem, search.best.duties),
     )
-    parts: list[_Subproblem] = []
-    at_once = min(PARTS_AT_ONCE, 2 * search.problem.size // (3 * size))
-    while available.any() and len(parts) < max(1, at_once):
+    subproblems: list[_Subproblem] = []
+    at_once = min(SUBPROBLEMS_AT_ONCE, 2 * search.problem.size // (3 * size))
+    while available.any() and len(subproblems) < max(1, at_once):
         chosen = _choose(search, size, available)
         available[chosen] = False
-        some_loose = search.rng.permutation(loose)[: size // 4].tolist()
-        parts.append(_part(search, search.best, chosen, some_loose))
-        loose = np.setdiff1d(loose, parts[-1].tasks).tolist()
-    in_parallel(solve, [part.search for part in parts])
-    for part in parts:
-        if part.has_gained and set(search.best.duties).issuperset(part.freed):
-            search.offer(part.put_into(search.best), "parts")
-    return max(1, len(parts))
+        some_left = search.rng.permutation(left_over)[: size // 4].tolist()
+        subproblems.append(_subproblem(search, search.best, chosen, some_left))
+        left_over = np.setdiff1d(left_over, subproblems[-1].tasks).tolist()
+    in_parallel(solve, [subproblem.search for subproblem in subproblems])
+    for subproblem in subproblems:
+        if subproblem.has_gained and set(search.best.duties).issuperset(subproblem.freed):
+            search.offer(subproblem.put_into(search.best), "parts")
+    return max(1, len(subproblems))
 
 
 def redo_ending(search: Search, dived: Duties, solve: Callable[[Search], None]) -> None:
-    """Solve a dive's last duties anew, several times. Nearly all that it loses, it loses there."""
+    """Solve a dive's last duties anew, several times. Nearly all of its gap arises there."""
     plan = make_plan(search.problem, dived)
     position = {duty: index for index, duty in enumerate(plan.duties)}
     last_first = [position[duty] for duty in reversed(dived) if duty in position]
-    loose = uncovered(search.problem, plan.duties)
-    freed = len(loose) + np.cumsum([len(plan.duties[index]) for index in last_first])
-    parts = [
-        _part(search, plan, last_first[: freed.searchsorted(size) + 1], loose)
-        for size in ENDING_TRIPS
-        if 2 * len(loose) < size < search.problem.size / 2
+    left_over = uncovered(search.problem, plan.duties)
+    freed = len(left_over) + np.cumsum([len(plan.duties[index]) for index in last_first])
+    subproblems = [
+        _subproblem(search, plan, last_first[: freed.searchsorted(size) + 1], left_over)
+        for size in ENDING_TASKS
+        if 2 * len(left_over) < size < search.problem.size / 2
     ]
-    in_parallel(solve, [part.search for part in parts])
-    for part in parts:
-        search.offer(part.put_into(plan), "parts")
+    in_parallel(solve, [subproblem.search for subproblem in subproblems])
+    for subproblem in subproblems:
+        search.offer(subproblem.put_into(plan), "parts")
 
 
-def _part(search: Search, plan: Plan, chosen: list[int], loose: list[int]) -> _Subproblem:
+def _subproblem(search: Search, plan: Plan, chosen: list[int], left_over: list[int]) -> _Subproblem:
     freed = [plan.duties[duty] for duty in chosen]
-    trips = np.array(sorted([*loose, *(trip for duty in freed for trip in duty)]))
+    tasks = np.array(sorted([*left_over, *(task for duty in freed for task in duty)]))
     others = np.delete(np.array(plan.groups, np.int64), chosen).tolist()
     [rng] = search.rng.spawn(1)
-    part = Search(search.problem.only(trips).beside(others), rng, search.deadline)
-    part.guide = search.guide and search.guide.only(trips)
-    part.offer([tuple(trips.searchsorted(duty).tolist()) for duty in freed], "start")
-    return _Subproblem(trips, freed, part)
+    subproblem = Search(search.problem.only(tasks).beside(others), rng, search.deadline)
+    subproblem.guide = search.guide and search.guide.only(tasks)
+    subproblem.offer([tuple(tasks.searchsorted(duty).tolist()) for duty in freed], "start")
+    return _Subproblem(tasks, freed, subproblem)
 
 
 def _choose(search: Search, size: int, available: Flags) -> list[int]:
@@ -84,12 +84,12 @@ def _choose(search: Search, size: int, available: Flags) -> list[int]:
         return _related(search, search.guide, size, available)
     distance = _distances(search, available) * rng.uniform(1, 2, len(duties))
     order = [duty for duty in np.argsort(distance, kind="stable").tolist() if available[duty]]
-    return order[: int(np.searchsorted(np.cumsum([len(duties[d]) for d in order]), size)) + 1]
+    return order[: int(np.searchsorted(np.cumsum([len(duties[at]) for at in order]), size)) + 1]
 
 
 def _related(search: Search, guide: Guide, size: int, available: Flags) -> list[int]:
-    """Begin with a duty that the relaxation finds dear, and add those whose trips it would rather
-    put with the chosen ones'."""
+    """Begin with a duty of high reduced cost. Then add duties whose tasks share the relaxation's
+    columns with those of the duties chosen so far."""
     problem, duties, rng = search.problem, search.best.duties, search.rng
     owner = np.full(problem.size, len(duties))
     for position, duty in enumerate(duties):
@@ -101,10 +101,10 @@ def _related(search: Search, guide: Guide, size: int, available: Flags) -> list[
     held = guide.rows.held
     column, holder = np.nonzero(held)[0], owner[guide.rows.tasks[held]]
     is_free = np.append(np.zeros(len(duties), np.bool_), True)  # the last stands for no duty
-    chosen, trips, weights = list[int](), 0, dearness * available
-    while trips < size and weights.any():
+    chosen, tasks, weights = list[int](), 0, dearness * available
+    while tasks < size and weights.any():
         chosen.append(int(rng.choice(len(duties), p=weights / weights.sum())))
-        is_free[chosen[-1]], trips = True, trips + len(duties[chosen[-1]])
+        is_free[chosen[-1]], tasks = True, tasks + len(duties[chosen[-1]])
         share = np.bincount(column, is_free[holder], len(guide.values)) / guide.rows.length
         pull = np.bincount(holder, (guide.values * share**2)[column], len(duties) + 1)[:-1]
         weights = (
@@ -117,8 +117,9 @@ def _distances(search: Search, available: Flags) -> Floats:
     """How unlike each duty is to one picked at random, in seconds of time and of travel."""
     problem, duties, rng = search.problem, search.best.duties, search.rng
     longest = problem.resource_bounds.usual_spread
-    driving = np.array([(problem.end[list(d)] - problem.start[list(d)]).sum() for d in duties])
-    # Light duties have room for others' trips, and are the ones that can disappear.
+    durations = problem.end - problem.start
+    driving = np.array([durations[list(duty)].sum() for duty in duties])
+    # Light duties have room for others' tasks, and are the ones that can disappear.
     room = (1.05 - driving / driving.max()) ** 2 if search.count_matters else np.ones(len(duties))
     centre = duties[rng.choice(len(duties), p=room * available / (room * available).sum())]
     origin, exits = problem.tasks["entry"], problem.tasks["exit"]

@@ -1,1 +1,1 @@
-"""Local search: two duties exchange runs of trips."""
+"""Local search: two duties exchange runs of tasks."""

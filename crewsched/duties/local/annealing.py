@@ -1,4 +1,4 @@
-"""Simulated annealing over exchanges: covers leftover trips, empties duties and lowers cost."""
+"""Simulated annealing over exchanges: covers leftover tasks, empties duties and lowers cost."""
 
 from typing import NamedTuple
 
@@ -56,17 +56,17 @@ def _anneal(
 ) -> None:
     """`best` begins as a copy of the board's rows, and ends as the best that they have been."""
     cooling, moves, scale, token_side_duals = annealing
-    trips, length = board.rows
+    tasks, length = board.rows
     total = nothing = Tally(0, 0, 0.0, 0.0)
-    standings, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
+    tallies, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
     loads = np.zeros(len(problem.quotas), np.int64)
     side_duals, duties = token_side_duals.copy(), 0
-    for own in length:
-        duties += own > 0
+    for held in length:
+        duties += held > 0
     for row in range(len(length)):
         set_side_duals(problem, side_duals, token_side_duals, loads, NO_GROUP, duties, scale)
-        standings[row], groups[row] = assess(problem, trips[row, : length[row]], side_duals, True)
-        total = shifted(total, nothing, standings[row])
+        tallies[row], groups[row] = assess(problem, tasks[row, : length[row]], side_duals, True)
+        total = shifted(total, nothing, tallies[row])
         shift_loads(problem, loads, NO_GROUP, groups[row])
     lost = lost_tasks(problem, total, loads)
     energy, best_rank = energy_of(problem, total, lost, cooling, scale), _rank(problem, total, lost)
@@ -91,7 +91,7 @@ def _anneal(
         given, given_group = assess(problem, drafted(board, 0), side_duals, False)
         if given.cost == ILLEGAL:
             continue
-        after = shifted(shifted(total, standings[giver], given), standings[taker], taken)
+        after = shifted(shifted(total, tallies[giver], given), tallies[taker], taken)
         shift_loads(problem, loads, groups[giver], given_group)
         shift_loads(problem, loads, groups[taker], taken_group)
         lost = lost_tasks(problem, after, loads)
@@ -102,7 +102,7 @@ def _anneal(
             continue
         adopt(board, 0, giver)
         adopt(board, 1, taker)
-        standings[giver], standings[taker], total = given, taken, after
+        tallies[giver], tallies[taker], total = given, taken, after
         groups[giver], groups[taker] = given_group, taken_group
         energy = energy_of(problem, total, lost, cooling, scale)
         for row in (giver, taker):

@@ -1,6 +1,6 @@
-"""The one move of the local search: two duties exchange a run of trips.
+"""The one move of the local search: two duties exchange a run of tasks.
 
-An empty run removes trips from one duty into the other, and runs that reach the end swap the two
+An empty run removes tasks from one duty into the other, and runs that reach the end swap the two
 duties' tails. These are the moves that the thesis's conclusion asks for.
 """
 
@@ -17,7 +17,7 @@ from crewsched.duties.tuning import NEW_DUTY_CHANCE, TAIL_SWAP_CHANCE, WIDER_CUT
 
 
 class Board(NamedTuple):
-    """Every trip in exactly one row. An unassigned trip sits in a row that is not a legal duty."""
+    """Every task in exactly one row. An unassigned task sits in a row that is not a legal duty."""
 
     rows: Rows
     owner: Ints
@@ -26,8 +26,8 @@ class Board(NamedTuple):
 
 
 def set_up(problem: Problem, duties: Duties) -> Board:
-    everything = [*duties, *((trip,) for trip in uncovered(problem, duties))]
-    # `propose` relies on finding an empty row, even if a start holds some trip twice.
+    everything = [*duties, *((task,) for task in uncovered(problem, duties))]
+    # `propose` relies on finding an empty row, even if a start holds some task twice.
     rows = pack(everything, sum(map(len, everything)) + 1, problem.longest_duty)
     owner = np.empty(problem.size, np.int64)
     for index, duty in enumerate(everything):
@@ -38,7 +38,7 @@ def set_up(problem: Problem, duties: Duties) -> Board:
 @inline
 def propose(problem: Problem, board: Board, rng: Generator) -> tuple[int, int]:
     """Draft an exchange between a giving and a taking row. The taker is -1 if it cannot be made."""
-    trips, length = board.rows
+    tasks, length = board.rows
     count = len(problem.tasks)
     moved = below(count, rng)
     giver = board.owner[moved]
@@ -52,7 +52,7 @@ def propose(problem: Problem, board: Board, rng: Generator) -> tuple[int, int]:
         if not 0 <= neighbour < count or board.owner[neighbour] == giver:
             return giver, -1
         taker = board.owner[neighbour]
-    given, taken = trips[giver, : length[giver]], trips[taker, : length[taker]]
+    given, taken = tasks[giver, : length[giver]], tasks[taker, : length[taker]]
 
     give_from = take_from = 0
     while given[give_from] != moved:
@@ -82,10 +82,10 @@ def propose(problem: Problem, board: Board, rng: Generator) -> tuple[int, int]:
 
 @inline
 def swap_tails(problem: Problem, board: Board, before: int, after: int) -> tuple[int, int]:
-    """Draft the exchange that puts these two trips in a row. It returns what `propose` does."""
-    trips, length = board.rows
+    """Draft the exchange that puts these two tasks in a row. It returns what `propose` does."""
+    tasks, length = board.rows
     giver, taker = board.owner[after], board.owner[before]
-    given, taken = trips[giver, : length[giver]], trips[taker, : length[taker]]
+    given, taken = tasks[giver, : length[giver]], tasks[taker, : length[taker]]
     give_from = take_from = 0
     while given[give_from] != after:
         give_from += 1
@@ -107,17 +107,17 @@ def drafted(board: Board, side: int) -> Ints:
 @inline
 def adopt(board: Board, side: int, row: int) -> None:
     board.rows.length[row] = board.draft.length[side]
-    for position, trip in enumerate(drafted(board, side)):
-        board.rows.tasks[row, position] = trip
-        board.owner[trip] = row
+    for position, task in enumerate(drafted(board, side)):
+        board.rows.tasks[row, position] = task
+        board.owner[task] = row
 
 
 @inline
 def _splice(
     problem: Problem, draft: Rows, side: int, base: Ints, begin: int, end: int, run: Ints
 ) -> bool:
-    """Draft `base` with `run` in place of `base[begin:end]`, if the trips connect at the joins
-    and fit in a row. One that is no legal duty may be forgiven, and so could grow without end."""
+    """Draft `base` with `run` in place of `base[begin:end]`, if the tasks connect at the joins
+    and fit in a row. A row that is no legal duty is not held to the longest spread."""
     if len(base) - (end - begin) + len(run) > draft.tasks.shape[1]:
         return False
     if len(run):

@@ -20,17 +20,17 @@ class Tally(NamedTuple):
 
 
 @step
-def assess(problem: Problem, trips: Ints, side_duals: Floats, forgiving: bool) -> tuple[Tally, int]:
-    """A row's standing and group. One that is no legal duty yet counts as unassigned trips. One
+def assess(problem: Problem, tasks: Ints, side_duals: Floats, forgiving: bool) -> tuple[Tally, int]:
+    """A row's tally and group. One that is no legal duty yet counts as unassigned tasks. One
     that can never become a duty costs ILLEGAL, unless `forgiving`."""
-    if not len(trips):
+    if not len(tasks):
         return Tally(0, 0, 0.0, 0.0), NO_GROUP
-    duty = appraise(problem, trips, side_duals)
+    duty = appraise(problem, tasks, side_duals)
     fullness = (duty.driving / problem.resource_bounds.usual_spread) ** 2
     if duty.is_legal:
         return Tally(0, 1, duty.cost, fullness), duty.group
-    waiting = forgiving or len(trips) == 1 or duty.cost < ILLEGAL
-    return Tally(len(trips), 0, 0.0 if waiting else ILLEGAL, fullness), NO_GROUP
+    waiting = forgiving or len(tasks) == 1 or duty.cost < ILLEGAL
+    return Tally(len(tasks), 0, 0.0 if waiting else ILLEGAL, fullness), NO_GROUP
 
 
 @inline
@@ -73,7 +73,7 @@ def set_side_duals(
 
 @inline
 def lost_tasks(problem: Problem, total: Tally, loads: Ints) -> float:
-    """The unassigned trips, and about how many more there would be without duties over a cap."""
+    """The unassigned tasks, and about how many more there would be without duties over a cap."""
     excess = max(0.0, total.duties - problem.most_duties)
     for index in range(len(loads)):
         quota = problem.quotas[index]

@@ -8,24 +8,24 @@ from crewsched.deadline import Deadline
 from crewsched.duties.label import appraise_as, ends, free_time, legal_cost
 from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up
 from crewsched.duties.problem import ILLEGAL, NEVER, Duties, Problem, type_of
-from crewsched.duties.tuning import DUTIES_NEAR_A_TRIP, TIDYING_MOVES_PER_PAIR
+from crewsched.duties.tuning import DUTIES_NEAR_A_TASK, TIDYING_MOVES_PER_PAIR
 from crewsched.text import HOUR
 
 
 def tidy(
     problem: Problem, groups: dict[tuple[int, ...], int], rng: Generator, deadline: Deadline
 ) -> Duties:
-    """The trips of these duties in as many legal ones, at no more cost. Each keeps its type, and
+    """The tasks of these duties in as many legal ones, at no more cost. Each keeps its type, and
     together they use no more of any quota."""
-    duties, trips = list(groups), sorted(trip for duty in groups for trip in duty)
+    duties, tasks = list(groups), sorted(task for duty in groups for task in duty)
     if len(duties) < 2:
         return duties
-    part, position = problem.only(trips), {trip: index for index, trip in enumerate(trips)}
-    board = set_up(part, [tuple(position[trip] for trip in duty) for duty in duties])
+    subproblem, position = problem.only(tasks), {task: index for index, task in enumerate(tasks)}
+    board = set_up(subproblem, [tuple(position[task] for task in duty) for duty in duties])
     types = type_of(np.array(list(groups.values())))
-    moves = TIDYING_MOVES_PER_PAIR * problem.size * min(len(duties), DUTIES_NEAR_A_TRIP)
-    _tidy(part, board, types, 1e-9 * problem.cost_scale, moves, rng, deadline.alarm)
-    return [tuple(trips[index] for index in duty) for duty in board.rows.unpack()]
+    moves = TIDYING_MOVES_PER_PAIR * problem.size * min(len(duties), DUTIES_NEAR_A_TASK)
+    _tidy(subproblem, board, types, 1e-9 * problem.cost_scale, moves, rng, deadline.alarm)
+    return [tuple(tasks[index] for index in duty) for duty in board.rows.unpack()]
 
 
 @kernel
@@ -38,7 +38,7 @@ def _tidy(
     rng: Generator,
     alarm: Flags,
 ) -> None:
-    trips, length = board.rows
+    tasks, length = board.rows
     for _ in range(moves):
         if alarm[0]:
             break
@@ -49,7 +49,7 @@ def _tidy(
         cost, groups, awkwardness = _rate(problem, pair, (drafted(board, 0), drafted(board, 1)))
         if cost == ILLEGAL:
             continue
-        old = _rate(problem, pair, (trips[giver, : length[giver]], trips[taker, : length[taker]]))
+        old = _rate(problem, pair, (tasks[giver, : length[giver]], tasks[taker, : length[taker]]))
         no_worse = cost < old[0] - slip or (cost <= old[0] + slip and awkwardness <= old[2])
         if no_worse and groups <= old[1]:
             adopt(board, 0, giver)
@@ -75,16 +75,16 @@ def _rate(
 
 
 @step
-def _pause_offset(problem: Problem, duty_type: int, trips: Ints) -> int:
+def _pause_offset(problem: Problem, duty_type: int, tasks: Ints) -> int:
     """How far from the middle of the duty its pause has to be."""
     length = problem.resource_bounds.pause
-    signs_on, signs_off = ends(problem, duty_type, trips[0], trips[-1])
+    signs_on, signs_off = ends(problem, duty_type, tasks[0], tasks[-1])
     if signs_off - signs_on <= problem.resource_bounds.pause_above:
         return 0
     central, offset = (signs_on + signs_off - length) // 2, NEVER
-    for position in range(1, len(trips)):
-        free = free_time(problem, trips[position - 1], trips[position])
-        departure = problem.tasks[trips[position]].start
+    for position in range(1, len(tasks)):
+        free = free_time(problem, tasks[position - 1], tasks[position])
+        departure = problem.tasks[tasks[position]].start
         if free >= length:
             offset = min(offset, max(0, departure - free - central, central - (departure - length)))
     return offset

@@ -58,14 +58,14 @@ class State:
 
 def limits(setting: Setting) -> Limits:
     rule = setting.rules.break_
-    own = Limits(
+    of_work = Limits(
         max_stretch=seconds(rule.max_continuous_work_minutes),
         work_pause=seconds(rule.work_pause_minutes or rule.length_minutes),
         has_places=bool(rule.places),
     )
     if not rule.length_minutes:
-        return own
-    return own._replace(
+        return of_work
+    return of_work._replace(
         length=seconds(rule.length_minutes),
         required_above=seconds(rule.required_above_spread_minutes),
         earliest=seconds(rule.earliest_minutes or 0),
@@ -100,7 +100,7 @@ def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     any_gap_does = (limits.earliest, limits.latest, limits.longest) == (0, NEVER, limits.length)
     nothing_else = limits.max_stretch == NEVER and not (limits.has_places or limits.night.length)
     return resource_bounds._replace(
-        longest_trip=min(resource_bounds.longest_trip, limits.max_stretch),
+        longest_task=min(resource_bounds.longest_task, limits.max_stretch),
         pause=limits.length,
         pause_above=limits.required_above,
         sweep_is_exact=resource_bounds.sweep_is_exact and any_gap_does and nothing_else,

@@ -24,10 +24,10 @@ class Limits(NamedTuple):
 
 
 class Attributes(NamedTuple):
-    """NEVER where there is no way."""
+    """Times are NEVER where there is no connection."""
 
     pull_out: int = 0
-    """Where a crew brings its own bus, and where it keeps it."""
+    """The drive from the depot, if the crew brings the bus. `pull_in` is the drive back."""
     pull_in: int = 0
     travel_out: int = 0
     """From the depot, if the duty begins here, and to it if it ends here."""
@@ -35,7 +35,7 @@ class Attributes(NamedTuple):
     signs_on_here: bool = False
     begins_at_depot: bool = False
     was_attended: bool = False
-    """Its bus has stood for too long to be left alone, or is about to."""
+    """Its bus stands too long before it to be left without a crew. `is_attended`: after it."""
     is_attended: bool = False
 
 
@@ -55,13 +55,13 @@ def _attributes(task: Task, setting: Setting) -> Attributes:
         return Attributes()
     vehicles, depot = setting.vehicles, task.depot.stop
 
-    def way(origin: str, destination: str, mode: Mode, at_s: int) -> int:
+    def travel_s(origin: str, destination: str, mode: Mode, at_s: int) -> int:
         found = vehicles.travel_times.seconds(origin, destination, mode, at_s)
         return NEVER if found is None else found
 
     here = setting.rules.duty.sign_on_at_reliefs and not task.brings_bus
-    out = way(depot, task.taken_at, "bus" if task.brings_bus else "crew", task.from_s)
-    back = way(task.left_at, depot, "bus" if task.keeps_bus else "crew", task.until_s)
+    out = travel_s(depot, task.taken_at, "bus" if task.brings_bus else "crew", task.from_s)
+    back = travel_s(task.left_at, depot, "bus" if task.keeps_bus else "crew", task.until_s)
     return Attributes(
         pull_out=out * task.brings_bus,
         pull_in=back * task.keeps_bus,

@@ -51,12 +51,14 @@ class State:
 
 
 def limits(setting: Setting) -> Limits:
-    rule, own = setting.rules.break_, Limits(seconds(setting.rules.duty.max_driving_minutes))
+    rule, per_duty = setting.rules.break_, Limits(seconds(setting.rules.duty.max_driving_minutes))
     if rule.max_continuous_driving_minutes is None:
-        return own
+        return per_duty
     patterns = rule.driving_patterns or [[rule.length_minutes]]
-    parts = [s for own in patterns for s in padded([*map(seconds, own)], _WIDTH, _COMPLETE)]
-    return own._replace(
+    parts = [
+        part for pattern in patterns for part in padded([*map(seconds, pattern)], _WIDTH, _COMPLETE)
+    ]
+    return per_duty._replace(
         max_stretch=seconds(rule.max_continuous_driving_minutes),
         patterns=len(patterns),
         parts=padded(parts, _SLOTS, NEVER),
@@ -79,11 +81,11 @@ def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_pause(
         resource_bounds, min(limits.min_pause, *(part for part in limits.parts if part > 0))
     )
-    longest_trip = min(limits.max_driving, limits.max_stretch)
+    longest_task = min(limits.max_driving, limits.max_stretch)
     return resource_bounds._replace(
         most_driving=limits.max_driving,
-        longest_trip=longest_trip,
-        sweep_is_exact=resource_bounds.sweep_is_exact and longest_trip == NEVER,
+        longest_task=longest_task,
+        sweep_is_exact=resource_bounds.sweep_is_exact and longest_task == NEVER,
     )
 
 

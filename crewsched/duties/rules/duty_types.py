@@ -7,13 +7,13 @@ from crewsched.rules import Rules
 
 
 def quotas(rules: Rules) -> Iterator[Quota]:
-    for number, own in enumerate(rules.duty_type):
+    for number, duty_type in enumerate(rules.duty_type):
         groups = (group_of(number, is_split=False), group_of(number, is_split=True))
-        if own.min_count:
-            yield Quota(groups, number=own.min_count, is_least=True)
-        if own.min_share:
-            yield Quota(groups, share=own.min_share, is_least=True)
-        if own.max_count is not None:
-            yield Quota(groups, number=own.max_count)
-        if own.max_share < 1:
-            yield Quota(groups, share=own.max_share)
+        if duty_type.min_count:
+            yield Quota(groups, number=duty_type.min_count, is_least=True)
+        if duty_type.min_share:
+            yield Quota(groups, share=duty_type.min_share, is_least=True)
+        if duty_type.max_count is not None:
+            yield Quota(groups, number=duty_type.max_count)
+        if duty_type.max_share < 1:
+            yield Quota(groups, share=duty_type.max_share)

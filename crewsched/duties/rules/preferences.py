@@ -18,9 +18,9 @@ class Limits(NamedTuple):
 
 
 def limits(setting: Setting) -> Limits:
-    own = setting.rules.preference
-    per_spread, per_travel = own.per_spread_minute / MINUTE, own.per_travel_minute / MINUTE
-    return Limits(own.per_change, own.per_split, per_spread, per_travel)
+    rule = setting.rules.preference
+    per_spread, per_travel = rule.per_spread_minute / MINUTE, rule.per_travel_minute / MINUTE
+    return Limits(rule.per_change, rule.per_split, per_spread, per_travel)
 
 
 def without_blocks(limits: Limits) -> Limits:
@@ -36,7 +36,7 @@ def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
 
 
 def least_costs(of_types: Records, connections: Records) -> tuple[Floats, bool]:
-    """Of each way, and whether a crew that goes back to the same bus is spared some of that."""
+    """The least cost of each connection, and whether going back to the same bus costs less."""
     per_change = of_types["per_change"].min() * connections["is_change"]
     return of_types["per_length"].min() * connections["length"] + per_change, bool(per_change.any())
 
@@ -46,8 +46,8 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 
 @inline
-def extend(limits: Limits, step: Step, way: CrewConnection) -> None:
-    step.cost += limits.per_length * way.length + limits.per_change * step.changes_bus
+def extend(limits: Limits, step: Step, connection: CrewConnection) -> None:
+    step.cost += limits.per_length * connection.length + limits.per_change * step.changes_bus
 
 
 @inline

@@ -44,7 +44,7 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 @inline
 def extend(limits: Limits, step: Step, before: Attributes, stays_on_bus: bool) -> bool:
-    """A crew that stays with a block has what the block has."""
+    """A crew that stays on its bus needs no check, since the block keeps the recovery time."""
     if limits.per_tight and before.ends_trip and step.free < limits.preferred:
         step.cost += limits.per_tight * (1 - step.free / limits.preferred) ** 2
     return stays_on_bus or step.free >= before.least

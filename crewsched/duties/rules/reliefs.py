@@ -72,27 +72,27 @@ def attributes(setting: Setting) -> Records:
 
 def transfers(
     of_types: Records,
-    own: Records,
+    of_tasks: Records,
     connections: Records,
     recovery: Ints,
     cost: Floats,
     cheaper: bool,
 ) -> Transfers:
-    size, applies = len(own), of_types["applies"].any()
-    successor = np.minimum(own["number"].searchsorted(own["successor"]), size - 1)
+    size, applies = len(of_tasks), of_types["applies"].any()
+    successor = np.minimum(of_tasks["number"].searchsorted(of_tasks["successor"]), size - 1)
     usual, after_travel = of_types["changeover"].min(), of_types["changeover_after_travel"].min()
     return Transfers(
-        may_begin=own["may_sign_on"] | ~applies,
+        may_begin=of_tasks["may_sign_on"] | ~applies,
         successor=np.where(
-            applies & (own["number"][successor] == own["successor"]), successor, size
+            applies & (of_tasks["number"][successor] == of_tasks["successor"]), successor, size
         ),
-        may_leave=own["may_change_from"] | ~applies,
-        may_board=own["may_change_to"] | ~applies,
+        may_leave=of_tasks["may_change_from"] | ~applies,
+        may_board=of_tasks["may_change_to"] | ~applies,
         least_free=np.where(connections["time"] > 0, after_travel, usual)
         * connections["is_change"],
         recovery=recovery,
         cost=cost,
-        bus=own["bus"],
+        bus=of_tasks["bus"],
         same_bus_is_cheaper=cheaper,
     )
 

@@ -84,13 +84,13 @@ def limits(setting: Setting) -> Limits:
     rule = setting.rules.rest
     if not rule.apply:
         return Limits()
-    required = [seconds(own.minutes) for own in rule.required]
+    required = [seconds(tier.minutes) for tier in rule.required]
     central = rule.central_margin_minutes or 0
     usual_cap = 0 if rule.paid else seconds(rule.max_unpaid_minutes)
     return Limits(
         apply=True,
         above_work=padded(
-            [seconds(s.above_work_minutes) for s in rule.required], MOST_STEPS, NEVER
+            [seconds(tier.above_work_minutes) for tier in rule.required], MOST_STEPS, NEVER
         ),
         required=padded(required, MOST_STEPS, 0),
         most_required=max(required, default=0),
@@ -113,9 +113,17 @@ def limits(setting: Setting) -> Limits:
 
 def without_blocks(limits: Limits) -> Limits:
     most = max(limits.max_unpaid, limits.central_max_unpaid)
-    own = limits._replace(after_sign_on=0, before_sign_off=0, unpaid_margin=0, central_margin=0)
-    own = own._replace(widest_margin=0, max_unpaid=most, central_max_unpaid=most)
-    return own._replace(splits_count=limits.apply, night=Night())
+    return limits._replace(
+        after_sign_on=0,
+        before_sign_off=0,
+        unpaid_margin=0,
+        central_margin=0,
+        widest_margin=0,
+        max_unpaid=most,
+        central_max_unpaid=most,
+        splits_count=limits.apply,
+        night=Night(),
+    )
 
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
@@ -143,7 +151,9 @@ def rounded(
 ) -> RelaxedState:
     levels = _levels(limits, relaxed_state, resource_bounds)
     if levels and (relaxed_state.rest or relaxed_state.splits > 1):
-        return relaxed_state._replace(rest=next(own for own in levels if own >= relaxed_state.rest))
+        return relaxed_state._replace(
+            rest=next(level for level in levels if level >= relaxed_state.rest)
+        )
     return relaxed_state
 
 
@@ -245,15 +255,16 @@ def dominates(limits: Limits, one: State, other: State, future: Future) -> bool:
 
 @step
 def _dominates(limits: Limits, one: State, other: State, future: Future) -> bool:
-    """The settled rests of `one` must outweigh all that `other` could have and it has not."""
-    mine, theirs, same, own = one.settled, _blank_tally(), 0, 0
+    """Each pending rest of `other` is matched with one of `one` that is as good. Those with no
+    match count in full for `other`, and the settled rests of `one` must still be worth as much."""
+    mine, theirs, same, unmatched = one.settled, _blank_tally(), 0, 0
     _copy(other.settled, theirs)
     for index in range(other.pending):
-        match = own
+        match = unmatched
         while match < one.pending and not _covers(limits, one, match, other, index, future):
             match += 1
         if match < one.pending:
-            own = match + 1
+            unmatched = match + 1
             same += one.start[match] == other.start[index] and one.end[match] == other.end[index]
         else:
             _count(limits, theirs, other, index, future.signed_on, NEVER)
@@ -273,15 +284,17 @@ def _dominates(limits: Limits, one: State, other: State, future: Future) -> bool
 
 
 @inline
-def _covers(limits: Limits, one: State, own: int, other: State, index: int, future: Future) -> bool:
+def _covers(
+    limits: Limits, one: State, match: int, other: State, index: int, future: Future
+) -> bool:
     """Whether a pending rest is worth as much as another, whenever the duty ends: it begins no
     later, and is as long beyond any margin after sign-on."""
     since = future.signed_on + max(limits.unpaid_margin, limits.central_margin)
-    longer_by = one.end[own] - max(one.start[own], since)
+    longer_by = one.end[match] - max(one.start[match], since)
     longer_by -= other.end[index] - max(other.start[index], since)
-    is_alike = one.is_split[own] == other.is_split[index]
-    is_alike &= one.is_in_time[own] >= other.is_in_time[index]
-    return bool(is_alike and one.start[own] <= other.start[index] and longer_by >= 0)
+    is_alike = one.is_split[match] == other.is_split[index]
+    is_alike &= one.is_in_time[match] >= other.is_in_time[index]
+    return bool(is_alike and one.start[match] <= other.start[index] and longer_by >= 0)
 
 
 @step

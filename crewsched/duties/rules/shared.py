@@ -14,7 +14,7 @@ from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE
 
 NEVER = 10**9
-"""Longer than any duty: the travel time where there is no way, and a limit that is not set."""
+"""Longer than any duty: the time of a connection that does not exist, or a limit that is unset."""
 ILLEGAL = np.inf
 MANY_SPLITS = 3
 
@@ -22,18 +22,18 @@ Value = TypeVar("Value")
 
 
 class TaskRow(NamedTuple):
-    """A leg, together with the empty running that its block asks of its crew."""
+    """A task, together with the empty running that its block asks of its crew."""
 
     start: int
     end: int
     entry: int
-    """Its column of the ways: where it begins, for which depot, and whether a bus is brought."""
+    """Its column of the connections: where it begins, its depot, and whether it brings a bus."""
     exit: int
-    """Its row of the ways: the same for where it ends, and at what time of day."""
+    """Its row of the connections: the same for where it ends, and at what time of day."""
     driving: int
     on_trip: int
     weight: int
-    """More than one, where no crew could change between them."""
+    """How many tasks are merged into this row, since no crew could change between them."""
     is_continuation: bool
     """Whether it begins in the middle of a trip."""
 
@@ -51,7 +51,7 @@ class CrewConnection(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """What the families make their limits and marks from."""
+    """What the families make their limits and attributes from."""
 
     vehicles: VehicleSchedule
     rules: Rules
@@ -63,7 +63,7 @@ class Setting(NamedTuple):
         return list(map(of_task, self.tasks))
 
     def is_among(self, names: Sequence[str], stop_of: Callable[[Task], str]) -> list[bool]:
-        """Whether a stop of each leg is one of these. With no names, every stop is."""
+        """Whether a stop of each task is one of these. With no names, every stop is."""
         if not names:
             return [True] * len(self.tasks)
         stops, place = self.each(stop_of), self.vehicles.travel_times.place
@@ -72,7 +72,7 @@ class Setting(NamedTuple):
 
 
 class Step:
-    """One more trip, and the gap before it."""
+    """One more task, and the gap before it."""
 
     signed_on: int
     deadhead: int
@@ -97,9 +97,9 @@ class Step:
     changes_bus: bool
     is_split: bool
     unpaid_from: int
-    """Of a split."""
+    """When the unpaid time begins, if the gap is a split."""
     earlier_splits: int
-    """Their time."""
+    """The time in those, all together."""
     cost: float
 
 
@@ -111,7 +111,7 @@ class Shape:
     spread: int
     signing: int
     travel: int
-    """To the first trip and from the last."""
+    """To the first task and from the last."""
     pull_in: int
     first_arrival: int
     last_departure: int
@@ -128,7 +128,7 @@ class Shape:
 
 
 class Future(NamedTuple):
-    """What two labels at the same trip have before them."""
+    """What two labels at the same task have before them."""
 
     signed_on: int
     now: int
@@ -147,7 +147,7 @@ class RelaxedState(NamedTuple):
 
 
 RelaxedSteps = Iterator[tuple[int, RelaxedState]]
-"""Where an outlook can lead, each with the shortest gap that it takes."""
+"""Where a relaxed state can lead, each with the shortest gap that it takes."""
 
 
 class ResourceBounds(NamedTuple):
@@ -158,7 +158,7 @@ class ResourceBounds(NamedTuple):
     usual_spread: int = 0
     most_work: int = NEVER
     most_driving: int = NEVER
-    longest_trip: int = NEVER
+    longest_task: int = NEVER
     pause: int = 0
     pause_above: int = NEVER
     """A duty with a longer spread wants a `pause` that long, best near its middle."""
@@ -178,21 +178,22 @@ class ResourceBounds(NamedTuple):
     unpaid_matters: bool = False
     """Whether a longer unpaid gap can make a duty legal or cheaper."""
     sweep_is_exact: bool = True
-    """Whether a duty's ends and its outlook settle its legality and its cost."""
+    """Whether a duty's ends and its relaxed state settle its legality and its cost."""
 
 
 class Transfers(NamedTuple):
-    """What holds for the step from one trip to another, in a duty of any type."""
+    """What holds for the step from one task to another, in a duty of any type."""
 
     may_begin: Flags
     successor: Ints
-    """The trip that needs none of the rest. The number of trips stands for none."""
+    """The next task of its bus, which a crew takes free of the limits below. The number of tasks
+    stands for none."""
     may_leave: Flags
     may_board: Flags
     least_free: Ints
-    """Per way."""
+    """Per connection."""
     recovery: Ints
-    """The same, per trip that a crew comes from."""
+    """The same, per task that a crew comes from."""
     cost: Floats
     bus: Ints
     same_bus_is_cheaper: bool
@@ -258,5 +259,5 @@ def gap_classes(shortest: int, longest: int, most: int) -> list[tuple[int, int]]
     span = longest + 1 - shortest
     count = max(1, min(most, span // FINEST_GAP_CLASS_S))
     growth = (span / FINEST_GAP_CLASS_S / count) ** (1 / max(1, count - 1))
-    widths = (round(span * k / count / growth ** (count - k)) for k in range(count + 1))
-    return [(shortest + low, shortest + high - 1) for low, high in pairwise(widths)]
+    edges = (round(span * edge / count / growth ** (count - edge)) for edge in range(count + 1))
+    return [(shortest + low, shortest + high - 1) for low, high in pairwise(edges)]

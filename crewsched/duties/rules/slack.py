@@ -51,7 +51,7 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 
 @inline
-def of_trip(limits: Limits, task: TaskRow) -> float:
+def of_task(limits: Limits, task: TaskRow) -> float:
     """Time on a trip is time that is not slack."""
     return -limits.per_internal * task.on_trip
 

@@ -55,7 +55,7 @@ def limits(setting: Setting) -> Limits:
 
 def quotas(rules: Rules) -> Iterator[Quota]:
     types = list(rules.by_type().values())
-    if rules.split.max_share < 1 and any(own.split.min_gap_minutes for own in types):
+    if rules.split.max_share < 1 and any(of_type.split.min_gap_minutes for of_type in types):
         groups = tuple(group_of(number, is_split=True) for number in range(len(types)))
         yield Quota(groups, share=rules.split.max_share)
 
@@ -66,8 +66,8 @@ def forms_without_blocks(limits: Limits, has_unpaid_rests: bool) -> Iterator[Lim
     if not limits.min_count:
         yield Limits()
     if limits.max_count:
-        own = limits._replace(max_gap=NEVER, min_count=max(1, limits.min_count), max_count=NEVER)
-        yield own._replace(paid=0, paid_share=0.0) if has_unpaid_rests else own
+        split = limits._replace(max_gap=NEVER, min_count=max(1, limits.min_count), max_count=NEVER)
+        yield split._replace(paid=0, paid_share=0.0) if has_unpaid_rests else split
 
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
@@ -94,15 +94,15 @@ def relaxed_steps(
     gaps, shortest = range(min(limits.max_gap, longest) + 1), limits.min_gap
     width, useful = _classes(limits, resource_bounds)
     while shortest < len(gaps):
-        own = -(-_unpaid(limits, shortest) // width) * width
-        if relaxed_state.unpaid_split + own > useful:
+        unpaid = -(-_unpaid(limits, shortest) // width) * width
+        if relaxed_state.unpaid_split + unpaid > useful:
             yield shortest, RelaxedState(count, longest, rest=relaxed_state.rest)
             return
         yield (
             shortest,
-            RelaxedState(count, relaxed_state.unpaid_split + own, rest=relaxed_state.rest),
+            RelaxedState(count, relaxed_state.unpaid_split + unpaid, rest=relaxed_state.rest),
         )
-        shortest = bisect_right(gaps, own, key=lambda gap: _unpaid(limits, gap))
+        shortest = bisect_right(gaps, unpaid, key=lambda gap: _unpaid(limits, gap))
 
 
 def _classes(limits: Limits, resource_bounds: ResourceBounds) -> tuple[int, int]:

@@ -24,12 +24,12 @@ class Limits(NamedTuple):
 
 class Attributes(NamedTuple):
     sign_on: int
-    """When a duty begins if this is its first trip."""
+    """When a duty begins if this is its first task."""
     signing_on: int
     signing_off: int
-    """If this is its last trip."""
+    """If this is its last task."""
     has_base: bool
-    """With a depot, a crew signs off where it signed on, and its first trip's figure holds."""
+    """With a depot, a crew signs off where it signed on, and its first task's figure holds."""
 
 
 def limits(setting: Setting) -> Limits:
@@ -41,7 +41,7 @@ def limits(setting: Setting) -> Limits:
 
 
 def attributes(setting: Setting) -> Records:
-    travel_times, duty, connections = (
+    travel_times, duty, at_depot = (
         setting.vehicles.travel_times,
         setting.rules.duty,
         depots.attributes(setting),
@@ -52,21 +52,19 @@ def attributes(setting: Setting) -> Records:
         return task.depot.stop if task.depot and not at_relief else task.taken_at
 
     def signing(stops: list[str], usual: int, by_name: dict[str, int]) -> Ints:
-        own = {
-            s: MINUTE * travel_times.place(s).look_up(by_name, usual) + travel_times.garage_s(s)
-            for s in set(stops)
+        seconds_at = {
+            stop: MINUTE * travel_times.place(stop).look_up(by_name, usual)
+            + travel_times.garage_s(stop)
+            for stop in set(stops)
         }
-        return np.array([own[stop] for stop in stops], np.int64)
+        return np.array([seconds_at[stop] for stop in stops], np.int64)
 
     bases, off = setting.each(base), (duty.sign_off_minutes, duty.sign_off_minutes_at)
     signing_on = signing(bases, duty.sign_on_minutes, duty.sign_on_minutes_at)
     return from_columns(
         Attributes,
         len(bases),
-        sign_on=setting.rows["start"]
-        - connections["pull_out"]
-        - connections["travel_out"]
-        - signing_on,
+        sign_on=setting.rows["start"] - at_depot["pull_out"] - at_depot["travel_out"] - signing_on,
         signing_on=signing_on,
         signing_off=signing(
             bases if travel_times.depots else setting.each(lambda task: task.left_at), *off

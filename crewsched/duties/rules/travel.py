@@ -26,7 +26,8 @@ def tasks(runs: list[list[Task]], vehicles: VehicleSchedule) -> Records:
         is_in_at = period_s(_pulled_in_s(task, vehicles)) if task.keeps_bus and depot else None
         exit_ = (task.left_at, depot, task.keeps_bus, period_s(task.until_s), is_in_at)
         numbers = entries.setdefault(entry, len(entries)), exits.setdefault(exit_, len(exits))
-        driving, on_trip = sum(o.until_s - o.from_s for o in run), sum(o.duration_s for o in run)
+        driving = sum(member.until_s - member.from_s for member in run)
+        on_trip = sum(member.duration_s for member in run)
         return TaskRow(
             task.from_s, task.until_s, *numbers, driving, on_trip, len(run), not task.starts_trip
         )
@@ -44,7 +45,7 @@ def connections(setting: Setting) -> Records:
     time = np.array([_time(one, other, vehicles) for one in ends for other in starts], np.int64)
     is_change = np.array([not task.keeps_bus for task in ends], np.bool_)[:, None]
     back = np.zeros(shape, np.int64)
-    if any(own.duty.sign_on_at_reliefs for own in vehicles.rules.by_type().values()):
+    if any(of_type.duty.sign_on_at_reliefs for of_type in vehicles.rules.by_type().values()):
         back = np.reshape([_back(one, other, vehicles) for one in ends for other in starts], shape)
     time = time.reshape(shape)
     length = time * (time < NEVER) * is_change
@@ -90,11 +91,14 @@ def limits(setting: Setting) -> Limits:
 
 @inline
 def extend(
-    limits: Limits, step: Step, before: TaskRow, way: CrewConnection, after: TaskRow
+    limits: Limits, step: Step, before: TaskRow, connection: CrewConnection, after: TaskRow
 ) -> None:
-    step.is_change, step.travel = way.is_change, way.time * way.is_change
-    step.deadhead, step.stays = way.time - step.travel, limits.travels_last and step.travel > 0
-    step.free = after.start - before.end - way.time
-    step.free_from = before.end if step.stays else before.end + way.time
+    step.is_change, step.travel = connection.is_change, connection.time * connection.is_change
+    step.deadhead, step.stays = (
+        connection.time - step.travel,
+        limits.travels_last and step.travel > 0,
+    )
+    step.free = after.start - before.end - connection.time
+    step.free_from = before.end if step.stays else before.end + connection.time
     step.free_until = step.free_from + step.free
     step.driving, step.arrival = after.driving, after.end

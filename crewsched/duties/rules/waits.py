@@ -1,4 +1,4 @@
-"""The least and the most time between two trips."""
+"""The least and the most time between two tasks."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ class Limits(NamedTuple):
     min_layover: int = 0
     max_wait: int = NEVER
     break_length: int = 0
-    has_parts: bool = False
-    """Of trips, between which there is no layover."""
+    has_cut_trips: bool = False
+    """Whether some trip is cut into tasks, which follow each other with no layover."""
 
 
 def limits(setting: Setting) -> Limits:
@@ -27,10 +27,10 @@ def without_blocks(limits: Limits) -> Limits:
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_pause(resource_bounds, limits.max_wait + 1)
-    exact = resource_bounds.sweep_is_exact and limits.max_wait == NEVER and not limits.has_parts
+    exact = resource_bounds.sweep_is_exact and limits.max_wait == NEVER and not limits.has_cut_trips
     return resource_bounds._replace(
         shortest_plain_gap=limits.min_layover,
-        shortest_gap=0 if limits.has_parts else limits.min_layover,
+        shortest_gap=0 if limits.has_cut_trips else limits.min_layover,
         sweep_is_exact=exact,
     )
 

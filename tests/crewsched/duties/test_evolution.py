@@ -13,8 +13,8 @@ TABLE, RULES = read_timetable(LINE_165), load_rules("porto-alegre")
 
 
 def ace(seed=1, time_limit=None, **parameters):
-    own = AceParameters(**parameters)
-    return solve(TABLE, RULES, solver="ace", seed=seed, time_limit=time_limit, ace=own)
+    chosen = AceParameters(**parameters)
+    return solve(TABLE, RULES, solver="ace", seed=seed, time_limit=time_limit, ace=chosen)
 
 
 def test_it_keeps_its_feasible_schedules_and_its_history():

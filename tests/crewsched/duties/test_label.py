@@ -30,14 +30,14 @@ def drawn(seed):
 def test_every_chain_has_the_judges_verdict_and_cost(seed):
     case, problem, chains = drawn(seed)
     costs, _ = appraise_rows(problem, pack(list(chains)))
-    for chain, own in zip(chains.values(), costs, strict=True):
+    for chain, by_type in zip(chains.values(), costs, strict=True):
         judged = [ILLEGAL if case.breaches(duty) else case.cost(duty) for duty in case.forms(chain)]
-        assert list(own) == pytest.approx(judged, abs=1e-5, rel=1e-9), chain
+        assert list(by_type) == pytest.approx(judged, abs=1e-5, rel=1e-9), chain
 
 
 @pytest.mark.parametrize("seed", range(50))
 def test_pricing_bounds_and_lists_the_duties_under_any_prices(seed, monkeypatch):
-    if seed % 2:  # as in a large problem, first trips share their lanes
+    if seed % 2:  # as in a large problem, first tasks share their lanes
         for name, value in (("QUICK_SWEEP", 0), ("SHARED_LANES", 3)):
             monkeypatch.setattr(f"crewsched.duties.tuning.{name}", value)
     _, problem, chains = drawn(seed)
@@ -45,11 +45,14 @@ def test_pricing_bounds_and_lists_the_duties_under_any_prices(seed, monkeypatch)
     master = Master(problem, np.zeros(problem.size), [], Deadline())
     prices = Prices(scale * rng.uniform(-0.1, 0.8, problem.size), scale * rng.random(GROUPS + 1))
     costs, groups = appraise_rows(problem, pack(list(chains)))
-    tolled = (costs + prices.side_duals[groups]).min(axis=1)
-    reduced = {c: own - prices.duals[list(c)].sum() for c, own in zip(chains, tolled, strict=True)}
+    charged = (costs + prices.side_duals[groups]).min(axis=1)
+    reduced = {
+        chain: cost - prices.duals[list(chain)].sum()
+        for chain, cost in zip(chains, charged, strict=True)
+    }
     for effort in (DEEP, QUICK, THOROUGH):
         priced = master.price_at(prices, scale, effort)
-        for chain, own in reduced.items():
-            assert priced.least_reduced_cost[chain[0]] <= own + 1e-7 * scale
+        for chain, cost in reduced.items():
+            assert priced.least_reduced_cost[chain[0]] <= cost + 1e-7 * scale
     listed = every_duty_under(problem, master.network, prices, 0.7 * scale, 10_000, QUIET)
-    assert set(listed) == {chain for chain, own in reduced.items() if own < 0.7 * scale}
+    assert set(listed) == {chain for chain, cost in reduced.items() if cost < 0.7 * scale}

@@ -23,10 +23,10 @@ def _solved(folder):
 @pytest.mark.parametrize("first_seed", range(0, 150, 25))
 def test_tiny_cases_end_at_their_optimum_and_prove_it(first_seed):
     verdicts = {s: run_trial(s, range(9), 300) for s in range(first_seed, first_seed + 25)}
-    assert {seed: own for seed, own in verdicts.items() if own.false_claims} == {}
-    assert {seed: own for seed, own in verdicts.items() if not own.at_optimum} == {}
+    assert {seed: verdict for seed, verdict in verdicts.items() if verdict.false_claims} == {}
+    assert {seed: verdict for seed, verdict in verdicts.items() if not verdict.at_optimum} == {}
     # Rates that are drawn a billion times apart can leave a gap in the last digits.
-    assert sum(not own.proven for own in verdicts.values()) <= 1
+    assert sum(not verdict.proven for verdict in verdicts.values()) <= 1
 
 
 @pytest.mark.parametrize("seed", range(50))
@@ -40,7 +40,7 @@ def test_every_key_is_drawn():
     def at(path, values):
         return at(path[1:], values[path[0]]) if path else values
 
-    never = [p for p, _ in keys(SCHEMA) if all(at(p, own) == at(p, unset) for own in drawn)]
+    never = [key for key, _ in keys(SCHEMA) if all(at(key, one) == at(key, unset) for one in drawn)]
     assert never == []
 
 
@@ -80,14 +80,14 @@ def test_the_way_of_a_large_problem_makes_no_false_claim(seed, monkeypatch):
     for name, value in (
         ("tuning.QUICK_SWEEP", 0),
         ("tuning.SHARED_LANES", 4),
-        ("hybrid.stages.MOST_TRIPS_COUNTED_FIRST", (0, 0)),
-        ("hybrid.stages.MOST_TRIPS_BRANCHED", 0),
+        ("hybrid.stages.MOST_TASKS_COUNTED_FIRST", (0, 0)),
+        ("hybrid.stages.MOST_TASKS_BRANCHED", 0),
         ("tuning.USUAL_SWEEP", 0),
-        ("tuning.MOST_TRIPS_ON_ONE_THREAD", (0, 0)),
-        ("hybrid.stages.GUIDED_PART_TRIPS", (6,)),
+        ("tuning.MOST_TASKS_ON_ONE_THREAD", (0, 0)),
+        ("hybrid.stages.GUIDED_SUBPROBLEM_TASKS", (6,)),
         ("hybrid.stages.WIDE_GAP", -0.5),
-        ("hybrid.stages.PARTS_IN_VAIN", 2),
-        ("hybrid.subproblems.ENDING_TRIPS", (7, 4)),
+        ("hybrid.stages.SUBPROBLEMS_IN_VAIN", 2),
+        ("hybrid.subproblems.ENDING_TASKS", (7, 4)),
         ("columns.diving.SMALLEST_SWEEP_REBUILT", 0),
     ):
         monkeypatch.setattr(f"crewsched.duties.{name}", value)
