@@ -4,9 +4,11 @@ from contextlib import nullcontext
 import pytest
 from hypothesis import HealthCheck, settings
 
+from crewsched.deadline import Deadline
 from flows.cli import main
 from flows.runners import children, direct
 from flows.runners.workers import Workers
+from tests.processes import family
 
 settings.register_profile(
     "seeded",
@@ -27,11 +29,38 @@ def _private_prefect(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _lasting_workers():
-    """The runs made in this process share their solver processes, which take seconds to start."""
+def _no_process_is_left():
+    with family() as ended:
+        yield
+    assert not ended, "These were left running, and have been ended:\n" + "\n".join(ended)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _lasting_workers(_no_process_is_left):
+    """The runs made in this process share their solver processes, which take seconds to start.
+    This gives a function that lists their ids."""
     with Workers() as workers, pytest.MonkeyPatch.context() as patch:
         patch.setattr(direct, "Workers", lambda: nullcontext(workers))
+        yield lambda: [worker.pid for worker in workers._all]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _processes_end_with_their_module(_lasting_workers):
+    """Those that its fixtures start."""
+    with family(spare=_lasting_workers):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _processes_end_with_their_test(_lasting_workers):
+    with family(spare=_lasting_workers):
+        yield
+
+
+@pytest.fixture
+def endless_grace(monkeypatch):
+    """A search that is out of time gets its first schedule, however busy the machine is."""
+    monkeypatch.setattr(Deadline, "extended", lambda self, seconds: Deadline())
 
 
 @pytest.fixture

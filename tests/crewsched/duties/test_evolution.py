@@ -43,7 +43,7 @@ def test_a_seed_repeats():
     ("limit", "reason"),
     [({"max_generations": 5}, "generations"), ({"time_limit": 0.01}, "time_limit")],
 )
-def test_cut_short_it_still_gives_legal_duties_and_says_why(limit, reason):
+def test_cut_short_it_still_gives_legal_duties_and_says_why(limit, reason, endless_grace):
     result = ace(**limit)
     assert result.stop_reason == reason
     assert check(result.schedule, TABLE, RULES) == []

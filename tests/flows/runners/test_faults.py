@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import duckdb
-import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -19,6 +18,7 @@ from flows.runners.workers import Workers
 from flows.settings import load_settings
 from flows.steps.plan.planning import plan_run
 from tests.builders import alive, query, shuttle, start_command, wait_for, write_table
+from tests.processes import PATIENCE_S, descendants, solvers_of
 
 LINES = "SELECT count(DISTINCT line) FROM duty_events"
 
@@ -47,11 +47,12 @@ def test_a_run_killed_at_any_stage_leaves_a_whole_warehouse_and_resumes(cli, out
         lambda: list(out.glob(".draft-*/*.duckdb")),
     )
     for has_come in moments:
-        with start_command("run", "more.csv", "--direct") as run:
-            wait_for(lambda has_come=has_come, run=run: has_come() or run.poll() is not None)
-            children = psutil.Process(run.pid).children(recursive=True)
-            run.kill()
-        wait_for(lambda children=children: not alive(children), 20)
+        run = start_command("run", "more.csv", "--direct")
+        wait_for(lambda now=has_come, run=run: now() or run.poll() is not None, PATIENCE_S)
+        children = descendants(run.pid)
+        run.kill()
+        run.communicate()
+        wait_for(lambda children=children: not alive(children))
         assert query(out, LINES) in ([(2,)], [(12,)])
     assert "0 solved, 10 unchanged" in cli("run", "more.csv", "--direct")[1]
     assert query(out, "SELECT count(*), max(reused) FROM runs WHERE run_number < 3") >= [(2, 3)]
@@ -65,7 +66,7 @@ def test_a_full_disk_loses_nothing(cli, out):
 
     write_table(out.parent / "three.csv", *shuttle("3"))
     run = start_command("run", "three.csv", "--direct", preexec_fn=fill_disk)
-    printed = run.communicate()[0]
+    printed = run.communicate(timeout=PATIENCE_S)[0]
     assert (run.returncode, "Traceback" in printed, "unharmed" in printed) == (1, False, True)
     assert query(out, LINES) == [(2,)]
     assert cli("run", "t.csv", "--direct")[0] == 0
@@ -75,21 +76,17 @@ def test_a_full_disk_loses_nothing(cli, out):
 def test_two_runs_at_once_both_land(cli, out):
     runs = [start_command("run", "more.csv", "--direct", "--line", line) for line in ("m1", "m2")]
     for run in runs:
-        assert "1 solved" in run.communicate()[0]
+        assert "1 solved" in run.communicate(timeout=PATIENCE_S)[0]
     assert query(out, LINES) == [(4,)]
     assert query(out, "SELECT list(run_number ORDER BY 1) FROM runs") == [([1, 2, 3],)]
 
 
-def solvers():
-    return [p for p in psutil.Process().children() if "flows.runners.solver_process" in p.cmdline()]
-
-
 def test_a_worker_that_dies_is_replaced(out):
     [job] = plan_run(load_settings(source=out.parent / "more.csv", line="m1", out=out)).jobs
-    others = set(solvers())
+    others = solvers_of(os.getpid())
     with Workers() as workers, ThreadPoolExecutor() as threads:
         tables = threads.submit(workers.solve, job, print)
-        wait_for(lambda: set(solvers()) - others).pop().kill()
+        wait_for(lambda: solvers_of(os.getpid()) - others).pop().kill()
         assert "events" in tables.result()
 
 

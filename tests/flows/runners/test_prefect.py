@@ -11,7 +11,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import psutil
 import pytest
 from distributed import Client
 from prefect.client.base import PrefectHttpxSyncClient
@@ -20,6 +19,7 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from crewsched import InputError
 from flows.runners import dask_cluster
 from tests.builders import LINE_165, alive, query, shuttle, start_command, wait_for, write_table
+from tests.processes import PATIENCE_S, descendants, solvers_of
 
 EVENTS = "FROM duty_events ORDER BY ALL"
 CONFIG = "deployments/weekly.toml"
@@ -49,32 +49,30 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def first_run(folder):
-    run, family = start_command("run", "t.csv", "--out", "first", cwd=folder), set()
+    run, started = start_command("run", "t.csv", "--out", "first", cwd=folder), set()
 
     def has_ended():
-        with contextlib.suppress(psutil.Error):
-            family.update(psutil.Process(run.pid).children(recursive=True))
+        started.update(descendants(run.pid))
         return run.poll() is not None
 
-    wait_for(has_ended, 400)
-    return run.returncode, run.communicate()[0], family, alive(family)
+    wait_for(has_ended, PATIENCE_S)
+    return run.returncode, run.communicate()[0], started, alive(started)
 
 
 @contextlib.contextmanager
 def serving(folder, **options):
-    """Yields what it has printed by the time that it serves."""
+    """Yields what it has printed by the time that it serves. When told to stop, it must leave
+    nothing behind."""
     log = folder / "serve.log"
     with log.open("w") as file:
         command = [sys.executable, "-um", "crewsched", "serve", "--config", CONFIG]
         process = subprocess.Popen(command, cwd=folder, stdout=file, stderr=file, **options)
-    try:
-        wait_for(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None)
-        yield log.read_text()
-    finally:
-        family = psutil.Process(process.pid).children(recursive=True)
-        process.terminate()
-        process.wait(60)
-    wait_for(lambda: not alive(family), 20)
+    wait_for(lambda: "Ctrl-C" in log.read_text() or process.poll() is not None, PATIENCE_S)
+    yield log.read_text()
+    started = descendants(process.pid)
+    process.terminate()
+    process.wait(PATIENCE_S)
+    wait_for(lambda: not alive(started))
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +81,7 @@ def api(folder, first_run):
     with serving(folder) as printed:
         url = re.search(r"Serving at (http://127.0.0.1:\d+/api)", printed)[1]
         # Prefect's client tries again when the server answers that its database is busy.
-        options = {"trust_env": False, "timeout": 30, "raise_on_all_errors": False}
+        options = {"trust_env": False, "timeout": PATIENCE_S, "raise_on_all_errors": False}
         with PrefectHttpxSyncClient(base_url=url, **options) as client:
             yield client
 
@@ -104,7 +102,7 @@ def run_deployment(api, name):
         state = api.get(f"/flow_runs/{run_id}").json()["state"]
         return state["type"] in ("COMPLETED", "FAILED", "CRASHED") and state
 
-    state = wait_for(ending)
+    state = wait_for(ending, PATIENCE_S)
     assert state["type"] == "COMPLETED", state["message"]
     return deployment, run_id
 
@@ -144,7 +142,8 @@ def test_another_config_does_not_take_its_deployments(api, folder, tmp_path):
 
 def test_a_config_is_not_served_twice(api, folder):
     again = start_command("serve", "--config", CONFIG, cwd=folder)
-    assert ("served already" in again.communicate()[0], again.returncode) == (True, 2)
+    printed = again.communicate(timeout=PATIENCE_S)[0]
+    assert ("served already" in printed, again.returncode) == (True, 2)
 
 
 def test_serve_refuses_an_absent_server(cli):
@@ -161,37 +160,38 @@ def test_serve_refuses_an_absent_server(cli):
 def test_a_work_pool_runs_them_too(api, folder):
     options = {"cwd": folder, "env": environment(api) | {"PWD": str(folder)}}
     pool = ("--pool", "crewsched", "--type", "process", "--install-policy", "never")
-    worker = start("prefect", "worker", "start", *pool, **options)
-    try:
-        wait_for(lambda: api.get("/work_pools/crewsched").is_success)
-        deploy = ("deploy", "--all", "--prefect-file", "deployments/prefect.yaml")
-        assert start("prefect", "--no-prompt", *deploy, **options).wait(120) == 0
-        shutil.rmtree(folder / "out", ignore_errors=True)
-        deployment, _ = run_deployment(api, "line165")
-    finally:
-        worker.terminate()
-        worker.wait(60)
+    start("prefect", "worker", "start", *pool, **options)
+    wait_for(lambda: api.get("/work_pools/crewsched").is_success, PATIENCE_S)
+    deploy = ("deploy", "--all", "--prefect-file", "deployments/prefect.yaml")
+    assert start("prefect", "--no-prompt", *deploy, **options).wait(PATIENCE_S) == 0
+    shutil.rmtree(folder / "out", ignore_errors=True)
+    deployment, _ = run_deployment(api, "line165")
     assert deployment["work_pool_name"] == "crewsched"
     assert query(folder / "out", "SELECT line, duties FROM kpis") == [("line165", 39)]
 
 
 class Cluster:
     def __init__(self, folder):
-        self.folder, self.processes = folder, {}
+        self.folder = folder
         self.start("scheduler", "--port", "0")
-        self.client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=90)
+        self.client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=PATIENCE_S)
 
-    def start(self, role, *options, name="scheduler", **popen):
-        own = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
-        arguments = (role, *options, *own, "--scheduler-file", "scheduler.json")
-        self.processes[name] = start("dask", *arguments, cwd=self.folder, **popen)
+    def start(self, role, *options, **popen):
+        local = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
+        arguments = (role, *options, *local, "--scheduler-file", "scheduler.json")
+        return start("dask", *arguments, cwd=self.folder, **popen)
 
     def add_worker(self, name, **popen):
-        self.start("worker", "--name", name, "--nthreads", "1", "--no-nanny", name=name, **popen)
+        return self.start("worker", "--name", name, "--nthreads", "1", "--no-nanny", **popen)
 
     def address_of(self, name):
-        workers = self.client.scheduler_info()["workers"]
-        return next((address for address, own in workers.items() if own["name"] == name), None)
+        """Once that worker has joined."""
+
+        def addresses():
+            workers = self.client.scheduler_info()["workers"]
+            return [address for address, worker in workers.items() if worker["name"] == name]
+
+        return wait_for(addresses, PATIENCE_S)[0]
 
     def run(self, api, folder, *options):
         options = (*options, "--dask", self.client.scheduler.address)
@@ -199,54 +199,62 @@ class Cluster:
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    """With no workers, until a test adds some."""
+def lasting_cluster(tmp_path_factory):
     cluster = Cluster(tmp_path_factory.mktemp("dask"))
-    yield cluster
-    cluster.client.close()
-    for process in cluster.processes.values():
-        process.kill()
-        process.wait()
+    with cluster.client:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(lasting_cluster):
+    """With no workers, since those that a test adds end with it."""
+    wait_for(lambda: not lasting_cluster.client.nthreads())
+    return lasting_cluster
 
 
 def test_a_cluster_with_no_workers_is_not_waited_for_in_silence(api, folder, cluster):
     run = cluster.run(api, folder, "t.csv", "--line", "1{x}", "--out", "idle", "--dask-wait", "1")
-    printed = run.communicate(timeout=120)[0]
+    printed = run.communicate(timeout=PATIENCE_S)[0]
     assert (run.returncode, "has no workers" in printed, "Traceback" in printed) == (2, True, False)
 
 
 def test_a_worker_with_other_code_is_refused(cluster, tmp_path):
     (tmp_path / "flows.py").touch()
     cluster.add_worker("other", env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    address = wait_for(lambda: cluster.address_of("other"))
+    address = cluster.address_of("other")
     with pytest.raises(InputError, match=f"or none, is on {address}"):
         dask_cluster.connect(cluster.client.scheduler.address)
-    cluster.processes["other"].kill()
 
 
 def test_dask_gives_the_local_result_though_a_worker_is_killed(api, folder, cluster):
-    for name in ("w1", "w2"):
-        cluster.add_worker(name)
-    victim, _ = (wait_for(lambda own=own: cluster.address_of(own)) for own in ("w1", "w2"))
+    victim, _ = map(cluster.add_worker, ("victim", "survivor"))
+    address, _ = map(cluster.address_of, ("victim", "survivor"))
     run = cluster.run(api, folder, "t.csv", "--out", "dask")
-    wait_for(lambda: cluster.client.processing()[victim] or run.poll() is not None)
-    cluster.processes["w1"].kill()
-    printed = run.communicate(timeout=240)[0]
+    wait_for(lambda: cluster.client.processing()[address] or run.poll() is not None, PATIENCE_S)
+    victim.kill()
+    printed = run.communicate(timeout=PATIENCE_S)[0]
     assert run.returncode == 0, printed
     assert query(folder / "dask", EVENTS) == query(folder / "first", EVENTS)
 
 
-def test_ctrl_c_stops_the_search_on_the_cluster(api, folder, cluster):
-    if "w2" not in cluster.processes:
-        cluster.add_worker("w2")
-    run = cluster.run(api, folder, LINE_165, "--rules", "austria", "--out", "stopped")
-    worker = psutil.Process(cluster.processes["w2"].pid)
-    wait_for(lambda: any(cluster.client.processing().values()))
-    [solver] = wait_for(lambda: [own for own in worker.children() if own.cpu_percent(0.2) > 20])
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_stops_the_search_on_the_cluster(api, folder, cluster, heeding_ctrl_c):
+    worker = cluster.add_worker("busy")
+    cluster.address_of("busy")
+    endless = ("--rules", "austria", "--effort", 1000)
+    run = cluster.run(api, folder, LINE_165, *endless, "--out", "stopped")
+    [solver] = wait_for(lambda: solvers_of(worker.pid), PATIENCE_S)
     run.send_signal(signal.SIGINT)
-    run.communicate(timeout=60)
-    wait_for(lambda: not alive([solver]), 20)
-    assert (run.returncode, alive([worker])) == (130, [worker])
+    printed = run.communicate(timeout=PATIENCE_S)[0]
+    wait_for(lambda: not alive([solver]))
+    assert (run.returncode, worker.poll()) == (130, None), printed
 
 
 @pytest.mark.parametrize(
