@@ -7,15 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from crewsched.errors import InputError
 from crewsched.model.places import Place
 from crewsched.model.travel_times import GivenTimes, TravelTime
 from crewsched.text import MINUTE, clock
-
-if TYPE_CHECKING:
-    from crewsched.rules import Rules
 
 
 class Call(NamedTuple):
@@ -60,6 +57,31 @@ class Trip:
     def slot(self) -> tuple[int, int, str, str]:
         """When and where it runs, which stays the same when a new feed renames it."""
         return self.start_s, self.end_s, self.origin, self.destination
+
+
+class _TravelRules(Protocol):
+    @property
+    def garage_minutes(self) -> Mapping[str, int]: ...
+
+    def deadhead_s(self, timetable: "Timetable", origin: str, destination: str) -> int | None: ...
+
+    def after_trip(
+        self, timetable: "Timetable", trip: Trip, next_in_block: Trip | None
+    ) -> tuple[str, int]: ...
+
+
+class _VehicleRules(Protocol):
+    def is_relief_point(self, place: Place) -> bool: ...
+
+
+class _Rules(Protocol):
+    """What a timetable asks of `crewsched.Rules`, which the model may not import."""
+
+    @property
+    def travel(self) -> _TravelRules: ...
+
+    @property
+    def vehicle(self) -> _VehicleRules: ...
 
 
 @dataclass(frozen=True, init=False)
@@ -156,16 +178,16 @@ class Timetable:
 
     # These four were released as methods of a timetable. The answers are the rules'.
 
-    def travel_s(self, origin: str, destination: str, rules: "Rules") -> int | None:
+    def travel_s(self, origin: str, destination: str, rules: _Rules) -> int | None:
         return rules.travel.deadhead_s(self, origin, destination)
 
-    def garage_s(self, stop_id: str, rules: "Rules") -> int:
+    def garage_s(self, stop_id: str, rules: _Rules) -> int:
         return MINUTE * self.place(stop_id).look_up(rules.travel.garage_minutes, 0)
 
-    def is_relief_point(self, stop_id: str, rules: "Rules") -> bool:
+    def is_relief_point(self, stop_id: str, rules: _Rules) -> bool:
         return rules.vehicle.is_relief_point(self.place(stop_id))
 
-    def after_trip(self, trip: Trip, next_in_block: Trip | None, rules: "Rules") -> tuple[str, int]:
+    def after_trip(self, trip: Trip, next_in_block: Trip | None, rules: _Rules) -> tuple[str, int]:
         return rules.travel.after_trip(self, trip, next_in_block)
 
     @cached_property
