@@ -9,6 +9,7 @@ from connectors.outputs.comparison.differences import Comparison, Pair
 from connectors.outputs.comparison.sides import Plan
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.rendering import render
+from connectors.outputs.report.splits import split_positions
 from connectors.outputs.report.words import Language
 from crewsched import Duty, Timetable, Trip
 from crewsched.checking.judge import rules_of
@@ -68,7 +69,6 @@ def _way(trip: Trip, timetable: Timetable) -> tuple[float, float]:
 
 
 def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:
-    rules = rules_of(duty, plan.rules)
     spans = {event.trip_id: (event.start_s, event.end_s) for event in duty.events if event.trip_id}
     marks = defaultdict(list)
     for breach in plan.breaches:
@@ -87,8 +87,7 @@ def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:
     return {
         "events": events,
         "type": duty.duty_type,
-        "split": duty.split,
-        "paid": paid_s(duty, rules) / HOUR,
-        "rules": {"split_minutes": rules.split.min_gap_minutes},
+        "splits": split_positions(duty, plan.rules),
+        "paid": paid_s(duty, rules_of(duty, plan.rules)) / HOUR,
         "breaches": [(*span, "\n".join(messages)) for span, messages in marks.items()],
     }

@@ -2,13 +2,18 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
+
+from duckdb import DuckDBPyConnection
 
 from connectors.inputs.days import day_type_order
 from connectors.outputs.report.rendering import Json
+from connectors.outputs.report.splits import split_positions
+from connectors.store.codec import decode_rules
 from connectors.store.tables import Record
 from connectors.warehouse.reader import Warehouse
+from crewsched import Duty, Event
 from crewsched.text import natural_order
 
 MOST_LISTED = 50
@@ -30,10 +35,10 @@ _DETAILS = {
                 paid, block_id, relieves, relieved_by)
             ORDER BY alternative, duty_id, seq))
         FROM stored.events""",
-    "types": """
-        SELECT schedule_id, list((duty_id, duty_type, split, paid_hours) ORDER BY duty_id)
+    "duties": """
+        SELECT schedule_id, list(
+            (duty_id, duty_type, paid_hours, driving_minutes + deadhead_minutes) ORDER BY duty_id)
         FROM stored.duties""",
-    "rules": "SELECT schedule_id, any_value(rules) FROM stored.figures",
     "places": """
         SELECT schedule_id, list_sort(list_distinct(
             list([origin, origin_name]) || list([destination, destination_name])))
@@ -60,6 +65,15 @@ _DETAILS = {
         SELECT schedule_id, list_sort(list_distinct(list([block_id, bus_id, vehicle_type])))
         FROM stored.blocks""",
 }
+_RULES = """
+    SELECT schedule_id, rules, split_duties FROM stored.figures
+    WHERE alternative = 1 AND schedule_id IN ({})"""
+_SPLIT_DUTIES = """
+    SELECT schedule_id, duty_id, duty_type,
+        list((kind, e.start_s, e.end_s, origin, destination, trip_id, paid) ORDER BY seq)
+    FROM stored.duties JOIN stored.events e USING (schedule_id, duty_id)
+    WHERE split AND alternative = 1 AND schedule_id IN ({})
+    GROUP BY ALL ORDER BY schedule_id, duty_id"""
 
 
 def overview(warehouse: Warehouse) -> dict[str, Any]:
@@ -102,19 +116,31 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
     }
 
 
-def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> Iterator[tuple[str, Record]]:
-    """All that the page of each schedule shows."""
-    found: dict[str, Record] = {own: {name: [] for name in _DETAILS} for own in schedule_ids}
-    chosen = f"WHERE schedule_id IN ({', '.join('?' * len(found))}) GROUP BY schedule_id"
+def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> dict[str, Record]:
+    """All that the page of each schedule shows, by its id."""
+    pages: dict[str, Record] = {
+        schedule_id: {name: [] for name in (*_DETAILS, "splits")} for schedule_id in schedule_ids
+    }
+    chosen = ", ".join("?" * len(pages))
+
+    def ask(query: str) -> DuckDBPyConnection:
+        return warehouse.database.execute(query, list(pages))
+
     for name, query in _DETAILS.items():
-        cursor = warehouse.database.execute(f"{query} {chosen}", list(found))
+        cursor = ask(f"{query} WHERE schedule_id IN ({chosen}) GROUP BY schedule_id")
         is_json = str(cursor.description[1][1]) == "JSON"
         for schedule_id, rows in cursor.fetchall():
-            found[schedule_id][name] = Json(rows) if is_json else rows
-    for schedule_id, own in found.items():
-        rules = json.loads(own["rules"])
-        rate, split = rules["pay"]["hourly_rate"], rules["split"].get("min_gap_minutes")
-        yield schedule_id, own | {"rules": {"hourly_rate": rate, "split_minutes": split}}
+            pages[schedule_id][name] = Json(rows) if is_json else rows
+    figures = ask(_RULES.format(chosen)).fetchall()
+    stored_rules = {schedule_id: rules for schedule_id, rules, _ in figures}
+    for schedule_id, rules in stored_rules.items():
+        pages[schedule_id]["hourly_rate"] = json.loads(rules)["pay"]["hourly_rate"]
+    if any(split_duties for *_, split_duties in figures):
+        for schedule_id, duty_id, duty_type, rows in ask(_SPLIT_DUTIES.format(chosen)).fetchall():
+            duty = Duty(duty_id, tuple(Event(*row) for row in rows), True, duty_type)
+            positions = split_positions(duty, decode_rules(stored_rules[schedule_id]))
+            pages[schedule_id]["splits"].append((duty_id, positions))
+    return pages
 
 
 def roster_rows(warehouse: Warehouse) -> list[Any]:

@@ -15,7 +15,7 @@ from connectors.outputs.report.words import Language
 from connectors.warehouse.reader import Warehouse, open_warehouse
 from crewsched.compiled.threads import in_parallel
 
-DATA_FORMAT = 3
+DATA_FORMAT = 4
 SCHEDULES_PER_QUERY = 100
 MOST_INLINED_BYTES = 3_000_000
 """Up to this size, index.html carries all the data too, and can be sent on alone."""
@@ -35,13 +35,13 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
         missing = [own for own, file in files.items() if afresh or not _is_current(file, language)]
 
         def write_pages(schedule_ids: list[str]) -> None:
-            with warehouse.database.cursor() as own:
-                for schedule_id, details in contents.details(Warehouse(own), schedule_ids):
-                    details["unassigned"] = [
-                        (trip_id, translated(why, language))
-                        for trip_id, why in details["unassigned"]
-                    ]
-                    write_file(files[schedule_id], _script(schedule_id, details, language))
+            with warehouse.database.cursor() as cursor:
+                pages = contents.details(Warehouse(cursor), schedule_ids)
+            for schedule_id, details in pages.items():
+                details["unassigned"] = [
+                    (trip_id, translated(why, language)) for trip_id, why in details["unassigned"]
+                ]
+                write_file(files[schedule_id], _script(schedule_id, details, language))
 
         starts = range(0, len(missing), SCHEDULES_PER_QUERY)
         in_parallel(write_pages, [missing[at : at + SCHEDULES_PER_QUERY] for at in starts])

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,7 @@ from tests.builders import (
 
 SCRIPT = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
 FORMULA = "=SUM(A1)"
+RELEASED_FOLDERS = sorted(Path(__file__).parents[2].glob("release/format-*.zip"))
 CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
@@ -192,6 +194,51 @@ def test_check_draws_each_breach_on_its_duty(page, feed, cli, tmp_path):
     assert f"{SCRIPT} The spread is " in page.inner_text(".serious")
     page.hover(".chart .breach circle")
     assert "the most is 450 min" in page.inner_text("#tip")
+
+
+@pytest.mark.parametrize("general", ["", "split.min_gap_minutes = 40"])
+def test_splits_are_drawn_by_the_rules_of_the_duty_type(page, cli, tmp_path, general):
+    """Of pauses of 100, 120 and 40 minutes, two reach the type's 90. The last is a break."""
+    (tmp_path / "r.toml").write_text(
+        f"{general}\nbreak = {{ length_minutes = 40, max_continuous_work_minutes = 120 }}\n"
+        '[[duty_type]]\nname = "long"\nduty.max_spread_minutes = 600\n'
+        "split = { min_gap_minutes = 90, max_count = 2, paid_minutes = 10 }\n"
+    )
+    trips = ("a,06:00,07:00,A,B", "b,08:40,09:40,B,A", "c,11:40,12:40,A,B", "d,13:20,14:20,B,A")
+    table = write_table(tmp_path / "t.csv", *(f"1,{trip}" for trip in trips))
+    (tmp_path / "mine.csv").write_text("duty_id,trip_id\nx,a\nx,b\nx,c\ny,d\n")
+    paid_then_unpaid = ["07:00–07:10", "07:10–08:40", "09:40–09:50", "09:50–11:40"]
+
+    def drawn(kind, chart):
+        bars = page.locator("#page .chart").nth(chart).locator(f"rect.{kind}")
+        return [bar.get_attribute("data-tip").split("\n")[1][:11] for bar in bars.all()]
+
+    page.goto((publish(tmp_path, table, "--rules", "r.toml") / "report/index.html").as_uri())
+    page.click("#schedules a")
+    page.wait_for_selector("#page .chart")
+    assert (drawn("split", 0), drawn("break", 0)) == (paid_then_unpaid, ["12:40–13:20"])
+    page.click("text=Duty cards")
+    assert page.inner_text(".card .tiles div:has-text('Driving') b") == "4:00"
+    assert page.locator(".card tr.split").count() == 4
+
+    assert cli("check", table, "mine.csv", "--rules", "r.toml", "--to", "check.html")[0] == 0
+    page.goto((tmp_path / "check.html").as_uri())
+    assert (drawn("split", 0), drawn("break", 0)) == (paid_then_unpaid, [])
+    assert (drawn("split", 1), drawn("break", 1)) == (paid_then_unpaid, ["12:40–13:20"])
+
+
+@pytest.mark.parametrize("release", RELEASED_FOLDERS, ids=lambda path: path.stem)
+def test_a_released_folder_shows_its_split(page, cli, tmp_path, release):
+    with zipfile.ZipFile(release) as archive:
+        archive.extractall()
+    assert cli("report")[0] == 0
+    [(schedule_id,)] = query(
+        "out",
+        "SELECT schedule_id FROM kpis JOIN schedules USING (line, day_type) WHERE split_duties",
+    )
+    page.goto(f"{(tmp_path / 'out/report/index.html').as_uri()}#cards/{schedule_id}")
+    page.wait_for_selector(".card")
+    assert page.locator(".card:has(tr.split)").count() == 1
 
 
 def test_both_languages_have_the_same_words():

@@ -39,7 +39,7 @@ function card(schedule, duty) {
     [clock(duty.start), words.kinds.sign_on],
     [clock(duty.end), words.kinds.sign_off],
     [hours((duty.end - duty.start) / 60), words.spread],
-    [hours(minutesOf(duty.events, "trip", "deadhead", "pull_out", "pull_in")), words.driving],
+    [hours(duty.driving), words.driving],
     [hours(60 * duty.paid), words.columns.paid_hours],
   ];
   return handout(`${words.duty} ${duty.label}`, [heading(schedule), dates(schedule), duty.type], figures, duty, words.bus, rows);

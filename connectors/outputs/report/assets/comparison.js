@@ -3,9 +3,9 @@
 const MOST_OPEN_PAIRS = 3;
 
 function comparedRows(side, index, trips) {
-  return side.duties.map(({ label, events, changed, breaches, rules, ...about }) => {
+  return side.duties.map(({ label, events, changed, breaches, ...about }) => {
     const own = events.map(([kind, trip, start, end, from, to, paid]) => ({ duty: label, kind, start, end, from, to, paid, trip: trips.get(trip) }));
-    const row = dutyRow(null, label, own, about, rules);
+    const row = dutyRow(null, label, own, about);
     for (const event of own) event.duty = `${index} ${label}`; // both sides may have this id
     return { ...row, breaches, dim: !changed && !breaches.length };
   }).sort((one, other) => one.start - other.start);

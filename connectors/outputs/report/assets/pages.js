@@ -23,7 +23,7 @@ function schedulePage(schedule, data) {
   return [
     html("h1", {}, heading(schedule)),
     html("p", { class: "quiet" }, [dates(schedule), verdict(schedule), schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
-    figureTiles(schedule, data.rules),
+    figureTiles(schedule, data.hourly_rate),
     typeCounts(duties),
     schedule.stale && html("details", { class: "serious" }, html("summary", {}, words.stale)),
     data.unassigned.length > 0 && html("details", { class: "serious", open: "" },
@@ -56,8 +56,8 @@ function verdict({ stop_reason, objective, cost, cost_lower_bound, duties, dutie
 }
 
 // At a rate of 1, wages are in hours, whatever currency the rules name.
-function figureTiles(schedule, rules) {
-  const [isPay, inHours] = [schedule.objective === "pay", rules.hourly_rate === 1];
+function figureTiles(schedule, hourlyRate) {
+  const [isPay, inHours] = [schedule.objective === "pay", hourlyRate === 1];
   const amount = (value) => (inHours ? `${number(value, 1)} h` : `${schedule.currency} ${number(value)}`);
   const withProof = (name, bound) => [number(schedule[name]), [words.columns[name], bound && proof(schedule[name], bound)].filter(Boolean).join(", ")];
   const cost = [number(schedule.cost), `${words.columns.cost} (≥ ${number(Math.floor(schedule.cost_lower_bound))})`];

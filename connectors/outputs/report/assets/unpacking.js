@@ -19,7 +19,8 @@ function unpack(schedule, data) {
   const names = new Map([...data.places, ...data.other_places].map(([id, name]) => [id, name || id]));
   const trips = new Map(data.trips.map(([id, line, start, end, block, headsign, way]) => [id, { id, line, start, end, block, headsign, way }]));
   markLines([...trips.values()]);
-  const about = new Map(data.types.map(([id, type, split, paid]) => [id, { type, split, paid }]));
+  const splits = new Map(data.splits);
+  const about = new Map(data.duties.map(([id, type, paid, driving]) => [id, { type, paid, driving, splits: splits.get(id) }]));
   const buses = new Map(data.buses.map(([block, bus, type]) => [block, [bus ?? block, type].filter(Boolean).join(" ")]));
   const fragile = new Map(data.fragile.map((row) => [row[0], fragility(row)]));
   const events = data.events.map(([alternative, duty, kind, tripId, start, end, origin, destination, paid, block, relieves, relievedBy]) => {
@@ -34,34 +35,25 @@ function unpack(schedule, data) {
   });
   const alternatives = data.alternatives.map((figures) => {
     const duties = groupBy(events.filter((event) => event.alternative === figures.number), (event) => event.duty);
-    const rows = [...duties].map(([label, own]) => dutyRow(schedule, label, own, figures.number === 1 && about.get(label), data.rules));
+    const rows = [...duties].map(([label, own]) => dutyRow(schedule, label, own, figures.number === 1 && about.get(label)));
     return { ...figures, rows: rows.sort((one, other) => one.start - other.start) };
   });
   const duties = alternatives[0].rows;
   return { trips: [...trips.values()], alternatives, duties, buses: busRows(schedule, trips, duties, buses), day: wholeHours([...events, ...trips.values()]) };
 }
 
-function dutyRow(schedule, label, events, about, rules) {
-  if (about.split) markSplits(events, rules.split_minutes);
+function dutyRow(schedule, label, events, about) {
+  for (const position of about.splits ?? []) events[position].kind = "split";
   const driven = events.filter(({ bus }) => bus);
   if (schedule?.blocks !== "free") driven.slice(1).forEach((event, index) => (event.changes = event.bus !== driven[index].bus));
   for (const event of events) describe(event, about.type);
   const [start, end] = [events[0].start, events.at(-1).end];
   return {
-    label, events, start, end, type: about.type, paid: about.paid,
+    label, events, start, end, type: about.type, paid: about.paid, driving: about.driving,
     note: about && [about.type, hours((end - start) / 60), hours(60 * about.paid)].filter(Boolean).join(" · "),
     link: schedule && about && `#cards/${schedule.schedule_id}/${encodeURIComponent(label)}`,
     work: events.filter(({ trip }) => trip).map(({ trip, start }) => `${trip.id} ${start}`).join(),
   };
-}
-
-// The longest pause of a split duty is a split, as is any other that is long enough.
-function markSplits(events, leastMinutes) {
-  const pauses = [[]];
-  for (const event of events) event.kind === "break" ? pauses.at(-1).push(event) : pauses.push([]);
-  const length = (pause) => sum(pause.map(({ start, end }) => end - start));
-  const enough = Math.min(most(pauses.map(length)), 60 * (leastMinutes ?? Infinity));
-  for (const event of pauses.filter((pause) => length(pause) >= enough).flat()) event.kind = "split";
 }
 
 function describe(event, type) {
