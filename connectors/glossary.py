@@ -119,8 +119,11 @@ COLUMNS = {
     "waits_for": _text("bus or crew."),
     "late_share": _real("Share of days on which it starts over five minutes late."),
     # Rosters
-    "crews": _whole("Crews needed for the week."),
-    "crews_lower_bound": _whole("No legal rosters for these duties are fewer."),
+    "crews": _whole("Crews that work the week, full-time and part-time."),
+    "crews_lower_bound": _whole(
+        "No legal rosters for these duties, with as many part-time crews, have fewer crews. Less "
+        "part_time_crews, it is a bound on the full-time crews."
+    ),
     "part_time": _flag("Whether a part-time crew works it."),
     "part_time_crews": _whole("Of the crews, those that are part-time. The bound assumes as many."),
     "next_roster_id": _text("In a rotation, the roster that its crew works the week after."),

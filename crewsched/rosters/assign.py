@@ -1,4 +1,4 @@
-"""The fewest crews for a week's duties."""
+"""The fewest full-time crews for a week's duties."""
 
 import datetime as dt
 import math
@@ -36,8 +36,9 @@ def make_rosters(
     seed: int = 0,
     timezone: dt.tzinfo | None = None,
 ) -> Rostering:
-    """Give the duties of one Monday-to-Sunday week to the fewest crews, then even them out.
-    With a `timezone`, rests count in real time across a change of the clocks."""
+    """Give the duties of one Monday-to-Sunday week to the fewest full-time crews, helped by the
+    part-time crews that the rules allow, then even them out. With a `timezone`, rests count in
+    real time across a change of the clocks."""
     rules, ordered = rules or Rules(), sorted(duties)
     if len({duty.date.isocalendar()[:2] for duty in ordered}) > 1:
         raise InputError("The duties are of more than one week. Roster one week at a time.")

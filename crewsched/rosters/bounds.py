@@ -17,6 +17,7 @@ SLIP = 1e-6
 
 
 def fewest_full_time(duties: list[DatedDuty], rules: RosterRules, dawns: list[int]) -> int:
+    """It counts on every part-time crew that the rules allow, so it holds for fewer too."""
     per_date, rest_s = Counter(duty.date for duty in duties), round(rules.min_rest_hours * HOUR)
     # A duty ties its crew up until the rest after it is over, and the week's end meets its start.
     tied_up = (

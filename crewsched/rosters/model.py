@@ -42,8 +42,10 @@ class Roster:
 
 @dataclass(frozen=True)
 class Rostering:
-    """Checked rosters. No legal rosters for the same duties, with as many part-time crews, are
-    fewer than the bound."""
+    """Checked rosters, and a bound on their number."""
 
     rosters: tuple[Roster, ...]
     crews_lower_bound: int
+    """No legal rosters for the same duties, with as many part-time crews, have fewer crews. With
+    30 part-time crews, 52 means that at least 22 must be full-time. Rosters with fewer part-time
+    crews may have fewer than 52 in all."""

@@ -86,7 +86,7 @@ class Running:
     keep: Annotated[str | None, _WHAT] = None
     """A table of duties to publish as they are, such as an edited export. The rest is solved."""
     rosters: Annotated[bool | None, _WHAT] = None
-    """Give the week's duties to the fewest crews."""
+    """Give the week's duties to the fewest full-time crews."""
     lang: Annotated[Language | None, _WHERE] = None
     """Of the report. Default: en."""
     workers: Annotated[int | None, _WHERE] = None

@@ -5,6 +5,7 @@ from connectors.inputs.reading import Reading
 from connectors.outputs.report.site import index_of
 from connectors.store.tables import Record
 from connectors.warehouse.publish import FILE_NAME
+from crewsched import Rostering
 from crewsched.errors import some
 from crewsched.text import count
 from flows.cli.terminal import Figure, say, show_table
@@ -36,10 +37,7 @@ def show_outcome(outcome: Outcome) -> None:
     rejected = sum(len(reading.rejected) for reading in outcome.readings)
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
     if outcome.rostering:
-        crews, bound = len(outcome.rostering.rosters), outcome.rostering.crews_lower_bound
-        part_time = sum(roster.part_time for roster in outcome.rostering.rosters)
-        who = count(crews, "crew") + f" ({part_time:,} part-time)" * bool(part_time)
-        say(f"Rosters: {who} for the week; no fewer than {bound:,} can work it.")
+        _show_rosters(outcome.rostering)
     if outcome.delays.punctuality:
         _show_delays(outcome.delays)
     if left:
@@ -59,6 +57,22 @@ def show_outcome(outcome: Outcome) -> None:
         say(notice, "yellow")
     say(f"Warehouse: {outcome.out / FILE_NAME}")
     say(f"Report:    {index_of(outcome.out)}")
+
+
+def _show_rosters(rostering: Rostering) -> None:
+    """With part-time crews, only the full-time ones are bounded. Without them, fewer might do."""
+    crews, bound = len(rostering.rosters), rostering.crews_lower_bound
+    part_time = sum(roster.part_time for roster in rostering.rosters)
+    headcount = f"Rosters: {count(crews, 'crew')} for the week"
+    if not part_time:
+        say(f"{headcount}; no fewer than {bound:,} can work it.")
+        return
+    headcount += f", {crews - part_time:,} full-time and {part_time:,} part-time"
+    if bound > part_time:
+        fewest = count(bound - part_time, "full-time crew")
+        say(f"{headcount}. With {part_time:,} part-time, it needs at least {fewest}.")
+    else:
+        say(f"{headcount}.")
 
 
 def _show_delays(delays: Delays) -> None:

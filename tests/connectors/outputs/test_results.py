@@ -241,6 +241,61 @@ def test_a_released_folder_shows_its_split(page, cli, tmp_path, release):
     assert page.locator(".card:has(tr.split)").count() == 1
 
 
+@pytest.mark.parametrize(
+    ("part_timers", "printed", "english", "portuguese"),
+    [
+        (
+            0,
+            "2 crews for the week; no fewer than 2 can work it.",
+            ["2 Crews, proven the fewest"],
+            ["2 Tripulações, mínimo comprovado"],
+        ),
+        (
+            2,
+            "3 crews for the week, 1 full-time and 2 part-time. "
+            "With 2 part-time, it needs at least 1 full-time crew.",
+            ["3 Crews", "2 Part-time", "1 Full-time, proven the fewest with 2 part-time"],
+            [
+                "3 Tripulações",
+                "2 Tempo parcial",
+                "1 Tempo integral, mínimo comprovado havendo 2 em tempo parcial",
+            ],
+        ),
+        (
+            4,
+            "4 crews for the week, 0 full-time and 4 part-time.",
+            ["4 Crews", "4 Part-time", "0 Full-time"],
+            ["4 Tripulações", "4 Tempo parcial", "0 Tempo integral"],
+        ),
+    ],
+    ids=["none", "some", "all"],
+)
+def test_the_bound_on_crews_says_what_it_is_of(
+    page, cli, tmp_path, part_timers, printed, english, portuguese
+):
+    """Two crews can work these ten duties, so no page may say that three or four are the fewest.
+    A part-time crew has hours for three."""
+    (tmp_path / "r.toml").write_text(
+        f"pay.guaranteed_minutes = 450\nroster.part_time_crews = {part_timers}\n"
+    )
+    table = write_table(tmp_path / "t.csv", "1,a,06:00,07:00,A,B", "1,b,06:00,07:00,A,B")
+    code, summary = cli("run", table, "--rules", "r.toml", "--direct", "--rosters")
+    assert code == 0
+    assert printed in " ".join(summary.split())
+    assert ("at least" in summary, "no fewer" in summary) == (part_timers == 2, part_timers == 0)
+
+    def tiles(selector):
+        return [" ".join(text.split()) for text in page.locator(selector).all_inner_texts()]
+
+    for language, expected in (("en", english), ("pt-BR", portuguese)):
+        assert cli("report", "--lang", language)[0] == 0
+        page.goto((tmp_path / "out/report/index.html").as_uri())
+        assert tiles("#overview .crews") == expected
+        page.click("nav a[href='#rosters']")
+        page.wait_for_selector(".roster")
+        assert tiles("#page .tiles div")[:-2] == expected
+
+
 def test_both_languages_have_the_same_words():
     def keys(words):
         return {

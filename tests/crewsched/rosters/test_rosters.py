@@ -100,6 +100,18 @@ def test_headcount_and_bound_against_brute_force(rows, days, hours, part_timers,
         assert made.crews_lower_bound <= len(made.rosters)
 
 
+def test_the_bound_counts_only_the_part_time_crews_that_work():
+    """Each depot may have two, for three duties a week each. North's 15 duties leave 9, for two
+    full-time crews. South's one duty needs one crew of either kind."""
+    north = [duty(day, start) for day in range(5) for start in (6, 7, 8)]
+    duties = [*(replace(one, depot="North") for one in north), replace(duty(0, 9), depot="South")]
+    made = make_rosters(duties, rules(roster={"part_time_crews": 2}))
+    part_time = [roster.duties[0].depot for roster in made.rosters if roster.part_time]
+    assert part_time == ["North", "North", "South"]
+    assert made.crews_lower_bound == len(made.rosters) == 2 + 3
+    assert len(make_rosters(duties).rosters) == 4  # so it is no bound without part-time crews
+
+
 def test_the_bound_sees_that_one_long_duty_costs_a_crew_a_day():
     """Counting hours gives 15 crews. But 35 duties fit only four to a week, and 35 five."""
     duties = [duty(day, 6 + n / 10, 8.1 if n % 2 else 8) for day in range(7) for n in range(10)]

@@ -5,11 +5,12 @@ function rostersPage(data) {
   const weeks = [...groupBy(shifts, ({ roster }) => roster).values()];
   const keptToDepots = weeks.every((week) => week.every(({ depot }) => depot === week[0].depot));
   const teams = groupBy(weeks, ([{ depot, partTime }]) => [keptToDepots && depot, partTime && words.part_time].filter(Boolean).join(" · "));
+  // Copied from the overview, so that what the bound claims is worded once.
+  const crewTiles = [...document.querySelectorAll("#overview .crews")].map((tile) => [...tile.childNodes].map((part) => part.textContent));
   return [
     html("h1", {}, words.rosters),
     tiles(
-      [number(headcount.crews), `${words.crews}, ${proof(headcount.crews, headcount.crews_lower_bound)}`],
-      headcount.part_time_crews > 0 && [number(headcount.part_time_crews), words.part_time],
+      ...crewTiles,
       [number(headcount.duties), words.week_duties],
       [`${number(headcount.least_paid_hours, 1)}–${number(headcount.most_paid_hours, 1)}`, words.week_hours],
     ),
