@@ -54,9 +54,12 @@ def presets(data: Path) -> None:
 
     def figures(timetables: list[Timetable], preset: str) -> tuple[object, ...]:
         results = [solve(timetable, load_rules(preset)) for timetable in timetables]
-        cost, bound = sum(r.kpis.cost for r in results), sum(r.cost_lower_bound for r in results)
-        counts = (sum(getattr(r.kpis, name) for r in results) for name in ("duties", "unassigned"))
-        return *counts, 100 * (cost / bound - 1), round(sum(r.solve_s for r in results), 1)
+        cost = sum(result.kpis.cost for result in results)
+        bound = sum(result.cost_lower_bound for result in results)
+        duties = sum(result.kpis.duties for result in results)
+        unassigned = sum(result.kpis.unassigned for result in results)
+        solve_s = sum(result.solve_s for result in results)
+        return duties, unassigned, 100 * (cost / bound - 1), round(solve_s, 1)
 
     line = [read_timetable(LINE_165)]
     columns = "Duties|Unassigned|Cost over its bound (%)|Seconds"

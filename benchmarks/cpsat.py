@@ -50,7 +50,8 @@ def fewest_duties(timetable: Timetable, rules: Rules, seconds: float) -> Answer:
                 if start - earlier_end < rest.length_minutes:
                     model.add(stint[trip] >= stint[before] + end - start).only_enforce_if(follows)
     model.add_multiple_circuit(arcs)
-    model.add(sum(firsts) >= most_at_once((s, e + duty.min_layover_minutes) for s, e in spans))
+    tied_up = ((start, end + duty.min_layover_minutes) for start, end in spans)
+    model.add(sum(firsts) >= most_at_once(tied_up))
     model.minimize(sum(firsts))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, SEARCH_WORKERS

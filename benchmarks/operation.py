@@ -84,8 +84,8 @@ def _add_history(warehouse: Path) -> None:
         for table in ("trips", *SCHEDULE_TABLES, *RUN_TABLES):
             key = "run_id" if table in RUN_TABLES else "schedule_id"
             database.execute(
-                f'INSERT INTO stored."{table}" SELECT own.* REPLACE ({key} || week AS {key}) '
-                f'FROM range({WEEKS}) weeks(week), stored."{table}" own ORDER BY week'
+                f'INSERT INTO stored."{table}" SELECT loaded.* REPLACE ({key} || week AS {key}) '
+                f'FROM range({WEEKS}) weeks(week), stored."{table}" loaded ORDER BY week'
             )
 
 

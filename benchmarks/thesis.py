@@ -19,11 +19,13 @@ def experiment(**parameters: float) -> list[object]:
     ace = AceParameters.parse(parameters, "benchmark")
     results = [solve(timetable, rules, solver="ace", seed=seed, ace=ace) for seed in range(10)]
     finished = sorted(
-        (r for r in results if r.stop_reason == "feasible"), key=lambda r: r.kpis.cost
+        (result for result in results if result.stop_reason == "feasible"),
+        key=lambda result: result.kpis.cost,
     )
     row: list[object] = [ace.gamma, ace.p_m, ace.break_min_trips, len(finished)]
     if finished:
-        kpis, duties = finished[len(finished) // 2].kpis, [r.kpis.duties for r in finished]
+        kpis = finished[len(finished) // 2].kpis
+        duties = [result.kpis.duties for result in finished]
         minutes = (
             kpis.cost + kpis.peak_cost,
             kpis.internal_slack_minutes,

@@ -63,17 +63,19 @@ def multiplied(timetable: Timetable, copies: int) -> Timetable:
     """A busier line of the same shape: each copy of a trip moves by up to ten minutes."""
     rng = np.random.default_rng(0)
     return timetable.with_trips(
-        replace(trip, id=f"{trip.id}-{copy}", start_s=trip.start_s + s, end_s=trip.end_s + s)
+        replace(
+            trip, id=f"{trip.id}-{copy}", start_s=trip.start_s + shift_s, end_s=trip.end_s + shift_s
+        )
         for trip in timetable.trips
         for copy in range(copies)
-        for s in [60 * int(rng.integers(-10, 11)) if copy else 0]
+        for shift_s in [60 * int(rng.integers(-10, 11)) if copy else 0]
     )
 
 
 def write_table(timetable: Timetable, path: Path) -> Path:
     rows = (
-        f"{t.id},{clock(t.start_s)},{clock(t.end_s)},{t.origin},{t.destination}\n"
-        for t in timetable.trips
+        f"{trip.id},{clock(trip.start_s)},{clock(trip.end_s)},{trip.origin},{trip.destination}\n"
+        for trip in timetable.trips
     )
     path.write_text("trip_id,start,end,origin,destination\n" + "".join(rows))
     return path

@@ -1,5 +1,5 @@
 import sys
 
-from crewsched.launching import own
+from crewsched.launching import import_ours
 
-sys.exit(own("flows.cli").main())
+sys.exit(import_ours("flows.cli").main())

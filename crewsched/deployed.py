@@ -1,5 +1,5 @@
 """What deployments name. Unlike `flows.pipeline`, no user's own flows.py can hide it."""
 
-from crewsched.launching import own
+from crewsched.launching import import_ours
 
-weekly = own("flows.pipeline").weekly
+weekly = import_ours("flows.pipeline").weekly

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 
-def own(module: str) -> ModuleType:
+def import_ours(module: str) -> ModuleType:
     for package in ("connectors", "flows"):
         spec = PathFinder.find_spec(package, [str(Path(__file__).parents[1])])
         assert spec and spec.loader

@@ -104,15 +104,21 @@ class Rulebook:
 
     def rules_for(self, line: str, day_type: str) -> Rules:
         overrides = enumerate(self._overrides)
-        rules = self._with(tuple(i for i, own in overrides if own.applies_to(line, day_type)))
+        rules = self._with(
+            tuple(at for at, override in overrides if override.applies_to(line, day_type))
+        )
         return rules.on(day_type)
 
     def overrides_of(self, line: str) -> list[tuple[Names, RulesSource]]:
-        return [(own.day_types, own.rules) for own in self._overrides if line in own.lines]
+        return [
+            (override.day_types, override.rules)
+            for override in self._overrides
+            if line in override.lines
+        ]
 
     def add_depots(self, names: list[str]) -> bool:
         """Unless any of the rules have their own."""
-        if any(own.depot for own in self.contents()):
+        if any(rules.depot for rules in self.contents()):
             return False
         depots = {"depot": [{"name": name[:60]} for name in names]}
         self._known = {key: rules.changed(depots) for key, rules in self._known.items()}

@@ -20,13 +20,17 @@ def sharing_buses(readings: Sequence[Reading], by_block: bool) -> list[list[str]
 
     def shares(reading: Reading) -> Iterator[tuple[str, Hashable]]:
         trips = [(day, trip) for day in reading.days for trip in day.timetable.trips]
-        followed = {own for _, trip in trips for own in trip.followed_by}
+        followed = {trip_id for _, trip in trips for trip_id in trip.followed_by}
         for day, trip in trips:
-            yield from ((day.line, own) for own in (*trip.followed_by, *{trip.id} & followed))
+            yield from (
+                (day.line, trip_id) for trip_id in (*trip.followed_by, *{trip.id} & followed)
+            )
             if by_block and trip.block_id:
                 yield from ((day.line, (on, trip.block_id)) for on in day.dates or [day.day_type])
 
-    return [group for own in readings for group in lines_by_block(shares(own)) if len(group) > 1]
+    return [
+        group for reading in readings for group in lines_by_block(shares(reading)) if len(group) > 1
+    ]
 
 
 def suggested_pools(
@@ -46,7 +50,7 @@ def suggested_pools(
     for place in arrive:
         for one, other in product(arrive[place], leave[place]):
             # A line that leaves its buses where another lacks them is that line's way back.
-            spare, lacking = (arrive[place][own] - leave[place][own] for own in (one, other))
+            spare, lacking = (arrive[place][line] - leave[place][line] for line in (one, other))
             meetings = min(arrive[place][one], leave[place][other]) + 10 * max(
                 0, min(spare, -lacking)
             )
@@ -71,15 +75,14 @@ def advise(
     reading = readings[0]
     schedule_of = {trip.line: day.line for day in days for trip in day.timetable.trips}
     parted = [
-        own
-        for own in sharing_buses(readings, True)
-        if len({*map(schedule_of.get, own)} - {None}) > 1
+        group
+        for group in sharing_buses(readings, True)
+        if len({*map(schedule_of.get, group)} - {None}) > 1
     ]
     has_through = any(trip.followed_by for day in days for trip in day.timetable.trips)
     if blocks != "feed" and parted:
-        found = (
-            f"The source runs one bus through the lines {some('+'.join(own[:4]) for own in parted)}"
-        )
+        groups = some("+".join(group[:4]) for group in parted)
+        found = f"The source runs one bus through the lines {groups}"
         reading.warn(
             "shared_buses", f"{found}, which are scheduled apart. --blocks feed keeps its buses."
         )
@@ -89,7 +92,8 @@ def advise(
         )
         reading.warn("through_journeys", message)
     for day in days:
-        if len(modes := {reading.modes.get(t.line) for t in day.timetable.trips} - {None}) > 1:
+        modes = {reading.modes.get(trip.line) for trip in day.timetable.trips} - {None}
+        if len(modes) > 1:
             message = f"Pool {day.line} mixes {some(sorted(map(str, modes)))}, whose vehicles it"
             reading.warn(
                 "mixed_modes", f"{message} takes to be alike. --pool auto keeps them apart."
@@ -122,15 +126,18 @@ def _buses(trips: Sequence[Trip], place_of: dict[str, str]) -> int:
         changes[place_of[trip.origin]].append((trip.start_s, 1))
         changes[place_of[trip.destination]].append((trip.end_s, -1))
     return sum(
-        max(accumulate((step for _, step in sorted(own)), initial=0)) for own in changes.values()
+        max(accumulate((step for _, step in sorted(steps)), initial=0))
+        for steps in changes.values()
     )
 
 
 def _places(days: Sequence[LineDay], metres: float) -> dict[str, str]:
     """One id for all the terminals that count as one place."""
     places = {place.id: place for day in days for place in day.timetable.places}
-    links = [[own.id, own.station or own.id] for own in places.values()]
-    mapped: list[Place] = sorted((p for p in places.values() if p.latitude is not None), key=_north)
+    links = [[place.id, place.station or place.id] for place in places.values()]
+    mapped: list[Place] = sorted(
+        (place for place in places.values() if place.latitude is not None), key=_north
+    )
     for at, one in enumerate(mapped):
         for other in mapped[at + 1 :]:
             if _north(other) - _north(one) > metres:

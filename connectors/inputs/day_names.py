@@ -45,14 +45,15 @@ def read_day_names(names: Collection[str]) -> dict[str, Days | None]:
     """Together, since `Do` is Thursday beside `Mo`, and Sunday beside `Lu`. None for a name that is
     unknown, or has two meanings."""
     readings = [{name: _read(name, language) for name in names} for language in languages()]
-    scores = [sum(map(bool, own.values())) for own in readings]
+    scores = [sum(map(bool, reading.values())) for reading in readings]
     found: dict[str, Days | None] = {}
     for name in names:
         best = max(
-            (score for score, own in zip(scores, readings, strict=True) if own[name]), default=0
+            (score for score, reading in zip(scores, readings, strict=True) if reading[name]),
+            default=0,
         )
         rivals = {
-            own[name] for score, own in zip(scores, readings, strict=True) if score == best
+            reading[name] for score, reading in zip(scores, readings, strict=True) if score == best
         } - {None}
         found[name] = rivals.pop() if len(rivals) == 1 else None
     return found
@@ -93,7 +94,7 @@ def _terms(name: str, language: str) -> list[str] | None:
 
 def _union(terms: list[str]) -> frozenset[int]:
     # A dash also joins the words of a name, and lists days: Mon-Wed-Fri.
-    terms = [own for at, own in enumerate(terms) if own != "to" or terms[at - 1 : at] != ["to"]]
+    terms = [term for at, term in enumerate(terms) if term != "to" or terms[at - 1 : at] != ["to"]]
     numbers = set[int]().union(*(_SETS.get(term, ()) for term in terms))
     for at in range(1, len(terms) - 1):
         is_list = "to" in (*terms[max(0, at - 2) : at - 1], *terms[at + 2 : -1][:1])

@@ -95,12 +95,14 @@ def _validators(response: httpx.Response) -> dict[str, str]:
 
 def _conditions(known: Source | None) -> dict[bytes, bytes]:
     validators = known.validators if known else {}
-    return {_CONDITIONS[name].encode(): own.encode("latin-1") for name, own in validators.items()}
+    return {
+        _CONDITIONS[name].encode(): value.encode("latin-1") for name, value in validators.items()
+    }
 
 
 def _confirms(validators: dict[str, str], known: Source) -> bool:
     """A file that was put back to an older one is also "not modified since", with its own date."""
-    return all(known.validators.get(name, own) == own for name, own in validators.items())
+    return all(known.validators.get(name, value) == value for name, value in validators.items())
 
 
 def _same_server(address: httpx.URL, home: httpx.URL) -> bool:

@@ -58,7 +58,7 @@ def needs_code_page(data: bytes) -> bool:
 
 def guess_code_page(texts: Iterable[bytes]) -> str:
     """Of texts that were saved together. Only the words that are not ASCII tell anything."""
-    words = list(dict.fromkeys(word for own in texts for word in _FOREIGN_WORD.findall(own)))
+    words = list(dict.fromkeys(word for text in texts for word in _FOREIGN_WORD.findall(text)))
     sample = b" ".join(words[:MOST_WORDS_SAMPLED])
     unpasted = [word for word in words if needs_code_page(word)]
     foreign = sum(byte > 127 for word in unpasted for byte in word)
@@ -69,8 +69,10 @@ def guess_code_page(texts: Iterable[bytes]) -> str:
 
     pages = OTHER_SCRIPTS
     if is_latin:
-        letters = {own: sum(map(str.isalpha, sample.decode(own, "ignore"))) for own in OTHER_LATIN}
-        pages = [own for own in letters if letters[own] == max(letters.values())]
+        letters = {
+            page: sum(map(str.isalpha, sample.decode(page, "ignore"))) for page in OTHER_LATIN
+        }
+        pages = [page for page in letters if letters[page] == max(letters.values())]
     best = from_bytes((sample + b"\n") * 3, cp_isolation=pages, threshold=0.6).best()
     return best.encoding if best else WESTERN
 

@@ -85,8 +85,8 @@ def pool_lines(readings: Sequence[Reading], pools: Mapping[str, Sequence[str]]) 
         members[pool_of.get(day.line)].append(day)
     running = {date for day in days for date in day.dates}
     pooled = members.pop(None, [])
-    for name, own in members.items():
-        for day_type, dates, parts in _common_days(own, running):
+    for name, pool_days in members.items():
+        for day_type, dates, parts in _common_days(pool_days, running):
             timetable = merge_days(parts, readings[0]).timetable
             what = f"Pool {name} has {{}} trips on {day_type}"
             limits.at_most(limits.POOL_TRIPS, len(timetable.trips), what, "Make smaller pools.")
@@ -117,4 +117,5 @@ def _merge(timetables: list[Timetable]) -> Timetable:
     for stop, meanings in Counter(place.id for place in places).items():
         if meanings > 1:
             raise InputError(f"Stop {stop!r} is a different place in two sources. Pool them apart.")
-    return Timetable(trips, places, landmarks={own for t in timetables for own in t.landmarks})
+    landmarks = {place for timetable in timetables for place in timetable.landmarks}
+    return Timetable(trips, places, landmarks=landmarks)

@@ -38,7 +38,7 @@ Date = Annotated[
 ]
 PathName = Annotated[
     str,
-    BeforeValidator(lambda v: str(v) if isinstance(v, Path) else v),
+    BeforeValidator(lambda value: str(value) if isinstance(value, Path) else value),
     AfterValidator(os.path.expanduser),  # no shell expands the ~ in --out=~/x
 ]
 
@@ -81,15 +81,21 @@ class ReadOptions(Checked):
 
     def meaning_of(self, name: str) -> str:
         """The name itself, unless the user has said."""
-        return next((own for key, own in self.means.items() if fold(key) == fold(name)), name)
+        return next(
+            (meaning for key, meaning in self.means.items() if fold(key) == fold(name)), name
+        )
 
 
 def places_named(rules: Rules) -> list[str]:
     names = [depot.place or depot.name for depot in rules.depot]
     names += (name for case in rules.recovery.cases for name in case.terminals)
-    for own in rules.by_type().values():
-        names += (*own.travel.garage_minutes, *own.vehicle.relief_points, *own.break_.places)
-        names += (*own.duty.sign_on_minutes_at, *own.duty.sign_off_minutes_at)
+    for type_rules in rules.by_type().values():
+        names += (
+            *type_rules.travel.garage_minutes,
+            *type_rules.vehicle.relief_points,
+            *type_rules.break_.places,
+        )
+        names += (*type_rules.duty.sign_on_minutes_at, *type_rules.duty.sign_off_minutes_at)
     return names
 
 

@@ -90,7 +90,7 @@ def locate(
 def read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Reading]:
     """The chosen lines of each source, on every day of the planned week."""
     terminals = Terminals()
-    paths = [Path(own) for own in (options.travel_times, options.run_times) if own]
+    paths = [Path(path) for path in (options.travel_times, options.run_times) if path]
     beside = [sheets_in(path, path.name, options)[0] for path in paths]
     elsewhere = [field for sheet in beside for field in found_in(sheet, options.columns)]
     readings = [_read(source, options, terminals, elsewhere) for source in sources]
@@ -131,10 +131,13 @@ def choose_days(days: Iterable[LineDay], options: ReadOptions) -> list[LineDay]:
     present = sorted({day.day_type for day in days}, key=day_type_order)
     wanted = set()
     for name in options.day_types:
-        matches = {own for own in present if fold(own) == fold(known_day_type(name) or name)}
+        folded = fold(known_day_type(name) or name)
+        matches = {day_type for day_type in present if fold(day_type) == folded}
         if not matches and (named := days_named(options.meaning_of(name))) and not named.name:
             matches = {
-                d.day_type for d in days if any(own.weekday() in named.numbers for own in d.dates)
+                day.day_type
+                for day in days
+                if any(date.weekday() in named.numbers for date in day.dates)
             }
         if not matches:
             raise InputError(f"There is no day type {name!r}. {suggest(name, present)}")

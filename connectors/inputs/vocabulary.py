@@ -31,13 +31,15 @@ def languages() -> dict[str, dict[str, dict[str, str]]]:
 @cache
 def meanings(table: str) -> dict[str, str]:
     """In any language."""
-    return {word: key for own in languages().values() for word, key in own[table].items()}
+    return {word: key for language in languages().values() for word, key in language[table].items()}
 
 
 @cache
 def words_for(meaning: str, language: str | None = None) -> frozenset[str]:
     chosen = [languages()[language]] if language else languages().values()
-    return frozenset(word for own in chosen for word in own["words"].get(meaning, "").split())
+    return frozenset(
+        word for vocabulary in chosen for word in vocabulary["words"].get(meaning, "").split()
+    )
 
 
 @lru_cache(maxsize=1 << 14)

@@ -44,16 +44,16 @@ def _keys(table: BaseModel) -> list[str]:
 
 def _tables(key: str, kind: type[BaseModel], tables: list[BaseModel]) -> list[str]:
     lines = ["", f"# {kind.__doc__}"]
-    described = ((name, own) for name, own in kind.model_fields.items() if own.description)
-    lines += (f"#   {name}: {own.description}" for name, own in described)
+    described = ((name, field) for name, field in kind.model_fields.items() if field.description)
+    lines += (f"#   {name}: {field.description}" for name, field in described)
     for table in tables:
         lines += ["", f"[[{key}]]"]
         for name, value in table.model_dump(exclude_defaults=True).items():
             inner = value.items() if isinstance(value, dict) and value else [("", value)]
             lines += (
-                f"{name}{own and f'.{_key(own)}'} = {_value(v)}"
-                for own, v in inner
-                if v is not None
+                f"{name}{subkey and f'.{_key(subkey)}'} = {_value(setting)}"
+                for subkey, setting in inner
+                if setting is not None
             )
     return lines if tables else [*lines, f"# [[{key}]]"]
 
@@ -62,7 +62,8 @@ def _value(value: object) -> str:
     if isinstance(value, BaseModel):
         return _value(value.model_dump(exclude_none=True))
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_key(key)} = {_value(own)}" for key, own in value.items()) + "}"
+        members = (f"{_key(key)} = {_value(inner)}" for key, inner in value.items())
+        return "{" + ", ".join(members) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_value, value)) + "]"
     return json.dumps(value, ensure_ascii=False)

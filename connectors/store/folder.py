@@ -100,7 +100,10 @@ class Store:
 
     def current_after(self, run: Path) -> list[Entry]:
         records = read_records(run / "current.parquet")
-        return [Entry(**{k: v for k, v in record.items() if k != "run_id"}) for record in records]
+        return [
+            Entry(**{name: value for name, value in record.items() if name != "run_id"})
+            for record in records
+        ]
 
     def source_copy(self, sha256: str) -> Path | None:
         """The kept copy, under its own name, so that running it names its lines alike."""

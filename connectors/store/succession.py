@@ -71,7 +71,7 @@ def succeed(
         if entry.key in made_keys:
             continue
         if is_stale := entry.key in failed_by_key or any(
-            _clash(entry, r) for r in rivals_failed(entry)
+            _clash(entry, rival) for rival in rivals_failed(entry)
         ):
             entry = replace(entry, stale=True, dates=failed_by_key.get(entry.key, entry).dates)
         rest = _what_is_left(entry, rivals_made(entry))

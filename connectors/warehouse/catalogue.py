@@ -36,8 +36,8 @@ def create_views(database: DuckDBPyConnection) -> None:
     columns_of, comments = dict(database.sql(query).fetchall()), []
     for statement in script.split(";\n"):
         if view := re.search(r"^CREATE OR REPLACE VIEW (\w+)", statement, re.MULTILINE):
-            purpose, *own = re.findall(r"^-- (.*)", statement, re.MULTILINE)
-            meanings = dict(line.split(": ", 1) for line in own)
+            purpose, *of_columns = re.findall(r"^-- (.*)", statement, re.MULTILINE)
+            meanings = dict(line.split(": ", 1) for line in of_columns)
             comments.append(f"COMMENT ON VIEW {view[1]} IS {literal(purpose)}")
             for column in columns_of[view[1]]:
                 meaning = meanings.get(column) or COLUMNS[column].meaning

@@ -119,9 +119,11 @@ def _load_new_runs(database: duckdb.DuckDBPyConnection, store: Store) -> None:
     for table in RUN_TABLES:
         _insert(database, table, [run / f"{table}.parquet" for run in new])
     wanted = "SELECT schedule_id FROM stored.current EXCEPT SELECT schedule_id FROM stored.figures"
-    schedules = [own for own in sorted(column(wanted)) if store.has_schedule(own)]
+    schedules = sorted(filter(store.has_schedule, column(wanted)))
     for table in ("trips", *SCHEDULE_TABLES):
-        _insert(database, table, [store.schedule_file(own, table) for own in schedules])
+        _insert(
+            database, table, [store.schedule_file(schedule_id, table) for schedule_id in schedules]
+        )
     database.execute("DELETE FROM stored.latest")
     database.execute(f"INSERT INTO stored.latest VALUES ({literal(list(runs)[-1])})")
 

@@ -77,7 +77,7 @@ def swap(draft: Path, path: Path, whole: bool, stamp: Stamp) -> list[str]:
             remove(log_of(path))
             draft.replace(path)
     for folder in path.parent.glob("live/*"):
-        if all(own.parent != folder.resolve() for own in (path.resolve(), *logs)):
+        if all(file.parent != folder.resolve() for file in (path.resolve(), *logs)):
             remove(folder)
     with suppress(OSError):
         (path.parent / "live").rmdir()
@@ -85,9 +85,9 @@ def swap(draft: Path, path: Path, whole: bool, stamp: Stamp) -> list[str]:
 
 
 def _stamp(file: Path) -> Stamp:
-    def of(own: Path) -> tuple[int, int] | None:
+    def of(file: Path) -> tuple[int, int] | None:
         with suppress(FileNotFoundError):
-            status = own.stat()
+            status = file.stat()
             return status.st_mtime_ns, status.st_size
         return None
 

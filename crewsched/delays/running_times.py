@@ -50,11 +50,14 @@ class RunningTimes:
         """Per trip, the observed ratios that stand for it."""
         trips = {trip.id: trip for trip in timetable.trips}
         of_trip, of_line = defaultdict(list), defaultdict(list)
-        for own in self.observed:
-            if (trip := trips.get(own.trip_id)) and own.line in ("", trip.line):
-                of_trip[trip.id].append(ratio := own.seconds / (own.planned_s or trip.duration_s))
+        for observation in self.observed:
+            if (trip := trips.get(observation.trip_id)) and observation.line in ("", trip.line):
+                ratio = observation.seconds / (observation.planned_s or trip.duration_s)
+                of_trip[trip.id].append(ratio)
                 of_line[trip.line].append(ratio)
-            elif own.planned_s:
-                of_line[own.line].append(own.seconds / own.planned_s)
-        enough = {own: seen for own, seen in of_trip.items() if len(seen) >= FEWEST_OBSERVATIONS}
+            elif observation.planned_s:
+                of_line[observation.line].append(observation.seconds / observation.planned_s)
+        enough = {
+            trip_id: seen for trip_id, seen in of_trip.items() if len(seen) >= FEWEST_OBSERVATIONS
+        }
         return [enough.get(trip.id, of_line[trip.line]) for trip in timetable.trips]

@@ -30,13 +30,13 @@ def match_slots(
             rivals = unclaimed[slot[2:]]
             at = bisect_left(rivals, slot[:2])
             shifts = [
-                (max(abs(own[0] - slot[0]), abs(own[1] - slot[1])), own)
-                for own in rivals[max(0, at - 2) : at + 2]
-                if claimed.isdisjoint(own[2])
+                (max(abs(rival[0] - slot[0]), abs(rival[1] - slot[1])), rival)
+                for rival in rivals[max(0, at - 2) : at + 2]
+                if claimed.isdisjoint(rival[2])
             ]
             if shifts and min(shifts)[0] <= tolerance_s and not matches[position]:
-                shift_s, own = min(shifts)
-                matches[position] = shift_s, own[2]
-                claimed.update(own[2])
-                rivals.remove(own)
+                shift_s, nearest = min(shifts)
+                matches[position] = shift_s, nearest[2]
+                claimed.update(nearest[2])
+                rivals.remove(nearest)
     return matches

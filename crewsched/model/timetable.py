@@ -111,27 +111,28 @@ class Timetable:
         # Names come last in each order, so that renaming does not change the schedule.
         ordered = list(trips)
         stops = _stops_by_use(ordered)
-        ordered.sort(
-            key=lambda t: (t.start_s, t.end_s, stops[t.origin], stops[t.destination], t.id)
-        )
+
+        def departure_order(trip: Trip) -> tuple[int, int, int, int, str]:
+            return trip.start_s, trip.end_s, stops[trip.origin], stops[trip.destination], trip.id
+
+        ordered.sort(key=departure_order)
         for trip_id, uses in Counter(trip.id for trip in ordered).items():
             if uses > 1:
                 raise InputError(f"Trip id {trip_id!r} is used {uses} times. Give each its own.")
         known = {place.id: place for place in places if place.id in stops}
-        landmarks = sorted({own for own in landmarks if own.id not in stops}, key=repr)
+        landmarks = sorted({place for place in landmarks if place.id not in stops}, key=repr)
         called = {call.place.id for trip in ordered for call in trip.calls}
-        named = called.union(stops, (own.id for own in landmarks))
-        given = {way: s for way, s in (travel_times or {}).items() if stops.keys() >= set(way)}
-        others = (
-            TravelTime(*way, s) for way, s in (travel_times or {}).items() if way not in given
-        )
+        named = called.union(stops, (place.id for place in landmarks))
+        plain = (travel_times or {}).items()
+        given = {way: seconds for way, seconds in plain if stops.keys() >= set(way)}
+        others = (TravelTime(*way, seconds) for way, seconds in plain if way not in given)
         special = sorted(
-            {own for own in (*others, *special_times) if not named.isdisjoint(own[:2])}
+            {time for time in (*others, *special_times) if not named.isdisjoint(time[:2])}
         )
-        if any(time < 0 for time in (*given.values(), *(own.seconds for own in special))):
+        if any(time < 0 for time in (*given.values(), *(time.seconds for time in special))):
             raise InputError("A travel time is negative. Give seconds from one stop to the other.")
         object.__setattr__(self, "trips", tuple(ordered))
-        object.__setattr__(self, "places", tuple(known.get(s) or Place(s) for s in stops))
+        object.__setattr__(self, "places", tuple(known.get(stop) or Place(stop) for stop in stops))
         object.__setattr__(self, "travel_times", tuple(sorted(given.items())))
         object.__setattr__(self, "special_times", tuple(special))
         object.__setattr__(self, "landmarks", tuple(landmarks))
@@ -166,8 +167,9 @@ class Timetable:
     def _through(self) -> dict[str, str]:
         before: dict[str, str] = {}
         for trip in (trip for trip in self.trips if trip.followed_by):
-            others = (self._trips_by_id.get(own) for own in trip.followed_by if own not in before)
-            if after := next((own for own in others if own and own.start_s >= trip.end_s), None):
+            unclaimed = (trip_id for trip_id in trip.followed_by if trip_id not in before)
+            others = filter(None, map(self._trips_by_id.get, unclaimed))
+            if after := next((other for other in others if other.start_s >= trip.end_s), None):
                 before[after.id] = trip.id
         return {one: other for other, one in before.items()}
 

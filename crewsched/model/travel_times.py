@@ -26,10 +26,10 @@ class TravelTime(NamedTuple):
 class GivenTimes:
     def __init__(self, given: Iterable[TravelTime]) -> None:
         self._by_way: dict[tuple[str, str, str], list[TravelTime]] = defaultdict(list)
-        for own in sorted(given, key=lambda own: own.from_s):
-            self._by_way[own.origin, own.destination, own.mode].append(own)
-        later = (own for times in self._by_way.values() for own in times[1:])
-        self._changes_s = sorted({own.from_s for own in later})
+        for time in sorted(given, key=lambda time: time.from_s):
+            self._by_way[time.origin, time.destination, time.mode].append(time)
+        later = (time for times in self._by_way.values() for time in times[1:])
+        self._changes_s = sorted({time.from_s for time in later})
 
     def __iter__(self) -> Iterator[TravelTime]:
         return chain.from_iterable(self._by_way.values())
@@ -42,7 +42,7 @@ class GivenTimes:
     def find(self, origin: str, destination: str, mode: Mode, at_s: int) -> TravelTime | None:
         for way in ((origin, destination), (destination, origin)) if self._by_way else ():
             if times := self._by_way.get((*way, mode)) or self._by_way.get((*way, "")):
-                return times[max(0, bisect_right(times, at_s, key=lambda own: own.from_s) - 1)]
+                return times[max(0, bisect_right(times, at_s, key=lambda time: time.from_s) - 1)]
         return None
 
     def seconds(self, origin: str, destination: str, mode: Mode, at_s: int) -> int | None:

@@ -53,9 +53,9 @@ def make_rosters(
     dawns = dawns_s(ordered[0].date, timezone)
     teams, bound = [], 0
     for depot in sorted({duty.depot for duty in ordered}) if rules.roster.same_depot else [None]:
-        own = [duty for duty in ordered if depot in (None, duty.depot)]
-        fewest = fewest_full_time(own, rules.roster, dawns)
-        teams.append(_search(own, rules.roster, dawns, fewest, seed))
+        of_depot = [duty for duty in ordered if depot in (None, duty.depot)]
+        fewest = fewest_full_time(of_depot, rules.roster, dawns)
+        teams.append(_search(of_depot, rules.roster, dawns, fewest, seed))
         bound += fewest + len(teams[-1].part_time)
     rosters = _numbered(teams)
     if breaches := check_rosters(rosters, ordered, rules, timezone):
@@ -68,11 +68,11 @@ def _numbered(teams: list[_Team]) -> tuple[Roster, ...]:
     ids = (f"R{number:0{max(2, len(str(crews)))}}" for number in range(1, crews + 1))
     rosters: list[Roster] = []
     for full_time, part_time, rotates in teams:
-        own = [next(ids) for _ in full_time]
+        names = [next(ids) for _ in full_time]
         weeks = full_time if rotates else sorted(full_time, key=_earliest_first)
         rosters += (
             Roster(name, week, followed_by=after if rotates else None)
-            for name, week, after in zip(own, weeks, own[1:] + own[:1], strict=True)
+            for name, week, after in zip(names, weeks, names[1:] + names[:1], strict=True)
         )
         rosters += (
             Roster(next(ids), week, True) for week in sorted(part_time, key=_earliest_first)
@@ -93,7 +93,8 @@ def _search(
 
     day = np.array([duty.date.weekday() for duty in duties])
     start, end, paid = (
-        np.array([getattr(d, name) for d in duties]) for name in ("start_s", "end_s", "paid_s")
+        np.array([getattr(duty, name) for duty in duties])
+        for name in ("start_s", "end_s", "paid_s")
     )
     week = Week(
         start=start + np.take(dawns, day),

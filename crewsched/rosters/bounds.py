@@ -78,8 +78,8 @@ def _dearest_weeks(
     for first in np.flatnonzero((sizes <= minutes) & (prices > 0)):
         chosen, left = [first], minutes - sizes[first]
         for choice in reversed(choices[:-1]):
-            if (own := choice[left]) < len(sizes) and sizes[own] <= left:
-                chosen.append(own)
-                left -= sizes[own]
+            if (best := choice[left]) < len(sizes) and sizes[best] <= left:
+                chosen.append(best)
+                left -= sizes[best]
         weeks.append(np.bincount(chosen, minlength=len(sizes)))
     return float(worth[-1]), weeks

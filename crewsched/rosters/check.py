@@ -64,7 +64,7 @@ def _of_the_week(roster: Roster, after: Roster, rules: RosterRules) -> Found:
         yield "max_working_days", len(days) - rules.max_working_days, message
     elif rules.longest_run:
         worked = days | {7 + duty.date.weekday() for duty in after.duties}
-        run = max(next(n for n in count() if day + n not in worked) for day in days)
+        run = max(next(ahead for ahead in count() if day + ahead not in worked) for day in days)
         if run > rules.longest_run:
             message = f"The crew works {run} days in a row; the most is {rules.longest_run}."
             yield "max_days_in_a_row", run - rules.longest_run, message
@@ -104,7 +104,8 @@ def _of_rests(
 
 def _of_part_time(rosters: list[Roster], rules: RosterRules) -> Iterator[Breach]:
     part_time = (roster for roster in rosters if roster.part_time and roster.duties)
-    for crews in Counter(rules.same_depot and own.duties[0].depot for own in part_time).values():
+    per_depot = Counter(rules.same_depot and roster.duties[0].depot for roster in part_time)
+    for crews in per_depot.values():
         if crews > rules.part_time_crews:
             message = f"There are {crews} part-time crews; the most is {rules.part_time_crews}."
             yield Breach("part_time_crews", crews - rules.part_time_crews, message)

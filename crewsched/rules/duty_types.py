@@ -37,7 +37,7 @@ class DutyType(Checked):
 
     @property
     def changes(self) -> dict[str, dict[str, Any]]:
-        tables = {name: own for name, own in self.model_dump().items() if isinstance(own, dict)}
+        tables = {name: keys for name, keys in self.model_dump().items() if isinstance(keys, dict)}
         if "max_spread_minutes" in self.duty:  # it holds for its split duties too
             tables["split"] = {"max_spread_minutes": None} | tables["split"]
         return tables
@@ -47,28 +47,28 @@ def contradictions(
     types: Sequence[DutyType], tables: Mapping[str, Any], max_duties: int | None
 ) -> Iterator[str]:
     """`tables` has the class of each table that a type may change."""
-    names = [own.name for own in types]
-    for own in types:
-        where, values = f"duty_type {own.name!r}", own.model_dump(exclude_none=True)
-        if names.count(own.name) > 1:
-            yield f"Two duty types are called {own.name!r}. Rename one."
+    names = [kind.name for kind in types]
+    for kind in types:
+        where, values = f"duty_type {kind.name!r}", kind.model_dump(exclude_none=True)
+        if names.count(kind.name) > 1:
+            yield f"Two duty types are called {kind.name!r}. Rename one."
         for least, most in (("min_count", "max_count"), ("min_share", "max_share")):
             yield from (f"{where}: {found}" for found in in_order(values, least, most))
-        if (own.min_count and not own.max_share) or (own.min_share and own.max_count == 0):
+        if (kind.min_count and not kind.max_share) or (kind.min_share and kind.max_count == 0):
             yield f"{where} is both required and forbidden. Change its counts or its shares."
-        for table, changes in own.changes.items():
+        for table, changes in kind.changes.items():
             for key in (key for key in changes if key in tables[table].model_fields):
                 if OF_THE_SCHEDULE in tables[table].model_fields[key].metadata:
                     yield f"{where} sets {table}.{key}, which {OF_THE_SCHEDULE}. Move it out."
-    if (least_share := sum(own.min_share for own in types)) > 1 + 1e-9:
+    if (least_share := sum(kind.min_share for kind in types)) > 1 + 1e-9:
         yield f"The duty types' min_share add up to {least_share:g}, which is over 1. Lower one."
-    room = sum(own.max_share for own in types if own.max_count != 0)
+    room = sum(kind.max_share for kind in types if kind.max_count != 0)
     if types and room < 1 - 1e-9:
         yield (
             f"The duty types' max_share and max_count allow only {room:.0%} of the duties. Raise "
             "one, or add a type for the rest."
         )
-    if max_duties and (fewest := sum(own.min_count for own in types)) > max_duties:
+    if max_duties and (fewest := sum(kind.min_count for kind in types)) > max_duties:
         yield (
             f"The duty types' min_count add up to {fewest}, which is over duty.max_duties "
             f"({max_duties}). Change one of them."

@@ -54,7 +54,9 @@ def easings_of(rules: Rules, *, has_blocks: bool) -> Iterator[tuple[Easing, Rule
         values = rules.model_dump()
         for table, key in (name.split(".") for name in easing.keys.split()):
             types = values["duty_type"]
-            tables = types if table == "duty_type" else [own[table] for own in (values, *types)]
+            tables = (
+                types if table == "duty_type" else [holder[table] for holder in (values, *types)]
+            )
             for keys in tables:
                 _move(keys, key, easing.step)
         with suppress(InputError):

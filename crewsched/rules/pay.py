@@ -75,5 +75,6 @@ def contradictions(values: Values) -> Iterator[str]:
     if "pay.spread_premium_after_minutes" not in values:
         yield from needs(values, "pay.spread_premium", "pay.spread_premium_after_minutes")
     steps = [step["after_minutes"] for step in values["pay.overtime_steps"]]
-    if any(a >= b for a, b in pairwise([values.get("pay.overtime_after_minutes", -1), *steps])):
+    thresholds = [values.get("pay.overtime_after_minutes", -1), *steps]
+    if any(earlier >= later for earlier, later in pairwise(thresholds)):
         yield "pay.overtime_steps must ascend, from above pay.overtime_after_minutes. Reorder them."

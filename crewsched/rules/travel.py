@@ -48,7 +48,7 @@ class TravelRules(Checked):
     # These two answer for the released methods of a timetable, which know no depot.
 
     def deadhead_s(self, timetable: Timetable, origin: str, destination: str) -> int | None:
-        seconds = self._road_s(timetable, origin, destination, 0)
+        seconds = self._driving_s(timetable, origin, destination, 0)
         return seconds if self.deadheads or seconds == 0 else None
 
     def after_trip(
@@ -57,10 +57,10 @@ class TravelRules(Checked):
         if next_in_block is None:
             return trip.destination, 0
         gap_s = max(0, next_in_block.start_s - trip.end_s)
-        road_s = self._road_s(timetable, trip.destination, next_in_block.origin, trip.end_s)
-        return next_in_block.origin, gap_s if road_s is None else min(gap_s, road_s)
+        driving_s = self._driving_s(timetable, trip.destination, next_in_block.origin, trip.end_s)
+        return next_in_block.origin, gap_s if driving_s is None else min(gap_s, driving_s)
 
-    def _road_s(self, timetable: Timetable, origin: str, to: str, at_s: int) -> int | None:
+    def _driving_s(self, timetable: Timetable, origin: str, to: str, at_s: int) -> int | None:
         given = 0 if origin == to else timetable.given.seconds(origin, to, "bus", at_s)
         places = timetable.place(origin), timetable.place(to)
         return self.estimate_s(*places, "bus") if given is None else given

@@ -60,7 +60,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def _is_deeper(value: object, levels: int) -> bool:
     inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    return levels < 0 or any(_is_deeper(own, levels - 1) for own in inner)
+    return levels < 0 or any(_is_deeper(item, levels - 1) for item in inner)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -74,7 +74,8 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 def _explain(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     path = [part for part in error["loc"] if isinstance(part, str)]
-    key = "".join(f".{p}" if p in path else f"[{p + 1}]" for p in error["loc"]).lstrip(".")
+    parts = (f".{part}" if part in path else f"[{part + 1}]" for part in error["loc"])
+    key = "".join(parts).lstrip(".")
     if error["type"] == "extra_forbidden":
         return f"unknown key {key}. {suggest(path[-1], _keys_beside(model, path), most=30)}"
     if error["type"] == "value_error":

@@ -38,12 +38,11 @@ def yours(verdicts: Sequence[Verdict], settings: Settings) -> Totals:
 def ours(verdicts: Sequence[Verdict], settings: Settings) -> Totals | None:
     if not (results := [verdict.ours for verdict in verdicts if verdict.ours]):
         return None
-    sums = {name: sum(getattr(own, name) for own in results) for name in _OF_A_SEARCH[:4]}
+    sums = {name: sum(getattr(result, name) for result in results) for name in _OF_A_SEARCH[:4]}
     search = {"solver": settings.solver, "seed": settings.seed}
-    stopped = {"stop_reason": _joined([own.stop_reason for own in results])}
-    return (
-        _about(verdicts, settings) | _sums([own.kpis for own in results]) | sums | search | stopped
-    )
+    stopped = {"stop_reason": _joined([result.stop_reason for result in results])}
+    figures = _sums([result.kpis for result in results])
+    return _about(verdicts, settings) | figures | sums | search | stopped
 
 
 def sides(verdicts: Sequence[Verdict], names: tuple[str, str], blocks: str) -> tuple[Side, Side]:
@@ -54,8 +53,14 @@ def sides(verdicts: Sequence[Verdict], names: tuple[str, str], blocks: str) -> t
         about = (day.line, day.day_type, day.dates, day.timetable, verdict.rules)
         return Plan(*about, schedule, figures, found)
 
-    theirs = [plan(own, own.schedule, own.theirs, own.breaches) for own in verdicts]
-    best = [plan(own, own.ours.schedule, own.ours.kpis, []) for own in verdicts if own.ours]
+    theirs = [
+        plan(verdict, verdict.schedule, verdict.theirs, verdict.breaches) for verdict in verdicts
+    ]
+    best = [
+        plan(verdict, verdict.ours.schedule, verdict.ours.kpis, [])
+        for verdict in verdicts
+        if verdict.ours
+    ]
     return Side(names[0], theirs, verdicts[0].rules), Side(names[1], best, verdicts[0].rules)
 
 
@@ -74,7 +79,10 @@ def _about(verdicts: Sequence[Verdict], settings: Settings) -> Totals:
 
 
 def _sums(kpis: Sequence[Kpis]) -> Totals:
-    sums = {f.name: sum(getattr(own, f.name) or 0 for own in kpis) for f in fields(Kpis)}
+    sums = {
+        field.name: sum(getattr(figures, field.name) or 0 for figures in kpis)
+        for field in fields(Kpis)
+    }
     driving = sums["driving_minutes"]
     return sums | {"paid_to_driving": 60 * sums["paid_hours"] / driving if driving else None}
 

@@ -13,11 +13,11 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
-    is_own_process = arguments is None
-    if is_own_process:
+    is_the_program = arguments is None
+    if is_the_program:
         children.collect_garbage_seldom()
         atexit.register(gc.freeze)  # spares a last collection, which takes up to a second
-    with children.head_start(*_likely_children(sys.argv[1:]) if is_own_process else ()):
+    with children.head_start(*_likely_children(sys.argv[1:]) if is_the_program else ()):
         from flows.cli.app import run_command
 
         return run_command(arguments)

@@ -36,7 +36,7 @@ def inspect(*source: str, problem: Problem | None = None, blocks: BlockMode | No
         readings, days = read_days(sources, settings, rulebook)
     rules = [rules_of(day, rulebook) for day in days]
     preflight.inspect(days, rules, rulebook.general, settings, readings)
-    for where, taken in (own for reading in readings for own in reading.columns):
+    for where, taken in (mapping for reading in readings for mapping in reading.columns):
         say(f"{where}: {', '.join(f'{field} = {name}' for field, name in taken.items())}")
     say("")
     show_table(
@@ -67,9 +67,8 @@ def _days(days: Sequence[LineDay], readings: Sequence[Reading]) -> Iterator[tupl
 def _show_terminals(days: Sequence[LineDay]) -> None:
     """Counted on each line's busiest day. Stops of one name are one row."""
     leave, arrive, passed, lines = Counter[str](), Counter[str](), Counter[str](), defaultdict(set)
-    for day in {
-        own.line: own for own in sorted(days, key=lambda d: len(d.timetable.trips))
-    }.values():
+    by_size = sorted(days, key=lambda day: len(day.timetable.trips))
+    for day in {day.line: day for day in by_size}.values():
         names = {place.id: place.name or place.id for place in day.timetable.known_places.values()}
         for trip in day.timetable.trips:
             leave[names[trip.origin]] += 1

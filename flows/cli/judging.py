@@ -3,6 +3,7 @@
 import json
 import sys
 from contextlib import redirect_stdout
+from operator import itemgetter
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -77,7 +78,8 @@ def check(
     if as_json:
         print(json.dumps({"breaches": breaches, "yours": yours, "ours": ours}, indent=2))
     else:
-        say(f"Checked {some((f'{v.day.line} {v.day.day_type}' for v in verdicts), 8)}.\n")
+        checked = (f"{verdict.day.line} {verdict.day.day_type}" for verdict in verdicts)
+        say(f"Checked {some(checked, 8)}.\n")
         _show(breaches, yours, ours)
     if to:
         words = words_in(lang)
@@ -92,9 +94,9 @@ def _show(
     breaches: list[dict[str, Any]], yours: dict[str, Any], ours: dict[str, Any] | None
 ) -> None:
     if breaches:
+        names_of = itemgetter("line", "day_type", "duty_id", "rule")
         listed = (
-            (b["line"], b["day_type"], b["duty_id"], b["rule"], _size(b["size"]), b["message"])
-            for b in breaches
+            (*names_of(breach), _size(breach["size"]), breach["message"]) for breach in breaches
         )
         show_table(("Line", "Day type", "Duty", "Breach", "Size", "Detail"), listed)
         say("")

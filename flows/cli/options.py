@@ -108,7 +108,8 @@ def _pairs(flag: str, given: list[str] | None) -> dict[str, str] | None:
         if not all(text.partition("=")):
             raise InputError(f"{flag} {text} cannot be read. Write it as NAME=VALUE.")
     return {
-        name.strip(): value.strip() for name, _, value in (t.partition("=") for t in given or ())
+        name.strip(): value.strip()
+        for name, _, value in (text.partition("=") for text in given or ())
     } or None
 
 

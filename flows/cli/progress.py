@@ -50,7 +50,8 @@ class _Progress(Watcher):
             elif not _has_compiled():
                 description += " (the first run also compiles the solver, in under a minute)"
         self._bar.remove_task(self._task)
-        self._task = self._bar.add_task(description, total=sum(j.size for j in jobs or ()) or None)
+        total = sum(job.size for job in jobs or ())
+        self._task = self._bar.add_task(description, total=total or None)
         if jobs != []:
             self._log(f"{description}...")
 

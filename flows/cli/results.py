@@ -101,7 +101,8 @@ def sql(query: str, /, *, out: UserPath = Path("out"), csv: bool = False) -> Non
         write_csv(as_file(), headings, rows)
         return
     rounded = (
-        [round(c, 4) if type(c) is float else c for c in row] for row in rows[:MOST_TABLE_ROWS]
+        [round(cell, 4) if type(cell) is float else cell for cell in row]
+        for row in rows[:MOST_TABLE_ROWS]
     )
     show_table(headings, rounded)
     if len(rows) > MOST_TABLE_ROWS:

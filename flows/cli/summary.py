@@ -120,7 +120,7 @@ def _show_schedules(rows: list[Record]) -> None:
     if len(rows) > MOST_ROWS:
         groups = [
             [row for row in rows if row["day_type"] == day]
-            for day in sorted({r["day_type"] for r in rows}, key=day_type_order)
+            for day in sorted({row["day_type"] for row in rows}, key=day_type_order)
         ]
     else:
         groups = [[row] for row in rows]

@@ -58,7 +58,7 @@ def compare(
 def _show_comparison(comparison: "Comparison") -> None:
     names, columns = (comparison.before.name, comparison.after.name), words_in("en")["columns"]
     if comparison.rules:
-        rules = ((*own[:3], some(own.where) or "everywhere") for own in comparison.rules)
+        rules = ((*rule[:3], some(rule.where) or "everywhere") for rule in comparison.rules)
         show_table(("Rule", *names, "Where"), rules)
     else:
         say("The rules are the same.")
@@ -67,12 +67,12 @@ def _show_comparison(comparison: "Comparison") -> None:
         rows = []
         for name, is_duty_type, before, after in figures:
             decimals = int(not is_duty_type and name.endswith(("hours", "cost")))
-            both = (Figure.of(own, decimals) for own in (before, after))
+            both = (Figure.of(value, decimals) for value in (before, after))
             label = f"  {name}" if is_duty_type else columns[name]
             rows.append((label, *both, _signed(after - before, decimals)))
         say("")
         show_table((heading, *names, "Difference"), rows)
-    changed = [(pair, *own) for pair in comparison.pairs if any(own := pair.changed())]
+    changed = [(pair, *alone) for pair in comparison.pairs if any(alone := pair.changed())]
     say("" if changed else "\nThe duties are the same.")
     for pair, gone, new in changed[:MOST_PAIRS]:
         same = sum(len(plan.schedule.duties) for plan in pair.after) - len(new)
@@ -125,21 +125,21 @@ def explain(
 
 def _show_effects(effects: list["Effect"], period: str, rules: Rules) -> None:
     columns = words_in("en")["columns"]
-    shown = ["unassigned"] * any(own.by["unassigned"] for own in effects)
+    shown = ["unassigned"] * any(effect.by["unassigned"] for effect in effects)
     shown += ["duties", *("paid_hours", "wage_cost") * (rules.objective == "pay")]
     rows = (
         (
-            *(own.change, own.keys),
-            *(_signed(own.by[name], int(name.endswith(("hours", "cost")))) for name in shown),
-            "proven" if own.is_proven else "estimate",
+            *(effect.change, effect.keys),
+            *(_signed(effect.by[name], int(name.endswith(("hours", "cost")))) for name in shown),
+            "proven" if effect.is_proven else "estimate",
         )
-        for own in effects
+        for effect in effects
     )
     show_table((f"Change, in {period}", "Rule", *map(columns.get, shown), ""), rows)
     say("")
-    telling = [(own, outcome) for own in effects if (outcome := _in_words(own, rules))]
-    for own, outcome in telling[:MOST_SENTENCES]:
-        say(f"{own.change} would {outcome} {period}{'' if own.is_proven else ' (estimate)'}.")
+    telling = [(effect, outcome) for effect in effects if (outcome := _in_words(effect, rules))]
+    for effect, outcome in telling[:MOST_SENTENCES]:
+        say(f"{effect.change} would {outcome} {period}{'' if effect.is_proven else ' (estimate)'}.")
     first = "wages" if rules.objective == "pay" else "duties"
     if not telling:
         say(f"None of these changes the {first}.")
@@ -148,7 +148,7 @@ def _show_effects(effects: list["Effect"], period: str, rules: Rules) -> None:
         "are legal, but may not be the best. Any blocks stay as they are. Changes do not add up.",
         "dim",
     )
-    if any(own.was_cut_short for own in effects):
+    if any(effect.was_cut_short for effect in effects):
         say("Some searches were cut short, and may miss a saving. Raise --time-limit.", "yellow")
 
 

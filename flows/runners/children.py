@@ -63,9 +63,9 @@ def solver() -> Child:
 def server(port: int = 0, lasting: bool = False) -> Child:
     # Runs, tasks and logs are recorded anyway. Handling them as events too doubles the work.
     for_events = (f"{_SERVICES}{name}_ENABLED" for name in ("EVENT_PERSISTER", "TRIGGERS"))
-    own = SERVER_DEFAULTS | dict.fromkeys(for_events, str(lasting))
+    defaults = SERVER_DEFAULTS | dict.fromkeys(for_events, str(lasting))
     mode = "lasting" if lasting else "passing"
-    return Child("flows.runners.server_process", str(port), mode, env=own | os.environ)
+    return Child("flows.runners.server_process", str(port), mode, env=defaults | os.environ)
 
 
 _early: dict[Callable[[], Child], Child] = {}

@@ -56,8 +56,8 @@ def as_completed(
     pending: list[Any] = list(futures)
     alone_since = None
     while pending:
-        if done := [own for own in pending if own.wrapped_future.done()]:
-            pending = [own for own in pending if own not in done]
+        if done := [future for future in pending if future.wrapped_future.done()]:
+            pending = [future for future in pending if future not in done]
             yield from done
         elif client.nthreads():
             alone_since = None

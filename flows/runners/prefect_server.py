@@ -31,7 +31,7 @@ def api_server(
         yield settings.api.url, False
         return
     with (
-        _own_server(Path(settings.home), lasting, port, meanwhile) as url,
+        _private_server(Path(settings.home), lasting, port, meanwhile) as url,
         temporary_settings({PREFECT_API_URL: url}),
     ):
         try:
@@ -59,7 +59,7 @@ def _send_queued_records() -> None:
 
 
 @contextmanager
-def _own_server(
+def _private_server(
     home: Path, lasting: bool, port: int, meanwhile: Callable[[], object]
 ) -> Iterator[str]:
     home.mkdir(parents=True, exist_ok=True)

@@ -9,8 +9,8 @@ from pathlib import Path
 def code_of(*packages: str) -> str:
     """Changes with any change to the packages, released under a new number or not."""
     root = Path(__file__).parents[2]
-    modules = (own for name in packages for own in (root / name).rglob("*.py"))
-    sources = b"".join(own.read_bytes() for own in sorted(modules, key=Path.as_posix))
+    modules = (module for name in packages for module in (root / name).rglob("*.py"))
+    sources = b"".join(module.read_bytes() for module in sorted(modules, key=Path.as_posix))
     return hashlib.sha256(sources.replace(b"\r\n", b"\n")).hexdigest()
 
 

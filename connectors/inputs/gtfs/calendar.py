@@ -115,7 +115,7 @@ def _is_tail(
 ) -> bool:
     """A thin week is a holiday if the timetable comes back, or the feed ends before it could."""
     full = [
-        (own - monday).days // 7 for own, load in loads.items() if sum(load) >= THIN_SHARE * usual
+        (date - monday).days // 7 for date, load in loads.items() if sum(load) >= THIN_SHARE * usual
     ]
     comes_back = any(0 <= weeks <= LONGEST_HOLIDAY_WEEKS for weeks in full)
     return not comes_back and not (-1 in full and (last - monday).days < 14)

@@ -24,7 +24,8 @@ def stops_called(names: Collection[str], stops: pd.DataFrame) -> set[str]:
     if not wanted:
         return set()
     matches = [
-        stops[own].map(fold).isin(wanted) for own in ("stop_id", "stop_name", "parent_station")
+        stops[column].map(fold).isin(wanted)
+        for column in ("stop_id", "stop_name", "parent_station")
     ]
     return set(stops.loc[np.logical_or.reduce(matches), "stop_id"])
 
@@ -50,7 +51,7 @@ def passings(calls: pd.DataFrame, listed: set[str], stops: pd.DataFrame) -> Pass
         chosen["trip_id"], chosen["stop_id"], since_s[keep], strict=True
     ):
         found[trip_id].append((stop, int(at_s)))
-    return {trip_id: tuple(own) for trip_id, own in found.items()}
+    return {trip_id: tuple(passed) for trip_id, passed in found.items()}
 
 
 def lengths_km(stop_ids: pd.Series, begins: np.ndarray, stops: pd.DataFrame) -> np.ndarray:

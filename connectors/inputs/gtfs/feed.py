@@ -43,7 +43,7 @@ def read_feed(source: Source, options: ReadOptions) -> Reading:
         _note_left_out(trips.loc[~running, "service_id"], calendar, reading)
         trips = trips[running]
         terminals = {*trips["origin"].unique(), *trips["destination"].unique()}
-        passed = {stop for own in trips["passings"].tolist() for stop, _ in own}
+        passed = {stop for passings in trips["passings"].tolist() for stop, _ in passings}
         places = read_places(terminals, passed | listed, stops, tables, reading)
     reading.days = _line_days(trips, services, places, listed, through)
     return reading
@@ -137,12 +137,16 @@ def _chosen_lines(
     if options.blocks != "free":
         line_of = dict(zip(trips["trip_id"], trips["line"], strict=True))
         sharing += (
-            (line_of[own], a) for a in through for own in (a, *through[a]) if own in line_of
+            (line_of[trip_id], first)
+            for first in through
+            for trip_id in (first, *through[first])
+            if trip_id in line_of
         )
     for date, services in services_on.items() if options.blocks == "feed" else ():
-        own = trips[trips["service_id"].isin(services) & (trips["block_id"] != "")]
+        in_blocks = trips[trips["service_id"].isin(services) & (trips["block_id"] != "")]
         sharing += (
-            (line, (date, block)) for line, block in zip(own["line"], own["block_id"], strict=True)
+            (line, (date, block))
+            for line, block in zip(in_blocks["line"], in_blocks["block_id"], strict=True)
         )
     return with_block_mates(options.lines, sharing)
 
@@ -155,14 +159,19 @@ def _line_days(
     through: dict[str, tuple[str, ...]],
 ) -> list[LineDay]:
     by_line: dict[str, dict[str, list[Trip]]] = defaultdict(lambda: defaultdict(list))
-    by_id, landmarks = {own.id: own for own in places}, [p for p in places if p.id in listed]
-    slots = zip(*(trips[own].astype(int).tolist() for own in ("start_s", "end_s")), strict=True)
+    by_id = {place.id: place for place in places}
+    landmarks = [place for place in places if place.id in listed]
+    slots = zip(
+        *(trips[column].astype(int).tolist() for column in ("start_s", "end_s")), strict=True
+    )
     names = "trip_id origin destination line block_id service_id passings km trip_headsign"
     for (start_s, end_s), *row in zip(
-        slots, *(trips[n].tolist() for n in names.split()), strict=True
+        slots, *(trips[name].tolist() for name in names.split()), strict=True
     ):
         trip_id, origin, destination, line, block_id, service, passed, km, sign = row
-        calls = tuple(Call(by_id.get(stop) or Place(stop), start_s + s) for stop, s in passed)
+        calls = tuple(
+            Call(by_id.get(stop) or Place(stop), start_s + after_s) for stop, after_s in passed
+        )
         slot, follower = (start_s, end_s, origin, destination), through.get(trip_id, ())
         trip = Trip(trip_id, *slot, line, block_id or None, calls, km or None, follower, sign)
         by_line[line][service].append(trip)
@@ -170,6 +179,7 @@ def _line_days(
     for line, by_service in by_line.items():
         running = {date: services & by_service.keys() for date, services in services_on.items()}
         for day_type, dates in name_days(running).items():
-            own = (trip for service in running[dates[0]] for trip in by_service[service])
-            days.append(LineDay(line, day_type, dates, Timetable(own, places, landmarks=landmarks)))
+            day_trips = (trip for service in running[dates[0]] for trip in by_service[service])
+            timetable = Timetable(day_trips, places, landmarks=landmarks)
+            days.append(LineDay(line, day_type, dates, timetable))
     return days

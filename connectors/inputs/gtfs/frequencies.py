@@ -37,11 +37,11 @@ def expand(
     if rows.empty:
         return trips
     given = _windows(rows, tables)
-    windows = {trip_id: list(_without_overlaps(own)) for trip_id, own in given.items()}
+    windows = {trip_id: list(_without_overlaps(listed)) for trip_id, listed in given.items()}
     if overlapping := [trip_id for trip_id in given if windows[trip_id] != sorted(given[trip_id])]:
         message = f"Frequency windows overlap for {some(overlapping)}; the later to start applies."
         reading.warn("frequency_overlap", message)
-    total = sum(window.departures for own in windows.values() for window in own)
+    total = sum(window.departures for of_trip in windows.values() for window in of_trip)
     what = f"{tables.where('frequencies.txt')} stands for {{}} trips"
     limits.at_most(limits.FREQUENCY_TRIPS, total, what, "Check headway_secs, which is in seconds.")
 
@@ -101,8 +101,8 @@ def _departures(windows: dict[str, list[_Window]], every_id: pd.Series) -> pd.Da
     frequencies = pd.DataFrame(
         [
             (trip_id, as_time(window.start_s), as_time(window.end_s), window.headway_s)
-            for trip_id, own in windows.items()
-            for window in own
+            for trip_id, of_trip in windows.items()
+            for window in of_trip
         ],
         columns=["trip_id", "start_time", "end_time", "headway_secs"],
     )

@@ -105,9 +105,9 @@ def _line_names(routes: pd.DataFrame, agencies: pd.DataFrame, reading: Reading) 
     if split := sorted(name for name, agencies_with in rivals.items() if agencies_with > 1):
         message = f"Several agencies have a line {some(split)}, so the agency's id joins the name."
         reading.inform("routes_apart", message)
+    long_names = routes.loc[routes["route_short_name"] == "", "route_long_name"]
     if unnamed := [
-        f"{own} ({name})" if name else own
-        for own, name in routes.loc[routes["route_short_name"] == "", "route_long_name"].items()
+        f"{route_id} ({name})" if name else route_id for route_id, name in long_names.items()
     ]:
         reading.inform("routes_unnamed", f"Routes with no short name go by id: {some(unnamed)}.")
     return lines

@@ -104,7 +104,8 @@ def trip_ends(
             "origin": first["stop"],
             "destination": last["stop"],
         }
-    ).assign(fault=fault, wraps=wraps, passings=[passed.get(own, ()) for own in named.tolist()])
+    ).assign(fault=fault, wraps=wraps)
+    ends["passings"] = [passed.get(trip_id, ()) for trip_id in named.tolist()]
     ends["km"] = lengths_km(calls["stop_id"].iloc[order], begins, stops) if distances else 0.0
     ends = ends.set_index(named).reindex(trips["trip_id"]).set_index(trips.index)
     return ends.fillna({"fault": "It has no stop times.", "wraps": False})

@@ -39,12 +39,14 @@ def table_days(rows: Sequence[TripRow], options: ReadOptions, reading: Reading) 
             f'scheduled apart, on no date. Say what one is with --means "{unknown[0]}=Mon-Fri"; a '
             "sheet's name may also be =line or =direction.",
         )
-    return [day for line, own in by_line.items() for day in _line_days(line, own, week, reading)]
+    return [
+        day for line, groups in by_line.items() for day in _line_days(line, groups, week, reading)
+    ]
 
 
 def _whens(rows: Sequence[TripRow], options: ReadOptions) -> list[When]:
-    meant = {own: options.meaning_of(own) for own in {row.cells["day_type"] for row in rows}}
-    dates_as_days = {own for own in meant if is_date(meant[own])}
+    meant = {day: options.meaning_of(day) for day in {row.cells["day_type"] for row in rows}}
+    dates_as_days = {day for day in meant if is_date(meant[day])}
     known, spellings = read_day_names({*meant.values()}), dict[str, str]()
     dates_of = defaultdict(set)
     for row in rows:
@@ -68,12 +70,12 @@ def _whens(rows: Sequence[TripRow], options: ReadOptions) -> list[When]:
             _service_date(row, dates[date(row)]) if date(row) else named(row.cells["day_type"])
             for row in rows
         ]
-        is_extra = dates_as_days and not all(isinstance(own, dt.date) for own in whens)
+        is_extra = dates_as_days and not all(isinstance(when, dt.date) for when in whens)
         readings.append((dates, whens if is_extra else _as_examples(rows, whens)))
     if not readings or readings[0][1] != readings[-1][1]:
-        unread = (own for own in dated if not is_date(own))
+        unread = (text for text in dated if not is_date(text))
         differing = (
-            own for own in dated if readings and readings[0][0][own] != readings[1][0][own]
+            text for text in dated if readings and readings[0][0][text] != readings[1][0][text]
         )
         text = next(unread, None) or next(differing, min(dated))
         either = " or ".join(f"{dates[text]:%A %Y-%m-%d}" for dates, _ in readings)
@@ -103,7 +105,7 @@ def _as_examples(rows: Sequence[TripRow], whens: list[When]) -> list[When]:
 
     def kind(date: dt.date) -> Days:
         day = (
-            date if date in dates or not dates else min(dates, key=lambda d: abs(d - date))
+            date if date in dates or not dates else min(dates, key=lambda other: abs(other - date))
         ).weekday()
         return ANY_WEEKDAY if day < 5 else Days(frozenset([day]))
 
@@ -134,15 +136,17 @@ def _line_days(
 ) -> Iterator[TableDay]:
     running: dict[dt.date, set[When]] = {}
     for date in week:
-        own = [
-            w for w in groups if w == date or (isinstance(w, Days) and date.weekday() in w.numbers)
+        applying = [
+            when
+            for when in groups
+            if when == date or (isinstance(when, Days) and date.weekday() in when.numbers)
         ]
-        running[date] = set(own) - set(_replaced(line, date, own, groups, reading))
+        running[date] = set(applying) - set(_replaced(line, date, applying, groups, reading))
     for day_type, dates in name_days(running).items():
         rows = [row for when in groups if when in running[dates[0]] for row in groups[when]]
         yield TableDay(line, day_type, dates, rows)
     yield from (
-        TableDay(line, when, (), own) for when, own in groups.items() if isinstance(when, str)
+        TableDay(line, when, (), group) for when, group in groups.items() if isinstance(when, str)
     )
 
 
@@ -151,19 +155,26 @@ def _replaced(
 ) -> Iterator[When]:
     """A day's own trips are extras, unless they repeat the usual ones, or stand beside `weekday`
     and fill the day as those do."""
-    own = [
-        row for w in whens if not isinstance(w, Days) or len(w.numbers) == 1 for row in groups[w]
+    day_rows = [
+        row
+        for when in whens
+        if not isinstance(when, Days) or len(when.numbers) == 1
+        for row in groups[when]
     ]
-    for when in (w for w in whens if own and isinstance(w, Days) and w.numbers == MONDAY_TO_FRIDAY):
+    for when in whens if day_rows else ():
+        if not isinstance(when, Days) or when.numbers != MONDAY_TO_FRIDAY:
+            continue
         usual = groups[when]
-        repeats = len({*map(_slot, own)} & {*map(_slot, usual)})
-        is_whole = 2 * len(own) >= len(usual) and _fills(own, usual)
+        repeats = len({*map(_slot, day_rows)} & {*map(_slot, usual)})
+        is_whole = 2 * len(day_rows) >= len(usual) and _fills(day_rows, usual)
         name, found = usual[0].cells["day_type"] or "weekday", f"Line {line} on {date:%A}"
         if 2 * repeats > len(usual) or (when.is_vague and is_whole):
             reading.inform("own_day", f"{found} has a timetable of its own, in place of {name!r}.")
             yield when
         elif when.is_vague or is_whole:
-            message = f"{found} runs its {count(len(own), 'trip')} on top of those of {name!r}."
+            message = (
+                f"{found} runs its {count(len(day_rows), 'trip')} on top of those of {name!r}."
+            )
             reading.warn(
                 "extra_trips", f'{message} If not, give their days: --means "{name}=Mon-Thu".'
             )
@@ -173,9 +184,10 @@ def _slot(row: TripRow) -> tuple[int, str]:
     return row.start_s, fold(row.cells["origin"])
 
 
-def _fills(own: list[TripRow], usual: list[TripRow]) -> bool:
+def _fills(day_rows: list[TripRow], usual: list[TripRow]) -> bool:
     """Whether they share half of the usual hours."""
     (begin, end), (first, last) = (
-        (min(row.start_s for row in rows), max(row.end_s for row in rows)) for rows in (own, usual)
+        (min(row.start_s for row in rows), max(row.end_s for row in rows))
+        for rows in (day_rows, usual)
     )
     return 2 * (min(end, last) - max(begin, first)) >= last - first

@@ -69,8 +69,8 @@ def _judge_afternoons(
         for number, record, _ in records
         if (moment := column.moment(record["start"])) and not moment.date
     ]
-    unmarked = [own for own in starts if not any(half in own[1].lower() for half in "ap")]
-    if not unmarked or max(own[2] for own in unmarked) >= 13 * HOUR:
+    unmarked = [start for start in starts if not any(half in start[1].lower() for half in "ap")]
+    if not unmarked or max(start[2] for start in unmarked) >= 13 * HOUR:
         return
     mend = "Write afternoons as 13:00 or 1:00 PM, and the small hours as 25:00."
     for (_, _, before_s), (number, cell, start_s) in pairwise(starts):

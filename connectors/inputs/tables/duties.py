@@ -60,7 +60,7 @@ def read_assignments(
 ) -> list[Assignment]:
     """Rows with no trip are a duty's other events. Rows with no duty are unassigned trips, unless
     each duty is named on its first row alone."""
-    own_names = {field: name for field, name in columns.items() if field == "duty_id"}
+    duty_heading = {field: name for field, name in columns.items() if field == "duty_id"}
     assignments, refusals = list[Assignment](), []
     with _table_in(path) as file:
         sheets = read_sheets(file, file.name, lambda cell: is_heading(cell, columns), encoding)
@@ -68,7 +68,7 @@ def read_assignments(
         if sheet.guessed_encoding:
             warn(guess_warning(sheet.where, sheet.guessed_encoding))
         # A heading given for the timetable's trip ids serves here too, if this table has it.
-        given = own_names | found_in(sheet, columns)
+        given = duty_heading | found_in(sheet, columns)
         try:
             table = find_table(sheet, DUTIES, given)
         except NoHeaderError as refusal:
@@ -87,7 +87,11 @@ def _table_in(path: Path) -> Iterator[Path]:
         yield path / RUN_EVENTS if path.is_dir() else path
         return
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
-        members = (m for m in archive.infolist() if PurePosixPath(m.filename).name == RUN_EVENTS)
+        members = (
+            member
+            for member in archive.infolist()
+            if PurePosixPath(member.filename).name == RUN_EVENTS
+        )
         if (member := next(members, None)) is None:
             raise InputError(f"{path.name} has no {RUN_EVENTS}. {DUTIES.example}")
         what = f"{path.name}: {RUN_EVENTS} unpacks to {{}} bytes"
@@ -100,13 +104,14 @@ def _table_in(path: Path) -> Iterator[Path]:
 
 
 def _assignments(table: Table) -> Iterator[Assignment]:
-    headings, plain = [re.sub(r"[\W_]", "", fold(own)) for own in table.headings], Column(())
+    headings = [re.sub(r"[\W_]", "", fold(heading)) for heading in table.headings]
+    plain = Column(())
     is_tods = "eventsequence" in headings
     records, above = list(table.records()), dict[str, str]()
     merged = [
-        f
-        for f in ("duty_id", "line", "day_type")
-        if is_labelled_once([r.get(f, "") for _, r, _ in records])
+        field
+        for field in ("duty_id", "line", "day_type")
+        if is_labelled_once([record.get(field, "") for _, record, _ in records])
     ]
     for _, record, row in records:
         cells = {field: unguarded(cell) for field, cell in record.items()}

@@ -24,11 +24,11 @@ def learn_from_empty_running(rows: Sequence[TripRow], reading: Reading) -> None:
         if block := row.cells.get("block_id"):
             blocks[block, row.cells["day_type"], row.cells.get("date")].append(row)
     homes = {
-        fold(own[0].cells["origin"]): own[0].cells["origin"]
-        for own in blocks.values()
-        if own[0].is_empty
+        fold(block[0].cells["origin"]): block[0].cells["origin"]
+        for block in blocks.values()
+        if block[0].is_empty
     }
-    all_pull = all(own[0].is_empty and own[-1].is_empty for own in blocks.values())
+    all_pull = all(block[0].is_empty and block[-1].is_empty for block in blocks.values())
     reading.depots += homes.values() if all_pull else ()
     ways = some(f"{origin} to {destination}" for origin, destination in least)
     reading.inform("empty_running", f"Took travel times from the rows of empty running: {ways}.")

@@ -16,7 +16,7 @@ from crewsched.errors import some
 from crewsched.text import DAY, HOUR, clock, fold
 
 FIELDS = ("start", "end", "origin", "destination", "passes", "trip_id")
-OWN_FIELDS = ("trip_id", "line", "day_type", "block_id")
+LABEL_FIELDS = ("trip_id", "line", "day_type", "block_id")
 _STYLES = (
     r"(?i)'?\d{1,2} ?[:hu] ?\d\d.{0,10}|\d{1,2}\.?\d\d ?([ap]\.?m?\.?|uhr)",
     r"\d{1,2}([.,]\d+)?",
@@ -44,7 +44,8 @@ def find_grid(sheet: Sheet, reading: Reading) -> Table | None:
     if grid.remarks:
         message = f"{sheet.where}: remarks are not read, so these trips run like the others:"
         reading.warn("remarks", f"{message} {some(grid.remarks)}.")
-    fields = [*FIELDS, *(own for own in OWN_FIELDS[1:] if any(own in row for _, row in rows))]
+    labels = [field for field in LABEL_FIELDS[1:] if any(field in row for _, row in rows)]
+    fields = [*FIELDS, *labels]
     cells = [(number, [row.get(field, "") for field in fields]) for number, row in rows]
     listed = sheet._replace(rows=[(0, fields), *cells], title=sheet.title or "")
     return Table(listed, 0, {field: at for at, field in enumerate(fields)})
@@ -55,11 +56,16 @@ class _Grid:
         self.sheet = sheet
         cells = {cell for _, row in sheet.rows for cell in row}
         styles = ({cell for cell in cells if re.fullmatch(style, cell)} for style in _STYLES)
-        written = next(
-            (own for own in styles if sum(not c.isdecimal() or len(c) > 2 for c in own) > 1), set()
+        plausible = (
+            in_style
+            for in_style in styles
+            if sum(not cell.isdecimal() or len(cell) > 2 for cell in in_style) > 1
         )
+        written = next(plausible, set())
         self.column = Column(written)
-        self.times = {cell: own.seconds for cell in written if (own := self.column.moment(cell))}
+        self.times = {
+            cell: moment.seconds for cell in written if (moment := self.column.moment(cell))
+        }
         self.stops: dict[str, None] = {}
         self.remarks: list[str] = []
 
@@ -95,7 +101,7 @@ class _Grid:
 
     def _has_times(self, cells: list[str]) -> bool:
         label = next(filter(None, cells))
-        is_field = field_of(label) in (*OWN_FIELDS, "line_id")
+        is_field = field_of(label) in (*LABEL_FIELDS, "line_id")
         return (
             not is_field and any(cell in self.times for cell in cells) and sum(map(bool, cells)) > 1
         )
@@ -106,7 +112,8 @@ class _Grid:
         """The label of each position in a run, the runs, and the rows that are titles."""
         width = max(len(cells) for _, cells in (*block, *headings))
         block, headings = (
-            [(n, own + [""] * (width - len(own))) for n, own in rows] for rows in (block, headings)
+            [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+            for rows in (block, headings)
         )
         timed = [at for at in range(width) if any(cells[at] in self.times for _, cells in block)]
         for number, header in reversed([(0, earlier + [""] * width), *headings]):
@@ -115,10 +122,14 @@ class _Grid:
                 titles = [
                     row for row in headings if row[0] != number and not _is_subheading(row[1])
                 ]
-                return header[:width], [_Run(n, f"row{n}", cells) for n, cells in block], titles
+                return (
+                    header[:width],
+                    [_Run(number, f"row{number}", cells) for number, cells in block],
+                    titles,
+                )
         labels = [next((cell for cell in cells[: timed[0]] if cell), "") for _, cells in block]
         if not _are_stops(labels) or any(
-            _is_field(c) in ("start", "end") for _, row in headings for c in row[timed[0] :]
+            _is_field(cell) in ("start", "end") for _, row in headings for cell in row[timed[0] :]
         ):
             return None
         is_per_run = {
@@ -126,10 +137,16 @@ class _Grid:
             and sum(map(bool, cells)) > 1
             for number, cells in headings
         }
-        own = [(number, _spread(cells, timed)) for number, cells in headings if is_per_run[number]]
-        header = [*(_label(cells, timed) for _, cells in own), *labels]
+        run_headings = [
+            (number, _spread(cells, timed)) for number, cells in headings if is_per_run[number]
+        ]
+        header = [*(_label(cells, timed) for _, cells in run_headings), *labels]
         runs = [
-            _Run(block[0][0], f"row{block[0][0]}col{at + 1}", [c[at] for _, c in (*own, *block)])
+            _Run(
+                block[0][0],
+                f"row{block[0][0]}col{at + 1}",
+                [cells[at] for _, cells in (*run_headings, *block)],
+            )
             for at in timed
         ]
         return header, runs, [row for row in headings if not is_per_run[row[0]]]
@@ -139,7 +156,7 @@ class _Grid:
         fields, calls, stop = {}, list[list[tuple[str, int]]]([[]]), ""
         for label, cell in zip(header, run.cells, strict=False):
             field = _is_field(label)
-            if field in (*OWN_FIELDS, "line_id"):
+            if field in (*LABEL_FIELDS, "line_id"):
                 fields["line" if field == "line_id" else field] = cell
             elif cell in self.times and not field:
                 stop = re.sub(r"(?i)[ ,(]+(arr|dep|an|ab)\.?\)?$", "", label) or stop
@@ -150,7 +167,7 @@ class _Grid:
                 )
             elif field in (None, "remarks") and len(cell) > 1 and re.search(r"[^\W\d_]", cell):
                 self.remarks.append(f"{run.name} ({cell[:30]})")
-        parts = [part for own in calls for part in _one_way(own)]
+        parts = [part for sequence in calls for part in _one_way(sequence)]
         for position, part in enumerate(parts):
             if len(part) < 2:
                 raise InputError(
@@ -161,8 +178,8 @@ class _Grid:
             passed = {re.sub("[;|]", ",", stop): at_s for stop, at_s in part[1:-1]}
             name = (fields.get("trip_id") or run.name) + f"-{position + 1}" * (len(parts) > 1)
             passes = "; ".join(f"{stop} {_time(at_s)}" for stop, at_s in passed.items())
-            own = _time(start_s), _time(end_s), origin, destination, passes, name
-            yield run.number, fields | dict(zip(FIELDS, own, strict=True))
+            values = _time(start_s), _time(end_s), origin, destination, passes, name
+            yield run.number, fields | dict(zip(FIELDS, values, strict=True))
 
     def _add_call(
         self, calls: list[list[tuple[str, int]]], stop: str, at_s: int, run: _Run
@@ -172,7 +189,8 @@ class _Grid:
             if before_s - at_s > 12 * HOUR:
                 at_s += DAY
             elif (
-                any(fold(stop) == fold(own) for own, _ in calls[-1]) and before_s - at_s < 11 * HOUR
+                any(fold(stop) == fold(called) for called, _ in calls[-1])
+                and before_s - at_s < 11 * HOUR
             ):
                 calls.append([])
             else:
@@ -187,7 +205,8 @@ class _Grid:
             raise InputError(f"{self.sheet.where} has the time {doubt.cell!r}. {doubt.message}")
         for number, cells in self.sheet.rows:
             words = words_in(" ".join(cells))
-            if words_for("every").intersection(words) and any(w.startswith("min") for w in words):
+            has_minutes = any(word.startswith("min") for word in words)
+            if has_minutes and words_for("every").intersection(words):
                 raise InputError(
                     f"{self.sheet.where}, row {number} stands for many trips. Write each out."
                 )
@@ -213,7 +232,7 @@ def _is_list(block: list[Row], header: list[str], stops: list[int]) -> bool:
     """A row per trip, under headings that are not known, has places beside its two times."""
     others = (at for at in range(len(block[0][1])) if at not in stops and not _is_field(header[at]))
     worded = [at for at in others if all(re.search(r"[^\W\d_]", cells[at]) for _, cells in block)]
-    return len(worded) > (len(stops) > 2) or any(field_of(own) == "origin" for own in header)
+    return len(worded) > (len(stops) > 2) or any(field_of(label) == "origin" for label in header)
 
 
 def _is_subheading(cells: list[str]) -> bool:

@@ -138,8 +138,8 @@ def _candidates(cells: list[str], layout: Layout, given: Mapping[str, str]) -> d
     lesser: dict[str, list[int]] = {}
     for position, cell in enumerate(cells):
         if (field := field_of(cell)) and field not in given:
-            own = found if _key(cell) in meanings("headings") else lesser
-            own.setdefault(field, []).append(position)
+            ranked = found if _key(cell) in meanings("headings") else lesser
+            ranked.setdefault(field, []).append(position)
     needed = {field for group in layout.needs for field in group}
     for field, positions in lesser.items():
         if _STAND_INS.get(field) not in found and (len(positions) == 1 or field in needed):

@@ -61,15 +61,17 @@ def find_timetables(
             found.append(Found(find_table(sheet, TRIPS, options.columns)))
         except NoHeaderError as error:
             refused.append((sheet, error))
-    departures = [own for sheet, _ in refused if (own := _as(sheet, DEPARTURES, options))]
-    others = [sheet for sheet, _ in refused if all(own.sheet is not sheet for own in departures)]
-    timed = [own for sheet in others if departures and (own := _as(sheet, RUN_TIMES, options))]
+    departures = [table for sheet, _ in refused if (table := _as(sheet, DEPARTURES, options))]
+    others = [
+        sheet for sheet, _ in refused if all(table.sheet is not sheet for table in departures)
+    ]
+    timed = [table for sheet in others if departures and (table := _as(sheet, RUN_TIMES, options))]
     if options.run_times:
         [sheet, *_] = sheets_in(path := Path(options.run_times), path.name, options)
         timed.append(find_table(sheet, RUN_TIMES, found_in(sheet, options.columns)))
     found += map(Found, departures if timed else ())
-    used = [own.sheet for own in (*departures, *timed) if timed]
-    for sheet, refusal in ((sheet, own) for sheet, own in refused if sheet not in used):
+    used = [table.sheet for table in (*departures, *timed) if timed]
+    for sheet, refusal in ((sheet, error) for sheet, error in refused if sheet not in used):
         if grid := find_grid(sheet, reading):
             found.append(Found(grid, is_grid=True))
             continue
@@ -81,7 +83,8 @@ def find_timetables(
             reading.inform("skipped_sheet", f"{sheet.where} holds no timetable.")
     if not found:
         fallback = InputError(f"{reading.source.name} has no visible sheet.")
-        raise max((own for _, own in refused), key=lambda own: own.recognised, default=fallback)
+        errors = [error for _, error in refused]
+        raise max(errors, key=lambda error: error.recognised, default=fallback)
     return found, RunTimes(timed, reading)
 
 

@@ -48,13 +48,13 @@ class Rows:
             for number, record, cells in self.records
             if _is_caption(record, self.times)
         }
-        self.work = [own for own in self.records if own[0] not in self.captions]
+        self.work = [record for record in self.records if record[0] not in self.captions]
         self.at_odds: list[int] = []
 
     def read(self, section: Title, is_grid: bool) -> list[TripRow]:
         """`section` is what holds until a title says otherwise."""
         activities = self._activities()
-        trips = [own for own in self.work if activities[own[0]] == "trip"]
+        trips = [record for record in self.work if activities[record[0]] == "trip"]
         for field in ("line", "day_type", "date"):
             fill_down(self.table, trips, field, self.reading)
         fill_down(self.table, self.work, "block_id", self.reading)
@@ -74,10 +74,15 @@ class Rows:
 
     def _activities(self) -> dict[int, Activity]:
         """A row with no line is empty running if it leads where no line goes."""
-        kinds = {own: self._activity(own) for own in {r.get("kind", "") for _, r, _ in self.work}}
+        kinds = {
+            kind: self._activity(kind)
+            for kind in {record.get("kind", "") for _, record, _ in self.work}
+        }
         if not {*kinds.values()} & {"empty", "wait"}:
             kinds = {}  # the column is about something else
-        served = {fold(r[end]) for _, r, _ in self.work if r.get("line") for end in _ENDS}
+        served = {
+            fold(record[end]) for _, record, _ in self.work if record.get("line") for end in _ENDS
+        }
         is_merged = is_labelled_once([record.get("line", "") for _, record, _ in self.work])
         found: dict[int, Activity] = {}
         for number, record, _ in self.work:
@@ -94,14 +99,16 @@ class Rows:
 
     def _activity(self, written: str) -> Activity | None:
         word = "".join(words_in(self.options.meaning_of(written)))
-        return next((own for own in ACTIVITIES if word in words_for(own)), None)
+        return next((activity for activity in ACTIVITIES if word in words_for(activity)), None)
 
     def _titles(self, is_grid: bool) -> dict[int, Title]:
         """By row. A title above the header names the line only if others do further down."""
         above = self.table.sheet.rows[: self.table.header_at]
         last = self.work[-1][0] if self.work else 0
         titles = {
-            n: read_title(text, self.options) for n, text in self.captions.items() if n < last
+            number: read_title(text, self.options)
+            for number, text in self.captions.items()
+            if number < last
         }
         for number, title in titles.items():
             text, has_days = self.captions[number], "day_type" in self.table.columns
@@ -172,7 +179,9 @@ class Rows:
         if len(parts) > 1:
             reading.inform("rows", f"{where} has {', '.join(parts)}.")
         unread = [
-            f"{n} ({text[:40]})" for n, text in self.captions.items() if not any(titles.get(n, ()))
+            f"{number} ({text[:40]})"
+            for number, text in self.captions.items()
+            if not any(titles.get(number, ()))
         ]
         if unread:
             mend = 'If one begins other days or another line, say so with --means "TITLE=Saturday".'

@@ -23,16 +23,16 @@ class RunTimes:
         self._times: dict[tuple[str, ...], list[tuple[int, int]]] = defaultdict(list)
         for table in tables:
             reading.columns.append((table.sheet.where, table.taken))
-            for line, own in timed_rows(table, reading):
+            for line, time in timed_rows(table, reading):
                 if line or "line" not in table.columns:
-                    self._times[line, fold(own.origin), fold(own.destination)].append(
-                        (own.from_s, own.seconds)
+                    self._times[line, fold(time.origin), fold(time.destination)].append(
+                        (time.from_s, time.seconds)
                     )
                 else:
-                    reading.travel_times.append(own)
+                    reading.travel_times.append(time)
 
     def seconds(self, line: str, origin: str, destination: str, start_s: int) -> int | None:
         way = fold(origin), fold(destination)
         times = sorted(self._times.get((line, *way)) or self._times.get(("", *way), []))
-        at = bisect_right(times, start_s, key=lambda own: own[0])
+        at = bisect_right(times, start_s, key=lambda band: band[0])
         return times[max(0, at - 1)][1] if times else None

@@ -33,12 +33,14 @@ def read_running_times(given: str) -> RunningTimes:
     table = find_table(sheet, OBSERVED, {})
     records, observed = list(table.records()), []
     columns = {
-        f: Durations((own.get(f, "") for _, own, _ in records), USUAL_TRIP_S)
-        for f in ("duration", "planned")
+        field: Durations((record.get(field, "") for _, record, _ in records), USUAL_TRIP_S)
+        for field in ("duration", "planned")
     }
     for number, record, _ in records:
         trip_id, line = record.get("trip_id", ""), record.get("line", "")
-        times = {field: own.seconds(record.get(field, "")) or 0 for field, own in columns.items()}
+        times = {
+            field: column.seconds(record.get(field, "")) or 0 for field, column in columns.items()
+        }
         for field in ("duration", *["planned"] * bool(record.get("planned") or not trip_id)):
             if not times[field]:
                 field = field if field in record else "trip_id"

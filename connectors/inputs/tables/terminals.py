@@ -24,9 +24,11 @@ def note_dead_ends(readings: list[Reading]) -> None:
     """With no travel times, a misspelt terminal is a place of its own, and costs duties."""
     trips = [trip for reading in readings for day in reading.days for trip in day.timetable.trips]
     dead_ends = {trip.origin for trip in trips} ^ {trip.destination for trip in trips}
-    dead_ends -= {name for reading in readings for own in reading.travel_times for name in own[:2]}
+    dead_ends -= {
+        name for reading in readings for time in reading.travel_times for name in time[:2]
+    }
     for reading in (reading for reading in readings if reading.kind == "table"):
         places = {place.id for day in reading.days for place in day.timetable.places}
-        if own := sorted(dead_ends & places):
-            found = f"Trips only begin, or only end, at {some(map(repr, own))}"
+        if in_source := sorted(dead_ends & places):
+            found = f"Trips only begin, or only end, at {some(map(repr, in_source))}"
             reading.warn("dead_end", f"{found}. Check the spelling, or give --travel-times.")

@@ -46,18 +46,20 @@ class Column:
 
     def __init__(self, cells: Iterable[str]) -> None:
         distinct = set(cells)
-        points = [own for own in map(_POINT.fullmatch, sorted(distinct)) if own]
-        self._day_fractions = _are_day_fractions(distinct) and all(int(p[1]) < 2 for p in points)
+        points = [point for point in map(_POINT.fullmatch, sorted(distinct)) if point]
+        whole_parts = (int(point[1]) for point in points)
+        self._day_fractions = _are_day_fractions(distinct) and max(whole_parts, default=0) < 2
         self._military = any(re.fullmatch(r"\d{3,4}", cell) for cell in distinct)
-        hundredths = [int(own[2].ljust(2, "0")[:2]) for own in points]
-        beyond = sum(own > 59 for own in hundredths) + sum(len(own[2]) > 2 for own in points)
+        hundredths = [int(point[2].ljust(2, "0")[:2]) for point in points]
+        beyond = sum(decimals > 59 for decimals in hundredths)
+        beyond += sum(len(point[2]) > 2 for point in points)
         self._has_points = bool(points) and not self._day_fractions
         self.decimal_hours = self._has_points and 5 * beyond >= len(points)
         self.doubt: Doubt | None = None
-        could_be_hours = {*hundredths} <= {0, 25, 50} or any(len(own[2]) == 1 for own in points)
+        could_be_hours = {*hundredths} <= {0, 25, 50} or any(len(point[2]) == 1 for point in points)
         is_open = could_be_hours and len({*hundredths}) < FRACTIONS_THAT_TELL
         if self._has_points and not self.decimal_hours and is_open and any(hundredths):
-            cell = next(own[0] for own in points if int(own[2]))
+            cell = next(point[0] for point in points if int(point[2]))
             either = clock(_hours_and_minutes(cell) or 0), clock(round(_number(cell) * HOUR))
             self.doubt = Doubt(cell, "That is {}, or in hours {}. Write a colon.".format(*either))
 
@@ -88,9 +90,11 @@ class Durations:
 
     def __init__(self, cells: Iterable[str], usual: tuple[int, int]) -> None:
         texts = {" ".join(cell.lower().split()): cell for cell in cells}
-        numbers = {own: _number(own) for own in texts if re.fullmatch(r"\d*[.,]?\d+", own)}
+        numbers = {text: _number(text) for text in texts if re.fullmatch(r"\d*[.,]?\d+", text)}
         self._day_fractions = _are_day_fractions(numbers) and max(numbers.values()) <= 1
-        clocks = [s for own in texts if ":" in own and (s := _clock(own)) is not None]
+        clocks = [
+            seconds for text in texts if ":" in text and (seconds := _clock(text)) is not None
+        ]
         self.minutes_and_seconds = (
             bool(clocks)
             and min(clocks) >= HOUR
@@ -98,11 +102,11 @@ class Durations:
         )
         """Whether 25:00 is 25 minutes."""
         self.doubt: Doubt | None = None
-        points = [own for own in numbers if not own.isdecimal()]
+        points = [text for text in numbers if not text.isdecimal()]
         if points and not self._day_fractions and median(numbers.values()) * MINUTE < usual[0]:
             cell = min(points)
             lengths = (_hours_and_minutes(cell), _number(cell) * HOUR, _number(cell) * MINUTE)
-            either = " or ".join(minutes(own) for own in lengths if own is not None)
+            either = " or ".join(minutes(length) for length in lengths if length is not None)
             self.doubt = Doubt(texts[cell], f"That may be {either}. Write whole minutes, or 0:45.")
 
     def seconds(self, cell: str) -> int | None:

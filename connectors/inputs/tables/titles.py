@@ -34,7 +34,7 @@ def read_title(written: str, options: ReadOptions, of_sheet: bool = False) -> Ti
     if named := labelled or bare:
         line, text = named[1], f"{text[: named.start()]} {text[named.end() :]}"
     parts = re.findall(r"[^\W_]+|[-\u2013,/&]", text)
-    others = [own for own in parts if plain(own) not in words_for("direction")]
+    others = [part for part in parts if plain(part) not in words_for("direction")]
     is_direction = len(others) < len(parts) or is_unnamed(written)
     return Title(_days_among(others), line, is_direction)
 
@@ -52,11 +52,11 @@ def _days_among(parts: list[str]) -> str:
     for size in range(min(len(parts), 9), 0, -1):
         for at in range(len(parts) - size + 1):
             named = parts[at : at + size]
-            rest = [own for own in (*parts[:at], *parts[at + size :]) if own.isalnum()]
+            rest = [part for part in (*parts[:at], *parts[at + size :]) if part.isalnum()]
             if not (named[0].isalnum() and named[-1].isalnum() and days_named(" ".join(named))):
                 continue
             is_sure = not rest or size > 2 or max(map(len, named)) > 3
-            is_dated = any(re.fullmatch(r"\d{1,2}(st|nd|rd|th)?", own) for own in rest)
+            is_dated = any(re.fullmatch(r"\d{1,2}(st|nd|rd|th)?", word) for word in rest)
             is_whole = not mentions_a_day(" ".join(rest)) and len(rest) <= MOST_OTHER_WORDS
             return " ".join(named) if is_sure and is_whole and not is_dated else ""
     return ""

@@ -31,11 +31,12 @@ def add_travel_times(readings: list[Reading], sheet: Sheet | None, options: Read
     if sheet:
         table = find_table(sheet, TRAVEL_TIMES, found_in(sheet, options.columns))
         readings[0].columns.append((sheet.where, table.taken))
-        given = [own for _, own in timed_rows(table, readings[0])]
-    ways = {frozenset(map(fold, own[:2])) for own in given}
-    of_sources = [own for reading in readings for own in reading.travel_times]
-    every = [*(own for own in of_sources if frozenset(map(fold, own[:2])) not in ways), *given]
-    named_stops = [*options.named_stops, *(own for reading in readings for own in reading.depots)]
+        given = [time for _, time in timed_rows(table, readings[0])]
+    ways = {frozenset(map(fold, time[:2])) for time in given}
+    of_sources = [time for reading in readings for time in reading.travel_times]
+    every = [*(time for time in of_sources if frozenset(map(fold, time[:2])) not in ways), *given]
+    depots = [depot for reading in readings for depot in reading.depots]
+    named_stops = [*options.named_stops, *depots]
     matched = set(map(fold, named_stops))
     for reading in readings if every else ():
         for index, day in enumerate(reading.days):
@@ -43,7 +44,7 @@ def add_travel_times(readings: list[Reading], sheet: Sheet | None, options: Read
             reading.days[index] = replace(day, timetable=timetable)
             matched |= _stops_by_name(timetable).keys()
         reading.travel_times, reading.named_stops = every, named_stops
-    unknown = sorted({name for own in given for name in own[:2] if fold(name) not in matched})
+    unknown = sorted({name for time in given for name in time[:2] if fold(name) not in matched})
     if sheet and unknown:
         message = f"{sheet.where} names terminals at which no trip begins or ends: {some(unknown)}."
         readings[0].warn("unknown_terminal", message)
@@ -55,12 +56,14 @@ def with_travel_times(
     """Of the `named_stops`, those that are no stop are depots, which keep their names."""
     stops = {fold(name): {name} for name in named_stops} | _stops_by_name(timetable)
     times = {
-        (*pair, own.mode, own.from_s): own.seconds
-        for own in given
-        for pair in product(stops.get(fold(own.origin), ()), stops.get(fold(own.destination), ()))
+        (*pair, time.mode, time.from_s): time.seconds
+        for time in given
+        for pair in product(stops.get(fold(time.origin), ()), stops.get(fold(time.destination), ()))
     }
     plain = {key[:2]: seconds for key, seconds in times.items() if not any(key[2:])}
-    special = (TravelTime(*key[:2], s, *key[2:]) for key, s in times.items() if any(key[2:]))
+    special = (
+        TravelTime(*key[:2], seconds, *key[2:]) for key, seconds in times.items() if any(key[2:])
+    )
     return Timetable(timetable.trips, timetable.places, plain, special, timetable.landmarks)
 
 
@@ -81,14 +84,14 @@ def timed_rows(table: Table, reading: Reading) -> Iterator[tuple[str, TravelTime
     durations = read_durations(table, records, USUAL_DEADHEAD_S, reading)
     seen: dict[tuple[object, ...], int] = {}
     for number, record, _ in records:
-        own, line = _travel_time(table, number, record, durations), record.get("line", "")
-        key = (line, fold(own.origin), fold(own.destination), own.mode, own.from_s)
-        if seen.setdefault(key, own.seconds) != own.seconds:
+        time, line = _travel_time(table, number, record, durations), record.get("line", "")
+        key = (line, fold(time.origin), fold(time.destination), time.mode, time.from_s)
+        if seen.setdefault(key, time.seconds) != time.seconds:
             raise InputError(
-                f"{where}, row {number}: {own.origin} to {own.destination} already has "
+                f"{where}, row {number}: {time.origin} to {time.destination} already has "
                 "another time. Keep one."
             )
-        yield line, own
+        yield line, time
 
 
 def _travel_time(

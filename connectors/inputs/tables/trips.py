@@ -39,19 +39,25 @@ def read_table(
     """`elsewhere` are the fields whose headings the user gave for another file too."""
     reading, sheets = Reading(source), sheets_in(source.path, source.name, options)
     here = {field for sheet in sheets for field in found_in(sheet, options.columns)}
-    columns = {f: name for f, name in options.columns.items() if f in here or f not in elsewhere}
+    columns = {
+        field: name
+        for field, name in options.columns.items()
+        if field in here or field not in elsewhere
+    }
     options = options.model_copy(update={"columns": columns})
     tables, run_times = find_timetables(sheets, options, reading)
     every: list[TripRow] = []
     for table, is_grid in tables:
         section = _section_of(table, len(tables) > 1, options, source)
-        every += (own := Rows(table, options, run_times, reading).read(section, is_grid))
+        every += (table_rows := Rows(table, options, run_times, reading).read(section, is_grid))
         note_encoding(table.sheet, reading)
         if not is_grid:
-            _note_assumptions(table, own, reading)
-    titles = (own.table.sheet.title or "" for own in tables if "day_type" not in own.table.columns)
+            _note_assumptions(table, table_rows, reading)
+    titles = (
+        found.table.sheet.title or "" for found in tables if "day_type" not in found.table.columns
+    )
     if len(tables) > 1 and (
-        unnamed := [own for own in titles if is_unnamed(options.meaning_of(own))]
+        unnamed := [title for title in titles if is_unnamed(options.meaning_of(title))]
     ):
         message = f"The names of the sheets {some(unnamed)} say nothing of their days. If they are"
         reading.warn(
@@ -65,7 +71,7 @@ def read_table(
     reading.lines = {row.cells["line"] for row in rows}
     reading.stop_names = {row.cells[end] for row in every for end in _ENDS}
     named = {place_of(row.cells[end]) for row in rows for end in _ENDS}
-    landmarks = [Place(own) for own in sorted(named) if Place(own).is_among(options.named_stops)]
+    landmarks = [Place(stop) for stop in sorted(named) if Place(stop).is_among(options.named_stops)]
     days = table_days(rows, options, reading)
     chosen = _chosen_lines(days, options)
     for day in (day for day in days if not chosen or day.line in chosen):
@@ -95,7 +101,7 @@ def _section_of(table: Table, one_of_several: bool, options: ReadOptions, source
 
 def _names_a_terminal(table: Table, name: str) -> bool:
     terminals = {fold(record[end]) for _, record, _ in table.records() for end in _ENDS}
-    return any(len(own) > 3 and own in fold(name) for own in terminals)
+    return any(len(terminal) > 3 and terminal in fold(name) for terminal in terminals)
 
 
 def _chosen_lines(days: list[TableDay], options: ReadOptions) -> set[str]:
@@ -161,18 +167,19 @@ def _trip_ids(day: TableDay, reading: Reading) -> list[str]:
     if len(uses) == len(ids):
         return ids
     for name, qualifier in _QUALIFIERS.items():
-        own = [
-            f"{i}-{qualifier(row)}" if uses[i] > 1 else i for i, row in zip(ids, rows, strict=True)
+        qualified = [
+            f"{trip_id}-{qualifier(row)}" if uses[trip_id] > 1 else trip_id
+            for trip_id, row in zip(ids, rows, strict=True)
         ]
-        if len(set(own)) == len(own):
-            example = next(new for new, old in zip(own, ids, strict=True) if new != old)
+        if len(set(qualified)) == len(qualified):
+            example = next(new for new, old in zip(qualified, ids, strict=True) if new != old)
             message = (
                 f"Line {day.line} repeats its trip numbers, so the {name} is added: {example}."
             )
             reading.inform("trip_numbers", message)
-            return own
+            return qualified
     first, again = [
-        row for i, row in zip(ids, rows, strict=True) if i == uses.most_common(1)[0][0]
+        row for trip_id, row in zip(ids, rows, strict=True) if trip_id == uses.most_common(1)[0][0]
     ][:2]
     mend = f"Row {first.number} has that id too. Give each trip its own."
     raise again.table.fault(again.number, "trip_id", again.cells["trip_id"], mend)
@@ -203,7 +210,7 @@ def _note_spellings(rows: list[TripRow], place_of: Callable[[str], str], reading
     spellings = defaultdict(list)
     for line in sorted(reading.lines):
         spellings[fold(line).lstrip("0")].append(line)
-    if rivals := [" and ".join(map(repr, own)) for own in spellings.values() if len(own) > 1]:
+    if rivals := [" and ".join(map(repr, names)) for names in spellings.values() if len(names) > 1]:
         reading.warn(
             "line_spellings",
             f"Kept apart the lines {some(rivals)}. If they are one, spell it one way.",

@@ -89,7 +89,7 @@ def _read_other(data: bytes) -> Iterator[Page]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for about in (own for own in book.sheets_metadata if own.typ == SheetTypeEnum.WorkSheet):
+    for about in (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
         sheet = book.get_sheet_by_name(about.name)
         rows = _as_texts(sheet.to_python(skip_empty_area=False))
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():

@@ -62,8 +62,10 @@ def compare(before: Side, after: Side) -> Comparison:
     pairs = list(_pairs(before.plans, after.plans))
     days = {}
     for day_type in sorted({pair.day_type for pair in pairs}, key=day_type_order):
-        own = ([p for p in side.plans if p.day_type == day_type] for side in (before, after))
-        days[day_type] = _figures(*own, weekly=False)
+        of_day = (
+            [plan for plan in side.plans if plan.day_type == day_type] for side in (before, after)
+        )
+        days[day_type] = _figures(*of_day, weekly=False)
     week = _figures(before.plans, after.plans, weekly=True)
     if [week] == list(days.values()):  # there is one date
         week = []
@@ -90,7 +92,7 @@ def _only_in(plans: list[Plan], others: list[Plan]) -> list[tuple[Plan, Duty]]:
     def work(duty: Duty) -> tuple[object, ...]:
         return tuple(event.slot for event in duty.events if event.kind == "trip")
 
-    theirs, alone = Counter(work(duty) for own in others for duty in own.schedule.duties), []
+    theirs, alone = Counter(work(duty) for plan in others for duty in plan.schedule.duties), []
     for plan in plans:
         for duty in plan.schedule.duties:
             theirs[key := work(duty)] -= 1
@@ -136,26 +138,26 @@ def _rule_changes(before: Side, after: Side, pairs: list[Pair]) -> list[RuleChan
             # A stored schedule may be older than its run's rules for rosters.
             if change not in general and not change[0].startswith("roster."):
                 found.setdefault(change, []).append(f"{pair.after[0].line} {pair.day_type}")
-    return [RuleChange(*key, own * (len(own) < len(both))) for key, own in found.items()]
+    return [RuleChange(*key, where * (len(where) < len(both))) for key, where in found.items()]
 
 
 def _changes(one: dict[str, str], other: dict[str, str]) -> list[tuple[str, str, str]]:
     values = ((key, one.get(key, ""), other.get(key, "")) for key in one | other)
-    return [own for own in values if own[1] != own[2]]
+    return [change for change in values if change[1] != change[2]]
 
 
 def _keys(rules: Rules) -> dict[str, str]:
     """Depots and types go by their names, so that their order is no difference."""
     values, given = rules.model_dump(), rules.model_dump(exclude_defaults=True)
     for table in ("depot", "duty_type", "vehicle_type"):
-        values[table] = {own["name"]: own for own in given.get(table, ())}
+        values[table] = {table_keys["name"]: table_keys for table_keys in given.get(table, ())}
     return dict(_flattened(values, ""))
 
 
 def _flattened(value: Any, path: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, dict):
-        for key, own in value.items():
-            yield from _flattened(own, f"{path}.{key}" if path else key)
+        for key, inner in value.items():
+            yield from _flattened(inner, f"{path}.{key}" if path else key)
     elif isinstance(value, str | None):
         yield path, value or ""
     else:

@@ -20,7 +20,7 @@ from crewsched.text import HOUR
 
 def write_comparison(comparison: Comparison, to: Path, language: Language) -> Path:
     path = to / "comparison.html" if to.is_dir() else to
-    pairs = [own for pair in comparison.pairs if (own := _pair(pair, language))]
+    pairs = [shown for pair in comparison.pairs if (shown := _pair(pair, language))]
     values = {"names": [comparison.before.name, comparison.after.name], "pairs": pairs}
     write_file(path, render("comparison.html", language, vars(comparison) | values))
     return path
@@ -47,9 +47,9 @@ def _side(plans: list[Plan], changed: set[tuple[str, str]], language: Language) 
         for duty in plan.schedule.duties
     ]
     breaches = [
-        (own.duty_id or own.trip_id or "", translated(own.message, language))
+        (breach.duty_id or breach.trip_id or "", translated(breach.message, language))
         for plan in plans
-        for own in plan.breaches
+        for breach in plan.breaches
     ]
     trips = [
         (f"{plan.line} {trip.id}", trip.id, trip.line, _way(trip, plan.timetable))
@@ -79,7 +79,7 @@ def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:
         (
             *(event.kind, event.trip_id and f"{plan.line} {event.trip_id}"),
             *(event.start_s, event.end_s),
-            *(plan.place_name(own) for own in (event.origin, event.destination)),
+            *(plan.place_name(stop) for stop in (event.origin, event.destination)),
             event.paid,
         )
         for event in duty.events

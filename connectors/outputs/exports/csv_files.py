@@ -23,11 +23,12 @@ COLUMNS = {
 
 def export_csv(schedules: Sequence[Exported], to: Path) -> list[str]:
     """`to` is the duties' file, with the others named after it, or else a folder for all."""
-    tables = {"duties": [row for own in schedules for row in (*own.events, *own.unassigned)]}
-    if any(own.kpis["blocks"] != "free" for own in schedules):
-        tables["blocks"] = [row for own in schedules for row in own.blocks]
-    if "blocks" in tables or any(own.depots for own in schedules):
-        tables["block_events"] = [row for own in schedules for row in own.block_events]
+    events = [row for schedule in schedules for row in (*schedule.events, *schedule.unassigned)]
+    tables = {"duties": events}
+    if any(schedule.kpis["blocks"] != "free" for schedule in schedules):
+        tables["blocks"] = [row for schedule in schedules for row in schedule.blocks]
+    if "blocks" in tables or any(schedule.depots for schedule in schedules):
+        tables["block_events"] = [row for schedule in schedules for row in schedule.block_events]
     if rosters := roster_rows(schedules):
         tables["rosters"] = rosters
     written = []

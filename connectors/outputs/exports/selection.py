@@ -89,7 +89,7 @@ def select(warehouse: Warehouse, lines: Sequence[str], day_types: Sequence[str])
 def chosen(schedules: list[Record], lines: Sequence[str], day_types: Sequence[str]) -> list[Record]:
     for column, wanted in (
         ("line", lines),
-        ("day_type", [known_day_type(d) or d for d in day_types]),
+        ("day_type", [known_day_type(day) or day for day in day_types]),
     ):
         present = list(dict.fromkeys(row[column] for row in schedules))
         for name in wanted:

@@ -65,7 +65,8 @@ class _Feed:
     def service_for(self, trip_ids: set[str], dates: list[dt.date]) -> str | None:
         """The feed's own service, if it has all these trips and runs on just these days."""
         services = {
-            self.trips[own]["service_id"] if own in self.trips else None for own in trip_ids
+            self.trips[trip_id]["service_id"] if trip_id in self.trips else None
+            for trip_id in trip_ids
         }
         running = [day for day in week_of(dates[0]) if services <= self.calendar.services_on(day)]
         return services.pop() if len(services) == 1 and running == dates else None
@@ -75,9 +76,13 @@ class _Package:
     def __init__(self, schedules: Sequence[Exported]) -> None:
         self.tables: dict[str, dict[tuple[object, ...], None]] = defaultdict(dict)
         self.unreferenced = self.clamped = self.blockless = 0
-        built = [own for own in schedules if own.kpis["blocks"] != "free"]
+        built = [schedule for schedule in schedules if schedule.kpis["blocks"] != "free"]
         self._block_ids = _block_ids(built)
-        blocks = {(row["trip_id"], self._block_id(own, row)) for own in built for row in own.blocks}
+        blocks = {
+            (row["trip_id"], self._block_id(schedule, row))
+            for schedule in built
+            for row in schedule.blocks
+        }
         self._blocks_of_trip = Counter(trip_id for trip_id, _ in blocks)
 
     def _block_id(self, schedule: Exported, row: Record) -> str:
@@ -139,7 +144,9 @@ class _Package:
         parts = defaultdict(list)
         for row in sorted(_on_trips(schedule), key=lambda row: row["start_s"]):
             parts[row["trip_id"]].append(row)
-        return {own: self._trip(schedule, rows, service, feed) for own, rows in parts.items()}
+        return {
+            trip_id: self._trip(schedule, rows, service, feed) for trip_id, rows in parts.items()
+        }
 
     def _trip(
         self, schedule: Exported, parts: list[Record], service: str, feed: _Feed | None
@@ -196,26 +203,28 @@ class _Package:
 
 def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[str]:
     """`to` is a folder, or a zip file."""
-    dated = [own for own in schedules if own.kpis["dates"]]
+    dated = [schedule for schedule in schedules if schedule.kpis["dates"]]
     if not dated:
         raise InputError(
             "TODS needs dates, and these day types have none. "
             "Name them weekday, saturday or sunday."
         )
     package, feeds = _Package(dated), {}
-    for own in dated:
-        sha256 = own.kpis["source_hash"]
-        if own.kpis["source_kind"] == "gtfs" and sha256 not in feeds:
+    for schedule in dated:
+        sha256 = schedule.kpis["source_hash"]
+        if schedule.kpis["source_kind"] == "gtfs" and sha256 not in feeds:
             if not (path := store.source_copy(sha256)):
                 raise InputError(
-                    f"The copy of {own.kpis['source']} is gone from sources/. Run it again."
+                    f"The copy of {schedule.kpis['source']} is gone from sources/. Run it again."
                 )
             feeds[sha256] = _Feed(path)
-        package.add_schedule(own, feeds.get(sha256))
+        package.add_schedule(schedule, feeds.get(sha256))
     _write(package.files(), to)
 
     undated = [
-        f"{own.kpis['line']} {own.kpis['day_type']}" for own in schedules if not own.kpis["dates"]
+        f"{schedule.kpis['line']} {schedule.kpis['day_type']}"
+        for schedule in schedules
+        if not schedule.kpis["dates"]
     ]
     caveats = (
         (undated, f"Not exported, having no dates: {some(undated)}."),
@@ -231,7 +240,7 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
         ),
         (len(feeds) > 1, "The schedules are of several feeds. Export each one's with --line."),
         (
-            any(own.kpis["source_kind"] != "gtfs" for own in dated),
+            any(schedule.kpis["source_kind"] != "gtfs" for schedule in dated),
             "A table has no GTFS feed, so the supplements define its trips, without coordinates.",
         ),
     )
@@ -264,12 +273,12 @@ def _run_id(row: Record) -> str:
 def _block_ids(schedules: Sequence[Exported]) -> dict[tuple[str, str], str]:
     """By schedule and block. One that has the same trips on several day types has one id."""
     alike = defaultdict(list)
-    for own in schedules:
+    for schedule in schedules:
         trip_ids = defaultdict(set)
-        for row in own.blocks:
+        for row in schedule.blocks:
             trip_ids[row["block_id"]].add(row["trip_id"])
         for block, trips in trip_ids.items():
-            alike[own.kpis["line"], frozenset(trips)].append((own.kpis, block))
+            alike[schedule.kpis["line"], frozenset(trips)].append((schedule.kpis, block))
     return {
         (kpis["schedule_id"], block): f"{line}-{day_types}-{days[0][1]}"
         for (line, _), days in alike.items()

@@ -97,16 +97,23 @@ def export_workbook(schedules: Sequence[Exported], to: Path) -> list[str]:
     path = to / "crewsched.xlsx" if to.is_dir() else to
     book = Workbook(write_only=True)
     taken = {"summary", "rosters", "buses", "history"}  # Excel keeps the last
-    titles = [_title(f"{own.kpis['line']} {own.kpis['day_type']}", taken) for own in schedules]
-    summary = [own.kpis | {"sheet": title} for own, title in zip(schedules, titles, strict=True)]
+    titles = [
+        _title(f"{schedule.kpis['line']} {schedule.kpis['day_type']}", taken)
+        for schedule in schedules
+    ]
+    summary = [
+        schedule.kpis | {"sheet": title} for schedule, title in zip(schedules, titles, strict=True)
+    ]
     _add_sheet(book, "Summary", SUMMARY, summary)
     if rosters := roster_rows(schedules):
         _add_sheet(book, "Rosters", ROSTERS, rosters)
-    planned = (own for own in schedules if own.depots or own.kpis["blocks"] != "free")
-    if moves := [row for own in planned for row in own.block_events]:
+    planned = (
+        schedule for schedule in schedules if schedule.depots or schedule.kpis["blocks"] != "free"
+    )
+    if moves := [row for schedule in planned for row in schedule.block_events]:
         _add_sheet(book, "Buses", BUSES, moves)
-    for own, title in zip(schedules, titles, strict=True):
-        _add_sheet(book, title, EVENTS, [*own.events, *own.unassigned])
+    for schedule, title in zip(schedules, titles, strict=True):
+        _add_sheet(book, title, EVENTS, [*schedule.events, *schedule.unassigned])
     book.save(packed := io.BytesIO())
     write_file(path, packed.getvalue())
     return [f"Wrote {path}"]

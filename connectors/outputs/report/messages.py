@@ -55,7 +55,9 @@ class _Translator:
             return text.translate(DECIMAL_COMMA) if FIGURES[kind].fullmatch(text) else None
         for parts, translation in _entries(self.language, kind):
             if text.endswith(parts[-1]) and all(words in text for words in parts[::3]):
-                readings = {_filled(translation, own) for own in self._readings(parts, text)}
+                readings = {
+                    _filled(translation, reading) for reading in self._readings(parts, text)
+                }
                 # With two, a name holds our own words, and to choose might be to translate it.
                 if len(readings) == 1:
                     return readings.pop()
@@ -83,7 +85,7 @@ class _Translator:
         if name.startswith("{"):
             return items
         kind = name.strip("<0123456789")
-        phrases = [own for item in items if (own := self.phrase(kind, item)) is not None]
+        phrases = [phrase for item in items if (phrase := self.phrase(kind, item)) is not None]
         return phrases if len(phrases) == len(items) else []
 
 

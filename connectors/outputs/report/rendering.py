@@ -36,8 +36,9 @@ def load_templates(language: Language) -> None:
 
 def as_script(data: Any) -> str:
     """JSON in which no text can end the script element that holds it."""
-    if isinstance(data, dict) and any(isinstance(own, Json) for own in data.values()):
-        return "{" + ",".join(f"{as_script(k)}:{as_script(v)}" for k, v in data.items()) + "}"
+    if isinstance(data, dict) and any(isinstance(value, Json) for value in data.values()):
+        members = (f"{as_script(key)}:{as_script(value)}" for key, value in data.items())
+        return "{" + ",".join(members) + "}"
     compact = partial(json.dumps, separators=(",", ":"), default=str)
     return (data.text if isinstance(data, Json) else compact(data)).replace("<", "\\u003c")
 

@@ -32,7 +32,11 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
         files = {
             row["schedule_id"]: folder / f"{row['schedule_id']}.js" for row in overview["schedules"]
         }
-        missing = [own for own, file in files.items() if afresh or not _is_current(file, language)]
+        missing = [
+            schedule_id
+            for schedule_id, file in files.items()
+            if afresh or not _is_current(file, language)
+        ]
 
         def write_pages(schedule_ids: list[str]) -> None:
             with warehouse.database.cursor() as cursor:

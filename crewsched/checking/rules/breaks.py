@@ -45,8 +45,8 @@ def place(outline: Outline) -> Iterator[Placed]:
             central_s = (outline.start_s + outline.end_s - length_s) // (2 * MINUTE) * MINUTE
             latest_s = min(closes_s, gap.pause.end_s - length_s)
             dusk_s = earliest_s + (rules.pay.night_s[0] - earliest_s) % DAY
-            for wish_s in (central_s, *[earliest_s, dusk_s, latest_s] * _saves_night_pay(rules)):
-                begin_s = max(earliest_s, min(wish_s, latest_s))
+            for wanted_s in (central_s, *[earliest_s, dusk_s, latest_s] * _saves_night_pay(rules)):
+                begin_s = max(earliest_s, min(wanted_s, latest_s))
                 pause = Pause(begin_s, begin_s + length_s, rules.break_.paid)
                 saved_s = pay.night_s(*pause[:2], rules) if _saves_night_pay(rules) else 0
                 off_centre_s = abs(begin_s - central_s)
@@ -89,8 +89,8 @@ def _breaks_among(events: Sequence[Event]) -> Iterator[tuple[int, int]]:
     """One break may be several events, when a part of it is unpaid."""
     for kind, run in groupby(events, key=lambda event: event.kind):
         if kind == "break":
-            own = list(run)
-            yield own[0].start_s, own[-1].end_s
+            parts = list(run)
+            yield parts[0].start_s, parts[-1].end_s
 
 
 def judge_pauses(outline: Outline) -> Findings:

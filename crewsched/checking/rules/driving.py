@@ -19,7 +19,8 @@ def judge_pauses(outline: Outline) -> Findings:
     findings = list(_too_long(outline, patterns))
     if findings and rule.driving_per_pause:
         pauses_s = (_pause_s(gap, outline) for gap in outline.gaps)
-        paused_s = sum(own for own in pauses_s if own >= rule.min_pause_minutes * MINUTE)
+        least_s = rule.min_pause_minutes * MINUTE
+        paused_s = sum(pause_s for pause_s in pauses_s if pause_s >= least_s)
         driving_s = sum(_stretches_s(outline, []))
         if paused_s * rule.driving_per_pause >= driving_s:
             findings = list(_too_long(outline, [[rule.min_pause_minutes]]))

@@ -10,12 +10,12 @@ from crewsched.rules import Rules
 
 def allowed(rules: Rules, duties: int) -> Iterator[tuple[str, str, int]]:
     """Each type's name with each key that limits its number, and that number in so many duties."""
-    for own in rules.duty_type:
-        yield own.name, "min_count", own.min_count
-        yield own.name, "min_share", math.ceil(own.min_share * duties - 1e-9)
-        yield own.name, "max_share", math.floor(own.max_share * duties + 1e-9)
-        if own.max_count is not None:
-            yield own.name, "max_count", own.max_count
+    for duty_type in rules.duty_type:
+        yield duty_type.name, "min_count", duty_type.min_count
+        yield duty_type.name, "min_share", math.ceil(duty_type.min_share * duties - 1e-9)
+        yield duty_type.name, "max_share", math.floor(duty_type.max_share * duties + 1e-9)
+        if duty_type.max_count is not None:
+            yield duty_type.name, "max_count", duty_type.max_count
 
 
 def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:

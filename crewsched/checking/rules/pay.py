@@ -24,7 +24,8 @@ def wage(duty: Duty, rules: Rules) -> float:
         premiums_s += pay.spread_premium * max(0, beyond_s)
     if pay.night_premium:
         gaps = splits.among(duty, rules) if pay.night_premium_on_unpaid_breaks else [duty.events]
-        off_s = sum(night_s(e.start_s, e.end_s, rules) for own in gaps for e in own if not e.paid)
+        unpaid = (event for gap in gaps for event in gap if not event.paid)
+        off_s = sum(night_s(event.start_s, event.end_s, rules) for event in unpaid)
         premiums_s += pay.night_premium * (night_s(duty.start_s, duty.end_s, rules) - off_s)
     hours = (paid_s(duty, rules) + premiums_s) / HOUR
     return pay.hourly_rate * pay.crew_size * hours + pay.per_duty

@@ -39,7 +39,11 @@ def refuse_lost_trips(
         if settings.accept_loss or not unseen:
             continue
         origins = _origins(reading, before)
-        old = [e for e in before if e.origin in origins and (is_covered(e) or e.key in keys)]
+        old = [
+            entry
+            for entry in before
+            if entry.origin in origins and (is_covered(entry) or entry.key in keys)
+        ]
         new = [entry for entry in now if entry.origin == reading.source.origin]
         had, has = (
             sum(entry.trips * (1 if settings.date else len(entry.dates) or 1) for entry in side)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from contextlib import suppress
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ def made_alike(entry: Entry, rules: Rules, settings: Settings, store: Store) -> 
     then, now = json.loads(stored["rules"]), rules.model_dump(exclude={"roster"})
     return (
         then.keys() - {"roster"} != now.keys()
-        and all(_agree(own, now[table]) for table, own in then.items() if table in now)
+        and all(_agree(keys, now[table]) for table, keys in then.items() if table in now)
         and all(stored[name] == getattr(settings, name) for name in ("solver", "seed", "blocks"))
     )
 
@@ -51,10 +52,8 @@ def _agree(then: Any, now: Any) -> bool:
 
 def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Kept) -> str:
     timetable = day.timetable
-    trips = [
-        (t.id, t.slot, t.line, t.block_id, t.calls, t.km, t.followed_by, t.headsign)
-        for t in timetable.trips
-    ]
+    fields = attrgetter("id", "slot", "line", "block_id", "calls", "km", "followed_by", "headsign")
+    trips = [fields(trip) for trip in timetable.trips]
     content = (
         day.line,
         day.day_type,
@@ -75,12 +74,13 @@ def search_id(day: LineDay, job: Job) -> str:
     ids_matter = (
         job.options["keep"]
         or timetable.through
-        or any(own.trips or own.except_trips for own in kinds)
+        or any(kind.trips or kind.except_trips for kind in kinds)
     )
     by_block = job.options["blocks"] == "feed"
+    fields = attrgetter("slot", "line", "calls", "km")
     trips = [
-        (t.slot, t.line, t.calls, t.km, by_block and t.block_id, ids_matter and t.id)
-        for t in timetable.trips
+        (*fields(trip), by_block and trip.block_id, ids_matter and trip.id)
+        for trip in timetable.trips
     ]
     earlier = (
         [row["signature"] for row in read_records(job.previous["duties"])] if job.previous else []

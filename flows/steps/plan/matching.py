@@ -45,19 +45,22 @@ def match(
 ) -> list[tuple[LineDay, list[GivenDuty]]]:
     """Each timetable with its duties. Lines that share a duty make one timetable."""
     cases: list[tuple[LineDay, list[GivenDuty]]] = []
-    for own_days, own in _by_day(
+    for timetables, rows in _by_day(
         _with_days_of_runs(assignments, days),
         days,
         narrowed=bool(settings.day_types or settings.date),
     ):
-        duties = _duties(own, own_days, only_these_lines=bool(settings.lines))
+        duties = _duties(rows, timetables, only_these_lines=bool(settings.lines))
         groups = linked_groups(
-            [[at] for at in range(len(own_days))] + [[f.day for f in d.trips] for d in duties]
+            [[at] for at in range(len(timetables))]
+            + [[found.day for found in duty.trips] for duty in duties]
         )
         for group in groups:
             first = group == groups[0]  # takes the duties of which no trip is known
-            members = [d for d in duties if (d.trips[0].day in group if d.trips else first)]
-            cases.append((merge_days([own_days[at] for at in group], reading), members))
+            members = [
+                duty for duty in duties if (duty.trips[0].day in group if duty.trips else first)
+            ]
+            cases.append((merge_days([timetables[at] for at in group], reading), members))
     return cases
 
 
@@ -106,7 +109,7 @@ def _with_days_of_runs(assignments: list[Assignment], days: list[LineDay]) -> li
 
     @cache
     def day_of(run_id: str, service: str) -> str:
-        ours = (own for own in names.values() if re.search(rf"-{re.escape(own)}-D\d+$", run_id))
+        ours = (name for name in names.values() if re.search(rf"-{re.escape(name)}-D\d+$", run_id))
         return next(ours, names.get(fold(known_day_type(service) or service), ""))
 
     return [
@@ -135,19 +138,21 @@ def _by_day(
     dates = sorted({date for day in days for date in day.dates})
     options = [[day for day in days if date in day.dates] for date in dates]
     options += [
-        [d for d in days if d.day_type == name]
-        for name in {d.day_type: 0 for d in days if not d.dates}
+        [day for day in days if day.day_type == name]
+        for name in {day.day_type: 0 for day in days if not day.dates}
     ]
     ids = [{trip.id for day in option for trip in day.timetable.trips} for option in options]
     listed = {assignment.trip_id for assignment in assignments}
     likeliest = sorted(range(len(options)), key=lambda at: (-len(ids[at] & listed), len(ids[at])))
     left, result = assignments, []
     for at in likeliest:
-        if own := [
-            row for row in left if row.trip_id in ids[at] or not any(row.trip_id in i for i in ids)
+        if fitting := [
+            row
+            for row in left
+            if row.trip_id in ids[at] or not any(row.trip_id in known for known in ids)
         ]:
-            result.append((options[at], own))
-            taken = set(own)
+            result.append((options[at], fitting))
+            taken = set(fitting)
             left = [row for row in left if row not in taken]
     return result
 
@@ -165,7 +170,9 @@ def _duties(
     def find(row: Assignment) -> Found | None:
         rivals = index.get(row.trip_id, [])
         if len(rivals) > 1:
-            rivals = [f for f in rivals if row.line in (f.trip.line, days[f.day].line)]
+            rivals = [
+                rival for rival in rivals if row.line in (rival.trip.line, days[rival.day].line)
+            ]
             if len(rivals) != 1:
                 raise InputError(
                     f"Several lines have a trip {row.trip_id!r}. Give the duties a line column."
@@ -193,8 +200,8 @@ def _ids_restart_on_each_line(found: list[tuple[Assignment, Found | None]]) -> b
         if known:
             rows[row.duty_id].append((known.trip.start_s, known.trip.end_s, row.line))
     clashes = [
-        any(one[1] > other[0] and one[2] != other[2] for one, other in pairwise(sorted(own)))
-        for own in rows.values()
-        if len({line for *_, line in own}) > 1
+        any(one[1] > other[0] and one[2] != other[2] for one, other in pairwise(sorted(spans)))
+        for spans in rows.values()
+        if len({line for *_, line in spans}) > 1
     ]
     return len(clashes) > 1 and sum(clashes) > len(clashes) / 2

@@ -34,7 +34,7 @@ from flows.steps.plan.identity import (
 )
 from flows.steps.plan.keeping import duties_to_keep
 from flows.steps.plan.preflight import inspect
-from flows.steps.plan.recall import recall
+from flows.steps.plan.unchanged import read_unchanged
 from flows.steps.solve import Job, Tables
 
 
@@ -94,21 +94,23 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
     days: list[LineDay] = []
     with tempfile.TemporaryDirectory() as scratch:
         sources = [
-            locate(s, Path(scratch), settings.api_key, store.last_download)
-            for s in settings.sources
+            locate(source, Path(scratch), settings.api_key, store.last_download)
+            for source in settings.sources
         ]
         run = Run(
             settings, rulebook.general, run_id, request_id(sources, rulebook, settings), started_at
         )
-        if recalled := recall(store, run.request_id, sources, run_id):
-            run.readings, run.entries = recalled
+        if unchanged := read_unchanged(store, run.request_id, sources, run_id):
+            run.readings, run.entries = unchanged
         else:
             run.readings, days = read_days(sources, settings, rulebook)
             rules = [rules_of(day, rulebook) for day in days]
             inspect(days, rules, rulebook.general, settings, run.readings)
             context = partial(_context, run, rulebook, before)
             run.kept = duties_to_keep(settings, days, run.readings[0], context)
-            run.entries = [_entry(run, day, own) for day, own in zip(days, rules, strict=True)]
+            run.entries = [
+                _entry(run, day, day_rules) for day, day_rules in zip(days, rules, strict=True)
+            ]
         refuse_lost_trips(settings, run.readings, list(before.values()), run.entries, unattended)
         for source in sources:
             store.keep_source(source)
@@ -121,7 +123,8 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
                 run.jobs.append(job)
             else:
                 pairs = zip(like.timetable.trips, day.timetable.trips, strict=True)
-                run.copies.setdefault(first, {})[job.schedule_id] = {a.id: b.id for a, b in pairs}
+                new_ids = {trip.id: twin.id for trip, twin in pairs}
+                run.copies.setdefault(first, {})[job.schedule_id] = new_ids
     run.jobs.sort(key=lambda job: -job.size)
     return run
 
@@ -136,7 +139,8 @@ def read_days(
         members = set(filter(None, map(str.strip, listed.split(","))))
         if members and lines & {name.strip(), *members}:
             lines = lines - {name.strip()} | members
-    stops = {*settings.named_stops, *(s for own in rulebook.contents() for s in stops_needed(own))}
+    needed = (stop for rules in rulebook.contents() for stop in stops_needed(rules))
+    stops = {*settings.named_stops, *needed}
     wanted = {"lines": tuple(sorted(lines)), "named_stops": tuple(sorted(stops))}
     distances = {"distances": any(map(needs_distances, rulebook.contents()))}
     readings = read_sources(sources, settings.model_copy(update=wanted | distances))
@@ -171,7 +175,7 @@ def _kind_of(
     """What the lines of one pool must share. None for a line that is in a pool already."""
     if any(line in members for members in pools.values()):
         return None
-    reading = next(own for own in readings if line in own.lines)
+    reading = next(reading for reading in readings if line in reading.lines)
     source = reading.source.sha256 if reading.kind == "gtfs" else None
     return source, reading.modes.get(line), rulebook.overrides_of(line)
 
@@ -182,23 +186,25 @@ def rules_of(day: LineDay, rulebook: Rulebook) -> Rules:
     lines = sorted({trip.line for trip in day.timetable.trips})
     if lines == [day.line] or rules != rulebook.rules_for("", day.day_type):
         return rules
-    own = [rulebook.rules_for(line, day.day_type) for line in lines]
-    for line, other in zip(lines, own, strict=True):
-        if other != own[0]:
+    of_lines = [rulebook.rules_for(line, day.day_type) for line in lines]
+    for line, other in zip(lines, of_lines, strict=True):
+        if other != of_lines[0]:
             raise InputError(
                 f"Lines {lines[0]} and {line} of pool {day.line} have different rules. Give the "
                 "pool an override of its own, or pool them apart."
             )
-    return own[0]
+    return of_lines[0]
 
 
 def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
     lines = sorted({trip.line for trip in day.timetable.trips})
-    holders = [r for r in run.readings if lines[0] in r.lines]
-    own = (
-        r for r in holders if any(d.line in lines and d.day_type == day.day_type for d in r.days)
+    holders = [reading for reading in run.readings if lines[0] in reading.lines]
+    with_day = (
+        holder
+        for holder in holders
+        if any(other.line in lines and other.day_type == day.day_type for other in holder.days)
     )
-    reading = next(own, holders[0]) if len(holders) > 1 else holders[0]
+    reading = next(with_day, holders[0]) if len(holders) > 1 else holders[0]
     return Entry(
         line=day.line,
         day_type=day.day_type,

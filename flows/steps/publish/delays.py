@@ -29,9 +29,9 @@ def simulate_delays(run: Run, entries: list[Entry]) -> Delays:
         [figures, *_] = read_records(tables["figures"])
         rules, schedule = Rules.model_validate_json(figures["rules"]), decode_schedule(tables)
         found = simulate(schedule, timetable, rules, running_times, seed=run.settings.seed)
-        own = {"schedule_id": entry.schedule_id, "running_times": Path(given).name}
-        delays.punctuality.append(figures | own | vars(found))
-        delays.fragile.extend(own | connection._asdict() for connection in found.fragile)
+        labels = {"schedule_id": entry.schedule_id, "running_times": Path(given).name}
+        delays.punctuality.append(figures | labels | vars(found))
+        delays.fragile.extend(labels | connection._asdict() for connection in found.fragile)
         seen = zip(timetable.trips, running_times.seen(timetable), strict=True)
         unseen |= {trip.line: None for trip, ratios in seen if not ratios}
     if running_times.observed and unseen:

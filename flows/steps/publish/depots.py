@@ -7,7 +7,7 @@ from crewsched import Rules
 from crewsched.rules.fleets import fleet_size
 
 _MOST_OUT = """
-    WITH outings AS (
+    WITH spans AS (
         SELECT [depot, vehicle_type] AS fleet, coalesce(date::VARCHAR, day_type) AS day,
             min(start_s) AS out, max(end_s) AS back
         FROM block_events LEFT JOIN day_types USING (line, day_type)
@@ -15,8 +15,8 @@ _MOST_OUT = """
     ), counts AS (
         SELECT fleet, day, sum(sum(step)) OVER (PARTITION BY fleet, day ORDER BY "at") AS buses
         FROM (
-            SELECT fleet, day, out AS "at", 1 AS step FROM outings
-            UNION ALL SELECT fleet, day, back, -1 FROM outings
+            SELECT fleet, day, out AS "at", 1 AS step FROM spans
+            UNION ALL SELECT fleet, day, back, -1 FROM spans
         )
         GROUP BY fleet, day, "at"
     )
@@ -25,15 +25,15 @@ _MOST_OUT = """
 
 
 def overfull_depots(out: Path, rules: Rules) -> list[str]:
-    if not any(own.buses for own in rules.depot) and not any(
-        own.buses for own in rules.vehicle_type
+    if not any(depot.buses for depot in rules.depot) and not any(
+        kind.buses for kind in rules.vehicle_type
     ):
         return []
     with open_warehouse(out) as warehouse:
         needs = warehouse.records(f"{_MOST_OUT} ORDER BY ALL")
     depots, kinds = (
-        {own.name: own for own in rules.depot},
-        {own.name: own for own in rules.vehicle_type},
+        {depot.name: depot for depot in rules.depot},
+        {kind.name: kind for kind in rules.vehicle_type},
     )
     return [
         f"Together, the schedules need {need['buses']} buses{f' of type {kind}' * bool(kind)}"

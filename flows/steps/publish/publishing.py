@@ -54,13 +54,15 @@ def publish_run(run: Run) -> Outcome:
     made = [entry for entry in run.entries if entry.schedule_id not in run.errors]
     failed = [entry for entry in run.entries if entry.schedule_id in run.errors]
     stored = in_parallel(
-        read_records, [store.schedule_file(e.schedule_id, "figures") for e in made]
+        read_records, [store.schedule_file(entry.schedule_id, "figures") for entry in made]
     )
-    figures = [vars(entry) | own[0] for entry, own in zip(made, stored, strict=True)]
+    figures = [vars(entry) | rows[0] for entry, rows in zip(made, stored, strict=True)]
     failures = [vars(entry) | {"error": run.errors[entry.schedule_id]} for entry in failed]
     solved = sum(job.schedule_id not in run.errors for job in run.jobs)
     outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [], len(run.jobs))
-    outcome.copied = sum(len(own) for first, own in run.copies.items() if first not in run.errors)
+    outcome.copied = sum(
+        len(copies) for first, copies in run.copies.items() if first not in run.errors
+    )
     outcome.delays = simulate_delays(run, made)
     outcome.notices += [*dict.fromkeys(run.notices), *outcome.delays.notices]
     with store.publishing():

@@ -72,7 +72,7 @@ def _make(run: Run, current: list[Entry]) -> RosterUpdate:
     notices = [f"Not rostered, having no date in the planned week: {some(left_out)}."] * bool(
         left_out
     )
-    fixed = [own.id for own in made.rosters if not (own.followed_by or own.part_time)]
+    fixed = [roster.id for roster in made.rosters if not (roster.followed_by or roster.part_time)]
     if run.rules.roster.rotating and fixed:
         notices.append(
             f"No rotation was found that keeps the rests of {some(fixed)}, which repeat."
@@ -84,7 +84,7 @@ def _timezone(run: Run, current: list[Entry]) -> ZoneInfo | None:
     """A table names none, but the config file's schedules do."""
     named = (
         *(entry.timezone for entry in current),
-        *(own.timezone for own in run.settings.schedules),
+        *(schedule.timezone for schedule in run.settings.schedules),
     )
     for name in filter(None, dict.fromkeys(named)):
         with suppress(ZoneInfoNotFoundError, ValueError, OSError):

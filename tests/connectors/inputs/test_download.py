@@ -130,7 +130,7 @@ def test_retry_after_is_seconds_or_a_date(tmp_path, monkeypatch):
     waits = []
     monkeypatch.setattr(downloading.time, "sleep", waits.append)
     date = email.utils.formatdate(time.time() + 40, usegmt=True)
-    with Server(*((503, {"Retry-After": own}, b"") for own in ("7", date)), OK) as server:
+    with Server(*((503, {"Retry-After": wait}, b"") for wait in ("7", date)), OK) as server:
         download(server.url, tmp_path, None, None)
     assert waits == [7, pytest.approx(35, abs=5)]
 

@@ -115,8 +115,8 @@ def test_a_duty_may_be_named_on_its_first_row_alone(tmp_path, ids, duties):
 
 def test_an_ods_workbook(tmp_path, read):
     def row(*cells):
-        own = (f'<table:table-cell office:value-type="{c}</table:table-cell>' for c in cells)
-        return f"<table:table-row>{''.join(own)}</table:table-row>"
+        elements = (f'<table:table-cell office:value-type="{c}</table:table-cell>' for c in cells)
+        return f"<table:table-row>{''.join(elements)}</table:table-row>"
 
     texts = [f'string"><text:p>{text}</text:p>' for text in (*HEADER, "Mill", "Quay")]
     times = [f'time" office:time-value="PT{time}M00S">' for time in ("06H00", "06H30")]

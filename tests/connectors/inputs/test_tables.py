@@ -124,8 +124,8 @@ def test_a_trip_of_no_length_is_rejected(table):
 
 
 def test_columns_can_be_named(table):
-    own = TEXT.replace("start", "Abfahrt").replace("trip_id", "departure")
-    assert table(own, columns={"start": "abfahrt", "trip_id": "departure"}).trips == CLEAN
+    renamed = TEXT.replace("start", "Abfahrt").replace("trip_id", "departure")
+    assert table(renamed, columns={"start": "abfahrt", "trip_id": "departure"}).trips == CLEAN
     with pytest.raises(InputError, match="no column 'Beginn' for line"):
         table(TEXT, columns={"line": "Beginn"})
 

@@ -56,9 +56,9 @@ def test_crews_keep_their_start_time_and_have_days_off_together():
         for start in (6, 6.1, 6.2, 6.3, 6.4, 9, 9.1, 9.2, 9.3, 9.4)
     ]
     for roster in make_rosters(duties, rules(roster={"max_working_days": 5})).rosters:
-        one, other = set(range(7)) - {own.date.weekday() for own in roster.duties}
+        one, other = set(range(7)) - {worked.date.weekday() for worked in roster.duties}
         assert abs(one - other) in (1, 6)
-        assert len({own.start_s >= 9 * 3600 for own in roster.duties}) == 1
+        assert len({worked.start_s >= 9 * 3600 for worked in roster.duties}) == 1
 
 
 @settings(max_examples=25)
@@ -87,7 +87,7 @@ def test_headcount_and_bound_against_brute_force(rows, days, hours, part_timers,
             [*weeks[:at], (*week, left[0]), *weeks[at + 1 :]] for at, week in enumerate(weeks)
         )
         options = (*joined, [*weeks, (left[0],)])
-        return [count for own in options for count in full_time(left[1:], own)]
+        return [count for option in options for count in full_time(left[1:], option)]
 
     fewest, made = min(full_time(duties, [])), make_rosters(duties, agreement)
     part_time = sum(roster.part_time for roster in made.rosters)
@@ -127,7 +127,7 @@ def test_rules_across_the_rows_of_a_rotation():
 
     assert across((duty(2, 17), duty(6, 17)), (duty(0, 11),)) == [("a", "min_rest", 30)]
     ending, beginning = (tuple(duty(d, 6) for d in days) for days in ((0, 3, 4, 5, 6), (0, 1, 2)))
-    beginning = tuple(replace(own, duty_id="other") for own in beginning)
+    beginning = tuple(replace(worked, duty_id="other") for worked in beginning)
     assert across(ending, beginning) == [("a", "max_days_in_a_row", 1)]
     assert across(ending, beginning, max_days_in_a_row=7) == []
     away = (replace(duty(3, 6), depot="North"),)
@@ -148,8 +148,8 @@ def test_each_depot_has_one_rotation_whose_free_sundays_are_spread_out():
     made = make_rosters(duties, rules(roster={"rotating": True, "max_working_days": 5}))
     assert len(made.rosters) == made.crews_lower_bound == 24
     for rows in (made.rosters[:12], made.rosters[12:]):
-        assert [own.followed_by for own in rows] == [own.id for own in (*rows[1:], rows[0])]
-        assert len({own.depot for roster in rows for own in roster.duties}) == 1
+        assert [row.followed_by for row in rows] == [row.id for row in (*rows[1:], rows[0])]
+        assert len({worked.depot for roster in rows for worked in roster.duties}) == 1
         free = [at for at, row in enumerate(rows * 2) if row.duties[-1].date.weekday() < 6]
         assert max(later - at for at, later in pairwise(free)) <= 5
     shared = make_rosters(duties, rules(roster={"same_depot": False, "max_working_days": 5}))

@@ -83,13 +83,13 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
   const perChart = labelled ? ROWS_PER_CHART : rows.length;
   const charts = [];
   for (let first = 0; first < rows.length; first += perChart) {
-    const own = rows.slice(first, first + perChart);
-    const height = 22 + own.length * rowHeight;
+    const shown = rows.slice(first, first + perChart);
+    const height = 22 + shown.length * rowHeight;
     const grid = hourTicks(day, width).map((time) => [
       svg("line", { class: "grid", x1: x(time), x2: x(time), y1: 16, y2: height }),
       svg("text", { x: x(time), y: 11, "text-anchor": "middle" }, clock(time)),
     ]);
-    const bars = own.map((row, index) => {
+    const bars = shown.map((row, index) => {
       const middle = 20 + (index + 0.5) * rowHeight;
       const marks = (flag, mark) => row.events.filter((event) => event[flag]).map(({ start, tip }) => mark(x(start), middle, { "data-tip": tip }));
       const label = svg("text", { x: 0, y: middle + 4 }, row.label.slice(-26));
@@ -124,7 +124,7 @@ function stepChart(series, across, marks, label, fromZero = true) {
   });
   const slice = Math.max(1, Math.round((across[1] - across[0]) / 80));
   const probes = ticks(across, slice).map((at) => {
-    const readings = series.map((own) => `${own.label}: ${number(own.points.findLast(([when]) => when <= at)?.[1] ?? 0)}`);
+    const readings = series.map((curve) => `${curve.label}: ${number(curve.points.findLast(([when]) => when <= at)?.[1] ?? 0)}`);
     const tip = [label(at), ...readings].join("\n");
     return svg("rect", { class: "probe", x: x(at), y: 0, width: x(at + slice) - x(at), height: y(bottom), "data-tip": tip });
   });

@@ -4,16 +4,16 @@ const MOST_OPEN_PAIRS = 3;
 
 function comparedRows(side, index, trips) {
   return side.duties.map(({ label, events, changed, breaches, ...about }) => {
-    const own = events.map(([kind, trip, start, end, from, to, paid]) => ({ duty: label, kind, start, end, from, to, paid, trip: trips.get(trip) }));
-    const row = dutyRow(null, label, own, about);
-    for (const event of own) event.duty = `${index} ${label}`; // both sides may have this id
+    const unpacked = events.map(([kind, trip, start, end, from, to, paid]) => ({ duty: label, kind, start, end, from, to, paid, trip: trips.get(trip) }));
+    const row = dutyRow(null, label, unpacked, about);
+    for (const event of unpacked) event.duty = `${index} ${label}`; // both sides may have this id
     return { ...row, breaches, dim: !changed && !breaches.length };
   }).sort((one, other) => one.start - other.start);
 }
 
 function pairCharts(names, { sides }) {
   const trips = sides.map((side) => new Map(side.trips.map(([key, id, line, way]) => [key, { id, line, way }])));
-  markLines(trips.flatMap((own) => [...own.values()]));
+  markLines(trips.flatMap((byKey) => [...byKey.values()]));
   const rows = sides.map((side, index) => comparedRows(side, index, trips[index]));
   const day = wholeHours(rows.flat());
   return sides.map(({ breaches }, index) => html("section", {},

@@ -21,7 +21,7 @@ const report = {
   async show() {
     const asked = location.hash;
     const [kind, id, duty] = asked.slice(1).split("/").map(decodeURIComponent);
-    const schedule = schedules.find((own) => own.schedule_id === id);
+    const schedule = schedules.find((row) => row.schedule_id === id);
     const pages = {
       schedule: schedule && ((data) => schedulePage(schedule, data)),
       cards: schedule && ((data) => cardsPage(schedule, data, duty)),

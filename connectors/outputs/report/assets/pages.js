@@ -36,7 +36,7 @@ function schedulePage(schedule, data) {
       data.progress.length > 0 && section(words.convergence, convergenceChart(schedule, data.progress))),
     schedule.late_starts !== null && lateRunning(schedule, data.fragile),
     schedule.blocks === "joint" ? fleetSizes(schedule, alternatives) : section(words.alternatives, alternatives.length > 1
-      ? html("div", { class: "side-by-side" }, alternatives.slice(1).map((own) => alternativePanel(own, alternatives[0], day)))
+      ? html("div", { class: "side-by-side" }, alternatives.slice(1).map((alternative) => alternativePanel(alternative, alternatives[0], day)))
       : html("p", { class: "quiet" }, words.no_alternatives)),
   ];
 }
@@ -82,21 +82,21 @@ function lateRunning(schedule, fragile) {
 }
 
 function fleetSizes(schedule, alternatives) {
-  const total = (own) => own.cost + own.bus_cost;
+  const total = (alternative) => alternative.cost + alternative.bus_cost;
   const isMoney = schedule.objective === "pay";
-  const rows = [...alternatives].sort((a, b) => a.vehicles - b.vehicles).map((own) => html("tr", {}, [
-    number(own.vehicles), number(own.duties), number(own.unassigned), number(own.cost, 1), number(own.bus_cost, 1),
-    own.number === 1 ? words.chosen : isMoney && `+${number(total(own) - total(alternatives[0]), 1)}`,
+  const rows = [...alternatives].sort((a, b) => a.vehicles - b.vehicles).map((alternative) => html("tr", {}, [
+    number(alternative.vehicles), number(alternative.duties), number(alternative.unassigned), number(alternative.cost, 1), number(alternative.bus_cost, 1),
+    alternative.number === 1 ? words.chosen : isMoney && `+${number(total(alternative) - total(alternatives[0]), 1)}`,
   ].map((cell) => html("td", {}, cell))));
   const { vehicles, duties, cost, bus_cost } = words.columns;
   return alternatives.length > 1 && section(words.fleet_sizes,
     table({}, [vehicles, duties, words.unassigned, cost, bus_cost, ""], rows),
-    alternatives.every((own) => own.vehicles >= schedule.vehicles)
+    alternatives.every((alternative) => alternative.vehicles >= schedule.vehicles)
       && html("p", { class: "quiet" }, schedule.vehicles === schedule.vehicles_lower_bound ? words.no_bus_fewer : words.none_with_fewer));
 }
 
 function typeCounts(duties) {
-  const counts = [...groupBy(duties.filter(({ type }) => type), ({ type }) => type)].map(([type, own]) => `${number(own.length)} ${type}`);
+  const counts = [...groupBy(duties.filter(({ type }) => type), ({ type }) => type)].map(([type, ofType]) => `${number(ofType.length)} ${type}`);
   return counts.length > 0 && html("p", { class: "quiet" }, `${words.duty_types}: ${counts.join(" · ")}`);
 }
 
@@ -127,16 +127,16 @@ function convergenceChart(schedule, progress) {
   ];
 }
 
-function alternativePanel(own, published, day) {
+function alternativePanel(alternative, published, day) {
   const known = new Set(published.rows.map(({ work }) => work));
-  const rows = own.rows.map((row) => ({ ...row, dim: known.has(row.work) }));
-  const change = (name, write) => `${words.columns[name]} ${own[name] < published[name] ? "−" : "+"}${write(Math.abs(own[name] - published[name]))}`;
+  const rows = alternative.rows.map((row) => ({ ...row, dim: known.has(row.work) }));
+  const change = (name, write) => `${words.columns[name]} ${alternative[name] < published[name] ? "−" : "+"}${write(Math.abs(alternative[name] - published[name]))}`;
   const figures = [
     phrase(words.differing, { part: rows.filter(({ dim }) => !dim).length, whole: rows.length }),
     change("cost", (value) => number(value, 2)), change("idle_minutes", hours), change("deadhead_minutes", hours),
   ];
   return html("div", {},
-    html("h3", {}, phrase(words.alternative, own)),
+    html("h3", {}, phrase(words.alternative, alternative)),
     html("p", { class: "quiet" }, figures.join(" · ")),
     gantt(rows, day, { width: 550, rowHeight: Math.min(10, 400 / rows.length), labelled: false }));
 }

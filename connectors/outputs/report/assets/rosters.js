@@ -14,7 +14,7 @@ function rostersPage(data) {
       [number(headcount.duties), words.week_duties],
       [`${number(headcount.least_paid_hours, 1)}–${number(headcount.most_paid_hours, 1)}`, words.week_hours],
     ),
-    [...teams].map(([name, own]) => [name && html("h2", {}, name), own[0][0].next && rotationNote(own), rosterTable(own)]),
+    [...teams].map(([name, team]) => [name && html("h2", {}, name), team[0][0].next && rotationNote(team), rosterTable(team)]),
   ];
 }
 

@@ -9,9 +9,9 @@ const fragility = ([, after, waitsFor, share]) => phrase(words.waits_for[waitsFo
 // the line runs one way or the other. Without coordinates, it is the order of the terminals' ids.
 function markLines(trips) {
   const lines = [...groupBy(trips, ({ line }) => line)].sort(([one], [other]) => (one < other ? -1 : 1));
-  lines.forEach(([, own], index) => {
-    const [north, east] = [0, 1].map((axis) => sum(own.map(({ way }) => Math.abs(way[axis]))));
-    for (const trip of own) Object.assign(trip, { hue: LINE_HUES[index % LINE_HUES.length], isBack: trip.way[north >= east ? 0 : 1] < 0 });
+  lines.forEach(([, ofLine], index) => {
+    const [north, east] = [0, 1].map((axis) => sum(ofLine.map(({ way }) => Math.abs(way[axis]))));
+    for (const trip of ofLine) Object.assign(trip, { hue: LINE_HUES[index % LINE_HUES.length], isBack: trip.way[north >= east ? 0 : 1] < 0 });
   });
 }
 
@@ -35,7 +35,7 @@ function unpack(schedule, data) {
   });
   const alternatives = data.alternatives.map((figures) => {
     const duties = groupBy(events.filter((event) => event.alternative === figures.number), (event) => event.duty);
-    const rows = [...duties].map(([label, own]) => dutyRow(schedule, label, own, figures.number === 1 && about.get(label)));
+    const rows = [...duties].map(([label, ofDuty]) => dutyRow(schedule, label, ofDuty, figures.number === 1 && about.get(label)));
     return { ...figures, rows: rows.sort((one, other) => one.start - other.start) };
   });
   const duties = alternatives[0].rows;

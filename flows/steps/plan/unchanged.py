@@ -8,22 +8,28 @@ from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import read_records
 
-RUNS_REMEMBERED = 20
+RUNS_SEARCHED = 20
 
 
-def recall(
+def read_unchanged(
     store: Store, request_id: str, sources: list[Source], run_id: str
 ) -> tuple[list[Reading], list[Entry]] | None:
     """The readings (without their timetables) and entries of a like run in which nothing failed."""
     if len({source.name for source in sources}) < len(sources):
         return None  # their notes could not be told apart
-    for folder in reversed(store.runs()[-RUNS_REMEMBERED:]):
+    for folder in reversed(store.runs()[-RUNS_SEARCHED:]):
         [earlier] = read_records(folder / "runs.parquet")
         if earlier["request_id"] == request_id and not earlier["failed"]:
-            made = [e for e in store.current_after(folder) if e.checked_run_id == earlier["run_id"]]
+            made = [
+                entry
+                for entry in store.current_after(folder)
+                if entry.checked_run_id == earlier["run_id"]
+            ]
             if not all(store.has_schedule(entry.schedule_id) for entry in made):
                 return None
-            entries = [replace(e, solved_run_id=run_id, checked_run_id=run_id) for e in made]
+            entries = [
+                replace(entry, solved_run_id=run_id, checked_run_id=run_id) for entry in made
+            ]
             return [_reading(source, entries, folder) for source in sources], entries
     return None
 
