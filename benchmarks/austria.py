@@ -23,7 +23,7 @@ from crewsched.checking.layout import forms
 from crewsched.duties.warm_up import warm_up
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
-from crewsched.vehicles.blocks import make_blocks
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
 
 RULES = load_rules(Path(__file__).with_name("austria.toml"))
 
@@ -35,7 +35,9 @@ def published(data: Path) -> None:
         timetable, duties = _timetable(data, known), dict[str, list[str]]()
         for row in read_assignments(data / f"austria/{known['instance']}_duties.csv", {}):
             duties.setdefault(row.duty_id, []).append(row.trip_id)
-        schedule = lay_out_all(duties, timetable, RULES, make_blocks(timetable, RULES, "feed"))
+        schedule = lay_out_all(
+            duties, timetable, RULES, make_blocks(timetable, RULES, BlockRequest("feed"))
+        )
         found = check(schedule, timetable, RULES), measure(schedule, timetable, RULES).cost
         if found == ([], int(known["sample_cost"])):
             agreed += 1
@@ -50,7 +52,9 @@ def random_duties(data: Path, judge: Path, duties: int = 100_000) -> None:
     instances, legal, differ = _instances(data)[:20], 0, 0
     for known in instances:
         timetable = _timetable(data, known)
-        vehicles = VehicleSchedule(timetable, RULES, make_blocks(timetable, RULES, "feed"))
+        vehicles = VehicleSchedule(
+            timetable, RULES, make_blocks(timetable, RULES, BlockRequest("feed"))
+        )
         travel = {frozenset(way): seconds // MINUTE for way, seconds in timetable.travel_times}
         for _ in range(duties // len(instances)):
             trips = _random_duty(timetable, rng)

@@ -13,7 +13,7 @@ from connectors import read_timetable
 from connectors.inputs.days import next_week
 from crewsched import DatedDuty, Rules, load_rules, make_rosters, solve
 from crewsched.checking.rules.pay import paid_s
-from crewsched.vehicles.blocks import make_blocks
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
 
 BROKEN_BLOCKS = """
     SELECT count(*) FROM trips t LEFT JOIN block_trips b USING (line, day_type, trip_id)
@@ -25,7 +25,7 @@ def blocks(data: Path) -> None:
     """The fewest blocks for Fortaleza, and duties cut from Seattle's own blocks."""
     days = line_days(data / "gtfs/fortaleza.zip", date="2019-09-18")
     began = time.perf_counter()
-    built = sum(len(make_blocks(day.timetable, Rules(), "build")) for day in days)
+    built = sum(len(make_blocks(day.timetable, Rules(), BlockRequest("build"))) for day in days)
     show("Lines|Blocks|Seconds", [(len(days), built, time.perf_counter() - began)])
     with tempfile.TemporaryDirectory() as out:
         options = ("--date", "2017-11-29", "--blocks", "feed", "--direct", "--out", out)

@@ -14,9 +14,10 @@ from benchmarks.tools import LINE_165, run_cases, show
 from connectors import read_timetable
 from crewsched import RunningTimes, load_rules, simulate, solve
 from crewsched.joint.warm_up import warm_up_joint
+from crewsched.model.schedule import BlockMode
+from crewsched.network.source_blocks import given_blocks
 from crewsched.network.travel_times import TravelTimes
 from crewsched.text import MINUTE
-from crewsched.vehicles.blocks import BlockMode, given_blocks
 
 FIGURES = "Unassigned|Duties|Bound|Buses|Bound|Cost|Bound|Seconds"
 RECOVERIES = ((0, 0.0), (2, 0.0), (5, 0.0), (2, 0.1), (5, 0.1))

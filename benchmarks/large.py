@@ -18,7 +18,7 @@ from connectors import read_timetable
 from connectors.inputs.reading import stops_needed
 from crewsched import Result, Rules, Timetable, load_rules, solve
 from crewsched.duties.warm_up import warm_up
-from crewsched.vehicles.blocks import BlockMode
+from crewsched.model.schedule import BlockMode
 
 GROWTH = (500, 1000, 2000, 5000, 10_000)
 

@@ -136,7 +136,7 @@ COLUMNS = {
     # The search
     "solver": _text("hybrid or ace."),
     "seed": _whole("Seed of the search."),
-    "solve_s": _real("Wall time of the search, without compilation."),
+    "solve_s": _real("Wall time of the search for blocks and duties, without compilation."),
     "stop_reason": _text("optimal, fewest_duties, effort, time_limit, feasible or generations."),
     "stage": _text("The part of the solver that got here."),
     "iteration": _whole("Generation of the evolution, then a count of the schedules tried."),

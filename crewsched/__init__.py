@@ -1,12 +1,12 @@
 """The fewest legal crew duties for a bus timetable, and how far from optimal they can be."""
 
 from crewsched.checking.check import check
-from crewsched.checking.kpis import measure
 from crewsched.checking.layout import lay_out, lay_out_all
 from crewsched.delays.running_times import Observation, RunningTimes
 from crewsched.delays.simulation import Punctuality, simulate
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.errors import InputError
+from crewsched.measuring import measure
 from crewsched.model.breach import Breach
 from crewsched.model.places import Place
 from crewsched.model.result import Kpis, Result, Standing

@@ -40,7 +40,8 @@ class Deadline:
     ) -> None:
         self._timer.cancel()
         if self._within:
-            self._within.has_hurried |= self.has_hurried or self.passed
+            self.has_hurried |= self.passed
+            self._within.has_hurried |= self.has_hurried
 
     def share(self, fraction: float) -> "Deadline":
         """A deadline for one piece of the work, with this fraction of the time that is left."""

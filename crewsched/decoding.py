@@ -1,4 +1,4 @@
-"""From the search's plans to schedules that the checker has passed."""
+"""From what a search has found to a result that the checker has passed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,68 +7,110 @@ from itertools import count
 import numpy as np
 
 from crewsched.checking.check import check
-from crewsched.checking.kpis import measure
 from crewsched.checking.layout import lay_out_tasks
-from crewsched.checking.reasons import why_unassigned
-from crewsched.checking.rules.fleets import why_no_bus
+from crewsched.checking.reasons import why_no_schedule
+from crewsched.deadline import Deadline
 from crewsched.duties.hybrid.stability import earlier_duties
 from crewsched.duties.plan import Plan
 from crewsched.duties.problem import type_of
-from crewsched.duties.search import Request, Searched, as_tasks
+from crewsched.duties.request import Request
+from crewsched.duties.search import Findings, Searched, as_rows
 from crewsched.errors import IllegalScheduleError, InputError
-from crewsched.model.result import Alternative
-from crewsched.model.schedule import Schedule, Unassigned
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.leftovers import Leftovers
+from crewsched.measuring import kpis_of
+from crewsched.model.result import Alternative, Result, StopReason
+from crewsched.model.schedule import Schedule
+from crewsched.vehicles.bounds import fewest_buses
+from crewsched.vehicles.buses import buses_of
+
+OVERTIME_S = 1.0
+"""Past a time limit, for counting the buses and finding why trips are left. Both then have a
+quicker and weaker answer."""
 
 
-def checked_alternatives(
-    rivals: list[tuple[Searched, Plan, int]], request: Request
+def decode(findings: Findings, request: Request, bus_bound: int, deadline: Deadline) -> Result:
+    """`bus_bound` is for all the trips."""
+    searched = findings.rivals[0][0]
+    _refuse_broken_quotas(searched, request)
+    with deadline.extended(OVERTIME_S) as overtime:
+        leftovers = Leftovers(searched.vehicles, request.blocks, overtime)
+        alternatives = tuple(_checked(findings, request, leftovers, overtime))
+        best, vehicles = alternatives[0], searched.vehicles
+        if left := {unassigned.trip_id for unassigned in best.schedule.unassigned}:
+            covered = [trip for trip in vehicles.timetable.trips if trip.id not in left]
+            for_covered = fewest_buses(covered, vehicles.travel_times, request.blocks, overtime)
+            bus_bound = max(for_covered, bus_bound - len(left))
+        stop_reason: StopReason = findings.stop_reason
+        is_claim = stop_reason in ("optimal", "fewest_duties") and request.blocks != "joint"
+        if is_claim and not leftovers.has_fewest_without_a_bus(vehicles):
+            stop_reason = "time_limit" if deadline.has_hurried else "effort"
+    return Result(
+        schedule=best.schedule,
+        kpis=best.kpis,
+        duties_lower_bound=findings.fewest_duties,
+        cost_lower_bound=best.kpis.cost if findings.cost_proven else round(findings.cost_bound, 6),
+        stop_reason=stop_reason,
+        alternatives=alternatives,
+        history=tuple(findings.history),
+        solver=request.solver,
+        seed=request.seed,
+        solve_s=deadline.elapsed_s,
+        vehicles_lower_bound=min(bus_bound, best.kpis.vehicles),
+        kept_duties=len(request.keep),
+    )
+
+
+def _refuse_broken_quotas(searched: Searched, request: Request) -> None:
+    search = searched.search
+    if request.keep and (searched.kept < len(request.keep) or not search.keeps_quotas):
+        raise InputError(
+            "The duties to keep leave no schedule within duty.max_duties, split.max_share and the "
+            "duty types' quotas. Keep fewer, or loosen those."
+        )
+    if not search.keeps_quotas:
+        # Other blocks might allow one.
+        proven = request.blocks == "free" and (not searched.merged or search.cover_proven)
+        raise InputError(why_no_schedule(searched.vehicles.rules, proven=proven))
+
+
+def _checked(
+    findings: Findings, request: Request, leftovers: Leftovers, deadline: Deadline
 ) -> Iterator[Alternative]:
-    for rank, ((vehicles, runs, *_), plan, iteration) in enumerate(rivals):
-        timetable, rules = vehicles.timetable, vehicles.rules
-        schedule = _schedule(plan, runs, vehicles, request)
-        breaches = check(schedule, timetable, rules)
-        if faults := [breach for breach in breaches if breach.rule != "depot_buses"]:
+    for rank, (searched, plan, iteration) in enumerate(findings.rivals):
+        vehicles, schedule = searched.vehicles, _laid_out(searched, plan, request)
+        schedule = replace(schedule, unassigned=tuple(leftovers.of(schedule, searched, plan)))
+        breaches = check(schedule, vehicles.timetable, vehicles.rules)
+        is_heedless = request.blocks == "free"  # its search knows no limit on buses
+        if faults := [b for b in breaches if not (is_heedless and b.rule == "depot_buses")]:
             raise IllegalScheduleError(f"The checker rejected the search's schedule: {faults[0]}")
         if not breaches:
-            yield Alternative(schedule, measure(schedule, timetable, rules), iteration)
+            buses = buses_of(schedule.duties, vehicles, deadline)
+            yield Alternative(schedule, kpis_of(schedule.duties, buses, vehicles), iteration, buses)
         elif not rank:
-            mend = "Raise depot.buses, or use --blocks build or joint, which plan within it"
-            raise InputError(f"{breaches[0].message} {mend}.")
+            raise InputError(
+                f"{breaches[0].message} Raise depot.buses, or use --blocks build or joint, which "
+                "plan within it."
+            )
 
 
-def _duty_ids(plan: Plan, runs: list[list[Task]], request: Request) -> list[str]:
+def _laid_out(searched: Searched, plan: Plan, request: Request) -> Schedule:
+    vehicles, merged = searched.vehicles, searched.merged
+    type_names, types = list(vehicles.rules.by_type()), type_of(np.array(plan.groups, np.int64))
+    ids = _duty_ids(searched, plan, request)
+    duties = (
+        lay_out_tasks(duty_id, type_names[at], (t for row in duty for t in merged[row]), vehicles)
+        for duty_id, duty, at in zip(ids, plan.duties, types, strict=True)
+    )
+    return Schedule(tuple(duties), (), vehicles.blocks)
+
+
+def _duty_ids(searched: Searched, plan: Plan, request: Request) -> list[str]:
     """Kept duties have their own, and earlier ones theirs. No new duty takes an earlier one's."""
     earlier = request.previous.duties if request.previous else ()
-    matched = earlier_duties(request.previous, runs) if request.previous else ()
-    ids = {tasks: name for name, tasks, _ in matched if name not in request.keep}
-    ids |= zip(as_tasks(list(request.keep.values()), runs), request.keep, strict=True)
-    taken, width = (
-        {*request.keep, *(duty.id for duty in earlier)},
-        max(2, len(str(len(plan.duties)))),
-    )
+    matched = earlier_duties(request.previous, searched.merged) if request.previous else ()
+    ids = {rows: name for name, rows, _ in matched if name not in request.keep}
+    ids |= zip(as_rows(list(request.keep.values()), searched.merged), request.keep, strict=True)
+    taken = {*request.keep, *(duty.id for duty in earlier)}
+    width = max(2, len(str(len(plan.duties))))
     fresh = (name for number in count(1) if (name := f"D{number:0{width}}") not in taken)
     return [ids.get(duty) or next(fresh) for duty in plan.duties]
-
-
-def _schedule(
-    plan: Plan, runs: list[list[Task]], vehicles: VehicleSchedule, request: Request
-) -> Schedule:
-    names, mode = list(vehicles.rules.by_type()), request.blocks
-    types = type_of(np.array(plan.groups, np.int64))
-    duties = tuple(
-        lay_out_tasks(name, names[own], (task for row in duty for task in runs[row]), vehicles)
-        for name, duty, own in zip(_duty_ids(plan, runs, request), plan.duties, types, strict=True)
-    )
-    schedule = Schedule(duties, (), vehicles.blocks)
-    covered = {task[:2] for duty in plan.duties for index in duty for task in runs[index]}
-    possible, unassigned = {task[:2] for run in runs for task in run}, []
-    for trip in vehicles.timetable.trips:
-        if mode != "free" and trip.id not in vehicles.block_of:
-            unassigned.append(Unassigned(trip.id, why_no_bus(trip, vehicles, mode == "feed")))
-            continue
-        for task in (task for task in vehicles.tasks_of(trip.id) if task[:2] not in covered):
-            reason = why_unassigned(task, schedule, vehicles, impossible=task[:2] not in possible)
-            is_whole = task.starts_trip and task.ends_trip
-            unassigned.append(Unassigned(trip.id, reason, None if is_whole else task[1:3]))
-    return replace(schedule, unassigned=tuple(unassigned))

@@ -6,55 +6,63 @@ from itertools import pairwise
 
 from crewsched.checking.check import check
 from crewsched.checking.layout import lay_out_all
+from crewsched.deadline import Deadline
 from crewsched.errors import InputError
 from crewsched.model.breach import Breach
-from crewsched.model.schedule import Block, Schedule
+from crewsched.model.schedule import Block
 from crewsched.model.timetable import Timetable
 from crewsched.network.travel_times import TravelTimes
 from crewsched.network.vehicle_schedule import Part
 from crewsched.rules import Rules
-from crewsched.vehicles.blocks import BlockMode, make_blocks
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
+from crewsched.vehicles.warm_start import Worths
 
 Kept = Mapping[str, Sequence[str | Part]]
 """The work of each duty, by its id: trip ids, or parts of trips as `lay_out_all` takes them."""
 
 STAYING_IS_WORTH = 100
-"""Minutes of waiting. Less than an earlier schedule's link, which the duty was likely made for."""
+"""Minutes of waiting. Less than for an earlier connection, which the duty was likely made for."""
 MOST_BREACHES_NAMED = 8
+_OF_THE_WORK = ("trip_doubled", "block_cover")
 
 
 def blocks_round(
-    keep: Kept, timetable: Timetable, rules: Rules, mode: BlockMode, previous: Schedule | None
+    keep: Kept, timetable: Timetable, rules: Rules, request: BlockRequest, deadline: Deadline
 ) -> tuple[tuple[Block, ...], list[Breach]]:
     """With the kept duties' breaches under them. A duty that built blocks would spoil stays on one
     bus, even if that takes a bus more."""
-    known = {trip.id for trip in timetable.trips}
-    trips = {name: [own if isinstance(own, str) else own[0] for own in keep[name]] for name in keep}
-    if unknown := [(name, own) for name in trips for own in trips[name] if own not in known]:
-        message = "Trip {} is not in the timetable."
-        return (), [
-            Breach("trip_unknown", 1, message.format(own), name, own) for name, own in unknown
-        ]
-    in_turn = {
-        name: sorted(own, key=lambda t: timetable.trip(t).slot) for name, own in trips.items()
+    known, pairs_of = {trip.id for trip in timetable.trips}, {}
+    trip_ids = {
+        name: [entry if isinstance(entry, str) else entry[0] for entry in work]
+        for name, work in keep.items()
     }
-    links = {name: [(a, b) for a, b in pairwise(own) if a != b] for name, own in in_turn.items()}
-    wishes: dict[tuple[str | None, str | None], float] = {
-        link: STAYING_IS_WORTH for own in links.values() for link in own
-    }
+    if unknown := [
+        Breach("trip_unknown", 1, f"Trip {trip_id} is not in the timetable.", name, trip_id)
+        for name in trip_ids
+        for trip_id in trip_ids[name]
+        if trip_id not in known
+    ]:
+        return (), unknown
+    for name, of_duty in trip_ids.items():
+        in_turn = sorted(set(of_duty), key=lambda trip_id: (timetable.trip(trip_id).slot, trip_id))
+        pairs_of[name] = list(pairwise(in_turn))
+    worths: Worths = {pair: STAYING_IS_WORTH for pairs in pairs_of.values() for pair in pairs}
     tied: dict[str, str] = {}
     while True:
-        blocks = make_blocks(_with_ties(timetable, rules, tied), rules, mode, previous, wishes)
+        blocks = make_blocks(_with_ties(timetable, rules, tied), rules, request, deadline, worths)
         breaches = _breaches(keep, timetable, rules, blocks) if keep else []
-        spoilt = dict(link for own in breaches for link in links.get(own.duty_id or "", ()))
-        if mode in ("free", "feed") or spoilt.keys() <= tied.keys():
+        spoilt = dict(
+            pair for breach in breaches for pair in pairs_of.get(breach.duty_id or "", ())
+        )
+        if request.mode in ("free", "feed") or spoilt.keys() <= tied.keys():
             return blocks, breaches
         tied |= spoilt
 
 
 def refusal(breaches: Sequence[Breach]) -> InputError:
     listed = (
-        f"\n  {own.duty_id or own.trip_id}: {own.message}" for own in breaches[:MOST_BREACHES_NAMED]
+        f"\n  {breach.duty_id or breach.trip_id}: {breach.message}"
+        for breach in breaches[:MOST_BREACHES_NAMED]
     )
     more = len(breaches) - MOST_BREACHES_NAMED
     return InputError(
@@ -85,6 +93,6 @@ def _breaches(
     keep: Kept, timetable: Timetable, rules: Rules, blocks: tuple[Block, ...]
 ) -> list[Breach]:
     """Quotas and fleets are for the whole schedule to meet."""
-    work = {name: own for name, own in keep.items() if own}
+    work = {name: entries for name, entries in keep.items() if entries}
     found = check(lay_out_all(work, timetable, rules, blocks), timetable, rules)
-    return [own for own in found if own.duty_id or own.rule in ("trip_doubled", "block_cover")]
+    return [breach for breach in found if breach.duty_id or breach.rule in _OF_THE_WORK]

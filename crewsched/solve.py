@@ -1,17 +1,24 @@
-"""The one way in."""
+"""The one way in, and the order of the stages: blocks, duties, and the check of both."""
 
 import math
 from collections.abc import Callable
 from typing import get_args
 
+from crewsched.checking.allotting import vehicle_schedule_of
+from crewsched.deadline import Deadline
 from crewsched.duties.evolution.parameters import AceParameters
+from crewsched.duties.request import Request, work_of
 from crewsched.errors import InputError, suggest
-from crewsched.keeping import Kept
+from crewsched.keeping import Kept, blocks_round, refusal
 from crewsched.model.result import Result, Solver, Standing
-from crewsched.model.schedule import Schedule
+from crewsched.model.schedule import BlockMode, Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
-from crewsched.vehicles.blocks import BlockMode
+from crewsched.vehicles.blocks import BlockRequest
+
+BLOCKS_TIME_SHARE = 0.4
+"""Of a time limit, for the blocks, and beside them for the bound on buses."""
 
 
 def solve(
@@ -48,15 +55,16 @@ def solve(
         raise InputError(f"time_limit is {time_limit}, but it should be above 0 seconds.")
     if not 0 < effort < math.inf:
         raise InputError(f"effort is {effort}, but it should be above 0.")
-    # Imported here so that reading, checking and reporting never wait for numba to load.
-    from crewsched.duties.search import Request
-    from crewsched.run import run
-
     rules = rules or Rules()
     refuse_unplannable(rules, blocks, solver)
-    ace = ace or AceParameters()
-    request = Request(solver, seed, time_limit, effort, ace, previous, blocks, watch)
-    return run(timetable, rules, request, keep or {})
+    request = Request(solver, seed, effort, ace or AceParameters(), previous, blocks, watch)
+    return _in_stages(timetable, rules, request, time_limit, keep or {})
+
+
+def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: float) -> Result:
+    """New duties for a schedule's own blocks. The search begins from the duties that it has."""
+    request = Request(blocks="build" if schedule.blocks else "free")
+    return _in_stages(timetable, rules, request, time_limit, {}, schedule)
 
 
 def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
@@ -64,3 +72,46 @@ def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
         raise InputError("The rules have vehicle types, which need blocks. Add --blocks build.")
     if blocks == "joint" and solver == "ace":
         raise InputError("--blocks joint needs the hybrid solver. Leave out --solver ace.")
+
+
+def _in_stages(
+    timetable: Timetable,
+    rules: Rules,
+    request: Request,
+    time_limit: float | None,
+    keep: Kept,
+    start: Schedule | None = None,
+) -> Result:
+    # Imported here so that reading, checking and reporting never wait for numba to load.
+    from crewsched.compiled.threads import beside
+    from crewsched.decoding import decode
+    from crewsched.duties.search import search_duties
+    from crewsched.joint.stages import search_jointly
+    from crewsched.vehicles.bounds import fewest_buses
+    from crewsched.warm_up import warm_up_for
+
+    mode = request.blocks
+    warm_up_for(rules, mode, has_time_limit=time_limit is not None and not start)
+    with Deadline(time_limit) as deadline:
+        times, early = TravelTimes(timetable, rules), deadline.share(BLOCKS_TIME_SHARE)
+        bus_bound = beside(lambda: fewest_buses(timetable.trips, times, mode, early))
+
+        with deadline.share(BLOCKS_TIME_SHARE) as turn:
+            wanted = BlockRequest(mode, request.previous, request.effort)
+            blocks, breaches = (
+                (start.blocks, []) if start else blocks_round(keep, timetable, rules, wanted, turn)
+            )
+        if breaches:
+            raise refusal(breaches)
+        vehicles = vehicle_schedule_of(timetable, rules, blocks)
+        kept = {name: vehicles.tasks_in(work) for name, work in keep.items() if work}
+        request = request._replace(keep={name: [t[:2] for t in kept[name]] for name in kept})
+
+        if mode == "joint" and blocks:
+            findings = search_jointly(vehicles, request, deadline, bus_bound())
+        else:
+            work = work_of(start.duties) if start else ()
+            findings = search_duties(vehicles, request, deadline, work).findings(request)
+        if turn.has_hurried and mode in ("build", "feed") and not start:
+            findings = findings._replace(stop_reason="time_limit")  # other blocks may be better
+        return decode(findings, request, bus_bound(), deadline)

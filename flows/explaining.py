@@ -11,7 +11,7 @@ from crewsched import InputError, Result, Rules
 from crewsched.compiled.threads import usable_cores
 from crewsched.duties.warm_up import warm_up
 from crewsched.rules.easing import easings_of
-from crewsched.run import recut
+from crewsched.solve import recut
 
 FIGURES = ("unassigned", "duties", "paid_hours", "wage_cost")
 

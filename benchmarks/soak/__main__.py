@@ -1,46 +1,58 @@
-"""The long soak. It exits with 1 if the solver makes a false claim.
+"""The long soaks. Each exits with 1 if the solver makes a false claim.
 
 python -m benchmarks.soak --help
 """
 
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import median
 
-import cyclopts
-
+from benchmarks.soak.bus_trial import run_bus_trial
 from benchmarks.soak.trial import Verdict, run_trial
-from benchmarks.tools import show
-
-SIZES = range(15, 46)
-MOST_CHAINS = 3000
+from benchmarks.tools import run_cases, show
 
 
-def soak(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
+def duties(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
     """Solve random cases of 15 to 45 trips, and hold each claim against the exact answer."""
-    began, seeds, verdicts = time.perf_counter(), range(first_seed, first_seed + cases), []
+    trial = partial(run_trial, sizes=range(15, 46), most_chains=3000)
+    _soak(trial, range(first_seed, first_seed + cases), workers, "duties")
+
+
+def buses(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
+    """Solve random cases of 3 to 5 trips in each block mode, against every blocking."""
+    trial = partial(run_bus_trial, sizes=range(3, 6))
+    _soak(trial, range(first_seed, first_seed + cases), workers, "blockings")
+
+
+def _soak(trial: Callable[[int], Verdict], seeds: range, workers: int, listed: str) -> None:
+    began, verdicts = time.perf_counter(), []
     with ProcessPoolExecutor(workers) as pool:
-        for seed, verdict in zip(seeds, pool.map(_trial, seeds), strict=True):
+        for seed, verdict in zip(seeds, pool.map(partial(_guarded, trial), seeds), strict=True):
             verdicts.append(verdict)
-            for claim in verdict.false_claims[:1]:
-                print(f"Seed {seed}: {claim}", flush=True)
-    trips, duties, claims, at_optimum, proven = zip(*verdicts, strict=True)
-    sizes = (round(median(trips)), round(median(duties)), max(duties))
+            for finding in verdict.false_claims[:1] or ["not the optimum"] * (
+                not verdict.at_optimum
+            ):
+                print(f"Seed {seed}: {finding}", flush=True)
+    trips, choices, claims, at_optimum, proven = zip(*verdicts, strict=True)
+    sizes = (round(median(trips)), round(median(choices)), max(choices))
     counts = (sum(map(bool, claims)), sum(at_optimum), sum(proven))
     show(
-        "Cases|Median trips|Median duties|Most duties|False claims|At the optimum|Proven|Seconds",
-        [(cases, *sizes, *counts, round(time.perf_counter() - began))],
+        f"Cases|Median trips|Median {listed}|Most {listed}|False claims|At the optimum|Proven|"
+        "Seconds",
+        [(len(seeds), *sizes, *counts, round(time.perf_counter() - began))],
     )
     sys.exit(any(claims))
 
 
-def _trial(seed: int) -> Verdict:
+def _guarded(trial: Callable[[int], Verdict], seed: int) -> Verdict:
     try:
-        return run_trial(seed, SIZES, MOST_CHAINS)
+        return trial(seed)
     except Exception as error:  # a crash is a finding too, and the other seeds go on
         return Verdict(0, 0, [repr(error)], False, False)
 
 
 if __name__ == "__main__":
-    cyclopts.run(soak)
+    run_cases(duties, buses)

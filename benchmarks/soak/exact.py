@@ -10,11 +10,12 @@ from typing import NamedTuple
 import highspy
 
 from crewsched import Block, Duty, Rules, Timetable
+from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.costs import duty_cost
 from crewsched.checking.judge import check_duty
 from crewsched.checking.layout import forms
 from crewsched.checking.rules.travel import gap_between
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.vehicle_schedule import Task
 from crewsched.text import MINUTE
 
 
@@ -35,11 +36,12 @@ class Case:
 
     def __init__(self, timetable: Timetable, rules: Rules, blocks: tuple[Block, ...] = ()) -> None:
         self.timetable, self.rules, self.blocks = timetable, rules, blocks
-        self.vehicles = VehicleSchedule(timetable, rules, blocks)
+        self.vehicles = vehicle_schedule_of(timetable, rules, blocks)
 
     def chains(self) -> Iterator[tuple[Task, ...]]:
-        """Every list of legs that a crew could reach in turn within the longest spread."""
-        trips = self.vehicles.tasks
+        """Every list of tasks that a crew could reach in turn within the longest spread."""
+        with_bus = self.vehicles.block_of
+        trips = [task for task in self.vehicles.tasks if task.id in with_bus or not self.blocks]
         longest_s = MINUTE * max(
             own.split.max_spread_minutes or own.duty.max_spread_minutes
             for own in self.rules.by_type().values()
@@ -75,8 +77,11 @@ class Case:
     @cached_property
     def columns(self) -> list[Column]:
         """Every legal duty."""
-        duties = ((chain, duty) for chain in self.chains() for duty in self.forms(chain))
-        return [Column(*own, self.cost(own[1])) for own in duties if not self.breaches(own[1])]
+        return [column for chain in self.chains() for column in self.columns_of(chain)]
+
+    def columns_of(self, chain: tuple[Task, ...]) -> list[Column]:
+        legal = (duty for duty in self.forms(chain) if not self.breaches(duty))
+        return [Column(chain, duty, self.cost(duty)) for duty in legal]
 
     def optimum(self) -> Optimum | None:
         """The best schedule under the rules' objective, if any keeps the quotas."""

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from benchmarks.soak.drawing import draw_rules, draw_timetable
 from benchmarks.soak.exact import Case, Optimum
 from crewsched import AceParameters, InputError, Result, Rules, Timetable, check, solve
-from crewsched.vehicles.blocks import BlockMode, make_blocks
+from crewsched.model.schedule import BlockMode
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
 
 MODES: tuple[BlockMode, ...] = ("free", "free", "free", "build", "feed")
 OPTIONS: tuple[dict[str, Any], ...] = (
@@ -26,7 +27,8 @@ NO_SCHEDULE = "No schedule"
 
 class Verdict(NamedTuple):
     trips: int
-    legal_duties: int
+    choices: int
+    """Its legal duties, or its legal blockings."""
     false_claims: list[str]
     at_optimum: bool
     proven: bool
@@ -42,7 +44,7 @@ def draw_case(seed: int, sizes: range, most_chains: int) -> tuple[Case, BlockMod
             rules = rules.changed({"vehicle_type": []})
         while len(timetable.trips) in sizes:
             try:
-                case = Case(timetable, rules, make_blocks(timetable, rules, mode))
+                case = Case(timetable, rules, make_blocks(timetable, rules, BlockRequest(mode)))
                 if mode != "free" and len(case.vehicles.block_of) < len(timetable.trips):
                     break  # what is left for want of a bus has tests of its own
                 if not any(islice(case.chains(), most_chains, None)):
@@ -76,22 +78,23 @@ def run_trial(seed: int, sizes: range, most_chains: int) -> Verdict:
     case, mode = draw_case(seed, sizes, most_chains)
     best = case.optimum()
     result, other = (
-        _solve(case, blocks=mode, seed=seed, **options)
+        solved(case.timetable, case.rules, blocks=mode, seed=seed, **options)
         for options in ({}, OPTIONS[seed % len(OPTIONS)])
     )
     claims = [claim for own in (result, other) for claim in false_claims(own, case, best)]
     if isinstance(result, str) or best is None:
         is_full = DEPOT_FULL in str(result)
-        reached, proven = is_full or best is None, is_full or str(result).startswith(NO_SCHEDULE)
+        is_sure = str(result).startswith(NO_SCHEDULE) or mode != "free"  # no proof is sought there
+        reached, proven = is_full or best is None, is_full or is_sure
     else:
         reached, proven = _is_optimal(result, case, best), result.stop_reason == "optimal"
     return Verdict(len(case.timetable.trips), len(case.columns), claims, reached, proven)
 
 
-def _solve(case: Case, **options: Any) -> Result | str:
+def solved(timetable: Timetable, rules: Rules, **options: Any) -> Result | str:
     """The result, or why there is none."""
     try:
-        return solve(case.timetable, case.rules, **options)
+        return solve(timetable, rules, **options)
     except InputError as refusal:
         return str(refusal)
 
@@ -102,6 +105,9 @@ def false_claims(result: Result | str, case: Case, best: Optimum | None) -> Iter
         if not is_expected or (best and result.startswith(NO_SCHEDULE)):
             yield f"The optimum is {best}, but it says: {result}"
         return
+    if result.schedule.blocks != case.blocks:  # a hasty search makes others
+        case = Case(case.timetable, case.rules, result.schedule.blocks)
+        best = case.optimum()
     if best is None:
         yield "No schedule keeps the quotas, but it gives one."
         return

@@ -11,10 +11,10 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from connectors.inputs.encodings import known_encoding
 from crewsched import Rules, Timetable, TravelTime
+from crewsched.model.schedule import BlockMode
 from crewsched.rules.validation import Checked
 from crewsched.rules.values import TimeOfDay
 from crewsched.text import fold, seconds_of
-from crewsched.vehicles.blocks import BlockMode
 
 
 def _names(value: Any) -> Any:

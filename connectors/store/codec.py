@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, astuple
 from functools import lru_cache
 from itertools import pairwise
@@ -26,11 +26,10 @@ from crewsched import (
     Trip,
 )
 from crewsched.checking.rules.pay import overtime_s, paid_s, wage
-from crewsched.model.schedule import EMPTY_RUNNING
+from crewsched.model.buses import Bus
+from crewsched.model.schedule import EMPTY_RUNNING, BlockMode
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import HOUR, MINUTE
-from crewsched.vehicles.blocks import BlockMode
-from crewsched.vehicles.buses import Bus, buses_of, share_out
 
 _PLACE_PARTS = ("name", "latitude", "longitude", "station")
 _PLACE_FIELDS = attrgetter("id", *_PLACE_PARTS)
@@ -116,12 +115,15 @@ def encode_result(
     """One Parquet file for each of a schedule's tables."""
     schedule, by_type = result.schedule, rules.by_type()
     vehicles = VehicleSchedule(timetable, rules, schedule.blocks)
-    buses = buses_of(schedule.duties, vehicles)
+    buses = result.alternatives[0].buses
+    depots = {move.duty_id: block.depot for bus in buses for block, moves in bus for move in moves}
     tables: dict[str, Iterable[Record]] = {
         "figures": (row | {"blocks": blocks} for row in _figures(result, rules)),
-        "duties": (_duty(duty, by_type[duty.duty_type], vehicles) for duty in schedule.duties),
+        "duties": (
+            _duty(duty, by_type[duty.duty_type], depots[duty.id]) for duty in schedule.duties
+        ),
         "events": _events(result, _on_buses(buses, vehicles)),
-        "blocks": _blocks(buses, vehicles),
+        "blocks": _blocks(buses),
         "unassigned": (
             asdict(own) | dict(zip(("start_s", "end_s"), own.part or (None, None), strict=True))
             for own in schedule.unassigned
@@ -184,8 +186,7 @@ def _figures(result: Result, rules: Rules) -> Iterator[Record]:
         )
 
 
-def _duty(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> Record:
-    depot = vehicles.tasks_of(duty.trip_ids[0])[0].depot
+def _duty(duty: Duty, rules: Rules, depot: str | None) -> Record:
     slots = [(e.start_s, e.end_s, e.origin, e.destination) for e in duty.events if e.kind == "trip"]
     return {
         "duty_id": duty.id,
@@ -193,7 +194,7 @@ def _duty(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> Record:
         "end_s": duty.end_s,
         "trips": len(slots),
         "split": duty.split,
-        "depot": depot.name if depot else None,
+        "depot": depot,
         "duty_type": duty.duty_type,
         "travel_minutes": duty.seconds_in("travel") / MINUTE,
         "driving_minutes": duty.seconds_in("trip") / MINUTE,
@@ -206,18 +207,17 @@ def _duty(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> Record:
     }
 
 
-def _blocks(buses: list[Bus], vehicles: VehicleSchedule) -> Iterator[Record]:
-    shared = share_out([bus.block for bus in buses], vehicles).values()
-    bus_of = {block.id: day[0].id for days in shared for day in days for block in day}
-    for block, _ in buses:
-        own = {"block_id": block.id, "bus_id": bus_of[block.id]} | asdict(block)
-        yield from (own | {"seq": seq, "trip_id": t} for seq, t in enumerate(block.trip_ids, 1))
+def _blocks(buses: Sequence[Bus]) -> Iterator[Record]:
+    bus_ids = ((block, bus[0].block.id) for bus in buses for block, _ in bus)
+    for block, bus_id in bus_ids:
+        row = {"block_id": block.id, "bus_id": bus_id} | asdict(block)
+        yield from (row | {"seq": seq, "trip_id": t} for seq, t in enumerate(block.trip_ids, 1))
 
 
-def _on_buses(buses: list[Bus], vehicles: VehicleSchedule) -> dict[tuple[str, int], Record]:
+def _on_buses(buses: Sequence[Bus], vehicles: VehicleSchedule) -> dict[tuple[str, int], Record]:
     """By duty and event: its bus, and the crews that hand that over other than at a depot."""
     found: dict[tuple[str, int], Record] = {}
-    for block, moves in buses:
+    for block, moves in (driven for bus in buses for driven in bus):
         found |= {move[:2]: _NO_BUS | {"block_id": block.id} for move in moves}
         for before, after in pairwise(moves):
             at_depot = vehicles.travel_times.is_depot(after.event.origin)

@@ -1,46 +1,79 @@
-"""Follow each bus from its depot and back, by the duties' events alone."""
+"""The families of bus rules, applied together, and each bus followed from its depot and back.
 
+A family offers `judge_block(block_id, trips, fleet, times)`, which says what is wrong with a block.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
-from crewsched.checking.rules import fleets, recovery
+from crewsched.checking.finding import Finding, Findings
+from crewsched.checking.rules import connections, fleets, ranges, recovery
 from crewsched.model.breach import Breach
+from crewsched.model.buses import DrivenBlock
 from crewsched.model.schedule import Duty, Event
+from crewsched.network.fleets import Fleet
+from crewsched.network.movements import driven_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import clock
-from crewsched.vehicles.buses import Bus, buses_of
+
+FAMILIES = (connections, recovery, ranges, fleets)
+
+
+def judge_blocks(vehicles: VehicleSchedule) -> Iterator[Breach]:
+    """What is wrong with the blocks, whatever their crews do."""
+    for block in vehicles.blocks:
+        trips, fleet = vehicles.trips_of(block), vehicles.fleet_of(block)
+        for family in FAMILIES:
+            yield from _breaches(family.judge_block(block.id, trips, fleet, vehicles.travel_times))
+    yield from _breaches(fleets.judge_sizes(spans_of(vehicles)))
+
+
+def spans_of(vehicles: VehicleSchedule) -> dict[Fleet, list[fleets.Span]]:
+    spans = defaultdict(list)
+    for block in vehicles.blocks:
+        fleet = vehicles.fleet_of(block)
+        spans[fleet].append(fleets.span(vehicles.trips_of(block), fleet, vehicles.travel_times))
+    return spans
 
 
 def follow_buses(duties: Sequence[Duty], vehicles: VehicleSchedule) -> Iterator[Breach]:
-    for block in vehicles.blocks:
-        yield from recovery.judge_block(block, vehicles)
-        yield from fleets.judge_block(block, vehicles)
-    if vehicles.travel_times.depots or vehicles.rules.vehicle_type:
-        buses = buses_of(duties, vehicles)
-        for bus in buses if vehicles.travel_times.depots else ():
-            yield from _follow(bus, vehicles)
-        yield from fleets.judge_sizes([bus.block for bus in buses], vehicles)
+    """With a depot, the crews' events must add up to each bus's whole way."""
+    if not vehicles.travel_times.depots:
+        return
+    spans = defaultdict(list)
+    for driven in driven_blocks(duties, vehicles):
+        yield from _breaches(_follow(driven, vehicles))
+        if not vehicles.blocks:
+            spans[vehicles.fleet_of(driven.block)].append(_driven_span(driven, vehicles))
+    yield from _breaches(fleets.judge_sizes(spans))
 
 
-def _follow(bus: Bus, vehicles: VehicleSchedule) -> Iterator[Breach]:
-    block, events = bus.block, [move.event for move in bus.moves]
-    _, stop, depot = vehicles.travel_times.depots[block.depot or ""]
-    trips = list(map(vehicles.timetable.trip, block.trip_ids))
-    for line in sorted({trip.line for trip in trips if not depot.serves(trip.line)}):
-        yield Breach("depot", 1, f"Bus {block.id} of depot {depot.name} runs line {line}.")
+def _driven_span(driven: DrivenBlock, vehicles: VehicleSchedule) -> fleets.Span:
+    layover_s = vehicles.travel_times.layover_s(vehicles.trips_of(driven.block)[-1])
+    return driven.moves[0].event.start_s, driven.moves[-1].event.end_s + layover_s
+
+
+def _follow(driven: DrivenBlock, vehicles: VehicleSchedule) -> Findings:
+    block, events = driven.block, [move.event for move in driven.moves]
+    stop = vehicles.travel_times.depots[block.depot or ""].stop
     driven_s = sum(event.duration_s for event in events if event.kind == "trip")
-    if driven_s != sum(trip.duration_s for trip in trips):
+    if driven_s != sum(trip.duration_s for trip in vehicles.trips_of(block)):
         return  # it has a trip with no crew, or with two, which is reported as that
     dawn, dusk = (Event("idle", at, at, stop, stop) for at in (events[0].start_s, events[-1].end_s))
     for before, after in pairwise((dawn, *events, dusk)):
         here, there = before.destination, after.origin
         is_one_place = partial(vehicles.is_one_place, times_s=(before.end_s, after.start_s))
         if before.end_s > after.start_s:
-            message = f"Bus {block.id} has two crews at {clock(after.start_s)}."
-            yield Breach("bus_jump", 1, message)
+            yield Finding("bus_jump", 1, f"Bus {block.id} has two crews at {clock(after.start_s)}.")
         elif not is_one_place(here, there) and not (
             is_one_place(here, stop) and is_one_place(stop, there)
         ):
             way = f"from {here} to {there} after {clock(before.end_s)}"
-            yield Breach("bus_jump", 1, f"Nobody drives bus {block.id} {way}.")
+            yield Finding("bus_jump", 1, f"Nobody drives bus {block.id} {way}.")
+
+
+def _breaches(findings: Findings) -> Iterator[Breach]:
+    for finding in findings:
+        yield Breach(finding.rule, finding.size, finding.message, trip_id=finding.trip_id)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.choosing import choose_types, fittest
 from crewsched.checking.judge import judge_pauses, outline_of, placed_breaks
 from crewsched.checking.outline import Gap, Outline, Pause
@@ -26,7 +27,7 @@ def lay_out(
 ) -> Duty:
     """The duty that works these trips, legal if any arrangement of them is. Where a trip has one
     `next_in_block`, its crew drives the bus on to that trip's origin."""
-    vehicles = VehicleSchedule(timetable, rules, _blocks(next_in_block or {}))
+    vehicles = vehicle_schedule_of(timetable, rules, _blocks(next_in_block or {}))
     return min(fittest(forms(duty_id, trip_ids, vehicles), vehicles), key=lambda own: own[0])[1]
 
 
@@ -38,7 +39,7 @@ def lay_out_all(
 ) -> Schedule:
     """A schedule from the work of each duty, by its id: trip ids, or `(trip_id, start_s, end_s)`
     for a part between relief points. Types of duty are chosen together."""
-    vehicles = VehicleSchedule(timetable, rules, tuple(blocks))
+    vehicles = vehicle_schedule_of(timetable, rules, blocks)
     options = [forms(*duty, vehicles) for duty in work.items()]
     return Schedule(tuple(choose_types(options, vehicles)), (), vehicles.blocks)
 

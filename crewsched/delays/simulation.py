@@ -11,6 +11,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crewsched.checking.allotting import vehicle_schedule_of
+from crewsched.checking.judge import rules_of
+from crewsched.checking.rules import breaks, ranges, spread
 from crewsched.delays.running_times import RunningTimes
 from crewsched.errors import InputError
 from crewsched.model.schedule import Duty, Event, Schedule
@@ -18,7 +21,7 @@ from crewsched.model.timetable import Timetable
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE
-from crewsched.vehicles.buses import buses_of, share_out
+from crewsched.vehicles.buses import buses_of
 
 LATE_S = 5 * MINUTE
 FRAGILE_SHARE = 0.2
@@ -71,17 +74,17 @@ def simulate(
     if days < 1 or seed < 0:
         raise InputError(f"days is {days} and seed {seed}. Give 1 or more, and 0 or more.")
     drawn = (running_times or RunningTimes()).draw(timetable, days, np.random.default_rng(seed))
-    ratios = {trip.id: own for trip, own in zip(timetable.trips, drawn, strict=True)}
-    day = _Days(schedule, VehicleSchedule(timetable, rules, schedule.blocks), ratios, days)
+    ratios = {trip.id: ratio for trip, ratio in zip(timetable.trips, drawn, strict=True)}
+    day = _Days(schedule, vehicle_schedule_of(timetable, rules, schedule.blocks), ratios, days)
     events = ((e, duty.id, seq) for duty in schedule.duties for seq, e in enumerate(duty.events, 1))
-    for event, duty_id, seq in sorted(events, key=lambda own: own[0].slot[:2]):
+    for event, duty_id, seq in sorted(events, key=lambda numbered: numbered[0].slot[:2]):
         if event.kind not in ("idle", "break"):
             day.run(event, duty_id, seq)
-    typed = [(duty, rules.by_type().get(duty.duty_type, rules)) for duty in schedule.duties]
+    typed = [(duty, rules_of(duty, rules)) for duty in schedule.duties]
     return Punctuality(
         late_starts=_mean(day.late_shares),
-        lost_breaks=_mean([_loses_break(*own, day.pauses[own[0].id]) for own in typed]),
-        overruns=_mean([_overruns(*own, day.crews[own[0].id].at_s) for own in typed]),
+        lost_breaks=_mean([_loses_break(*pair, day.pauses[pair[0].id]) for pair in typed]),
+        overruns=_mean([_overruns(*pair, day.crews[pair[0].id].at_s) for pair in typed]),
         fragile=tuple(day.fragile),
     )
 
@@ -91,15 +94,12 @@ class _Days:
         self, schedule: Schedule, vehicles: VehicleSchedule, ratios: dict[str, Days], days: int
     ) -> None:
         self.timetable, self.ratios = vehicles.timetable, ratios
-        buses = buses_of(schedule.duties, vehicles)
-        shared = share_out([bus.block for bus in buses], vehicles)
-        of_block = {
-            block.id: (own[0].id, fleet.recharge_s)
-            for fleet, each in shared.items()
-            for own in each
-            for block in own
+        self.bus_of = {
+            move[:2]: (bus[0].block.id, ranges.recharge_s(vehicles.fleet_of(block)))
+            for bus in buses_of(schedule.duties, vehicles)
+            for block, moves in bus
+            for move in moves
         }
-        self.bus_of = {move[:2]: of_block[block.id] for block, moves in buses for move in moves}
         dawn = _Ready(np.full(days, -np.inf))
         self.crews: dict[str, _Ready] = defaultdict(lambda: dawn)
         self.buses: dict[str | None, _Ready] = defaultdict(lambda: dawn)
@@ -131,8 +131,7 @@ class _Days:
 
 
 def _loses_break(duty: Duty, rules: Rules, pauses: list[Days]) -> float:
-    rest = rules.rest.long_part_minutes or rules.rest.min_part_minutes
-    least_s = MINUTE * (rules.break_.length_minutes or rest)
+    least_s = breaks.shortest_s(rules)
     breaks_s = (sum(e.duration_s for e in gap if e.kind == "break") for gap in duty.between_trips())
     if max(breaks_s, default=0) < least_s:
         return 0.0
@@ -140,10 +139,7 @@ def _loses_break(duty: Duty, rules: Rules, pauses: list[Days]) -> float:
 
 
 def _overruns(duty: Duty, rules: Rules, signs_off_s: Days) -> float:
-    spread = (duty.split and rules.split.max_spread_minutes) or rules.duty.max_spread_minutes
-    work = rules.duty.max_work_minutes or spread
-    room_s = min(spread * MINUTE - duty.spread_s, work * MINUTE - duty.work_s)
-    return float((signs_off_s > duty.end_s + room_s + 1e-6).mean())
+    return float((signs_off_s > duty.end_s + spread.room_s(duty, rules) + 1e-6).mean())
 
 
 def _mean(shares: list[float]) -> float:

@@ -14,32 +14,30 @@ MergedTasks = list[Task]
 
 
 def merge_tasks(vehicles: VehicleSchedule) -> list[MergedTasks]:
-    """The legs, with those that one crew must work in a row put together. Each is one task."""
+    """The tasks, with those that one crew must work in a row put together."""
     singly = [[task] for task in vehicles.tasks]
     if not vehicles.blocks or not vehicles.rules.vehicle.relief_points:
         return singly
     settings = _settings(vehicles, singly)
-    resource_bounds = loosest(list(map(parameters_of, settings)))
+    bounds = loosest(list(map(parameters_of, settings)))
     may_change = reliefs.attributes(settings[0])["may_change_from"]
-    runs, waiting = list[MergedTasks](), dict[tuple[str, int] | None, list[Task]]()
+    merged, waiting = list[MergedTasks](), dict[tuple[str, int] | None, list[Task]]()
     for task, may_leave in zip(vehicles.tasks, may_change.tolist(), strict=True):
-        run = waiting.pop((task.id, task.start_s), [])
-        free_s = task.from_s - run[-1].until_s if run else NEVER
-        if (
-            not resource_bounds.shortest_plain_gap
-            <= free_s
-            <= min(resource_bounds.longest_plain_gap, NEVER - 1)
-        ):
-            runs.append(run := [])
-        run.append(task)
+        in_a_row = waiting.pop((task.id, task.start_s), [])
+        free_s = task.from_s - in_a_row[-1].until_s if in_a_row else NEVER
+        if not bounds.shortest_plain_gap <= free_s <= min(bounds.longest_plain_gap, NEVER - 1):
+            merged.append(in_a_row := [])
+        in_a_row.append(task)
         if not may_leave:
-            waiting[task.successor] = run
-    return runs
+            waiting[task.successor] = in_a_row
+    return merged
 
 
-def build_problem(vehicles: VehicleSchedule, runs: list[MergedTasks] | None = None) -> Problem:
-    """By default, each of the workings' legs is a task."""
-    settings = _settings(vehicles, [[task] for task in vehicles.tasks] if runs is None else runs)
+def build_problem(vehicles: VehicleSchedule, merged: list[MergedTasks] | None = None) -> Problem:
+    """By default, no tasks are merged."""
+    settings = _settings(
+        vehicles, [[task] for task in vehicles.tasks] if merged is None else merged
+    )
     rules, tasks = vehicles.rules, settings[0].rows
     connections, types = travel.connections(settings[0]), list(map(parameters_of, settings))
     attributes = np.stack(list(map(attributes_of, settings)))
@@ -53,7 +51,7 @@ def build_problem(vehicles: VehicleSchedule, runs: list[MergedTasks] | None = No
     times += (
         attributes["depots"][way] for way in ("pull_out", "pull_in", "travel_out", "travel_in")
     )
-    tick = np.gcd.reduce(np.concatenate([[MINUTE], *(own[own < NEVER] for own in times)]))
+    tick = np.gcd.reduce(np.concatenate([[MINUTE], *(each[each < NEVER] for each in times)]))
     return Problem(
         tasks=tasks,
         connections=connections,
@@ -67,9 +65,9 @@ def build_problem(vehicles: VehicleSchedule, runs: list[MergedTasks] | None = No
     )
 
 
-def _settings(vehicles: VehicleSchedule, runs: list[MergedTasks]) -> list[Setting]:
-    tasks, rows = list(map(as_one, runs)), travel.tasks(runs, vehicles)
-    return [Setting(vehicles, own, tasks, rows) for own in vehicles.rules.by_type().values()]
+def _settings(vehicles: VehicleSchedule, merged: list[MergedTasks]) -> list[Setting]:
+    tasks, rows = list(map(as_one, merged)), travel.tasks(merged, vehicles)
+    return [Setting(vehicles, rules, tasks, rows) for rules in vehicles.rules.by_type().values()]
 
 
 def _row(quota: Quota) -> QuotaRow:

@@ -1,9 +1,8 @@
 """The duties for one set of blocks, or for none, by either solver."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import chain
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -22,33 +21,16 @@ from crewsched.duties.local.annealing import anneal
 from crewsched.duties.local.tidying import tidy
 from crewsched.duties.plan import Plan, make_plan
 from crewsched.duties.problem import Duties, Problem
+from crewsched.duties.request import Request, Work
 from crewsched.duties.tuning import COVER, LINES_TIME_SHARE
-from crewsched.model.result import Progress, Solver, Standing, StopReason
-from crewsched.model.schedule import Schedule
+from crewsched.model.result import Progress, StopReason
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.vehicles.blocks import BlockMode
-
-
-class Request(NamedTuple):
-    solver: Solver
-    seed: int
-    time_limit: float | None
-    effort: float
-    ace: AceParameters
-    previous: Schedule | None
-    blocks: BlockMode
-    watch: Callable[[Standing], None] | None = None
-    keep: Mapping[str, Sequence[tuple[str, int]]] = MappingProxyType({})
-
-
-Work = Sequence[Sequence[tuple[str, int]]]
-"""Duties by the ids and starts of their legs, which are the same under any blocks."""
 
 
 class Searched(NamedTuple):
     vehicles: VehicleSchedule
-    runs: list[MergedTasks]
-    """Those that a duty might hold, which are the tasks that the search numbers."""
+    merged: list[MergedTasks]
+    """Those that a duty might hold, in the order of the search's numbers."""
     search: Search
     stop_reason: StopReason
     kept: int = 0
@@ -57,11 +39,11 @@ class Searched(NamedTuple):
     @property
     def work(self) -> Work:
         duties = self.search.best.duties
-        return [[task[:2] for row in duty for task in self.runs[row]] for duty in duties]
+        return [[task[:2] for row in duty for task in self.merged[row]] for duty in duties]
 
     @property
     def unassigned(self) -> int:
-        """Legs, whatever the cause. It is more than there are if the quotas are not kept."""
+        """Tasks, whatever the cause. It is more than there are if the quotas are not kept."""
         tasks = len(self.vehicles.tasks)
         return tasks - sum(map(len, self.work)) if self.search.keeps_quotas else tasks + 1
 
@@ -97,50 +79,50 @@ def search_duties(
     start: Work = (),
     whole: Problem | None = None,
 ) -> Searched:
-    """`whole` takes the place of the workings' own problem, and has a task for each leg."""
-    runs, search = _set_up(vehicles, request, deadline, whole)
+    """`whole` takes the place of the vehicle schedule's own problem, and merges no tasks."""
+    merged, search = _set_up(vehicles, request, deadline, whole)
     if not request.keep:
-        return Searched(vehicles, runs, search, _search(search, runs, vehicles, request, start))
-    rest = Remainder(search, as_tasks(list(request.keep.values()), runs))
+        return Searched(vehicles, merged, search, _search(search, merged, vehicles, request, start))
+    rest = Remainder(search, as_rows(list(request.keep.values()), merged))
     stop_reason = _search(
-        rest.search, [runs[task] for task in rest.tasks], vehicles, request, start
+        rest.search, [merged[row] for row in rest.tasks], vehicles, request, start
     )
     rest.put_back()
-    return Searched(vehicles, runs, search, stop_reason, len(rest.kept.duties))
+    return Searched(vehicles, merged, search, stop_reason, len(rest.kept.duties))
 
 
 def _search(
     search: Search,
-    runs: list[MergedTasks],
+    merged: list[MergedTasks],
     vehicles: VehicleSchedule,
     request: Request,
     start: Work,
 ) -> StopReason:
-    if not runs:
+    if not merged:
         search.offer([], "start")
         return "optimal"
     if request.solver == "ace":
         return _evolve(search, request.ace)
     is_pool = len({trip.line for trip in vehicles.timetable.trips}) > 1
     if start:
-        resume(search, as_tasks(start, runs))
+        resume(search, as_rows(start, merged))
     elif is_pool and request.blocks == "free" and not request.keep:
         with search.deadline.share(LINES_TIME_SHARE) as turn:
-            search.offer(_line_by_line(runs, vehicles, request, turn), "lines")
+            search.offer(_line_by_line(merged, vehicles, request, turn), "lines")
     else:
         begin(search)
-    return _finish(search, runs, request)
+    return _finish(search, merged, request)
 
 
 def bound_duties(
     vehicles: VehicleSchedule, request: Request, deadline: Deadline, start: Work, whole: Problem
 ) -> Searched:
     """Bounds alone, and rough ones."""
-    runs, search = _set_up(vehicles, request, deadline, whole)
-    search.offer(as_tasks(start, runs), "start")
-    if runs:
+    merged, search = _set_up(vehicles, request, deadline, whole)
+    search.offer(as_rows(start, merged), "start")
+    if merged:
         bound_roughly(search)
-    return Searched(vehicles, runs, search, "effort")
+    return Searched(vehicles, merged, search, "effort")
 
 
 def _set_up(
@@ -150,27 +132,27 @@ def _set_up(
     whole = whole or build_problem(vehicles, every)
     wanted = placeable(whole, deadline)
     if request.blocks != "free":
-        wanted &= np.array([run[0].id in vehicles.block_of for run in every], np.bool_)
+        wanted &= np.array([tasks[0].id in vehicles.block_of for tasks in every], np.bool_)
     possible = np.flatnonzero(wanted)
     search = Search(whole.only(possible), np.random.default_rng(request.seed), deadline)
     search.watch = request.watch
     return [every[index] for index in possible], search
 
 
-def as_tasks(work: Work, runs: Sequence[MergedTasks]) -> Duties:
-    """Those of the duties that are made of whole runs."""
-    task_of = {task[:2]: row for row, run in enumerate(runs) for task in run}
-    known = (own for own in work if all(task in task_of for task in own))
-    duties = ((tuple(sorted({task_of[task] for task in own})), len(own)) for own in known)
-    return [duty for duty, tasks in duties if sum(len(runs[task]) for task in duty) == tasks]
+def as_rows(work: Work, merged: Sequence[MergedTasks]) -> Duties:
+    """Those of the duties that part no merged tasks, by the search's numbers."""
+    row_of = {task[:2]: row for row, tasks in enumerate(merged) for task in tasks}
+    known = (keys for keys in work if all(key in row_of for key in keys))
+    duties = ((tuple(sorted({row_of[key] for key in keys})), len(keys)) for keys in known)
+    return [rows for rows, size in duties if sum(len(merged[row]) for row in rows) == size]
 
 
-def _finish(search: Search, runs: list[MergedTasks], request: Request) -> StopReason:
+def _finish(search: Search, merged: list[MergedTasks], request: Request) -> StopReason:
     deadline = search.deadline
     improve(search, request.effort)
     if not search.keeps_quotas:
         return "effort"
-    kept = keep_duties(search, match_duties(request.previous, runs)) if request.previous else []
+    kept = keep_duties(search, match_duties(request.previous, merged)) if request.previous else []
     best = search.best
     others = {d: group for d, group in zip(best.duties, best.groups, strict=True) if d not in kept}
     tidied = tidy(search.problem, others, search.rng, deadline)
@@ -184,7 +166,7 @@ def _finish(search: Search, runs: list[MergedTasks], request: Request) -> StopRe
 
 
 def _line_by_line(
-    runs: list[MergedTasks], vehicles: VehicleSchedule, request: Request, deadline: Deadline
+    merged: list[MergedTasks], vehicles: VehicleSchedule, request: Request, deadline: Deadline
 ) -> Duties:
     """The duties that each line of a pool gets alone, so that pooling can only gain."""
     timetable, lines = vehicles.timetable, defaultdict(list)
@@ -196,11 +178,11 @@ def _line_by_line(
     )
 
     def solve_line(number: int) -> Work:
-        own, trips_left = largest_first[number], sum(map(len, largest_first[number:]))
-        with deadline.share(min(1.0, usable_cores() * len(own) / trips_left)) as turn:
-            return search_duties(vehicles.only(own), alone, turn).work
+        trips, trips_left = largest_first[number], sum(map(len, largest_first[number:]))
+        with deadline.share(min(1.0, usable_cores() * len(trips) / trips_left)) as turn:
+            return search_duties(vehicles.only(trips), alone, turn).work
 
-    return as_tasks(list(chain.from_iterable(in_parallel(solve_line, range(len(lines))))), runs)
+    return as_rows(list(chain.from_iterable(in_parallel(solve_line, range(len(lines))))), merged)
 
 
 def _evolve(search: Search, parameters: AceParameters) -> StopReason:

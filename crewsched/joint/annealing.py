@@ -1,235 +1,229 @@
-"""Simulated annealing that moves buses and crews at once, within a number of buses."""
+"""Simulated annealing that moves buses and crews at once. Its energy is in duties."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, below, inline, kernel
+from crewsched.compiled.kernels import Ints, below, inline, kernel, step
+from crewsched.compiled.records import Records, from_columns
 from crewsched.deadline import Deadline
-from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up, swap_tails
-from crewsched.duties.local.tallies import (
-    Tally,
-    assess,
-    energy_of,
-    lost_tasks,
-    set_side_duals,
-    shift_loads,
-    shifted,
-)
-from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
-from crewsched.duties.tuning import Cooling
-from crewsched.joint.linking import NONE, Linking
-from crewsched.joint.relinking import (
-    Chains,
-    added_cost,
-    can_follow,
-    claim_buses,
-    join,
-    pick_follower,
-    settle,
-    stock_up,
-)
+from crewsched.duties.local.exchange import set_up
+from crewsched.duties.local.tallies import Tally, lost_tasks
+from crewsched.duties.problem import ILLEGAL, Duties
+from crewsched.joint.ledger import Ledger, blank_ledger, enter, reassess, total_of, touch
+from crewsched.joint.moves import Ground, make_move, touch_moved
+from crewsched.joint.stock import stock_up
 from crewsched.joint.tuning import (
-    BUS_MOVE_CHANCE,
-    CLOSING_CHANCE,
-    KEPT_LINK_IS_WORTH,
-    STAYING_CHANCE,
-    TAILS_MOVE_CHANCE,
+    EMPTY_HOUR_TIE_BREAK,
+    KEPT_CONNECTION_IS_WORTH,
+    LEAVING_CHANCE,
+    Cooling,
 )
+from crewsched.text import HOUR
+from crewsched.vehicles.chains import (
+    Chains,
+    blocking_of,
+    chains_of,
+    copy_positions,
+    count_buses,
+    find_ways,
+    is_legal,
+    settle,
+)
+from crewsched.vehicles.cooling import temperatures
+from crewsched.vehicles.network import Blocking
+from crewsched.vehicles.prices import empty_running, money
+from crewsched.vehicles.rules.shared import NONE, Position
 
 
-class Ground(NamedTuple):
-    """What no move changes."""
+class Weights(NamedTuple):
+    task_lost: float
+    money: float
+    """Of the buses."""
+    cost_scale: float
+    buses_first: bool
+    """Whether that money comes before the duties, or is added to their cost."""
+    paid_for: float = 0.0
+    """Buses up to this daily cost count as spent already."""
 
-    linking: Linking
-    stock: Problem
-    loose: Problem
-    """The same legs, for telling which could follow each other under some blocks."""
-    is_fixed: Flags
-    """Per leg: whether its duty, and the buses of that, must stay as they are."""
+
+class Score:
+    """The objective, in its order."""
+
+    lost: float
+    buses: float
+    duties: int
+    cost: float
 
 
 class Annealed(NamedTuple):
-    energy: float
-    following: Ints
+    rank: tuple[float, float, int, float]
+    blocking: Blocking
     duties: Duties
     """Some may not be legal."""
 
 
+class _Running:
+    """What the buses' trips add up to."""
+
+    money: float
+    preference: float
+
+
+class _State(NamedTuple):
+    chains: Chains
+    ledger: Ledger
+    running: Records
+    best_score: Records
+    best_positions: Records
+    best_owner: Ints
+
+
+class _Heat(NamedTuple):
+    """For one call of the kernel."""
+
+    temperature: float
+    moves: int
+    is_recording: bool
+
+
 def anneal_jointly(
     ground: Ground,
-    chains: Chains,
-    duties: Duties,
+    start: tuple[Blocking, Duties],
     cooling: Cooling,
-    moves: int,
+    weights: Weights,
     rng: Generator,
     deadline: Deadline,
 ) -> Annealed:
-    """The best of its second half, even if the start was better: new blocks give the solver new
-    chances. Energies are comparable only from the same start."""
-    problem, board = (
-        ground.stock.only(np.zeros(ground.loose.size, np.int64)),
-        set_up(ground.loose, duties),
+    """The best that it meets once it is recording, even if the start was better: new blocks give
+    the solver new chances."""
+    chains, board = chains_of(ground.network, start[0]), set_up(ground.relaxed, start[1])
+    state = _State(
+        chains,
+        blank_ledger(ground.stock.problem, board, weights.task_lost),
+        from_columns(_Running, 1),
+        from_columns(Score, 1, lost=np.inf),
+        chains.now.copy(),
+        board.owner.copy(),
     )
-    following, owner = chains.following.copy(), board.owner.copy()
-    energy = _anneal(
-        *(ground, problem, chains, board, (following, owner), cooling),
-        *(problem.token_side_duals, problem.cost_scale, moves, rng, deadline.alarm),
-    )
-    rows = (np.flatnonzero(owner == row).tolist() for row in np.unique(owner))
-    return Annealed(energy, following, list(map(tuple, rows)))
+    _begin(ground, state, int(np.count_nonzero(board.rows.length)))
+    for progress, temperature, moves in temperatures(*cooling[:3], deadline):
+        heat = _Heat(temperature, moves, progress >= cooling.recording_from)
+        _anneal(ground, state, weights, heat, rng)
+    owner = state.best_owner
+    rows = (np.flatnonzero(owner == row).tolist() for row in np.unique(owner[owner != NONE]))
+    blocking = blocking_of(state.best_positions)
+    return Annealed(state.best_score[0].item(), blocking, list(map(tuple, rows)))
 
 
 @kernel
-def _anneal(
-    ground: Ground,
-    problem: Problem,
-    chains: Chains,
-    board: Board,
-    best: tuple[Ints, Ints],
-    cooling: Cooling,
-    token_side_duals: Floats,
-    scale: float,
-    moves: int,
-    rng: Generator,
-    alarm: Flags,
-) -> float:
-    linking, (trips, length) = ground.linking, board.rows
-    for trip in range(len(linking.journeys)):
-        stock_up(linking, chains, problem, ground.stock, trip)
-    total = nothing = Tally(0, 0, 0.0, 0.0)
-    tallies, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
-    new_tallies, new_groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
-    loads, side_duals = np.zeros(len(problem.quotas), np.int64), token_side_duals.copy()
-    duties = int(np.count_nonzero(length))
-    for row in range(len(length)):
-        set_side_duals(problem, side_duals, token_side_duals, loads, NO_GROUP, duties, scale)
-        tallies[row], groups[row] = assess(problem, trips[row, : length[row]], side_duals, True)
-        total = shifted(total, nothing, tallies[row])
-        shift_loads(problem, loads, NO_GROUP, groups[row])
-    energy = least = energy_of(problem, total, lost_tasks(problem, total, loads), cooling, scale)
-    of_buses, rows = 0.0, np.zeros(len(length) + 2, np.int64)
-    temperature, decay = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(1, moves))
-    for move in range(moves):
-        if alarm[0]:
-            break
-        if move == moves // 2:
-            least = energy + of_buses
-            _copy(chains.following, best[0])
-            _copy(board.owner, best[1])
-        temperature *= decay
-        changed = _move(ground, chains, board, rows, rng)
-        if not changed:
-            continue
-        for trip in chains.moved[: chains.moved[-1]]:
-            stock_up(linking, chains, problem, ground.stock, trip)
-        is_exchange, is_allowed, after, seen = rows[-1], True, total, 0
-        while seen < changed and after.cost < ILLEGAL:
-            row = rows[seen]
-            is_allowed &= not (length[row] and ground.is_fixed[trips[row, 0]])
-            own = drafted(board, seen) if is_exchange and seen < 2 else trips[row, : length[row]]
-            set_side_duals(
-                problem, side_duals, token_side_duals, loads, groups[row], total.duties, scale
-            )
-            new_tallies[seen], new_groups[seen] = assess(
-                problem, own, side_duals, tallies[row].unassigned > 0
-            )
-            after = shifted(after, tallies[row], new_tallies[seen])
-            shift_loads(problem, loads, groups[row], new_groups[seen])
-            seen += 1
-        added = added_cost(linking, chains, KEPT_LINK_IS_WORTH)
-        rise = (
-            energy_of(problem, after, lost_tasks(problem, after, loads), cooling, scale)
-            + added
-            - energy
-        )
-        is_kept = (
-            is_allowed
-            and (rise <= 0 or rise <= -temperature * np.log(rng.random()))
-            and claim_buses(linking, chains)
-        )
-        settle(linking, chains, problem, ground.stock, is_kept)
-        for position, row in enumerate(rows[:seen]):
-            if is_kept:
-                tallies[row], groups[row] = new_tallies[position], new_groups[position]
-            else:
-                shift_loads(problem, loads, new_groups[position], groups[row])
-        if not is_kept:
-            continue
-        if is_exchange:
-            adopt(board, 0, rows[0])
-            adopt(board, 1, rows[1])
-        total, energy, of_buses = after, energy + rise - added, of_buses + added
-        if energy + of_buses < least - 1e-12:
-            least = energy + of_buses
-            _copy(chains.following, best[0])
-            _copy(board.owner, best[1])
-    return least
+def _begin(ground: Ground, state: _State, duties: int) -> None:
+    chains, ledger = state.chains, state.ledger
+    find_ways(ground.network, chains)
+    _restock(ground, state, chains.now)
+    state.running[0].money, state.running[0].preference = _running_after(ground, state)
+    count_buses(ground.network, chains, 1)
+    enter(ledger, reassess(ledger, duties, True), True)
+    settle(chains, True)
 
 
-@inline
-def _move(ground: Ground, chains: Chains, board: Board, rows: Ints, rng: Generator) -> int:
-    """Make a move on the blocks, and list the rows that it touches. Returns their number. The last
-    entry says whether the first two rows also exchange trips, as the board has drafted."""
-    linking, journeys = ground.linking, ground.linking.journeys
-    roll, trip, changed = rng.random(), below(len(journeys), rng), 0
-    if roll < BUS_MOVE_CHANCE:
-        after = NONE if rng.random() < CLOSING_CHANCE else pick_follower(linking, trip, rng)
-        if after != chains.following[trip]:
-            join(linking, chains, trip, after, rng)
-    else:
-        if roll >= BUS_MOVE_CHANCE + TAILS_MOVE_CHANCE:
-            giver, taker = propose(ground.loose, board, rng)
+@kernel
+def _anneal(ground: Ground, state: _State, weights: Weights, heat: _Heat, rng: Generator) -> None:
+    chains, ledger, running = state.chains, state.ledger, state.running[0]
+    total = total_of(ledger)
+    energy, score = _weigh(ground, state, weights, total, (running.money, running.preference))
+    if heat.is_recording:
+        _record(state, score)
+    for _ in range(heat.moves):
+        left = NONE
+        if rng.random() < LEAVING_CHANCE:
+            left = below(len(ledger.is_left), rng)
+            ledger.is_left[left] = not ledger.is_left[left]
+            touch(ledger, ledger.board.owner[left])
         else:
-            after = pick_follower(linking, trip, rng)
-            if after == NONE:
-                return 0
-            tasks = journeys[trip].last_task, journeys[after].first_task
-            giver, taker = swap_tails(ground.loose, board, *tasks)
-        if taker < 0:
-            return 0
-        rows[0], rows[1], changed = giver, taker, 2
-        for side in range(2):
-            _keep_buses(linking, chains, board, drafted(board, side), rng)
-    rows[-1] = changed
-    for moved in chains.moved[: chains.moved[-1]]:
-        for task in (journeys[moved].first_task, journeys[moved].last_task):
-            position = 0
-            while position < changed and rows[position] != board.owner[task]:
-                position += 1
-            rows[position], changed = board.owner[task], max(changed, position + 1)
-    return changed
+            make_move(ground, chains, ledger, rng)
+        if not (chains.moved[-1] or ledger.change[0].touched):
+            continue
+        is_kept = False
+        if is_legal(ground.network, chains) and touch_moved(ground, chains, ledger):
+            _restock(ground, state, chains.now)
+            total = reassess(ledger, ledger.entries[-1].duties, False)
+            if total.cost < ILLEGAL:
+                fits, after = count_buses(ground.network, chains, 1), _running_after(ground, state)
+                tried, score = _weigh(ground, state, weights, total, after)
+                rise = tried - energy
+                is_kept = fits and (rise <= 0 or rise <= -heat.temperature * np.log(rng.random()))
+                if is_kept:
+                    energy, (running.money, running.preference) = tried, after
+                else:
+                    count_buses(ground.network, chains, -1)
+            if not is_kept:
+                _restock(ground, state, chains.was)
+        enter(ledger, total, is_kept)
+        settle(chains, is_kept)
+        if is_kept and heat.is_recording:
+            _record(state, score)
+        elif not is_kept and left != NONE:
+            ledger.is_left[left] = not ledger.is_left[left]
+
+
+@step
+def _restock(ground: Ground, state: _State, positions: Records) -> None:
+    """The tasks of the trips that have moved."""
+    stock, ledger, moved = ground.stock, state.ledger, state.chains.moved
+    for trip in moved[: moved[-1]]:
+        stock_up(stock, ground.network, ledger.problem, positions, trip)
+        task = stock.parts[trip].first
+        while task != NONE:
+            ledger.has_bus[task], task = positions[trip].fleet != NONE, stock.next_part[task]
 
 
 @inline
-def _keep_buses(linking: Linking, chains: Chains, board: Board, duty: Ints, rng: Generator) -> None:
-    """Where a drafted duty has two trips newly in a row, their bus mostly follows the crew."""
-    for position in range(1, len(duty)):
-        one, other = duty[position - 1], duty[position]
-        before, after = linking.trip_of[one], linking.trip_of[other]
-        if (
-            chains.following[before] != after
-            and linking.journeys[before].last_task == one
-            and linking.journeys[after].first_task == other
-            and can_follow(linking, before, after)
-            and not _were_in_a_row(board, one, other)
-            and rng.random() < STAYING_CHANCE
-        ):
-            join(linking, chains, before, after, rng)
+def _running_after(ground: Ground, state: _State) -> tuple[float, float]:
+    network, prices, chains = ground.network, ground.prices, state.chains
+    spent, preference = state.running[0].money, state.running[0].preference
+    for trip in chains.moved[: chains.moved[-1]]:
+        now, was = chains.now[trip], chains.was[trip]
+        spent += money(network, prices, trip, now) - money(network, prices, trip, was)
+        preference += _preference(ground, trip, now) - _preference(ground, trip, was)
+    return spent, preference
 
 
 @inline
-def _were_in_a_row(board: Board, one: int, other: int) -> bool:
-    row, position = board.owner[one], 0
-    while board.rows.tasks[row, position] != one:
-        position += 1
-    return bool(
-        position + 1 < board.rows.length[row] and board.rows.tasks[row, position + 1] == other
-    )
+def _preference(ground: Ground, trip: int, position: Position) -> float:
+    """For little empty running, and for the connections of an earlier schedule."""
+    if position.fleet == NONE:
+        return 0.0
+    is_kept = position.after == ground.prices.wanted[trip] and ground.prices.worth[trip] > 0
+    empty = empty_running(ground.network, trip, position)
+    return float(EMPTY_HOUR_TIE_BREAK / HOUR * empty - KEPT_CONNECTION_IS_WORTH * is_kept)
 
 
 @inline
-def _copy(source: Ints, target: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
+def _weigh(
+    ground: Ground, state: _State, weights: Weights, total: Tally, running: tuple[float, float]
+) -> tuple[float, tuple[float, float, int, float]]:
+    """The energy and the score. The score is rounded, so that sums taken in another order tie."""
+    ledger, daily = state.ledger, 0.0
+    for fleet, peak in enumerate(state.chains.usage.peaks):
+        daily += ground.prices.rates[fleet].per_day * peak
+    spent = running[0] + max(daily, weights.paid_for)
+    lost = lost_tasks(ledger.problem, total, ledger.loads)
+    duties = ledger.problem.duties_first * total.duties
+    cost = total.cost / weights.cost_scale + running[1]
+    energy = weights.task_lost * lost + weights.money * spent + duties + cost
+    if weights.buses_first:
+        return energy, (lost, np.rint(1e4 * spent), duties, np.rint(1e9 * cost))
+    return energy, (lost, 0.0, duties, np.rint(1e9 * (cost + spent / weights.cost_scale)))
+
+
+@inline
+def _record(state: _State, score: tuple[float, float, int, float]) -> None:
+    best, ledger = state.best_score[0], state.ledger
+    if score < (best.lost, best.buses, best.duties, best.cost):
+        best.lost, best.buses, best.duties, best.cost = score
+        copy_positions(state.chains.now, state.best_positions)
+        for task, row in enumerate(ledger.board.owner):
+            is_left = ledger.is_left[task] and ledger.board.rows.length[row] == 1
+            state.best_owner[task] = NONE if is_left else row

@@ -1,116 +1,126 @@
 """From blocks and duties to the joint annealing's arrays, and back."""
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Ints
-from crewsched.compiled.records import to_records
 from crewsched.compiled.threads import in_parallel
 from crewsched.deadline import Deadline
 from crewsched.duties.problem import Problem
-from crewsched.duties.search import Work
-from crewsched.duties.tuning import Cooling
-from crewsched.joint.annealing import Annealed, Ground, anneal_jointly
-from crewsched.joint.linking import NONE, link_up
-from crewsched.joint.relinking import FleetRow, chains_of
+from crewsched.duties.request import Work
+from crewsched.duties.tuning import UNASSIGNED_PENALTY
+from crewsched.joint.annealing import Annealed, Weights, anneal_jointly
+from crewsched.joint.moves import Ground
+from crewsched.joint.stock import near_places, stock_of
 from crewsched.joint.tuning import (
-    EMPTY_HOUR_TIE_BREAK,
-    JOINT_COOLINGS,
-    JOINT_MOVES_PER_TRIP,
-    MOST_JOINT_MOVES,
+    FAR_COOLING,
+    GENTLE_BUS,
+    MOST_MOVES,
     MOST_TINY_TRIPS,
+    MOVES_PER_TRIP,
+    NEAR_COOLING,
+    STRICT_BUS,
+    STRICT_MINUTE,
     TINY_COOLING,
+    Cooling,
 )
 from crewsched.model.schedule import Block
-from crewsched.network.fleets import Fleet, Name
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.text import HOUR, MINUTE
-from crewsched.vehicles.chaining import Outing
-
-NO_WISH = -2
+from crewsched.text import MINUTE
+from crewsched.vehicles.builder import Builder
+from crewsched.vehicles.network import Blocking
+from crewsched.vehicles.prices import prices_of
+from crewsched.vehicles.rules.shared import NONE
+from crewsched.vehicles.warm_start import EarlierBlocks, keeping
 
 
 class Reblocker:
-    """For the blocks of some workings, and for all that it makes from them."""
-
     def __init__(
         self,
-        vehicles: VehicleSchedule,
-        loose: Problem,
-        kept: set[tuple[str | None, str | None]],
+        builder: Builder,
+        bare: VehicleSchedule,
+        relaxed: Problem,
+        earlier: EarlierBlocks,
         fixed: Work = (),
     ) -> None:
-        """`loose` has the legs of every trip. `kept` are the links of an earlier schedule, and
-        `fixed` the duties that may not change."""
-        self.vehicles, self.fleets = vehicles, list(vehicles.fleets.values())
-        every = VehicleSchedule(vehicles.timetable, vehicles.rules).tasks
-        with_bus = [at for at, task in enumerate(every) if task.id in vehicles.block_of]
-        self.tasks = [every[at] for at in with_bus]
-        outings = list(self._outings(vehicles.blocks))
-        linking, stock, self.trips = link_up(outings, self.fleets, self.tasks, vehicles)
+        """`bare` has no blocks, and `relaxed` its tasks. `fixed` are duties that may not change."""
+        self._builder, self._bare, self._relaxed, self._earlier = builder, bare, relaxed, earlier
+        self._prices = prices_of(builder.setting, keeping(earlier.values()))
+        self._has_costs = bool(self._prices.dearest)
+        if not self._has_costs:
+            self._prices.rates["per_day"] = 1
         held = {task for duty in fixed for task in duty}
-        is_fixed = np.array([task[:2] in held for task in self.tasks], np.bool_)
-        self.ground = Ground(linking, stock, loose.only(with_bus), is_fixed)
-        self.numbers = {trip.id: number for number, trip in enumerate(self.trips)}
-        self.wanted = np.full(len(self.trips), NO_WISH)
-        for before, after in sorted(kept, key=str):
-            if before in self.numbers:
-                self.wanted[self.numbers[before]] = self.numbers.get(after or "", NONE)
+        self._is_fixed = np.array([task[:2] in held for task in bare.tasks], np.bool_)
+        self._may_drive, self._ground = near_places(builder.network), list[Ground]()
 
     def anneal(
         self,
-        blocks: tuple[Block, ...],
-        work: Work,
-        more_buses: Mapping[Name, int],
+        start: tuple[tuple[Block, ...], Work],
         effort: float,
         rng: Generator,
         deadline: Deadline,
-    ) -> tuple[list[Outing], Work]:
-        """With no more buses than the blocks need, but for `more_buses`."""
-        following = np.full(len(self.trips), NONE)
-        for before, after in (own for _, trips in self._outings(blocks) for own in pairwise(trips)):
-            following[self.numbers[before.id]] = self.numbers[after.id]
-        position = {task[:2]: at for at, task in enumerate(self.tasks)}
-        known = (own for own in work if all(task in position for task in own))
-        duties = [tuple(sorted(position[task] for task in own)) for own in known]
-        is_tiny = len(self.trips) <= MOST_TINY_TRIPS
-        trips = MOST_TINY_TRIPS / 10 if is_tiny else len(self.trips)
-        moves = math.ceil(effort * min(MOST_JOINT_MOVES, JOINT_MOVES_PER_TRIP * trips))
+        paid_for: float = 0.0,
+    ) -> tuple[tuple[Block, ...], Work] | None:
+        """Buses up to a daily cost of `paid_for` are free, or that many if they have no costs.
+        None if there is no time."""
+        blocking, tasks = self._builder.blocking(start[0]), self._bare.tasks
+        if not (ground := self._ground_for(blocking, deadline)):
+            return None
+        number = {task[:2]: at for at, task in enumerate(tasks)}
+        duties = [tuple(sorted(number[task] for task in duty)) for duty in start[1]]
 
-        def cool(job: tuple[Cooling, Generator]) -> Annealed:
-            rows = to_records(FleetRow, map(self._row, self.fleets))
-            chains = chains_of(following, self.wanted, rows, self.ground.linking)
-            rows["buses"] = chains.out.max(axis=1) + [
-                more_buses.get(f.name, 0) for f in self.fleets
-            ]
-            return anneal_jointly(self.ground, chains, duties, job[0], moves, job[1], deadline)
+        def cool(job: tuple[tuple[Cooling, Weights], Generator]) -> Annealed:
+            (cooling, weights), stream = job
+            weights = weights._replace(paid_for=paid_for)
+            return anneal_jointly(ground, (blocking, duties), cooling, weights, stream, deadline)
 
-        coolings = (TINY_COOLING, JOINT_COOLINGS[0]) if is_tiny else JOINT_COOLINGS
-        jobs = list(zip(coolings, rng.spawn(len(coolings)), strict=True))
-        best = min(in_parallel(cool, jobs), key=lambda own: own.energy)
-        annealed = [[self.tasks[at][:2] for at in duty] for duty in best.duties]
-        return list(self._chained(best.following)), annealed
+        jobs = list(zip(self._settings(effort), rng.spawn(2), strict=True))
+        best = min(in_parallel(cool, jobs), key=lambda annealed: annealed.rank)
+        work = [[tasks[at][:2] for at in duty] for duty in best.duties]
+        return self._builder.blocks(best.blocking, self._earlier), work
 
-    def _outings(self, blocks: tuple[Block, ...]) -> Iterator[Outing]:
-        for block in blocks:
-            fleet = self.vehicles.fleet_of(block)
-            yield from ((fleet, own) for own in fleet.outings(self.vehicles.trips_of(block)))
+    def _ground_for(self, blocking: Blocking, deadline: Deadline) -> Ground | None:
+        """It is made again only if these blocks drive somewhere that it has no tasks for."""
+        network, limits = self._builder.network, self._builder.network.connections
+        before = np.flatnonzero(blocking.following != NONE)
+        ways = before, limits.ends["origin"][blocking.following[before]]
+        if (limits.may_drive[ways] & ~self._may_drive[ways]).any() or not self._ground:
+            self._may_drive[ways] = limits.may_drive[ways]
+            network = network._replace(connections=limits._replace(may_drive=self._may_drive))
+            self._ground.clear()
+            if stock := stock_of(network, self._bare, deadline):
+                self._ground += [
+                    Ground(network, self._prices, stock, self._relaxed, self._is_fixed)
+                ]
+        return self._ground[0] if self._ground else None
 
-    def _chained(self, following: Ints) -> Iterator[Outing]:
-        for number in np.setdiff1d(np.arange(len(following)), following).tolist():
-            fleet, trips = self.fleets[self.ground.linking.journeys["fleet"][number]], []
-            while number != NONE:
-                trips.append(self.trips[number])
-                number = following[number]
-            yield fleet, trips
+    def _settings(self, effort: float) -> list[tuple[Cooling, Weights]]:
+        trips = len(self._bare.timetable.trips)
+        is_tiny = trips <= MOST_TINY_TRIPS
+        moves = MOVES_PER_TRIP * (max(trips / 10, 1) if is_tiny else trips)
+        coolings = (TINY_COOLING, TINY_COOLING) if is_tiny else (FAR_COOLING, NEAR_COOLING)
+        return [
+            (
+                cooling._replace(moves=math.ceil(effort * min(MOST_MOVES, moves))),
+                self._weights(gentle),
+            )
+            for cooling, gentle in zip(coolings, (is_tiny, False), strict=True)
+        ]
 
-    def _row(self, fleet: Fleet) -> FleetRow:
-        stock = self.ground.stock
-        per_empty = fleet.cost_per_empty_s / stock.cost_scale
-        if stock.duties_first and per_empty:  # money comes before duties
-            per_empty = 2 / MINUTE
-        return FleetRow(0, per_empty or EMPTY_HOUR_TIE_BREAK / HOUR, *fleet.range, fleet.km(1))
+    def _weights(self, is_gentle: bool) -> Weights:
+        """Where buses come before duties, no weight is right for every case. A strict one keeps
+        that order, and a gentle one lets the annealing pass through schedules with more buses."""
+        rates, trips = self._prices.rates, self._builder.network.trips
+        out_s = 2 * (trips["end"] - trips["start"]).max()
+        dearest_trip = (rates["per_day"] + out_s * (rates["per_trip"] + rates["per_empty"])).max()
+        buses_first = self._relaxed.duties_first or not self._has_costs
+        if not buses_first:
+            money = 1 / self._relaxed.cost_scale
+        elif is_gentle or not self._has_costs:
+            money = (GENTLE_BUS if is_gentle else STRICT_BUS) / dearest_trip
+        else:
+            amounts = rates["per_day"], MINUTE * rates["per_trip"], MINUTE * rates["per_empty"]
+            money = STRICT_MINUTE / min(rate for listed in amounts for rate in listed if rate)
+        task_lost = UNASSIGNED_PENALTY + float(money * dearest_trip)
+        return Weights(task_lost, float(money), self._relaxed.cost_scale, buses_first)

@@ -15,6 +15,7 @@ from crewsched.duties.parameters import RuleParameters, granularity_of, without_
 from crewsched.duties.problem import GROUPS, NEVER, Problem, group_of, loosest
 from crewsched.duties.rules import depots, reliefs, slack
 from crewsched.duties.rules.shared import CrewConnection
+from crewsched.network.source_blocks import given_connections
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE
@@ -23,18 +24,18 @@ _TRAVEL = ("travel_out", "travel_in")
 
 
 def relax_blocks(vehicles: VehicleSchedule) -> Problem:
-    """`workings` has no blocks. Its legs are the tasks."""
+    """`vehicles` has no blocks."""
     base, least = build_problem(vehicles), _LeastWays(vehicles)
     connections = least.between(base)
     types, attributes, origins = list[RuleParameters](), list[Records](), list[int]()
     for number, rules in enumerate(vehicles.rules.by_type().values()):
-        own_attributes, signing_range = least.attributes(base.attributes[number], rules)
+        of_tasks, signing_range = least.attributes(base.attributes[number], rules)
         parameters = _of_any_bus(base.duty_types[number], signing_range)
         for form in (
             [parameters] if least.is_rigid and not signing_range else without_blocks(parameters)
         ):
             types.append(form)
-            attributes.append(own_attributes)
+            attributes.append(of_tasks)
             origins.append(number)
     quotas = base.quotas.copy()
     groups = [group_of(origin, is_split) for origin in origins for is_split in (False, True)]
@@ -45,7 +46,7 @@ def relax_blocks(vehicles: VehicleSchedule) -> Problem:
         connections["time"],
         *(attributes[0]["depots"][way] for way in _TRAVEL),
     )
-    tick = np.gcd.reduce(np.concatenate([[MINUTE], *(own[own < NEVER] for own in times)]))
+    tick = np.gcd.reduce(np.concatenate([[MINUTE], *(each[each < NEVER] for each in times)]))
     return base._replace(
         connections=connections,
         parameters=to_records(RuleParameters, types),
@@ -56,13 +57,13 @@ def relax_blocks(vehicles: VehicleSchedule) -> Problem:
     )
 
 
-def cost_of_work(loose: Problem, duties: int, unassigned: int) -> float:
+def cost_of_work(relaxed: Problem, duties: int, unassigned: int) -> float:
     """A bound that needs no search: trips, signing and getting to and fro are all paid for."""
-    trips_s = np.sort(loose.tasks["on_trip"])[: max(0, loose.size - unassigned)].sum()
-    ends = (*loose.signing, *(loose.attributes["depots"][way] for way in _TRAVEL))
-    work_s = trips_s + duties * sum(int(own.min()) for own in ends)
-    rate = min(parameters.pay.per_paid for parameters in loose.duty_types)
-    return float(max(rate * work_s, duties * loose.resource_bounds.least_cost))
+    trips_s = np.sort(relaxed.tasks["on_trip"])[: max(0, relaxed.size - unassigned)].sum()
+    ends = (*relaxed.signing, *(relaxed.attributes["depots"][way] for way in _TRAVEL))
+    work_s = trips_s + duties * sum(int(times.min()) for times in ends)
+    rate = min(parameters.pay.per_paid for parameters in relaxed.duty_types)
+    return float(max(rate * work_s, duties * relaxed.resource_bounds.least_cost))
 
 
 def _of_any_bus(parameters: RuleParameters, signing_range: int) -> RuleParameters:
@@ -99,14 +100,15 @@ class _LeastWays:
         same_place = np.where(by_road == 0, 0, np.inf)
         self.by_bus = by_road if rule.deadheads or self.depots else same_place
         self.on_foot, self.travels = on_foot, rule.crew_travel
+        moves = np.concatenate([self.by_bus, on_foot] if self.travels else [self.by_bus])
+        self.is_rigid = not self.depots and not moves[np.isfinite(moves)].any()
+        """Whether no blocks can give a crew any empty running or travel."""
+        self._allow_given()
         self.until_free = _in_turn(self.by_bus, on_foot if self.travels else same_place)
         if self.travels and not rule.crew_travels_first:
             self.until_free[np.isfinite(self.until_free)] = 0
         # A bus can go home, from where a crew can take another anywhere.
         self.until_free = self.until_free.clip(max=self._to_depot(self.until_free)[:, None])
-        connections = np.concatenate([self.by_bus, on_foot] if self.travels else [self.by_bus])
-        self.is_rigid = not self.depots and not connections[np.isfinite(connections)].any()
-        """Whether no blocks can give a crew any empty running or travel."""
 
     def between(self, base: Problem) -> Records:
         ends, starts = (
@@ -118,7 +120,7 @@ class _LeastWays:
         return from_columns(CrewConnection, time.shape, time=time, is_change=self.travels)
 
     def attributes(self, base: Records, rules: Rules) -> tuple[Records, int]:
-        """Also by how much a duty's real signing can exceed that in the marks."""
+        """Also by how much a duty's real signing can exceed that in the attributes."""
         attributes, duty, tasks = base.copy(), rules.duty, self.tasks
         bases = self.depots if self.depots and not duty.sign_on_at_reliefs else list(self.stops)
         on, off = (
@@ -140,7 +142,7 @@ class _LeastWays:
                 out[[self.stops[task.origin] for task in tasks]]
             )
             attributes["depots"]["travel_in"] = _whole(
-                back[[self.stops[own.destination] for own in tasks]]
+                back[[self.stops[task.destination] for task in tasks]]
             )
         starts = np.array([task.start_s for task in tasks], np.int64)
         attributes["spread"]["sign_on"] = starts - attributes["depots"]["travel_out"] - min(on)
@@ -151,10 +153,20 @@ class _LeastWays:
             attributes["breaks"][name] = True
         return attributes, max(on) - min(on) + max(off) - min(off)
 
+    def _allow_given(self) -> None:
+        """A connection of the source is taken at its word, though it beats the travel time."""
+        times, self.by_bus = self.travel_times, self.by_bus.copy()
+        for pair in (*given_connections(times.timetable).items(), *times.timetable.through.items()):
+            before, after = map(times.timetable.trip, pair)
+            way = self.stops[before.destination], self.stops[after.origin]
+            driving_s = times.connection(before, after, None).driving_s
+            self.is_rigid &= self.by_bus[way] == driving_s == 0
+            self.by_bus[way] = min(self.by_bus[way], driving_s)
+
     def _table(self, way_s: Callable[[str, str, int], int | None]) -> Floats:
         periods = {
             -DAY,
-            *(self.travel_times.given.period_s(own.from_s) for own in self.travel_times.given),
+            *(self.travel_times.given.period_s(time.from_s) for time in self.travel_times.given),
         }
         times = [[[way_s(a, b, at_s) for b in self.stops] for a in self.stops] for at_s in periods]
         least: Floats = np.nan_to_num(np.array(times, float), nan=np.inf).min(axis=0)

@@ -11,12 +11,15 @@ from crewsched.model.schedule import Block
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
+from crewsched.vehicles.builder import Builder
 
 
 @cache
 def warm_up_joint() -> None:
     """Apart, so that no other first run waits for it."""
-    timetable = Timetable([Trip("out", 0, 600, "A", "B")])
-    vehicles = VehicleSchedule(timetable, Rules(), (Block("bus", ("out",)),))
-    reblocker = Reblocker(vehicles, relax_blocks(VehicleSchedule(timetable, Rules())), set())
-    reblocker.anneal(vehicles.blocks, [], {}, 0, np.random.default_rng(0), Deadline())
+    bare = VehicleSchedule(Timetable([Trip("out", 0, 600, "A", "B")]), Rules())
+    builder = Builder(bare.timetable.trips, bare.travel_times)
+    start = (Block("bus", ("out",)),), ()
+    Reblocker(builder, bare, relax_blocks(bare), {}).anneal(
+        start, 0, np.random.default_rng(0), Deadline()
+    )

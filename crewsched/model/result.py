@@ -1,8 +1,10 @@
 """What a search returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from crewsched.model.buses import Bus
 from crewsched.model.schedule import Schedule
 from crewsched.text import count
 
@@ -78,6 +80,8 @@ class Alternative:
     schedule: Schedule
     kpis: Kpis
     iteration: int
+    buses: Sequence[Bus] = ()
+    """Those that `kpis.vehicles` counts."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,7 +103,7 @@ class Result:
     solver: Solver
     seed: int
     solve_s: float
-    """Wall time of the search, without compilation."""
+    """Wall time from the first block to the last check, without compilation."""
     vehicles_lower_bound: int = 0
     """No fewer buses can run the trips that the schedule covers."""
     kept_duties: int = 0

@@ -7,6 +7,7 @@ from typing import Literal
 EventKind = Literal[
     "sign_on", "trip", "deadhead", "break", "idle", "sign_off", "travel", "pull_out", "pull_in"
 ]
+BlockMode = Literal["free", "feed", "build", "joint"]
 EMPTY_RUNNING: tuple[EventKind, ...] = ("deadhead", "pull_in", "pull_out")
 DRIVING: tuple[EventKind, ...] = ("trip", *EMPTY_RUNNING)
 MOVING: tuple[EventKind, ...] = (*EMPTY_RUNNING, "travel")

@@ -3,25 +3,26 @@
 These are facts that the checker and the search must share.
 """
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
-from crewsched.errors import InputError, suggest
+from crewsched.errors import InputError, some, suggest
 from crewsched.model.places import Place
 from crewsched.model.schedule import Event, EventKind
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import GivenTimes, Mode, TravelTime
+from crewsched.network.source_blocks import given_blocks, given_connections
 from crewsched.rules import Rules
 from crewsched.rules.depots import DepotRules
 from crewsched.text import MINUTE, fold
 
 
 class Depot(NamedTuple):
-    """A depot, and the id of its place."""
-
     name: str
     stop: str
+    """The id of its place."""
     rules: DepotRules
 
 
@@ -41,7 +42,7 @@ class Connection(NamedTuple):
         return sum(event.duration_s for event in (*self.leaving, *self.arriving))
 
 
-class Journey(Protocol):
+class Movement(Protocol):
     """A trip, or a part of one."""
 
     @property
@@ -57,7 +58,7 @@ class Journey(Protocol):
 class TravelTimes:
     def __init__(self, timetable: Timetable, rules: Rules) -> None:
         self.timetable, self.rules, self._rule = timetable, rules, rules.travel
-        layovers = (own.duty.min_layover_minutes for own in rules.by_type().values())
+        layovers = (of_type.duty.min_layover_minutes for of_type in rules.by_type().values())
         self._layover_s = MINUTE * min(layovers)
         self._places = dict(timetable.known_places) if rules.depot else timetable.known_places
         self.depots = {
@@ -104,11 +105,52 @@ class TravelTimes:
         """What stands in for the garage runs, where there is no depot."""
         return 0 if self.depots else MINUTE * self.place(stop).look_up(self._rule.garage_minutes, 0)
 
-    def pulls_s(self, depot: Depot, first: Trip, last: Trip) -> float:
-        """Out to one trip and in from another; infinite if either is unknown."""
+    def serving(self, trips: Sequence[Trip]) -> list[Depot]:
+        """The depots that may serve all these trips. If none may, the rules are refused."""
+        lines = sorted({trip.line for trip in trips})
+        depots = [depot for depot in self.depots.values() if all(map(depot.rules.serves, lines))]
+        if not depots:
+            what = f"lines {some(lines)}, which share a bus" if lines[1:] else f"line {lines[0]}"
+            raise InputError(f"No depot may serve {what}. Add to the lines of one.")
+        return depots
+
+    def reaches(self, depot: Depot, first: Trip, last: Trip) -> bool:
+        """Whether there is a way out to one trip, and a way in from another."""
+        return None not in self._known_pulls_s(first, last, depot)
+
+    def no_way(self, depot: Depot, first: Trip, last: Trip) -> InputError:
+        can_pull_out = self._known_pulls_s(first, last, depot)[0] is not None
+        place = self.place(last.destination if can_pull_out else first.origin)
+        return InputError(
+            f"There is no travel time between depot {depot.name!r} and "
+            f"{place.name or place.id!r}. Give one with --travel-times."
+        )
+
+    def pulls_s(self, first: Trip, last: Trip, depot: Depot | None) -> tuple[int, int]:
+        """Out to one trip and in from another. One that is unknown is refused elsewhere."""
+        out_s, in_s = self._known_pulls_s(first, last, depot) if depot else (0, 0)
+        return out_s or 0, in_s or 0
+
+    def _known_pulls_s(self, first: Trip, last: Trip, depot: Depot) -> tuple[int | None, ...]:
         out_s = self.seconds(depot.stop, first.origin, "bus", first.start_s)
-        in_s = self.seconds(last.destination, depot.stop, "bus", last.end_s)
-        return math.inf if out_s is None or in_s is None else out_s + in_s
+        return out_s, self.seconds(last.destination, depot.stop, "bus", last.end_s)
+
+    def empty_s(self, trips: Sequence[Trip], depot: Depot | None) -> int:
+        """All the empty running of a block."""
+        between_s = sum(self.connection(*pair, depot).driving_s for pair in pairwise(trips))
+        return between_s + sum(self.pulls_s(trips[0], trips[-1], depot))
+
+    def is_given(self, before: Trip, after: Trip) -> bool:
+        """Whether the source runs these two in a row on one bus."""
+        return after.id in (self._given_next.get(before.id), self.timetable.through.get(before.id))
+
+    @cached_property
+    def given_blocks(self) -> dict[str, list[Trip]]:
+        return given_blocks(self.timetable)[0]
+
+    @cached_property
+    def _given_next(self) -> dict[str, str]:
+        return given_connections(self.timetable)
 
     def recovery_s(self, trip: Trip) -> int:
         if trip.id in self.timetable.through:
@@ -135,24 +177,24 @@ class TravelTimes:
     def stands_too_long(self, seconds: int) -> bool:
         return bool(self.depots) and seconds > self.rules.vehicle.max_standing_minutes * MINUTE
 
-    def by_depot(self, depot: Depot, before: Journey, after: Journey) -> Connection | None:
+    def by_depot(self, depot: Depot, before: Movement, after: Movement) -> Connection | None:
         """The pull-in and the pull-out between two trips, if there is time for them."""
         leaving = self.pull_in(depot, before.destination, before.end_s)
         arriving = self.pull_out(depot, after.origin, after.start_s)
         if leaving is None or arriving is None:
             return None
-        link = Connection(depot.stop, leaving, arriving, by_depot=True)
-        return link if link.driving_s <= after.start_s - before.end_s else None
+        visit = Connection(depot.stop, leaving, arriving, by_depot=True)
+        return visit if visit.driving_s <= after.start_s - before.end_s else None
 
     def connection(self, before: Trip, after: Trip, depot: Depot | None) -> Connection:
-        """A block shows that its bus can make it, so the drive is never longer than the gap."""
+        """The drive is never longer than the gap. Whether that is enough is for the judge."""
         gap_s = max(0, after.start_s - before.end_s)
         road_s = self.seconds(before.destination, after.origin, "bus", before.end_s)
         drive_s = gap_s if road_s is None else min(gap_s, road_s)
         goes_home = drive_s != road_s or self.stands_too_long(gap_s - drive_s)
-        link = self.by_depot(depot, before, after) if depot and goes_home else None
-        if link and (drive_s != road_s or link.driving_s + self.layover_s(before) <= gap_s):
-            return link
+        visit = self.by_depot(depot, before, after) if depot and goes_home else None
+        if visit and (drive_s != road_s or visit.driving_s + self.layover_s(before) <= gap_s):
+            return visit
         ends = (before.end_s, before.end_s + drive_s, before.destination, after.origin)
         # With a depot, a bus is followed all day, and so even a move with no time for it is shown.
         leaving = (Event("deadhead", *ends),) if drive_s or (depot and road_s != 0) else ()
@@ -166,7 +208,7 @@ class TravelTimes:
             named = [place.id for place in known.values() if place.is_among([wanted])]
             if named:
                 return wanted if wanted in named else min(named)
-            timed = {fold(name) for own in self.timetable.special_times for name in own[:2]}
+            timed = {fold(name) for time in self.timetable.special_times for name in time[:2]}
             if depot.place or not (fold(wanted) in timed or self._rule.garage_minutes):
                 names = sorted({place.name or place.id for place in known.values()})
                 mend = (
@@ -187,8 +229,8 @@ class TravelTimes:
             return name if name in self._places else stops.get(fold(name), name)
 
         yield from (TravelTime(*way, seconds) for way, seconds in self.timetable.travel_times)
-        for own in self.timetable.special_times:
-            yield own._replace(origin=stop(own.origin), destination=stop(own.destination))
+        for time in self.timetable.special_times:
+            yield time._replace(origin=stop(time.origin), destination=stop(time.destination))
 
 
 def _move(kind: EventKind, start_s: int, end_s: int, origin: str, to: str) -> tuple[Event, ...]:

@@ -3,7 +3,7 @@
 This follows from the timetable, the blocks and the depots, before any duty is made.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from itertools import pairwise
@@ -15,7 +15,6 @@ from crewsched.model.travel_times import Mode
 from crewsched.network.fleets import Fleet, fleets_of
 from crewsched.network.travel_times import Connection, Depot, TravelTimes
 from crewsched.rules import Rules
-from crewsched.vehicles.depots import allotted, depots_of_lines, no_way
 
 Part = tuple[str, int, int]
 """A trip's id, and the start and the end of what one crew drives of it."""
@@ -43,9 +42,9 @@ class Task(NamedTuple):
     """What its crew must drive empty, before it and after it."""
     after: tuple[Event, ...] = ()
     is_taken_over: bool = False
-    """Whether its bus comes to it from another leg."""
+    """Whether its bus comes to it from another task."""
     successor: tuple[str, int] | None = None
-    """The id and the start of the leg that its bus must run next."""
+    """The id and the start of the task that its bus must run next."""
     stood_s: int = 0
     """How long its bus stands away from the depot, before it and after it."""
     stands_s: int = 0
@@ -78,17 +77,21 @@ class Task(NamedTuple):
 
 
 class VehicleSchedule:
-    def __init__(self, timetable: Timetable, rules: Rules, blocks: tuple[Block, ...] = ()) -> None:
-        self.timetable, self.rules, self.travel_times = (
-            timetable,
-            rules,
-            TravelTimes(timetable, rules),
-        )
+    def __init__(
+        self,
+        timetable: Timetable,
+        rules: Rules,
+        blocks: tuple[Block, ...] = (),
+        depot_of_line: Mapping[str, str] | None = None,
+    ) -> None:
+        """Blocks must name their depot and their type, where the rules have those."""
+        self.timetable, self.rules, self.blocks = timetable, rules, blocks
+        self.travel_times = TravelTimes(timetable, rules)
         self.fleets = fleets_of(self.travel_times)
-        self.blocks = allotted(blocks, self.travel_times)
+        self._depot_of_line = depot_of_line or {}
         self.block_of = {trip_id: block for block in self.blocks for trip_id in block.trip_ids}
-        self._next = {a: b for block in blocks for a, b in pairwise(block.trip_ids)}
-        self._previous = {b: a for a, b in self._next.items()}
+        self._next = dict(pair for block in blocks for pair in pairwise(block.trip_ids))
+        self._previous = {after: before for before, after in self._next.items()}
         self._tasks: dict[str, list[Task]] = {}
 
     def only(self, trips: Iterable[Trip]) -> "VehicleSchedule":
@@ -112,11 +115,11 @@ class VehicleSchedule:
     def tasks_in(self, work: Iterable[str | Part]) -> list[Task]:
         """Those of whole trips, and those whose middle lies in a part, in order."""
         tasks: list[Task] = []
-        for own in work:
-            if isinstance(own, str):
-                tasks += self.tasks_of(own)
+        for entry in work:
+            if isinstance(entry, str):
+                tasks += self.tasks_of(entry)
             else:
-                trip_id, start_s, end_s = own
+                trip_id, start_s, end_s = entry
                 every = self.tasks_of(trip_id)
                 tasks += (
                     task for task in every if 2 * start_s < task.start_s + task.end_s <= 2 * end_s
@@ -127,7 +130,7 @@ class VehicleSchedule:
         return list(map(self.timetable.trip, block.trip_ids))
 
     def fleet_of(self, block: Block) -> Fleet:
-        return self.fleets.get((block.depot, block.vehicle_type)) or Fleet(self.travel_times)
+        return self.fleets.get((block.depot, block.vehicle_type)) or Fleet()
 
     def is_one_place(self, here: str, there: str, times_s: tuple[int, ...]) -> bool:
         """Whether a bus or a crew needs no time from one to the other, at any of these times."""
@@ -140,20 +143,16 @@ class VehicleSchedule:
             for at in times_s
         )
 
-    @cached_property
-    def _depot_of_line(self) -> dict[str, Depot]:
-        return depots_of_lines(self.travel_times) if self.travel_times.depots else {}
-
     def _whole(self, trip: Trip) -> Task:
         if not self.blocks:
-            depot = self._depot_of_line.get(trip.line)
+            depot = self.travel_times.depots.get(self._depot_of_line.get(trip.line, ""))
             ends, recovery_s = (trip.origin, trip.destination), self.travel_times.recovery_s(trip)
             return Task(trip.id, *trip.slot, True, True, None, depot, *ends, recovery_s=recovery_s)
         block = self.block_of.get(trip.id) or Block(trip.id, (trip.id,))
         depot = self.travel_times.depots.get(block.depot or "")
         previous, following = (
-            self.timetable.trip(own[trip.id]) if trip.id in own else None
-            for own in (self._previous, self._next)
+            self.timetable.trip(neighbours[trip.id]) if trip.id in neighbours else None
+            for neighbours in (self._previous, self._next)
         )
         inward = (
             self.travel_times.connection(previous, trip, depot)
@@ -196,14 +195,14 @@ class VehicleSchedule:
         if not depot:
             return Connection(trip.origin)
         if (arriving := self.travel_times.pull_out(depot, trip.origin, trip.start_s)) is None:
-            raise no_way(depot, trip, trip, self.travel_times)
+            raise self.travel_times.no_way(depot, trip, trip)
         return Connection(depot.stop, (), arriving)
 
     def closing(self, trip: Trip, depot: Depot | None) -> Connection:
         if not depot:
             return Connection(trip.destination)
         if (leaving := self.travel_times.pull_in(depot, trip.destination, trip.end_s)) is None:
-            raise no_way(depot, trip, trip, self.travel_times)
+            raise self.travel_times.no_way(depot, trip, trip)
         return Connection(depot.stop, leaving)
 
     def cut(self, whole: Task) -> Iterator[Task]:

@@ -9,12 +9,14 @@ from pydantic import Field, model_validator
 
 from crewsched.rules import (
     breaks,
+    connections,
     crews,
     depots,
     driving,
     duty_types,
     fleets,
     pay,
+    ranges,
     reliefs,
     rests,
     splits,
@@ -23,7 +25,7 @@ from crewsched.rules import (
 )
 from crewsched.rules.depots import MOST_DEPOTS, DepotRules
 from crewsched.rules.duty_types import MOST_TYPES, DutyType
-from crewsched.rules.fleets import MOST_VEHICLE_TYPES, VehicleType
+from crewsched.rules.fleets import MOST_VEHICLE_TYPES
 from crewsched.rules.pay import PayRules
 from crewsched.rules.preferences import PreferenceRules
 from crewsched.rules.recovery import RecoveryRules
@@ -47,8 +49,12 @@ class BreakRules(driving.BreakKeys, breaks.BreakKeys):
     """A break lies between two trips, after any deadhead."""
 
 
-class VehicleRules(fleets.VehicleKeys, reliefs.VehicleKeys):
+class VehicleRules(fleets.VehicleKeys, connections.VehicleKeys, reliefs.VehicleKeys):
     """What buses cost, and crews that take one over: with --blocks, or in the middle of a trip."""
+
+
+class VehicleType(ranges.TypeKeys, fleets.TypeKeys):
+    """A kind of bus. With any, every bus is of one. They need --blocks build, feed or joint."""
 
 
 class Rules(Checked):
@@ -78,12 +84,12 @@ class Rules(Checked):
 
     def on(self, day_type: str) -> "Rules":
         """These rules at the rates of pay of one day type."""
-        premiums = {fold(name): own for name, own in self.pay.day_premiums.items()}
+        premiums = {fold(name): premium for name, premium in self.pay.day_premiums.items()}
         if not premiums:
             return self
         usual = premiums.get("weekday", 0) * (fold(day_type) in _WEEKDAYS)
         values = self.model_dump()
-        for table in (values["pay"], *(own["pay"] for own in values["duty_type"])):
+        for table in (values["pay"], *(changes["pay"] for changes in values["duty_type"])):
             if "hourly_rate" in table:
                 table["hourly_rate"] *= 1 + premiums.get(fold(day_type), usual)
         values["pay"]["day_premiums"] = {}
@@ -107,9 +113,13 @@ class Rules(Checked):
         for family in _CAN_CONTRADICT:
             for contradiction in family.contradictions(values):
                 raise ValueError(contradiction)
-        tables = {own.alias or name: own.annotation for name, own in Rules.model_fields.items()}
+        tables = {
+            field.alias or name: field.annotation for name, field in Rules.model_fields.items()
+        }
         of_types = duty_types.contradictions(self.duty_type, tables, self.duty.max_duties)
-        of_buses = fleets.contradictions(self.vehicle_type, self.depot)
+        of_buses = list(fleets.contradictions(self.vehicle_type, self.depot))
+        for keys in self.vehicle_type:
+            of_buses += ranges.contradictions(keys.name, keys, has_depot=bool(self.depot))
         for contradiction in (*of_types, *depots.contradictions(self.depot), *of_buses):
             raise ValueError(contradiction)
         self.by_type()
@@ -131,4 +141,4 @@ class _Identity:
 
 @lru_cache(maxsize=64)
 def _by_type(key: _Identity) -> Mapping[str | None, Rules]:
-    return {own.name: key.rules._as(own) for own in key.rules.duty_type}
+    return {listed.name: key.rules._as(listed) for listed in key.rules.duty_type}

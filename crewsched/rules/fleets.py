@@ -10,7 +10,7 @@ from crewsched.errors import suggest
 from crewsched.model.timetable import Trip
 from crewsched.rules.depots import DepotRules
 from crewsched.rules.validation import Checked
-from crewsched.rules.values import OF_THE_SCHEDULE, Amount, Minutes, SomeMinutes
+from crewsched.rules.values import OF_THE_SCHEDULE, Amount
 
 MOST_VEHICLE_TYPES = 20
 
@@ -24,9 +24,7 @@ class VehicleKeys(Checked):
     """Of deadheads, pull-outs and pull-ins, wages aside."""
 
 
-class VehicleType(Checked):
-    """A kind of bus. With any, every bus is of one. They need --blocks build, feed or joint."""
-
+class TypeKeys(Checked):
     name: Annotated[str, Field(min_length=1, max_length=40)]
     """As the results show it."""
     lines: list[str] = Field(default_factory=list)
@@ -43,41 +41,29 @@ class VehicleType(Checked):
     """In place of vehicle.cost_per_empty_hour."""
     cost_per_trip_hour: Amount = 0.0
     """Of running in service."""
-    range_km: Annotated[float, Field(gt=0, le=10**4)] | None = None
-    """The longest distance between two visits to the depot."""
-    range_minutes: SomeMinutes | None = None
-    """The longest time between them."""
-    recharge_minutes: Minutes = 0
-    """The shortest such visit."""
-
-    @property
-    def has_range(self) -> bool:
-        return bool(self.range_km or self.range_minutes)
 
     def may_run(self, trip: Trip) -> bool:
         is_listed = trip.line in self.lines or trip.id in self.trips
         return (is_listed or not (self.lines or self.trips)) and trip.id not in self.except_trips
 
 
-def fleet_size(depot: DepotRules | None, kind: VehicleType | None) -> float:
+def fleet_size(depot: DepotRules | None, vehicle_type: TypeKeys | None) -> float:
     """Infinite if it has no limit."""
-    buses = kind.buses if kind else depot.buses if depot else None
+    buses = vehicle_type.buses if vehicle_type else depot.buses if depot else None
     if isinstance(buses, dict):
         return buses.get(depot.name, 0) if depot else 0
     return math.inf if buses is None else buses
 
 
-def contradictions(types: Sequence[VehicleType], depots: Sequence[DepotRules]) -> Iterator[str]:
-    names, depot_names = [own.name for own in types], [depot.name for depot in depots]
-    for own in types:
-        where = f"vehicle_type {own.name!r}"
-        if names.count(own.name) > 1:
-            yield f"Two vehicle types are called {own.name!r}. Rename one."
-        if not depots and (own.has_range or isinstance(own.buses, dict)):
-            yield f"{where} has a range, or buses by depot, but there is no [[depot]]. Add one."
-        if own.recharge_minutes and not own.has_range:
-            yield f"{where}: recharge_minutes has no effect without range_km or range_minutes."
-        for name in own.buses if isinstance(own.buses, dict) else ():
+def contradictions(types: Sequence[TypeKeys], depots: Sequence[DepotRules]) -> Iterator[str]:
+    names, depot_names = [keys.name for keys in types], [depot.name for depot in depots]
+    for keys in types:
+        where = f"vehicle_type {keys.name!r}"
+        if names.count(keys.name) > 1:
+            yield f"Two vehicle types are called {keys.name!r}. Rename one."
+        if isinstance(keys.buses, dict) and not depots:
+            yield f"{where} has buses by depot, but there is no [[depot]]. Add one."
+        for name in keys.buses if isinstance(keys.buses, dict) else ():
             if name not in depot_names:
                 yield f"{where}: no depot is called {name!r}. {suggest(name, depot_names)}"
     for depot in (depot for depot in depots if types and depot.buses):

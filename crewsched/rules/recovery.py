@@ -45,5 +45,5 @@ class RecoveryRules(Checked):
     def after_s(self, trip: Trip, terminal: Place) -> int:
         """The last case that applies is the one that holds."""
         cases = (case for case in reversed(self.cases) if case.applies_to(trip, terminal))
-        own = next(cases, self)
-        return own.minutes * MINUTE + math.ceil(own.share * trip.duration_s - 1e-9)
+        holding = next(cases, self)
+        return holding.minutes * MINUTE + math.ceil(holding.share * trip.duration_s - 1e-9)

@@ -20,8 +20,6 @@ class VehicleKeys(Checked):
     """The most changes of bus in a duty."""
     mid_trip_reliefs: Annotated[bool, OF_THE_SCHEDULE] = False
     """Whether crews may also change where a trip passes one of the listed relief points."""
-    max_standing_minutes: Annotated[Minutes, OF_THE_SCHEDULE] = 120
-    """With a depot: a bus that would stand for longer goes back there in between."""
 
     def is_relief_point(self, place: Place) -> bool:
         return not self.relief_points or place.is_among(self.relief_points)

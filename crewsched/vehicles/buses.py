@@ -1,178 +1,96 @@
-"""What each bus does all day, worked out from the duties."""
+"""Which blocks each bus runs, with the fewest buses."""
 
-import math
+import heapq
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 
-from crewsched.model.peaks import most_at_once
-from crewsched.model.schedule import DRIVING, Block, Duty, Event
+from crewsched.checking.rules.fleets import Span, span
+from crewsched.deadline import Deadline
+from crewsched.model.buses import Bus, DrivenBlock
+from crewsched.model.schedule import Block, Duty
 from crewsched.model.timetable import Trip
-from crewsched.network.fleets import Fleet, share_buses
-from crewsched.network.travel_times import TravelTimes
+from crewsched.network.fleets import Fleet
+from crewsched.network.movements import driven_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.text import MINUTE
-from crewsched.vehicles.blocks import block_names
-
-_NO_LAYOVER = {
-    "duty": {"min_layover_minutes": 0},
-    "duty_type": [],
-    "recovery": {"minutes": 0, "share": 0.0, "cases": []},
-}
 
 
-class Move(NamedTuple):
-    """An event in which a crew drives."""
-
-    duty_id: str
-    seq: int
-    event: Event
-
-
-class Bus(NamedTuple):
-    block: Block
-    moves: list[Move]
-    """In order of time. Those of unassigned trips are missing."""
-
-
-def buses_of(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[Bus]:
-    """The blocks, or else the fewest buses that the crews can pass on to each other."""
-    if not vehicles.blocks:
-        return _shared(_outings(duties, vehicles), vehicles)
-    buses = {block.id: Bus(block, []) for block in vehicles.blocks}
-    for duty in duties:
-        for trip_id, move in _moves(duty):
-            if trip_id in vehicles.block_of:
-                buses[vehicles.block_of[trip_id].id].moves.append(move)
-    for bus in buses.values():
-        bus.moves.sort(key=_in_time)
-    return list(buses.values())
-
-
-def share_out(blocks: Sequence[Block], vehicles: VehicleSchedule) -> dict[Fleet, list[list[Block]]]:
-    """Per fleet, the blocks of each bus. One that is back from a block can go out on another."""
-    of_fleet = defaultdict(list)
-    for block in blocks:
-        of_fleet[block.depot, block.vehicle_type].append(block)
-    days = {}
-    for own in of_fleet.values():
-        fleet = vehicles.fleet_of(own[0])
-        # Without blocks of its own, a schedule has one for each bus already.
-        spans = [fleet.span(vehicles.trips_of(b)) if vehicles.blocks else (0, 1) for b in own]
-        days[fleet] = [[own[at] for at in positions] for positions in share_buses(spans)]
-    return days
-
-
-def bus_cost(buses: Sequence[Bus], vehicles: VehicleSchedule) -> float:
-    needed = share_out([bus.block for bus in buses], vehicles)
-    total = sum(fleet.cost_per_day * len(days) for fleet, days in needed.items())
-    for block, moves in buses:
-        fleet = vehicles.fleet_of(block)
-        for event in (move.event for move in moves if fleet.has_costs):
-            rate = fleet.cost_per_trip_s if event.trip_id else fleet.cost_per_empty_s
-            total += rate * event.duration_s
-    return total
-
-
-class _Plain(Fleet):
-    """Any number of buses, which cost nothing."""
-
-    size = math.inf
-    cost_per_day = cost_per_empty_s = 0.0
-
-
-def fewest_buses(trips: Sequence[Trip], vehicles: VehicleSchedule) -> int:
-    """No fewer can run these trips, whatever their crews, their depots and their types."""
-    from crewsched.vehicles.chaining import chain_trips, is_too_large
-
-    if len(vehicles.travel_times.depots) > 1 or is_too_large(trips):
-        return most_at_once((trip.start_s, trip.end_s) for trip in trips)
-    travel_times = vehicles.travel_times
-    if (
-        travel_times.timetable.through
-    ):  # crews that keep their buses, and a feed's blocks, may part them
-        travel_times = TravelTimes(
-            travel_times.timetable.with_trips(replace(t, followed_by=()) for t in trips),
-            travel_times.rules.changed(_NO_LAYOVER),
-        )
-    fleet = _Plain(travel_times, next(iter(travel_times.depots.values()), None))
-    return most_at_once(fleet.span(own) for _, own in chain_trips(trips, [fleet]))
-
-
-def _moves(duty: Duty) -> Iterator[tuple[str, Move]]:
-    """Each with the trip whose bus makes it."""
-    trip_id = ""
-    for seq, event in enumerate(duty.events, 1):
-        if event.kind == "pull_out":
-            trip_id = next((later.trip_id for later in duty.events[seq:] if later.trip_id), "")
-        trip_id = event.trip_id or trip_id
-        if event.kind in DRIVING:
-            yield trip_id, Move(duty.id, seq, event)
-
-
-def _outings(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[list[Move]]:
-    """What a bus does between being taken up and being put down. A crew puts it down at the depot,
-    or for a split where there is none. In the middle of a trip, it passes to the relieving crew."""
-    timetable, by_type = vehicles.timetable, vehicles.rules.by_type()
-    known, pieces = {trip.id for trip in timetable.trips}, list[list[Move]]()
-    for duty in duties:
-        least_split = by_type.get(duty.duty_type, vehicles.rules).split.min_gap_minutes
-        last: Event | None = None
-        for trip_id, move in _moves(duty):
-            if trip_id not in known:
-                continue
-            event = move.event
-            if (
-                last is None
-                or last.kind == "pull_in"
-                or (last.trip_id and last.end_s < timetable.trip(last.trip_id).end_s)
-                or (
-                    least_split
-                    and not vehicles.travel_times.depots
-                    and event.start_s - last.end_s >= least_split * MINUTE
-                )
-            ):
-                pieces.append([])
-            pieces[-1].append(move)
-            last = event
-    outings, under_way = list[list[Move]](), dict[tuple[str | None, int], list[Move]]()
-    for piece in sorted(pieces, key=lambda piece: _in_time(piece[0])):
-        first, last = piece[0].event, piece[-1].event
-        if (outing := under_way.pop((first.trip_id, first.start_s), None)) is None:
-            outings.append(outing := [])
-        outing += piece
-        if last.trip_id:
-            under_way[last.trip_id, last.end_s] = outing
-    return [outing for outing in outings if any(move.event.trip_id for move in outing)]
-
-
-def _shared(outings: list[list[Move]], vehicles: VehicleSchedule) -> list[Bus]:
-    from crewsched.vehicles.chaining import chain_trips
-
-    travel_times, by_depot, layovers_s = vehicles.travel_times, defaultdict(list), {}
-    for number, outing in enumerate(outings):
-        first, last = outing[0].event, max((move.event for move in outing), key=lambda e: e.end_s)
-        depot = vehicles.tasks_of(next(filter(None, (m.event.trip_id for m in outing))))[0].depot
-        ends = (depot.stop, depot.stop) if depot else (first.origin, last.destination)
-        times = (
-            first.start_s - travel_times.garage_s(ends[0]),
-            last.end_s + travel_times.garage_s(ends[1]),
-        )
-        by_depot[depot and depot.name].append(Trip(f"outing {number}", *times, *ends))
-        ending = max((m.event for m in outing if m.event.trip_id), key=lambda event: event.end_s)
-        layovers_s[f"outing {number}"] = travel_times.layover_s(
-            vehicles.timetable.trip(ending.trip_id or "")
-        )
-    buses, names = [], block_names(())
-    for name, own in by_depot.items():
-        own.sort(key=lambda outing: outing.start_s)
-        for _, chain in chain_trips(own, [_Plain(travel_times)], layovers_s=layovers_s):
-            moves = [move for outing in chain for move in outings[int(outing.id.split()[1])]]
-            trip_ids = dict.fromkeys(filter(None, (move.event.trip_id for move in moves)))
-            buses.append(Bus(Block(next(names), tuple(trip_ids), name), moves))
+def buses_of(
+    duties: Sequence[Duty], vehicles: VehicleSchedule, deadline: Deadline | None = None
+) -> list[Bus]:
+    """One that is back from a block can go out on another. If the schedule has no blocks, its
+    crews pass their buses on to each other, and each bus's day is one block."""
+    of_fleets = defaultdict(list)
+    for driven in driven_blocks(duties, vehicles):
+        of_fleets[driven.block.depot, driven.block.vehicle_type].append(driven)
+    buses, names = list[Bus](), block_names(())
+    for blocks in of_fleets.values():
+        if not vehicles.blocks:
+            days = _passed_on(blocks, vehicles, deadline or Deadline())
+            buses += ([_as_one(next(names), day)] for day in days)
+            continue
+        fleet, times = vehicles.fleet_of(blocks[0].block), vehicles.travel_times
+        spans = [span(vehicles.trips_of(driven.block), fleet, times) for driven in blocks]
+        buses += ([blocks[at] for at in positions] for positions in share_buses(spans))
     return buses
 
 
-def _in_time(move: Move) -> tuple[int, int]:
-    return move.event.start_s, move.event.end_s
+def share_buses(spans: Sequence[Span]) -> list[list[int]]:
+    """The positions of the spans that each bus takes, with the fewest buses. The one that has been
+    back the longest goes out first."""
+    days, back = list[list[int]](), list[tuple[int, int]]()
+    for position in sorted(range(len(spans)), key=spans.__getitem__):
+        if back and back[0][0] <= spans[position][0]:
+            bus = heapq.heappop(back)[1]
+        else:
+            bus = len(days)
+            days.append([])
+        days[bus].append(position)
+        heapq.heappush(back, (spans[position][1], bus))
+    return days
+
+
+def block_names(taken: Iterable[str | None]) -> Iterator[str]:
+    used = set(taken)
+    return (name for number in count(1) if (name := f"V{number:02}") not in used)
+
+
+def _passed_on(
+    blocks: list[DrivenBlock], vehicles: VehicleSchedule, deadline: Deadline
+) -> list[list[DrivenBlock]]:
+    """Each time that a crew has a bus out is chained as if it were a trip."""
+    # Imported here so that reading and reporting never wait for numba to load.
+    from crewsched.vehicles.chaining import first_fit
+    from crewsched.vehicles.flow import cheapest_flow
+    from crewsched.vehicles.network import build_network
+    from crewsched.vehicles.prices import prices_of
+    from crewsched.vehicles.rules.shared import Setting
+
+    times = vehicles.travel_times
+    ordered = sorted(((_as_trip(b, vehicles), b) for b in blocks), key=lambda pair: pair[0].start_s)
+    setting = Setting([trip for trip, _ in ordered], [Fleet()], times)
+    network = build_network(setting)
+    for number, (_, (block, _)) in enumerate(ordered):
+        network.recovery.layover[number] = times.layover_s(vehicles.trips_of(block)[-1])
+    blocking, is_best = cheapest_flow(network, prices_of(setting, {}), deadline)
+    if not is_best:
+        (blocking := first_fit(network)).fleet.fill(0)
+    return [[ordered[number][1] for number in numbers] for numbers in blocking.blocks()]
+
+
+def _as_trip(driven: DrivenBlock, vehicles: VehicleSchedule) -> Trip:
+    times, events = vehicles.travel_times, [move.event for move in driven.moves]
+    first, last = events[0], max(events, key=lambda event: event.end_s)
+    depot = times.depots.get(driven.block.depot or "")
+    origin, destination = (depot.stop, depot.stop) if depot else (first.origin, last.destination)
+    start_s, end_s = (
+        first.start_s - times.garage_s(origin),
+        last.end_s + times.garage_s(destination),
+    )
+    return Trip("", start_s, end_s, origin, destination)
+
+
+def _as_one(block_id: str, day: list[DrivenBlock]) -> DrivenBlock:
+    trip_ids = dict.fromkeys(trip_id for driven in day for trip_id in driven.block.trip_ids)
+    moves = [move for driven in day for move in driven.moves]
+    return DrivenBlock(Block(block_id, tuple(trip_ids), day[0].block.depot), moves)

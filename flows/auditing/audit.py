@@ -22,9 +22,10 @@ from crewsched import (
     solve,
 )
 from crewsched.compiled.threads import usable_cores
+from crewsched.deadline import Deadline
 from crewsched.errors import some
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.vehicles.blocks import make_blocks
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from flows.runners.direct import Watcher
 from flows.settings import Rulebook, Settings
 from flows.standings import sampled
@@ -82,7 +83,11 @@ def audit(
 
 def _judge(day: LineDay, duties: list[GivenDuty], rules: Rules, settings: Settings) -> Verdict:
     timetable = day.timetable
-    vehicles = VehicleSchedule(timetable, rules, make_blocks(timetable, rules, settings.blocks))
+    with Deadline(settings.time_limit) as deadline:
+        wanted = BlockRequest(settings.blocks, effort=settings.effort)
+        vehicles = VehicleSchedule(
+            timetable, rules, make_blocks(timetable, rules, wanted, deadline)
+        )
     work, unknown = work_of(duties, vehicles)
     schedule = lay_out_all(work, timetable, rules, vehicles.blocks)
     breaches, theirs = (

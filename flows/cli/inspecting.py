@@ -7,8 +7,8 @@ from pathlib import Path
 
 from connectors.inputs.reading import LineDay, Reading
 from crewsched.errors import some
+from crewsched.model.schedule import BlockMode
 from crewsched.text import clock, count
-from crewsched.vehicles.blocks import BlockMode
 from flows.cli.options import Problem
 from flows.cli.terminal import say, show_table
 

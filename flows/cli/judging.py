@@ -12,9 +12,9 @@ from connectors.outputs.report.words import Language, words_in
 from connectors.outputs.rules_file import CAUTION, preset_remarks, rules_as_toml
 from crewsched import load_rules
 from crewsched.errors import some
+from crewsched.model.schedule import BlockMode
 from crewsched.rules import PRESETS
 from crewsched.text import count
-from crewsched.vehicles.blocks import BlockMode
 from flows.cli.options import Problem
 from flows.cli.paths import UserPath
 from flows.cli.terminal import Exit, Figure, as_file, say, show_table

@@ -9,7 +9,7 @@ from cyclopts import Group, Parameter
 from connectors.outputs.report.words import Language
 from crewsched import InputError
 from crewsched.model.result import Solver
-from crewsched.vehicles.blocks import BlockMode
+from crewsched.model.schedule import BlockMode
 from flows.cli.paths import UserPath
 from flows.settings import Settings, load_settings
 

@@ -23,6 +23,12 @@ def required_s(spread_s: int, rules: Rules) -> int:
     return rule.length_minutes * MINUTE * (spread_s > rule.required_above_spread_minutes * MINUTE)
 
 
+def shortest_s(rules: Rules) -> int:
+    """The least pause that serves as a duty's break, or as its main rest."""
+    rest = rules.rest.long_part_minutes or rules.rest.min_part_minutes
+    return MINUTE * (rules.break_.length_minutes or rest)
+
+
 def mark(gap: Gap, vehicles: VehicleSchedule, rules: Rules) -> Gap:
     """A crew on a split is off duty, wherever it is."""
     places = rules.break_.places

@@ -1,51 +1,57 @@
-"""Each bus runs only what its type may and can, and no fleet sends out more than it has."""
+"""Each bus runs only what its depot and its type may, and no fleet sends out more than it has."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
-from crewsched.model.breach import Breach
-from crewsched.model.schedule import Block
+from crewsched.checking.finding import Finding, Findings
+from crewsched.checking.rules import ranges
+from crewsched.model.peaks import most_at_once
 from crewsched.model.timetable import Trip
-from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.vehicles.blocks import given_blocks
-from crewsched.vehicles.buses import share_out
+from crewsched.network.fleets import Fleet
+from crewsched.network.travel_times import TravelTimes
+
+Span = tuple[int, int]
 
 
-def judge_block(block: Block, vehicles: VehicleSchedule) -> Iterator[Breach]:
-    fleet, trips = vehicles.fleet_of(block), vehicles.trips_of(block)
-    if kind := fleet.kind:
-        for trip in (trip for trip in trips if not kind.may_run(trip)):
-            message = f"Bus {block.id} is of type {kind.name}, which may not run trip {trip.id}."
-            yield Breach("vehicle_type", 1, message, trip_id=trip.id)
-        for excess in fleet.beyond_range(trips):
-            yield Breach(
-                "range", 1, f"Between two visits to the depot, bus {block.id} runs {excess}."
-            )
+def judge_block(block_id: str, trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Findings:
+    if depot := fleet.depot:
+        for line in sorted({trip.line for trip in trips if not depot.rules.serves(trip.line)}):
+            yield Finding("depot", 1, f"Bus {block_id} of depot {depot.name} runs line {line}.")
+    type_name = fleet.vehicle_type.name
+    for trip in (trip for trip in trips if not fleet.vehicle_type.may_run(trip)):
+        message = f"Bus {block_id} is of type {type_name}, which may not run trip {trip.id}."
+        yield Finding("vehicle_type", 1, message, trip.id)
 
 
-def judge_sizes(blocks: Sequence[Block], vehicles: VehicleSchedule) -> Iterator[Breach]:
-    for fleet, days in share_out(blocks, vehicles).items():
-        if len(days) > fleet.size:
-            depot, kind = fleet.name
-            who, what = (
-                f"Depot {depot}" if depot else "The schedule",
-                f" of type {kind}" * bool(kind),
-            )
-            message = f"{who} needs {len(days)} buses{what}, and holds {fleet.size}."
-            yield Breach("depot_buses", len(days) - fleet.size, message)
+def serves(fleet: Fleet, trips: Sequence[Trip], times: TravelTimes) -> bool:
+    return not any(judge_block("", trips, fleet, times))
 
 
-def why_no_bus(trip: Trip, vehicles: VehicleSchedule, is_in_feeds_block: bool) -> str:
-    serving = [fleet for fleet in vehicles.fleets.values() if fleet.serves(trip)]
-    if not serving:
-        return "No vehicle type may run it. Add its line to the lines of one."
-    work = (
-        given_blocks(vehicles.timetable)[0].get(trip.block_id or "") if is_in_feeds_block else None
+def span(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Span:
+    """While a block keeps its bus from another: until it is back, has had its layover and has
+    recharged. With no depot, that is all day."""
+    if not fleet.depot:
+        return 0, 1
+    first, last = trips[0], trips[-1]
+    out_s, in_s = times.pulls_s(first, last, fleet.depot)
+    stay_s = max(times.layover_s(last), ranges.recharge_s(fleet))
+    return first.start_s - out_s, last.end_s + in_s + stay_s
+
+
+def running_cost(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> float:
+    if not fleet.has_costs:
+        return 0.0
+    in_service_s, empty_s = (
+        sum(trip.duration_s for trip in trips),
+        times.empty_s(trips, fleet.depot),
     )
-    if not any(fleet.can_run(work or [trip]) for fleet in serving):
-        excess = next((own for fleet in serving for own in fleet.beyond_range(work or [trip])), "")
-        if not work:
-            return f"It is beyond the range of its buses even alone: {excess}. Raise that."
-        why = f"It is beyond their range: {excess}" if excess else "No type may run all its trips"
-        return f"No bus can run its block, {trip.block_id}. {why}. Use --blocks build."
-    key = "vehicle_type.buses" if vehicles.rules.vehicle_type else "depot.buses"
-    return f"The fleet is too small: every bus that may run it is needed elsewhere. Raise {key}."
+    return fleet.cost_per_trip_s * in_service_s + fleet.cost_per_empty_s * empty_s
+
+
+def judge_sizes(spans: Mapping[Fleet, Sequence[Span]]) -> Findings:
+    for fleet, of_fleet in spans.items():
+        if (needed := most_at_once(of_fleet)) > fleet.size:
+            depot, type_name = fleet.name
+            who = f"Depot {depot}" if depot else "The schedule"
+            what = f" of type {type_name}" * bool(type_name)
+            message = f"{who} needs {needed} buses{what}, and holds {fleet.size}."
+            yield Finding("depot_buses", needed - fleet.size, message)

@@ -1,13 +1,14 @@
 """Layover that is kept so that a late trip does not delay the next."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import pairwise
 
 from crewsched.checking.finding import Findings, at_least
 from crewsched.checking.outline import Outline
-from crewsched.model.breach import Breach
-from crewsched.model.schedule import Block, Duty
-from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.model.schedule import Duty
+from crewsched.model.timetable import Trip
+from crewsched.network.fleets import Fleet
+from crewsched.network.travel_times import TravelTimes
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
@@ -20,18 +21,20 @@ def judge(duty: Duty, outline: Outline) -> Findings:
             )
 
 
-def judge_block(block: Block, vehicles: VehicleSchedule) -> Iterator[Breach]:
-    """The source's own blocks are taken at their word."""
-    travel_times, depot = vehicles.travel_times, vehicles.fleet_of(block).depot
-    for before, after in pairwise(vehicles.trips_of(block)):
-        if (
-            least_s := travel_times.recovery_s(before)
-        ) and not block.id == before.block_id == after.block_id:
-            free_s = (
-                after.start_s
-                - before.end_s
-                - travel_times.connection(before, after, depot).driving_s
-            )
-            what = f"The layover of bus {block.id} after trip {before.id}"
-            for own in at_least("recovery", what, free_s, least_s):
-                yield Breach(own.rule, own.size, own.message, trip_id=after.id)
+def judge_block(block_id: str, trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Findings:
+    """A block of the source, under the source's id, is taken at its word."""
+    for before, after in pairwise(trips):
+        is_given = times.is_given(before, after)
+        least_s = times.recovery_s(before) if is_given else times.layover_s(before)
+        if least_s and not (is_given and block_id == before.block_id):
+            driving_s = times.connection(before, after, fleet.depot).driving_s
+            free_s = after.start_s - before.end_s - driving_s
+            what = f"The layover of bus {block_id} after trip {before.id}"
+            for finding in at_least("recovery", what, free_s, least_s):
+                yield finding._replace(trip_id=after.id)
+
+
+def lacking(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> list[str]:
+    """The trips after which a block of the source would be faulted, if it were ours."""
+    faulted = {finding.trip_id for finding in judge_block("", trips, fleet, times)}
+    return [before.id for before, after in pairwise(trips) if after.id in faulted]

@@ -10,14 +10,25 @@ from crewsched.text import MINUTE, clock, seconds_of
 
 def sign_on_s(stop: str, vehicles: VehicleSchedule, rules: Rules) -> int:
     travel_times, duty = vehicles.travel_times, rules.duty
-    own = travel_times.place(stop).look_up(duty.sign_on_minutes_at, duty.sign_on_minutes)
-    return own * MINUTE + travel_times.garage_s(stop)
+    minutes = travel_times.place(stop).look_up(duty.sign_on_minutes_at, duty.sign_on_minutes)
+    return minutes * MINUTE + travel_times.garage_s(stop)
 
 
 def sign_off_s(stop: str, vehicles: VehicleSchedule, rules: Rules) -> int:
     travel_times, duty = vehicles.travel_times, rules.duty
-    own = travel_times.place(stop).look_up(duty.sign_off_minutes_at, duty.sign_off_minutes)
-    return own * MINUTE + travel_times.garage_s(stop)
+    minutes = travel_times.place(stop).look_up(duty.sign_off_minutes_at, duty.sign_off_minutes)
+    return minutes * MINUTE + travel_times.garage_s(stop)
+
+
+def longest_minutes(rules: Rules, *, is_split: bool) -> int:
+    return (is_split and rules.split.max_spread_minutes) or rules.duty.max_spread_minutes
+
+
+def room_s(duty: Duty, rules: Rules) -> int:
+    """How much later the duty could sign off within its longest spread and its most work."""
+    longest = longest_minutes(rules, is_split=duty.split)
+    most_work = rules.duty.max_work_minutes or longest
+    return min(longest * MINUTE - duty.spread_s, most_work * MINUTE - duty.work_s)
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
@@ -27,7 +38,7 @@ def judge(duty: Duty, outline: Outline) -> Findings:
         after_s = sign_off_s(outline.closing.place, outline.vehicles, rules)
         yield from at_least("sign_on", "Sign-on", duty.seconds_in("sign_on"), before_s)
         yield from at_least("sign_off", "Sign-off", duty.seconds_in("sign_off"), after_s)
-    longest = (outline.splits and rules.split.max_spread_minutes) or limits.max_spread_minutes
+    longest = longest_minutes(rules, is_split=bool(outline.splits))
     yield from at_most(
         "max_spread", "The spread", duty.spread_s, longest, "duty.max_spread_minutes"
     )

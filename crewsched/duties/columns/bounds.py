@@ -84,13 +84,14 @@ def duties_by_counting(problem: Problem, unassigned: int) -> int:
     if problem.size <= unassigned:
         return 0
     resource_bounds = problem.resource_bounds
-    busy_until = np.sort(problem.end + resource_bounds.shortest_gap)
-    at_once = np.searchsorted(problem.start, problem.start, "right")
-    at_once -= np.searchsorted(busy_until, problem.start, "right")
     signing = sum(int(times.min()) for times in problem.signing)
+    apart = max(0, resource_bounds.longest_spread - signing) + resource_bounds.shortest_gap
+    # A task that is too long for any duty must not count in two peaks.
+    busy_until = np.minimum(problem.end + resource_bounds.shortest_gap, problem.start + apart)
+    at_once = np.searchsorted(problem.start, problem.start, "right")
+    at_once -= np.searchsorted(np.sort(busy_until), problem.start, "right")
 
     # The best sum of peaks that lie too far apart for one duty to work in two of them.
-    apart = max(0, resource_bounds.longest_spread - signing) + resource_bounds.shortest_gap
     earlier = np.searchsorted(problem.start, problem.start - apart, "left")
     peaks = [0]
     for task in range(problem.size):

@@ -76,7 +76,7 @@ def search_id(day: LineDay, job: Job) -> str:
         or timetable.through
         or any(kind.trips or kind.except_trips for kind in kinds)
     )
-    by_block = job.options["blocks"] == "feed"
+    by_block = job.options["blocks"] in ("feed", "joint")
     fields = attrgetter("slot", "line", "calls", "km")
     trips = [
         (*fields(trip), by_block and trip.block_id, ids_matter and trip.id)

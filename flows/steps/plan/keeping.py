@@ -7,10 +7,12 @@ from pathlib import Path
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.duties import read_assignments
 from crewsched import InputError, Rules, Schedule
+from crewsched.deadline import Deadline
 from crewsched.errors import some
 from crewsched.keeping import Kept, blocks_round, refusal
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import DAY, MINUTE
+from crewsched.vehicles.blocks import BlockRequest
 from flows.settings import Settings
 from flows.steps.plan.matching import GivenDuty, match, work_of
 
@@ -56,7 +58,10 @@ def _sound(
     work, faults = work_of(
         [d for d in duties if d not in changed], VehicleSchedule(day.timetable, rules)
     )
-    if faults := faults or blocks_round(work, day.timetable, rules, settings.blocks, previous)[1]:
+    wanted = BlockRequest(settings.blocks, previous, settings.effort)
+    with Deadline(settings.time_limit) as deadline:
+        faults = faults or blocks_round(work, day.timetable, rules, wanted, deadline)[1]
+    if faults:
         raise refusal(faults)
     return work
 

@@ -1,15 +1,15 @@
 """The places that the rules name, held against those of the sources."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
 from connectors.inputs.reading import LineDay, Reading, places_named
-from crewsched import InputError, Rules, Trip
+from crewsched import InputError, Rules
+from crewsched.checking.rules.connections import hurried
+from crewsched.checking.rules.recovery import lacking
 from crewsched.errors import some, suggest
+from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
 from crewsched.text import count, fold, minutes
-from crewsched.vehicles.blocks import given_blocks
-from crewsched.vehicles.depots import serving
 
 
 def inspect_places(
@@ -21,15 +21,15 @@ def inspect_places(
         _refuse_unknown(own, readings)
     for of_day in (own for own in travel_times if own.depots):
         for trip in {trip.line: trip for trip in of_day.timetable.trips}.values():
-            serving([trip], of_day)
+            of_day.serving([trip])
     _note_unused(days, distinct, readings[0])
     if not all(own.depot for own in distinct):
         message = "The rules have no [[depot]], so garage runs are not planned."
         readings[0].inform("no_depot", message)
     _note_unknown_lines(distinct, days, readings)
-    if blocks == "feed":
-        _note_short_recovery(travel_times, readings[0])
-        _note_tight_links(travel_times, readings[0])
+    if blocks in ("feed", "joint"):
+        _note_short_recovery(travel_times, readings[0], blocks)
+        _note_tight_deadheads(travel_times, readings[0])
 
 
 def _refuse_unknown(rules: Rules, readings: Sequence[Reading]) -> None:
@@ -74,18 +74,20 @@ def _note_unknown_lines(
         )
 
 
-def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading) -> None:
+def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading, blocks: str) -> None:
     short = {
-        before.id: None
-        for own in travel_times
-        for trips in given_blocks(own.timetable)[0].values()
-        for before, after in pairwise(trips)
-        if (least_s := own.recovery_s(before))
-        and after.start_s - before.end_s - own.connection(before, after, None).driving_s < least_s
+        trip_id: None
+        for times in travel_times
+        for trips in times.given_blocks.values()
+        for trip_id in lacking(trips, Fleet(), times)
     }
-    if short:
-        found = f"The blocks leave too little recovery after {count(len(short), 'trip')}"
+    found = f"The blocks leave too little recovery after {count(len(short), 'trip')}"
+    if short and blocks == "feed":
         reading.warn("short_recovery", f"{found}, and are taken at their word: {some(short)}.")
+    elif short:
+        reading.inform(
+            "short_recovery", f"{found}, so --blocks joint cannot keep them as they are."
+        )
 
 
 def _note_unused(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
@@ -101,20 +103,13 @@ def _note_unused(days: list[LineDay], rules: list[Rules], reading: Reading) -> N
         reading.warn("unknown_terminal", message)
 
 
-def _note_tight_links(travel_times: list[TravelTimes], reading: Reading) -> None:
-    if tight := {link for own in travel_times for link in _tight_links(own)}:
-        short_s, before, after = max(tight, key=lambda link: (link[0], link[1].id))
+def _note_tight_deadheads(travel_times: list[TravelTimes], reading: Reading) -> None:
+    of_blocks = (hurried(b, times) for times in travel_times for b in times.given_blocks.values())
+    if tight := {deadhead for deadheads in of_blocks for deadhead in deadheads}:
+        short_s, before, after = max(tight, key=lambda deadhead: (deadhead[0], deadhead[1].id))
         reading.warn(
             "tight_block",
             f"The blocks leave less than the travel time for {count(len(tight), 'deadhead')}, and "
             f"are taken at their word. The worst is {minutes(short_s)} short, from "
             f"{before.destination} after trip {before.id} to {after.origin}. Check --travel-times.",
         )
-
-
-def _tight_links(travel_times: TravelTimes) -> Iterator[tuple[int, Trip, Trip]]:
-    for trips in given_blocks(travel_times.timetable)[0].values():
-        for before, after in pairwise(trips):
-            way_s = travel_times.seconds(before.destination, after.origin, "bus", before.end_s) or 0
-            if (short_s := way_s - (after.start_s - before.end_s)) > 0:
-                yield short_s, before, after

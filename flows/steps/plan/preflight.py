@@ -3,8 +3,8 @@
 from connectors.inputs.reading import LineDay, Reading
 from crewsched import InputError, Rules
 from crewsched.errors import some
+from crewsched.network.source_blocks import given_blocks
 from crewsched.text import count, fold
-from crewsched.vehicles.blocks import given_blocks
 from flows.settings import Settings
 from flows.steps.plan.places import inspect_places
 

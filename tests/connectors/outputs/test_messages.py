@@ -103,9 +103,7 @@ def test_reasons_for_no_crew(duty, ending):
         Timetable([Trip(NAME, 6 * HOUR, 8 * HOUR, "A", "B")]), rules(duty=duty)
     )
     [task] = vehicles.tasks_of(NAME)
-    assert portuguese(why_unassigned(task, Schedule(()), vehicles, impossible=True)).endswith(
-        ending
-    )
+    assert portuguese(why_unassigned(task, Schedule(()), vehicles, "any blocks")).endswith(ending)
 
 
 def test_english_is_left_alone():
@@ -187,6 +185,7 @@ SOURCES = [
     "crewsched/decoding.py",
     "crewsched/errors.py",
     "crewsched/keeping.py",
+    "crewsched/leftovers.py",
     "crewsched/text.py",
     "crewsched/vehicles",
     "crewsched/network",
@@ -194,7 +193,7 @@ SOURCES = [
 SPEAKS = re.compile(r"\.(warn|inform|rejected)\b|\b(Finding|Findings|Breach|Unassigned)\b")
 HELPERS = {
     *("guess_warning", "fault", "_workbook_sheets", "_every_trip", "some", "suggest", "minutes"),
-    *("beyond_range", "why_no_bus", "why_unassigned", "_relieve", "name"),
+    *("excesses", "why_no_bus", "_why_not_alone", "why_unassigned", "_relieve", "name"),
 }
 """Functions that word a part of a message for another."""
 SILENT = {"read_timetable", "refusal"}
@@ -250,7 +249,9 @@ def pieces():
         text = path.read_text("utf-8")
         tree, lines = ast.parse(text), text.split("\n")
         parts = [
-            own for own in tree.body if isinstance(own, ast.Assign) and "checking" in path.parts
+            own
+            for own in tree.body
+            if isinstance(own, ast.Assign | ast.AnnAssign) and "checking" in path.parts
         ]
         for own in (own for own in ast.walk(tree) if isinstance(own, ast.FunctionDef)):
             speaks = SPEAKS.search("\n".join(lines[own.lineno - 1 : own.end_lineno]))

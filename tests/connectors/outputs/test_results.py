@@ -155,10 +155,14 @@ def test_a_large_report_loads_each_schedule_on_demand_in_portuguese(
 
 def test_a_rotation_is_explained_and_joint_blocks_show_other_fleets(page, cli, tmp_path):
     (tmp_path / "r.toml").write_text(
-        'objective = "pay"\n[vehicle]\ncost_per_day = 5\n[roster]\nrotating = true\n'
+        'objective = "pay"\n[vehicle]\ncost_per_day = 10\ncost_per_empty_hour = 12\n'
+        "[roster]\nrotating = true\n"
     )
-    table = write_table(tmp_path / "t.csv", *shuttle(trips=14, every=30))
-    out = publish(tmp_path, table, "--rules", "r.toml", "--rosters", "--blocks", "joint")
+    # One bus could run both trips, and a second would spare the drive back.
+    table = write_table(tmp_path / "t.csv", "1,a,06:00,07:00,A,B", "1,b,08:00,09:00,A,B")
+    (tmp_path / "ways.csv").write_text("origin,destination,minutes\nA,B,60\n")
+    options = ("--rules", "r.toml", "--travel-times", "ways.csv", "--blocks", "joint")
+    out = publish(tmp_path, table, *options, "--rosters")
     page.goto((out / "report/index.html").as_uri())
     page.click("#schedules a")
     fleets = page.locator("section:has-text('One bus fewer') tbody td:first-child")

@@ -6,8 +6,10 @@ kernel, add a function to `SAMPLE` that reaches it. Keep it small: every test ru
 
 import datetime as dt
 from contextlib import suppress
+from random import Random
 
-from benchmarks.soak.trial import draw_case, run_trial
+from benchmarks.soak.bus_drawing import draw_bus_case
+from benchmarks.soak.trial import run_trial
 from connectors import read_timetable
 from crewsched import AceParameters, DatedDuty, InputError, load_rules, make_rosters, solve
 from tests.builders import LINE_165, rules, timetable
@@ -44,10 +46,10 @@ def earlier_and_kept_duties():
 
 
 def blocks_and_duties_together():
-    for seed in range(8):
-        case, _ = draw_case(30_000 + seed, range(6, 12), most_chains=200)
+    """With depots, types, ranges and reliefs."""
+    for seed in range(30):
         with suppress(InputError):
-            solve(case.timetable, case.rules, blocks="joint", effort=0.02)
+            solve(*draw_bus_case(Random(seed), range(3, 8)), blocks="joint", effort=0.05)
 
 
 def subproblems_and_labels():

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 
 from crewsched import AceParameters, DatedDuty, load_rules, make_rosters, solve
-from tests.builders import timetable
+from tests.builders import rules, timetable
 
 TABLE = timetable(
     "06:00 07:00 A B",
@@ -28,6 +28,9 @@ def figures():
     for name, (preset, options) in CASES.items():
         result = solve(TABLE, load_rules(preset), **options)
         found[name] = [result.kpis.duties, result.kpis.cost, result.cost_lower_bound]
+    types = [{"name": "short", "range_minutes": 200, "buses": 1}, {"name": "long", "buses": 1}]
+    mixed = rules(depot=[{"name": "A"}], vehicle_type=types)
+    found["mixed fleet"] = solve(TABLE, mixed, blocks="build", effort=0.001).kpis.deadhead_minutes
     week = [
         DatedDuty(dt.date(2024, 3, day), hour * 3600, (hour + 7) * 3600, 7 * 3600, "1", "any", "D")
         for day, hour in ((4, 16), (5, 5), (6, 5))

@@ -1,57 +1,84 @@
 """Blocks and duties together, against trying every blocking."""
 
 from dataclasses import replace
-from itertools import islice
 from random import Random
 
 import pytest
 
-from benchmarks.soak.exact import Case
-from benchmarks.soak.joint import blockings, every_optimum
-from benchmarks.soak.trial import draw_case
+from benchmarks.soak.bus_drawing import draw_bus_case
+from benchmarks.soak.bus_exact import every_plan
+from benchmarks.soak.bus_trial import run_bus_trial
 from connectors import read_timetable
-from crewsched import InputError, check, load_rules, solve
+from crewsched import check, load_rules, solve
 from crewsched.duties.plan import cheapest, pack
 from crewsched.joint.relaxation import relax_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from tests.builders import LINE_165, rules, timetable
 
-COSTLESS = {"vehicle": {"cost_per_day": 0.0, "cost_per_empty_hour": 0.0}, "vehicle_type": []}
-
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_loose_problem_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
-    drawn, _ = draw_case(20_000 + seed, range(5, 8), most_chains=60)
-    bare = VehicleSchedule(drawn.timetable, drawn.rules)
-    loose, position = relax_blocks(bare), {task[:2]: at for at, task in enumerate(bare.tasks)}
-    every = list(islice(blockings(drawn.timetable, drawn.rules), 500))
-    for blocks in Random(seed).sample(every, min(5, len(every))):
-        columns = Case(drawn.timetable, drawn.rules, blocks).columns
-        duties = [[position[task[:2]] for task in column.tasks] for column in columns]
-        for column, cost in zip(columns, cheapest(loose, pack(duties))[0], strict=True):
-            assert cost <= column.cost * (1 + 1e-9) + 1e-6, column.duty
+def test_the_relaxed_problem_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
+    table, agreement = draw_bus_case(Random(20_000 + seed), range(3, 5))
+    bare = VehicleSchedule(table, agreement)
+    position = {task[:2]: at for at, task in enumerate(bare.tasks)}
+    columns = list(
+        {id(c): c for plan in every_plan(table, agreement) for c in plan.columns}.values()
+    )
+    duties = [[position[task[:2]] for task in column.tasks] for column in columns]
+    for column, cost in zip(columns, cheapest(relax_blocks(bare), pack(duties))[0], strict=True):
+        assert cost <= column.cost * (1 + 1e-9) + 1e-6, column.duty
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_a_tiny_timetable_gets_the_best_of_all_blockings(seed):
-    drawn, _ = draw_case(30_000 + seed, range(4, 6), most_chains=30)
-    table = drawn.timetable
-    agreement = drawn.rules.changed(COSTLESS | {"depot": drawn.rules.model_dump()["depot"][:1]})
-    try:
-        result = solve(table, agreement, blocks="joint")
-    except InputError:
-        assert not any(every_optimum(table, agreement))
-        return
-    assert check(result.schedule, table, agreement) == []
-    if optima := list(every_optimum(table, agreement)):
-        best, kpis = min(optima, key=lambda own: own.rank(agreement)), result.kpis
-        left = len(result.schedule.unassigned)
-        found = left, kpis.vehicles, kpis.duties * (agreement.objective == "duties"), kpis.cost
-        assert found == pytest.approx(best.rank(agreement), rel=1e-6, abs=1e-3)
-        assert result.cost_lower_bound <= best.crews.cost * (1 + 1e-6) + 1e-4
-        assert all(
-            own.crews.duties >= result.duties_lower_bound for own in optima if own.crews[0] <= left
-        )
+@pytest.mark.parametrize("seed", range(30))
+def test_a_tiny_timetable_gets_the_best_of_all_blockings_and_no_false_claim(seed):
+    verdict = run_bus_trial(seed, range(3, 5))
+    assert (verdict.false_claims, verdict.at_optimum) == ([], True)
+
+
+def test_a_cap_that_leaves_many_trips_is_kept():
+    table = read_timetable(LINE_165)
+    capped = load_rules("porto-alegre").changed({"duty": {"max_duties": 30}})
+    result = solve(table, capped, blocks="joint", time_limit=3)
+    assert 0 < result.kpis.duties <= 30
+    assert check(result.schedule, table, capped) == []
+
+
+def test_a_trip_moves_to_the_depot_from_which_a_crew_can_work_it():
+    # The bus of E costs nothing, but from there t1 is 20 minutes of driving too long.
+    table = timetable("06:00 08:00 A B", travel={"AE": 40, "BE": 10, "AW": 15, "BW": 15})
+    types = [
+        {"name": "dear", "buses": {"W": 1}, "cost_per_day": 9.0},
+        {"name": "cheap", "buses": {"E": 1}},
+    ]
+    depots, duty = [{"name": "E"}, {"name": "W"}], {"max_driving_minutes": 150}
+    agreement = rules(depot=depots, vehicle_type=types, duty=duty)
+    [left] = solve(table, agreement, blocks="build").schedule.unassigned
+    assert "with the empty running that its block gives it" in left.reason
+    result = solve(table, agreement, blocks="joint")
+    assert (result.kpis.unassigned, result.schedule.blocks[0].depot) == (0, "W")
+
+
+def test_a_trip_that_the_chaining_left_out_is_picked_up():
+    # The one bus can run t1 or t2. The chaining takes the cheaper, for which there is no crew.
+    table = timetable("06:00 09:00 A A", "06:30 07:30 B B", travel={"AG": 5, "BG": 20})
+    agreement = rules(depot=[{"name": "G", "buses": 1}], duty={"max_driving_minutes": 150})
+    assert solve(table, agreement, blocks="build").kpis.unassigned == 2
+    [duty] = solve(table, agreement, blocks="joint").schedule.duties
+    assert duty.trip_ids == ("t2",)
+
+
+SOURCE = timetable("06:00 07:00 A B 1 x", "07:10 08:00 A B 1 x", travel={"AB": 30})
+
+
+def test_it_keeps_a_connection_that_only_the_source_can_vouch_for():
+    buses = {mode: solve(SOURCE, blocks=mode).kpis.vehicles for mode in ("build", "feed", "joint")}
+    assert buses == {"build": 2, "feed": 1, "joint": 1}
+
+
+def test_it_does_not_keep_the_sources_blocks_where_they_lack_recovery():
+    agreement = rules(recovery={"minutes": 5})
+    assert solve(SOURCE, agreement, blocks="feed").kpis.vehicles == 1
+    assert solve(SOURCE, agreement, blocks="joint").kpis.vehicles == 2
 
 
 def test_line_165_has_its_fewest_duties_with_its_fewest_buses_and_keeps_them():

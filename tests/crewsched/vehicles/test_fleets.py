@@ -6,7 +6,7 @@ import pytest
 
 from crewsched import Block, InputError, Timetable, Trip, check, lay_out_all, solve
 from crewsched.text import HOUR
-from crewsched.vehicles.blocks import make_blocks
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from tests.builders import rules, timetable
 
 YARD = {"depot": [{"name": "Yard"}], "travel": {"garage_minutes": {"A": 10}}}
@@ -57,6 +57,36 @@ def test_a_battery_bus_recharges_while_another_runs(mode, limit):
     assert [breach.rule for breach in check(schedule, HOURLY, agreement)] == ["range"]
 
 
+@pytest.mark.parametrize("mode", ["build", "joint"])
+def test_two_depots_share_the_trips_that_neither_bus_has_the_range_for(mode):
+    rows = "08:25 09:55 B A", "10:00 11:00 A B", "11:15 12:30 A B", "11:20 11:50 B A"
+    table = timetable(*rows, travel={"AB": 25, "AG": 25, "AH": 35, "BG": 15, "BH": 25})
+    types = [{"name": "e", "buses": 1, "range_minutes": 240}]
+    result = solve(
+        table, rules(depot=[{"name": "G"}, {"name": "H"}], vehicle_type=types), blocks=mode
+    )
+    assert (result.kpis.unassigned, result.kpis.vehicles) == (0, 2)
+
+
+@pytest.mark.parametrize("mode", ["build", "joint"])
+def test_range_is_named_where_it_binds_and_a_small_fleet_only_where_that_is_proven(mode):
+    def reasons(table, **keys):
+        agreement = rules(**YARD, vehicle_type=[{"name": "e", "buses": 1} | keys])
+        return {left.reason for left in solve(table, agreement, blocks=mode).schedule.unassigned}
+
+    [by_range] = reasons(HOURLY, range_minutes=250, recharge_minutes=90)
+    [by_size] = reasons(TWO_LINES, range_minutes=250)
+    assert ("range" in by_range, "too small" in by_range) == (True, False)
+    assert ("range" in by_size, "too small" in by_size) == (False, True)
+
+
+@pytest.mark.parametrize(("source", "breaches"), [("", [("deadhead", 58)]), ("1 x", [])])
+def test_a_move_with_too_little_time_is_a_breach_unless_the_source_makes_it(source, breaches):
+    table = timetable(f"06:00 07:00 A B {source}", f"07:02 08:00 A B {source}", travel={"AB": 60})
+    schedule = lay_out_all({"d": ["t1", "t2"]}, table, rules(), (Block("b", ("t1", "t2")),))
+    assert [(breach.rule, breach.size) for breach in check(schedule, table, rules())] == breaches
+
+
 def test_a_trip_beyond_any_range_says_so():
     table = Timetable([Trip("far", 6 * HOUR, 8 * HOUR, "A", "A", km=120.0)])
     agreement = rules(**YARD, vehicle_type=[{"name": "e", "range_km": 100.0}])
@@ -97,7 +127,7 @@ def test_the_checker_asks_recovery_of_every_block_but_the_sources_own():
 def test_a_preference_evens_out_the_layovers():
     table = timetable("06:00 07:00 A B", "06:30 07:06 A B", "07:06 08:00 B A", "07:12 08:00 B A")
     wish = rules(preference={"per_tight_layover": 10.0})
-    assert [own.trip_ids for own in make_blocks(table, wish, "build")] == [
+    assert [own.trip_ids for own in make_blocks(table, wish, BlockRequest("build"))] == [
         ("t1", "t3"),
         ("t2", "t4"),
     ]
@@ -110,11 +140,11 @@ def test_built_blocks_keep_last_weeks_links_and_ids():
     table = timetable("06:00 07:00 A B", "06:30 07:06 A B", "07:10 08:00 B A", "07:12 08:00 B A")
     crossed = (Block("north", ("t1", "t4")), Block("south", ("t2", "t3")))
     earlier = lay_out_all({own.id: own.trip_ids for own in crossed}, table, rules(), crossed)
-    assert make_blocks(table, rules(), "build") != crossed
+    assert make_blocks(table, rules(), BlockRequest("build")) != crossed
     assert solve(table, rules(), blocks="build", previous=earlier).schedule.blocks == crossed
 
 
 def test_a_large_pool_shares_its_buses_among_its_lines(monkeypatch):
-    monkeypatch.setattr("crewsched.vehicles.chaining.MOST_ARCS", 3)
+    monkeypatch.setattr("crewsched.vehicles.flow.MOST_ARCS", 3)
     table = timetable("06:00 07:00 A B 1", "07:00 08:00 B C 2", "08:00 09:00 C A 3")
-    assert len(make_blocks(table, rules(), "build")) == 1
+    assert len(make_blocks(table, rules(), BlockRequest("build"))) == 1

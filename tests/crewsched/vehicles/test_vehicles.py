@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from crewsched import Block, Schedule, check, lay_out, solve
 from crewsched.network.travel_times import TravelTimes
-from crewsched.vehicles.blocks import make_blocks
+from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from tests.builders import rules, timetable
 from tests.strategies import agreements, timetables
 
@@ -41,7 +41,10 @@ def test_built_blocks_agree_with_brute_force(table, agreement):
     costless = {"cost_per_day": 0.0, "cost_per_empty_hour": 0.0}
     untyped = {"duty_type": [], "preference": {"per_tight_layover": 0.0}}
     agreement = agreement.changed({"vehicle": costless} | untyped)
-    blocks = [list(map(table.trip, b.trip_ids)) for b in make_blocks(table, agreement, "build")]
+    blocks = [
+        list(map(table.trip, b.trip_ids))
+        for b in make_blocks(table, agreement, BlockRequest("build"))
+    ]
     gaps = sum(b.start_s - a.end_s for block in blocks for a, b in pairwise(block))
     assert sorted(trip.id for block in blocks for trip in block) == sorted(
         t.id for t in table.trips
@@ -80,7 +83,7 @@ def test_a_crew_that_signs_off_first_drives_the_bus_on():
 )
 def test_the_checker_watches_handovers(duty, vehicle, breach):
     agreement = rules(vehicle=vehicle)
-    bare = Schedule((), blocks=make_blocks(TWO_BUSES, agreement, "feed"))
+    bare = Schedule((), blocks=make_blocks(TWO_BUSES, agreement, BlockRequest("feed")))
     duties = (lay_out("d", duty.split(), TWO_BUSES, agreement, bare.next_in_block()),)
     breaches = check(replace(bare, duties=duties), TWO_BUSES, agreement)
     assert [(b.rule, b.size) for b in breaches if b.rule != "trip_missed"] == [breach]

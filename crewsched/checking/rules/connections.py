@@ -1,0 +1,39 @@
+"""A bus has the time to get from each of its trips to the next."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from crewsched.checking.finding import Finding, Findings, at_least
+from crewsched.model.timetable import Trip
+from crewsched.network.fleets import Fleet
+from crewsched.network.travel_times import TravelTimes
+
+
+def judge_block(block_id: str, trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Findings:
+    """Where the source runs two trips on one bus, that shows that a bus can make it."""
+    for before, after in pairwise(trips):
+        if not times.is_given(before, after):
+            for finding in _judge_move(block_id, before, after, fleet, times):
+                yield finding._replace(trip_id=after.id)
+
+
+def hurried(trips: Sequence[Trip], times: TravelTimes) -> Iterator[tuple[int, Trip, Trip]]:
+    """The deadheads that have less than their travel time, each with what it lacks."""
+    for before, after in pairwise(trips):
+        needed_s = times.seconds(before.destination, after.origin, "bus", before.end_s) or 0
+        if (lack_s := needed_s - (after.start_s - before.end_s)) > 0:
+            yield lack_s, before, after
+
+
+def _judge_move(
+    block_id: str, before: Trip, after: Trip, fleet: Fleet, times: TravelTimes
+) -> Findings:
+    if times.connection(before, after, fleet.depot).by_depot:
+        return
+    needed_s = times.deadhead_s(before.destination, after.origin, before.end_s)
+    move = f"from {before.destination} to {after.origin} after trip {before.id}"
+    if needed_s is None:
+        yield Finding("no_connection", 1, f"Bus {block_id} has no way {move}.")
+    else:
+        what = f"The time that bus {block_id} has to get {move}"
+        yield from at_least("deadhead", what, after.start_s - before.end_s, needed_s)

@@ -1,0 +1,95 @@
+"""From trips to the network of their connections, and from its chains to named blocks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from crewsched.checking.rules.fleets import span
+from crewsched.deadline import Deadline
+from crewsched.model.schedule import Block
+from crewsched.model.timetable import Timetable, Trip
+from crewsched.network.fleets import fleets_of
+from crewsched.network.travel_times import TravelTimes
+from crewsched.rules import Rules
+from crewsched.vehicles.annealing import Annealer
+from crewsched.vehicles.buses import block_names, share_buses
+from crewsched.vehicles.chaining import TIDYING, chain
+from crewsched.vehicles.network import Blocking, build_network, no_blocks, within_reach
+from crewsched.vehicles.prices import prices_of
+from crewsched.vehicles.rules.shared import Setting
+from crewsched.vehicles.warm_start import EarlierBlocks, Worths, renamed
+
+
+class Builder:
+    def __init__(
+        self, trips: Sequence[Trip], times: TravelTimes, given: Mapping[str, str] | None = None
+    ) -> None:
+        """`given` has the connections that are taken at their word. A trip that no depot may serve,
+        or that no road leads to, refuses the rules."""
+        self.setting = Setting(trips, list(fleets_of(times).values()), times)
+        for trip in {trip.line: trip for trip in trips}.values() if times.depots else ():
+            times.serving([trip])
+        self.network, is_stranded = within_reach(build_network(self.setting, given))
+        for trip in (trips[number] for number in np.flatnonzero(is_stranded).tolist()):
+            depots = (
+                depot for depot in times.serving([trip]) if not times.reaches(depot, trip, trip)
+            )
+            raise times.no_way(next(depots), trip, trip)
+
+    def build(
+        self, worths: Worths, effort: float, deadline: Deadline, sizes: Sequence[float] = ()
+    ) -> Blocking:
+        """It takes no seed, so that `check` and `--keep` find the blocks that a run would.
+        `sizes` take the place of the fleets' own."""
+        network = self.network.sized(sizes) if sizes else self.network
+        prices = prices_of(self.setting, worths)
+        return chain(network, prices, effort, np.random.default_rng(0), deadline)
+
+    def blocks(
+        self, blocking: Blocking, earlier: EarlierBlocks, taken: Iterable[str | None] = ()
+    ) -> tuple[Block, ...]:
+        """A bus's chains are one block wherever it would go back to the depot in between anyway.
+        Blocks keep their earlier ids, and no new one has an id that is `taken`."""
+        trips, fleets, times = self.setting
+        chains, days = blocking.blocks(), list[list[int]]()
+        for number, fleet in enumerate(fleets):
+            of_fleet = [numbers for numbers in chains if blocking.fleet[numbers[0]] == number]
+            spans = [span([trips[at] for at in numbers], fleet, times) for numbers in of_fleet]
+            for first, *others in share_buses(spans):
+                days.append(of_fleet[first])
+                for numbers in (of_fleet[position] for position in others):
+                    if not times.connection(
+                        trips[days[-1][-1]], trips[numbers[0]], fleet.depot
+                    ).by_depot:
+                        days.append([])
+                    days[-1] += numbers
+        unnamed = [
+            Block("", tuple(trips[at].id for at in day), *fleets[blocking.fleet[day[0]]].name)
+            for day in sorted(days)
+        ]
+        blocks = renamed(unnamed, earlier)
+        names = block_names([*taken, *(block.id for block in blocks)])
+        return tuple(replace(block, id=block.id or next(names)) for block in blocks)
+
+    def blocking(self, blocks: Sequence[Block]) -> Blocking:
+        """The inverse of `blocks`."""
+        number = {trip.id: at for at, trip in enumerate(self.setting.trips)}
+        names, blocking = [fleet.name for fleet in self.setting.fleets], no_blocks(self.network)
+        for block in blocks:
+            numbers = [number[trip_id] for trip_id in block.trip_ids]
+            blocking.fleet[numbers] = names.index((block.depot, block.vehicle_type))
+            for before, after in pairwise(numbers):
+                blocking.following[before] = after
+        return blocking
+
+
+@cache
+def warm_up_blocks() -> None:
+    """Compile or load the annealing before a clock starts."""
+    timetable = Timetable([Trip("out", 0, 600, "A", "B")])
+    builder = Builder(timetable.trips, TravelTimes(timetable, Rules()))
+    annealer = Annealer(builder.network, prices_of(builder.setting, {}), no_blocks(builder.network))
+    annealer.anneal(TIDYING, 1, np.random.default_rng(0), Deadline())

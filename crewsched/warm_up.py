@@ -1,0 +1,17 @@
+"""Compile or load the kernels that a search will need, and no others, before its clock starts."""
+
+from crewsched.duties.warm_up import warm_up
+from crewsched.joint.warm_up import warm_up_joint
+from crewsched.model.schedule import BlockMode
+from crewsched.rules import Rules
+from crewsched.vehicles.builder import warm_up_blocks
+
+
+def warm_up_for(rules: Rules, mode: BlockMode, *, has_time_limit: bool) -> None:
+    warm_up()
+    if mode == "joint":
+        warm_up_joint()
+    is_one_flow = len(rules.depot) < 2 and len(rules.vehicle_type) < 2
+    is_one_flow &= not any(vehicle_type.has_range for vehicle_type in rules.vehicle_type)
+    if mode != "free" and (has_time_limit or not is_one_flow):
+        warm_up_blocks()
