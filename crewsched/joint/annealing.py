@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Ints, below, inline, kernel, step
+from crewsched.compiled.kernels import Ints, below, inline, kernel
 from crewsched.compiled.records import Records, from_columns
 from crewsched.deadline import Deadline
 from crewsched.duties.local.exchange import set_up
@@ -168,7 +168,7 @@ def _anneal(ground: Ground, state: _State, weights: Weights, heat: _Heat, rng: G
             ledger.is_left[left] = not ledger.is_left[left]
 
 
-@step
+@inline
 def _restock(ground: Ground, state: _State, positions: Records) -> None:
     """The tasks of the trips that have moved."""
     stock, ledger, moved = ground.stock, state.ledger, state.chains.moved

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, inline, step
+from crewsched.compiled.kernels import Flags, Floats, Ints, inline
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.local.exchange import Board, adopt, drafted
 from crewsched.duties.local.tallies import Tally, assess, set_side_duals, shift_loads, shifted
@@ -81,7 +81,7 @@ def total_of(ledger: Ledger) -> Tally:
     return _tally(ledger.entries[-1])
 
 
-@step
+@inline
 def reassess(ledger: Ledger, duties: int, is_start: bool) -> Tally:
     """The total after the latest change, in a schedule of about so many duties. It costs ILLEGAL if
     the change spoils a duty for good. `enter` must follow."""

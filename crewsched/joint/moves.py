@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Flags, Ints, below, inline, step
+from crewsched.compiled.kernels import Flags, Ints, below, inline
 from crewsched.duties.local.exchange import Board, drafted, propose, swap_tails
 from crewsched.duties.problem import Problem
 from crewsched.joint.ledger import Ledger, touch
@@ -29,7 +29,7 @@ class Ground(NamedTuple):
     """Per task: whether its duty, and the buses of that, must stay as they are."""
 
 
-@step
+@inline
 def make_move(ground: Ground, chains: Chains, ledger: Ledger, rng: Generator) -> None:
     """Change the chains, draft an exchange between two duties, or both. It may do neither."""
     network, board, parts = ground.network, ledger.board, ground.stock.parts

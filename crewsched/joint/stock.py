@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Ints, inline, step
+from crewsched.compiled.kernels import Flags, Ints, inline
 from crewsched.compiled.records import Records, from_columns
 from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
@@ -88,7 +88,7 @@ def stock_of(network: Network, bare: VehicleSchedule, deadline: Deadline) -> Sto
     return Stock(problem, shelves, limits.may_drive.cumsum(axis=1), as_given, *_parts(bare))
 
 
-@step
+@inline
 def stock_up(
     stock: Stock, network: Network, problem: Problem, positions: Records, trip: int
 ) -> None:

@@ -93,7 +93,7 @@ def first_of(chains: Chains, trip: int) -> int:
     return trip
 
 
-@step
+@inline
 def is_legal(network: Network, chains: Chains) -> bool:
     """Whether the latest change keeps every rule but the fleets' sizes. It also works out the
     empty running."""
@@ -112,7 +112,7 @@ def is_legal(network: Network, chains: Chains) -> bool:
     return True
 
 
-@step
+@inline
 def count_buses(network: Network, chains: Chains, sign: int) -> bool:
     """Count the latest change into the buses that are out, or with a sign of -1, out of them again.
     Returns whether the fleets have that many."""

@@ -17,15 +17,17 @@ LONGEST_RELINKING = 3
 """Buses that take each other's next trips in turn, before the last one goes home."""
 
 
-@step
+@inline
 def shake(network: Network, chains: Chains, trip: int, rng: Generator) -> None:
     """Make a random change at this trip, or none."""
-    _change(network, chains, trip, rng)
-    while chains.moved[-1] and rng.random() < SECOND_CHANGE_CHANCE:
-        _change(network, chains, chains.moved[below(chains.moved[-1], rng)], rng)
+    while True:
+        _change(network, chains, trip, rng)
+        if not chains.moved[-1] or rng.random() >= SECOND_CHANGE_CHANCE:
+            return
+        trip = chains.moved[below(chains.moved[-1], rng)]
 
 
-@step
+@inline
 def _change(network: Network, chains: Chains, trip: int, rng: Generator) -> None:
     roll = rng.random()
     if roll < REFLEETING_CHANCE or chains.now[trip].fleet == NONE:
@@ -43,7 +45,7 @@ def _change(network: Network, chains: Chains, trip: int, rng: Generator) -> None
             join(network, chains, trip, after, rng)
 
 
-@step
+@inline
 def pick_follower(network: Network, chains: Chains, trip: int, rng: Generator) -> int:
     """Mostly one that starts soon. NONE if it passes over them all."""
     for later in range(network.trips[trip].first_later, len(network.trips)):
@@ -113,7 +115,7 @@ def _trade_fleets(network: Network, chains: Chains, trip: int, rng: Generator) -
     hand_to(chains, first_of(chains, other), fleet)
 
 
-@step
+@inline
 def _bridge(network: Network, chains: Chains, before: int, after: int) -> bool:
     """Link the end of one block to the start of another, if there are both and a bus can."""
     if before == NONE or after == NONE or chains.now[after].before != NONE:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, inline, step
+from crewsched.compiled.kernels import Flags, Floats, Ints, inline
 from crewsched.vehicles.rules.shared import NONE, Position, Setting
 
 
@@ -73,7 +73,7 @@ def _change(usage: Usage, fleet: int, moment: int, buses: int) -> None:
     usage.windows[fleet, 1] = max(usage.windows[fleet, 1], moment + 1)
 
 
-@step
+@inline
 def recount(limits: Limits, usage: Usage) -> bool:
     """Take in what was noted, and say whether every fleet is within its size."""
     fits = True
