@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import get_args
 
 from crewsched.checking.allotting import vehicle_schedule_of
@@ -18,7 +19,8 @@ from crewsched.rules import Rules
 from crewsched.vehicles.blocks import BlockRequest
 
 BLOCKS_TIME_SHARE = 0.4
-"""Of a time limit, for the blocks, and beside them for the bound on buses."""
+"""Of a time limit, for the blocks, and beside them for the bound on buses. The first blocks of
+`joint` have half as much."""
 
 
 def solve(
@@ -94,9 +96,9 @@ def _in_stages(
     warm_up_for(rules, mode, has_time_limit=time_limit is not None and not start)
     with Deadline(time_limit) as deadline:
         times, early = TravelTimes(timetable, rules), deadline.share(BLOCKS_TIME_SHARE)
-        bus_bound = beside(lambda: fewest_buses(timetable.trips, times, mode, early))
+        bus_bound = cache(beside(lambda: fewest_buses(timetable.trips, times, mode, early)))
 
-        with deadline.share(BLOCKS_TIME_SHARE) as turn:
+        with deadline.share(BLOCKS_TIME_SHARE / (2 if mode == "joint" else 1)) as turn:
             wanted = BlockRequest(mode, request.previous, request.effort)
             blocks, breaches = (
                 (start.blocks, []) if start else blocks_round(keep, timetable, rules, wanted, turn)
@@ -108,7 +110,7 @@ def _in_stages(
         request = request._replace(keep={name: [t[:2] for t in kept[name]] for name in kept})
 
         if mode == "joint" and blocks:
-            findings = search_jointly(vehicles, request, deadline, bus_bound())
+            findings = search_jointly(vehicles, request, deadline, bus_bound)
         else:
             work = work_of(start.duties) if start else ()
             findings = search_duties(vehicles, request, deadline, work).findings(request)

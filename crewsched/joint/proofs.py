@@ -1,5 +1,6 @@
 """What can be proven of the best attempt, for any blocks."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 from crewsched.deadline import Deadline
@@ -16,8 +17,10 @@ SHORTAGE_TIME_SHARE = 0.1
 
 
 class Proofs:
-    def __init__(self, bare: VehicleSchedule, fewest_buses: int, deadline: Deadline) -> None:
-        """`bare` has no blocks, and `fewest_buses` is for all its trips."""
+    def __init__(
+        self, bare: VehicleSchedule, fewest_buses: Callable[[], int], deadline: Deadline
+    ) -> None:
+        """`bare` has no blocks, and `fewest_buses` waits for the bound for all its trips."""
         self._bare, self._deadline, self.fewest_buses = bare, deadline, fewest_buses
         self.relaxed = relax_blocks(bare)
         self._searched: Searched | None = None
@@ -61,7 +64,7 @@ class Proofs:
 
     def buses_hold(self, best: Attempt) -> bool:
         """Whether none that covers as much spends less on buses. Each trip left may save one."""
-        fewest = max(self.fewest_buses - best.rank.unassigned, bool(best.searched.work))
+        fewest = max(self.fewest_buses() - best.rank.unassigned, bool(best.searched.work))
         cheapest = min(fleet.cost_per_day for fleet in self._bare.fleets.values())
         is_least = best.outlay.buses <= fewest and best.outlay.money <= cheapest * fewest + SLIP
         return is_least and self.cover_holds(best)

@@ -31,7 +31,7 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
 def search_jointly(
-    built: VehicleSchedule, request: Request, deadline: Deadline, fewest_buses: int
+    built: VehicleSchedule, request: Request, deadline: Deadline, fewest_buses: Callable[[], int]
 ) -> Findings:
     joint = _Joint(built, request, deadline, fewest_buses)
     joint.begin()
@@ -48,7 +48,11 @@ class _OutdoneError(Exception):
 
 class _Joint:
     def __init__(
-        self, built: VehicleSchedule, request: Request, deadline: Deadline, fewest_buses: int
+        self,
+        built: VehicleSchedule,
+        request: Request,
+        deadline: Deadline,
+        fewest_buses: Callable[[], int],
     ) -> None:
         self.built, self.request, self.deadline = built, request, deadline
         self.rng = np.random.default_rng(request.seed)
@@ -65,22 +69,25 @@ class _Joint:
         return min(self.attempts, key=lambda attempt: attempt.rank)
 
     def begin(self) -> None:
-        """The source's blocks come first unless they need more buses, so that a time limit does
-        not leave them unsolved."""
+        """The source's blocks may take all the time, as under `feed`, so that no limit leaves the
+        result behind that. They come first unless they need more buses."""
         with self.deadline.share(0.1) as turn:
             source = self.starts.of_source(turn)
         is_rival = source and outlay_of(source).floor[:2] <= outlay_of(self.built).floor[:2]
         if source and is_rival:
-            self._try(source, 0.6)
+            self._try(source, 1.0)
         # Elsewhere, crews that keep their buses are no guide to ones that change.
         if not (
             self.bare.rules.depot or self.bare.rules.vehicle.relief_points or self.request.keep
         ):
             self._guide()
-        self._try(self.built, 0.3 if self.attempts else 0.4)
         if source and not is_rival:
-            self._try(source, 0.5)
-        may_save_a_bus = self.best.outlay.buses > self.proofs.fewest_buses
+            self._try_before(source)
+        else:
+            self._try(self.built, 0.3 if self.attempts else 0.6)
+        if self.deadline.passed:
+            return
+        may_save_a_bus = self.best.outlay.buses > self.proofs.fewest_buses()
         if may_save_a_bus or (self.best.rank.unassigned and not source):
             with self.deadline.share(0.1) as turn:
                 like = self.starts.like_source(turn)
@@ -121,7 +128,7 @@ class _Joint:
         while self.has_costs and not self.deadline.passed:
             best, fewer = self.best, self.best.outlay.buses - 1
             is_tried = any(attempt.outlay.buses == fewer for attempt in self.attempts)
-            if is_tried or fewer < self.proofs.fewest_buses:
+            if is_tried or fewer < self.proofs.fewest_buses():
                 return
             with self.deadline.share(0.3) as turn:
                 vehicles = self.starts.with_a_bus_fewer(best, turn)
@@ -156,6 +163,14 @@ class _Joint:
             searched = self._attempt(vehicles, work, 0.2).searched
             if self.proofs.relaxed.duties_first and len(searched.work) > len(work):
                 self._anneal(vehicles, work, effort=0.1)  # it may mend the few that blocks spoil
+
+    def _try_before(self, source: VehicleSchedule) -> None:
+        """The built blocks need fewer buses. A short search shows whether they can have crews."""
+        self._try(self.built, 0.1)
+        if outlay_of(source).floor[:2] <= self.best.rank[:2]:
+            self._try(source, 1.0)
+        elif self.best.searched.stop_reason == "time_limit":
+            self._attempt(self.best.searched.vehicles, (), 0.7)
 
     def _try(self, vehicles: VehicleSchedule, time_share: float) -> None:
         """Solve a start as its own block mode would, unless that is seen to be in vain. Once time
