@@ -74,7 +74,12 @@ class _Truth:
         """Whether its blocks would be, if they were not the source's."""
         vehicles = VehicleSchedule(self.timetable, self.rules, result.schedule.blocks)
         blocks = ((vehicles.trips_of(b), vehicles.fleet_of(b)) for b in vehicles.blocks)
-        return not any(lacking(*block, vehicles.travel_times) for block in blocks)
+        after = result.schedule.next_in_block()
+        parts = (
+            after.get(one) != other and not vehicles.block_of.keys().isdisjoint((one, other))
+            for one, other in self.timetable.through.items()
+        )
+        return not any(parts) and not any(lacking(*b, vehicles.travel_times) for b in blocks)
 
     def false_claims(self, result: Result | str, mode: str) -> Iterator[str]:
         if isinstance(result, str):

@@ -17,7 +17,7 @@ from crewsched.duties.search import Findings, search_duties
 from crewsched.joint.attempts import Attempt, Rank, outlay_of, rated
 from crewsched.joint.proofs import Proofs
 from crewsched.joint.reblocking import Reblocker
-from crewsched.joint.starts import Starts
+from crewsched.joint.starts import Starts, has_duties
 from crewsched.joint.tuning import (
     LEAST_GAIN,
     MOST_TINY_TRIPS,
@@ -69,26 +69,31 @@ class _Joint:
         return min(self.attempts, key=lambda attempt: attempt.rank)
 
     def begin(self) -> None:
-        """The source's blocks may take all the time, as under `feed`, so that no limit leaves the
-        result behind that. They come first unless they need more buses."""
+        """The start with the best hope may take all the time, as it would in its own block mode,
+        so that no limit leaves the result behind that."""
         with self.deadline.share(0.1) as turn:
             source = self.starts.of_source(turn)
-        is_rival = source and outlay_of(source).floor[:2] <= outlay_of(self.built).floor[:2]
-        if source and is_rival:
+        is_sound = self.deadline.remaining_s == math.inf or has_duties(self.built, self.deadline)
+        if source and (
+            not is_sound or outlay_of(source).floor[:2] <= outlay_of(self.built).floor[:2]
+        ):
             self._try(source, 1.0)
+            source = None
         # Elsewhere, crews that keep their buses are no guide to ones that change.
         if not (
             self.bare.rules.depot or self.bare.rules.vehicle.relief_points or self.request.keep
         ):
             self._guide()
-        if source and not is_rival:
-            self._try_before(source)
+        if source and not self.attempts:
+            self._try_while_it_covers(self.built)
         else:
-            self._try(self.built, 0.3 if self.attempts else 0.6)
+            self._try(self.built, 1.0 if is_sound and not self.attempts else 0.3)
+        if source:
+            self._try(source, 1.0)
         if self.deadline.passed:
             return
         may_save_a_bus = self.best.outlay.buses > self.proofs.fewest_buses()
-        if may_save_a_bus or (self.best.rank.unassigned and not source):
+        if may_save_a_bus or self.best.rank.unassigned:
             with self.deadline.share(0.1) as turn:
                 like = self.starts.like_source(turn)
             if like and outlay_of(like).floor[:2] < self.best.rank[:2]:
@@ -164,13 +169,17 @@ class _Joint:
             if self.proofs.relaxed.duties_first and len(searched.work) > len(work):
                 self._anneal(vehicles, work, effort=0.1)  # it may mend the few that blocks spoil
 
-    def _try_before(self, source: VehicleSchedule) -> None:
-        """The built blocks need fewer buses. A short search shows whether they can have crews."""
-        self._try(self.built, 0.1)
-        if outlay_of(source).floor[:2] <= self.best.rank[:2]:
-            self._try(source, 1.0)
-        elif self.best.searched.stop_reason == "time_limit":
-            self._attempt(self.best.searched.vehicles, (), 0.7)
+    def _try_while_it_covers(self, vehicles: VehicleSchedule) -> None:
+        """If tasks are still left after a while, the source's blocks deserve the time."""
+        patience = self.deadline.share(0.2)
+
+        def give_up(standing: Standing) -> None:
+            self._relay(standing)
+            if standing.unassigned and patience.passed:
+                raise _OutdoneError
+
+        with suppress(_OutdoneError):
+            self._attempt(vehicles, (), 1.0, give_up)
 
     def _try(self, vehicles: VehicleSchedule, time_share: float) -> None:
         """Solve a start as its own block mode would, unless that is seen to be in vain. Once time

@@ -7,6 +7,7 @@ from itertools import pairwise
 from crewsched.checking.rules.recovery import lacking
 from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem, merge_tasks
+from crewsched.duties.columns.placeable import placeable
 from crewsched.duties.plan import cheapest, pack
 from crewsched.duties.problem import ILLEGAL
 from crewsched.duties.request import Request, TaskKey, Work
@@ -20,7 +21,7 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from crewsched.vehicles.builder import Builder
-from crewsched.vehicles.warm_start import Worths, earlier_blocks, keeping
+from crewsched.vehicles.warm_start import Worths, connections_of, earlier_blocks, keeping
 
 
 class Starts:
@@ -33,7 +34,7 @@ class Starts:
 
     def of_source(self, deadline: Deadline) -> VehicleSchedule | None:
         """As `feed` has them. None if there are none, or if they lack the recovery that the rules
-        ask of blocks of our choosing."""
+        ask of blocks of our choosing, or part a through journey."""
         if not self._times.given_blocks:
             return None
         wanted = BlockRequest("feed", self._request.previous, self._request.effort)
@@ -43,7 +44,10 @@ class Starts:
             return None
         blocks = ((vehicles.trips_of(block), vehicles.fleet_of(block)) for block in vehicles.blocks)
         is_short = any(lacking(trips, fleet, self._times) for trips, fleet in blocks)
-        return None if is_short or not vehicles.blocks else vehicles
+        pairs = connections_of(block.trip_ids for block in vehicles.blocks)
+        ties = (tie for tie in self._timetable.through.items() if vehicles.block_of.keys() & tie)
+        is_parted = not pairs.issuperset(ties)
+        return None if is_short or is_parted or not vehicles.blocks else vehicles
 
     def like_source(self, deadline: Deadline) -> VehicleSchedule | None:
         """The source's connections, wherever they are legal and cost no bus."""
@@ -84,6 +88,11 @@ class Starts:
     ) -> VehicleSchedule:
         blocking = self.builder.build(worths, self._request.effort, deadline, sizes)
         return self.under(self.builder.blocks(blocking, self.earlier))
+
+
+def has_duties(vehicles: VehicleSchedule, deadline: Deadline) -> bool:
+    """False if these blocks leave some task in no legal duty."""
+    return bool(placeable(build_problem(vehicles, merge_tasks(vehicles)), deadline).all())
 
 
 def _spoilt(work: Work, vehicles: VehicleSchedule) -> Iterator[Sequence[TaskKey]]:

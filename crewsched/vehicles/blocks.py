@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from crewsched.checking.allotting import with_room
 from crewsched.deadline import Deadline
+from crewsched.errors import InputError
 from crewsched.model.schedule import Block, BlockMode, Schedule
 from crewsched.model.timetable import Timetable, Trip
-from crewsched.network.source_blocks import given_blocks
+from crewsched.network.source_blocks import given_blocks, given_connections
 from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
 from crewsched.vehicles.warm_start import EarlierBlocks, Worths, earlier_blocks, keeping
@@ -42,7 +43,12 @@ def make_blocks(
         # Imported here so that the source's own blocks never wait for numba to load.
         from crewsched.vehicles.builder import Builder
 
-        builder = Builder(trips, times)
+        try:
+            builder = Builder(trips, times)
+        except InputError:  # the source's own connections may lead where no travel time does
+            if request.mode != "joint":
+                raise
+            builder = Builder(trips, times, given_connections(timetable))
         return builder.blocks(builder.build(worths, request.effort, deadline), named, taken)
 
     if request.mode != "feed":
