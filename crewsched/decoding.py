@@ -10,7 +10,7 @@ from crewsched.checking.check import check
 from crewsched.checking.layout import lay_out_tasks
 from crewsched.checking.reasons import why_no_schedule
 from crewsched.deadline import Deadline
-from crewsched.duties.hybrid.stability import earlier_duties
+from crewsched.duties.hybrid.stability import earlier_duties, inherited_ids
 from crewsched.duties.plan import Plan
 from crewsched.duties.problem import type_of
 from crewsched.duties.request import Request
@@ -105,10 +105,10 @@ def _laid_out(searched: Searched, plan: Plan, request: Request) -> Schedule:
 
 
 def _duty_ids(searched: Searched, plan: Plan, request: Request) -> list[str]:
-    """Kept duties have their own, and earlier ones theirs. No new duty takes an earlier one's."""
+    """Kept duties have their own, and earlier ones theirs, even if they have changed a little."""
     earlier = request.previous.duties if request.previous else ()
-    matched = earlier_duties(request.previous, searched.merged) if request.previous else ()
-    ids = {rows: name for name, rows, _ in matched if name not in request.keep}
+    matched = earlier_duties(request.previous, searched.merged) if request.previous else []
+    ids = inherited_ids([duty for duty in matched if duty.id not in request.keep], plan.duties)
     ids |= zip(as_rows(list(request.keep.values()), searched.merged), request.keep, strict=True)
     taken = {*request.keep, *(duty.id for duty in earlier)}
     width = max(2, len(str(len(plan.duties))))

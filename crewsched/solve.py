@@ -1,7 +1,7 @@
 """The one way in, and the order of the stages: blocks, duties, and the check of both."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import get_args
 
@@ -10,9 +10,9 @@ from crewsched.deadline import Deadline
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.request import Request, work_of
 from crewsched.errors import InputError, suggest
-from crewsched.keeping import Kept, blocks_round, refusal
+from crewsched.keeping import Blocked, Keep, Kept, blocks_round, refusal
 from crewsched.model.result import Result, Solver, Standing
-from crewsched.model.schedule import BlockMode, Schedule
+from crewsched.model.schedule import Block, BlockMode, Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
@@ -36,16 +36,19 @@ def solve(
     blocks: BlockMode = "free",
     watch: Callable[[Standing], None] | None = None,
     keep: Kept | None = None,
+    keep_blocks: Sequence[Block] = (),
 ) -> Result:
     """Schedule a timetable under `rules` (by default the preset `standard`), and check the result.
 
     The same arguments give the same schedule, unless `time_limit` (seconds) cuts the search short.
     `effort` scales the hybrid solver's budget of work, and `ace` holds the other's parameters.
-    Given a `previous` schedule, the hybrid solver keeps its duties wherever that costs no duty.
+    Given a `previous` schedule, the hybrid solver starts from it, and changes little but the duties
+    whose trips have changed.
     With `blocks` set to "build" or "feed", duties are cut from built blocks or from the trips' own.
     With "joint", blocks and duties are chosen together.
     `watch` is called each time that the hybrid solver betters its schedule or a bound.
     The duties in `keep` are published as given, under their ids, and the rest is solved round them.
+    `keep_blocks` are the blocks that they were cut from, which stay too if they still suit them.
     """
     if solver not in get_args(Solver):
         raise InputError(f"There is no solver {solver!r}. {suggest(solver, get_args(Solver))}")
@@ -60,13 +63,13 @@ def solve(
     rules = rules or Rules()
     refuse_unplannable(rules, blocks, solver)
     request = Request(solver, seed, effort, ace or AceParameters(), previous, blocks, watch)
-    return _in_stages(timetable, rules, request, time_limit, keep or {})
+    return _in_stages(timetable, rules, request, time_limit, Keep(keep or {}, keep_blocks))
 
 
 def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: float) -> Result:
     """New duties for a schedule's own blocks. The search begins from the duties that it has."""
     request = Request(blocks="build" if schedule.blocks else "free")
-    return _in_stages(timetable, rules, request, time_limit, {}, schedule)
+    return _in_stages(timetable, rules, request, time_limit, Keep({}), schedule)
 
 
 def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
@@ -81,7 +84,7 @@ def _in_stages(
     rules: Rules,
     request: Request,
     time_limit: float | None,
-    keep: Kept,
+    keep: Keep,
     start: Schedule | None = None,
 ) -> Result:
     # Imported here so that reading, checking and reporting never wait for numba to load.
@@ -100,17 +103,19 @@ def _in_stages(
 
         with deadline.share(BLOCKS_TIME_SHARE / (2 if mode == "joint" else 1)) as turn:
             wanted = BlockRequest(mode, request.previous, request.effort)
-            blocks, breaches = (
-                (start.blocks, []) if start else blocks_round(keep, timetable, rules, wanted, turn)
+            blocks, breaches, are_inherited = (
+                Blocked(start.blocks, [])
+                if start
+                else blocks_round(keep, timetable, rules, wanted, turn)
             )
         if breaches:
             raise refusal(breaches)
         vehicles = vehicle_schedule_of(timetable, rules, blocks)
-        kept = {name: vehicles.tasks_in(work) for name, work in keep.items() if work}
+        kept = {name: vehicles.tasks_in(work) for name, work in keep.duties.items() if work}
         request = request._replace(keep={name: [t[:2] for t in kept[name]] for name in kept})
 
         if mode == "joint" and blocks:
-            findings = search_jointly(vehicles, request, deadline, bus_bound)
+            findings = search_jointly(vehicles, request, deadline, bus_bound, are_inherited)
         else:
             work = work_of(start.duties) if start else ()
             findings = search_duties(vehicles, request, deadline, work).findings(request)

@@ -14,7 +14,8 @@ from crewsched.duties.columns.placeable import placeable
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.hybrid.kept import Remainder
-from crewsched.duties.hybrid.stability import keep_duties, match_duties
+from crewsched.duties.hybrid.mending import keep_most, legal_worths, mend
+from crewsched.duties.hybrid.stability import Worth, earlier_duties
 from crewsched.duties.hybrid.stages import begin, bound_only, bound_roughly, improve, resume
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.local.annealing import anneal
@@ -104,6 +105,10 @@ def _search(
     if request.solver == "ace":
         return _evolve(search, request.ace)
     is_pool = len({trip.line for trip in vehicles.timetable.trips}) > 1
+    earlier = earlier_duties(request.previous, merged) if request.previous else []
+    if (worth := legal_worths(search.problem, earlier) if earlier else {}) and not start:
+        mend(search, worth, len(earlier), request.effort)
+        return _finish(search, worth)
     if start:
         resume(search, as_rows(start, merged))
     elif is_pool and request.blocks == "free" and not request.keep:
@@ -111,7 +116,10 @@ def _search(
             search.offer(_line_by_line(merged, vehicles, request, turn), "lines")
     else:
         begin(search)
-    return _finish(search, merged, request)
+    improve(search, request.effort)
+    if worth and search.keeps_quotas:
+        keep_most(search, worth)
+    return _finish(search, worth)
 
 
 def bound_duties(
@@ -147,13 +155,12 @@ def as_rows(work: Work, merged: Sequence[MergedTasks]) -> Duties:
     return [rows for rows, size in duties if sum(len(merged[row]) for row in rows) == size]
 
 
-def _finish(search: Search, merged: list[MergedTasks], request: Request) -> StopReason:
+def _finish(search: Search, worth: Worth) -> StopReason:
     deadline = search.deadline
-    improve(search, request.effort)
     if not search.keeps_quotas:
         return "effort"
-    kept = keep_duties(search, match_duties(request.previous, merged)) if request.previous else []
     best = search.best
+    kept = [duty for duty in best.duties if duty in worth]
     others = {d: group for d, group in zip(best.duties, best.groups, strict=True) if d not in kept}
     tidied = tidy(search.problem, others, search.rng, deadline)
     search.settle_on([*kept, *tidied], "tidying")

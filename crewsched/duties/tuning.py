@@ -197,7 +197,13 @@ SUBPROBLEM = Budget(
 )
 """A subproblem needs no proof, and another subproblem is a better use of time than another dive."""
 KEEPING = Budget(
-    checks=20, proving=0, dives=6, mending_moves_per_task=0, exact_columns=0, exact_work=0
+    checks=20,
+    proving=4,
+    dives=3,
+    time_share=0.4,
+    mending_moves_per_task=0,
+    exact_columns=0,
+    exact_work=0,
 )
 """For keeping last week's duties, where the dives start from nearly whole columns."""
 GUIDED_SUBPROBLEM = SUBPROBLEM._replace(
@@ -252,5 +258,10 @@ MOST_TASKS_DIVED_SOON = 700
 
 KEEPING_IS_WORTH = 0.02
 """A duty is kept unless changing it saves this share of one duty's cost, or a whole duty."""
+RELUCTANCES, LEAST_OTHERS_CHANGED = (1, 4, 16), 2
+"""Multiples of that worth, tried in turn until few enough untouched duties change: a third as many
+as were touched, or else this many."""
+MENDING_TIME_SHARE, REMAINDER_EFFORT = 0.6, 0.5
+"""For the work that the intact duties leave. The rest of the time is for bounds and for trading."""
 RETIMED_IS_WORTH = 0.5
 """A duty whose trips only moved a little, against one that is exactly as it was."""

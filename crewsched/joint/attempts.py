@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from crewsched.checking.buses import spans_of
 from crewsched.checking.rules.fleets import running_cost
-from crewsched.duties.hybrid.stability import match_duties
+from crewsched.duties.hybrid.stability import earlier_duties, worths_of
 from crewsched.duties.request import Request
 from crewsched.duties.search import Searched
 from crewsched.duties.tuning import KEEPING_IS_WORTH
@@ -72,8 +72,7 @@ def rated(searched: Searched, request: Request, earlier: EarlierBlocks, iteratio
 def _kept_is_worth(searched: Searched, request: Request, earlier: EarlierBlocks) -> float:
     if not request.previous:
         return 0.0
-    worth = match_duties(request.previous, searched.merged)
+    worth = worths_of(earlier_duties(request.previous, searched.merged))
     of_duties = sum(worth.get(duty, 0) for duty in searched.search.best.duties)
-    connections = connections_of(block.trip_ids for block in searched.vehicles.blocks)
-    kept = connections & connections_of(earlier.values())
+    kept = connections_of(searched.vehicles.blocks) & connections_of(earlier)
     return KEEPING_IS_WORTH * of_duties + KEPT_CONNECTION_IS_WORTH * len(kept)

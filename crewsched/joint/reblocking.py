@@ -46,7 +46,7 @@ class Reblocker:
     ) -> None:
         """`bare` has no blocks, and `relaxed` its tasks. `fixed` are duties that may not change."""
         self._builder, self._bare, self._relaxed, self._earlier = builder, bare, relaxed, earlier
-        self._prices = prices_of(builder.setting, keeping(earlier.values()))
+        self._prices = prices_of(builder.setting, keeping(earlier))
         self._has_costs = bool(self._prices.dearest)
         if not self._has_costs:
             self._prices.rates["per_day"] = 1

@@ -12,6 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from crewsched.deadline import Deadline
+from crewsched.duties.hybrid.stability import earlier_duties, worths_of
 from crewsched.duties.request import Request, Work
 from crewsched.duties.search import Findings, search_duties
 from crewsched.joint.attempts import Attempt, Rank, outlay_of, rated
@@ -31,9 +32,16 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
 def search_jointly(
-    built: VehicleSchedule, request: Request, deadline: Deadline, fewest_buses: Callable[[], int]
+    built: VehicleSchedule,
+    request: Request,
+    deadline: Deadline,
+    fewest_buses: Callable[[], int],
+    are_inherited: bool = False,
 ) -> Findings:
+    """Blocks that `are_inherited` are a scheduler's own, or last week's."""
     joint = _Joint(built, request, deadline, fewest_buses)
+    if (are_inherited or request.previous) and joint.carry_on(are_inherited):
+        return joint.findings()
     joint.begin()
     joint.bound()
     joint.improve_starts()
@@ -68,6 +76,21 @@ class _Joint:
     def best(self) -> Attempt:
         return min(self.attempts, key=lambda attempt: attempt.rank)
 
+    def carry_on(self, are_inherited: bool) -> bool:
+        """Mend the plan under much the same blocks. False if it is better made anew, because work
+        is left or most duties have changed."""
+        first, previous = self._attempt(self.built, (), 0.7, self._relay), self.request.previous
+        duties = first.searched.search.best.duties
+        worth = worths_of(earlier_duties(previous, first.searched.merged)) if previous else {}
+        stayed = sum(duty in worth for duty in duties) + first.searched.kept
+        is_steady = 2 * stayed >= len(duties) and not first.rank.unassigned
+        if not (is_steady or (are_inherited and self.request.keep)):
+            return False
+        self.bound()
+        if not is_steady:
+            self._improve(first)
+        return True
+
     def begin(self) -> None:
         """The start with the best hope may take all the time, as it would in its own block mode,
         so that no limit leaves the result behind that."""
@@ -86,7 +109,7 @@ class _Joint:
             self._guide()
         if source and not self.attempts:
             self._try_while_it_covers(self.built)
-        else:
+        elif all(attempt.searched.vehicles is not self.built for attempt in self.attempts):
             self._try(self.built, 1.0 if is_sound and not self.attempts else 0.3)
         if source:
             self._try(source, 1.0)

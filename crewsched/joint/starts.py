@@ -21,7 +21,7 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from crewsched.vehicles.builder import Builder
-from crewsched.vehicles.warm_start import Worths, connections_of, earlier_blocks, keeping
+from crewsched.vehicles.warm_start import Guidance, connections_of, earlier_blocks, keeping
 
 
 class Starts:
@@ -44,19 +44,22 @@ class Starts:
             return None
         blocks = ((vehicles.trips_of(block), vehicles.fleet_of(block)) for block in vehicles.blocks)
         is_short = any(lacking(trips, fleet, self._times) for trips, fleet in blocks)
-        pairs = connections_of(block.trip_ids for block in vehicles.blocks)
+        pairs = connections_of(vehicles.blocks)
         ties = (tie for tie in self._timetable.through.items() if vehicles.block_of.keys() & tie)
         is_parted = not pairs.issuperset(ties)
         return None if is_short or is_parted or not vehicles.blocks else vehicles
 
     def like_source(self, deadline: Deadline) -> VehicleSchedule | None:
         """The source's connections, wherever they are legal and cost no bus."""
-        given = [[trip.id for trip in trips] for trips in self._times.given_blocks.values()]
+        given = [
+            Block("", tuple(t.id for t in trips)) for trips in self._times.given_blocks.values()
+        ]
         return self._built(keeping(given), deadline) if given else None
 
     def suiting(self, work: Work, deadline: Deadline) -> VehicleSchedule:
         """Blocks for duties that were made without any."""
-        worths = defaultdict(float, keeping(self.earlier.values()))
+        usual = keeping(self.earlier)
+        worths = defaultdict(float, usual.worths)
         tried, spoilt = list[tuple[int, VehicleSchedule]](), work
         for attempt in range(MOST_GUIDINGS):
             for before, after in (pair for duty in spoilt for pair in pairwise(duty)):
@@ -64,7 +67,9 @@ class Starts:
                     gap_s = after[1] - self._timetable.trip(before[0]).end_s
                     could_change = gap_s >= self._rules.vehicle.changeover_minutes * MINUTE
                     worths[before[0], after[0]] += STAYING_WORTHS[could_change] * 2**attempt
-            spoilt = list(_spoilt(work, vehicles := self._built(worths, deadline)))
+            spoilt = list(
+                _spoilt(work, vehicles := self._built(usual._replace(worths=worths), deadline))
+            )
             if tried and len(spoilt) >= tried[-1][0]:
                 break
             tried.append((len(spoilt), vehicles))
@@ -77,16 +82,16 @@ class Starts:
         like, buses = attempt.searched.vehicles, attempt.outlay.buses_of
         dearest = max(buses, key=lambda name: like.fleets[name].cost_per_day)
         sizes = [buses.get(name, 0) - (name == dearest) for name in like.fleets]
-        vehicles = self._built(keeping(block.trip_ids for block in like.blocks), deadline, sizes)
+        vehicles = self._built(keeping(like.blocks), deadline, sizes)
         return vehicles if len(vehicles.block_of) >= len(like.block_of) else None
 
     def under(self, blocks: tuple[Block, ...]) -> VehicleSchedule:
         return VehicleSchedule(self._timetable, self._rules, blocks)
 
     def _built(
-        self, worths: Worths, deadline: Deadline, sizes: Sequence[float] = ()
+        self, guidance: Guidance, deadline: Deadline, sizes: Sequence[float] = ()
     ) -> VehicleSchedule:
-        blocking = self.builder.build(worths, self._request.effort, deadline, sizes)
+        blocking = self.builder.build(guidance, self._request.effort, deadline, sizes)
         return self.under(self.builder.blocks(blocking, self.earlier))
 
 

@@ -20,6 +20,6 @@ def warm_up_joint() -> None:
     bare = VehicleSchedule(Timetable([Trip("out", 0, 600, "A", "B")]), Rules())
     builder = Builder(bare.timetable.trips, bare.travel_times)
     start = (Block("bus", ("out",)),), ()
-    Reblocker(builder, bare, relax_blocks(bare), {}).anneal(
+    Reblocker(builder, bare, relax_blocks(bare), ()).anneal(
         start, 0, np.random.default_rng(0), Deadline()
     )

@@ -11,13 +11,16 @@ from crewsched.model.timetable import Timetable, Trip
 from crewsched.network.source_blocks import given_blocks, given_connections
 from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
-from crewsched.vehicles.warm_start import EarlierBlocks, Worths, earlier_blocks, keeping
+from crewsched.vehicles.warm_start import EarlierBlocks, Guidance, Piece, earlier_blocks, keeping
 
 
 class BlockRequest(NamedTuple):
     mode: BlockMode
     previous: Schedule | None = None
     effort: float = 1.0
+    guidance: Guidance = Guidance()
+    pieces: Sequence[Piece] = ()
+    """Under `feed`, these are for the source to decide."""
 
 
 def make_blocks(
@@ -25,7 +28,6 @@ def make_blocks(
     rules: Rules,
     request: BlockRequest,
     deadline: Deadline | None = None,
-    worths: Worths | None = None,
 ) -> tuple[Block, ...]:
     """`joint` starts from those of `build`. With `feed`, trips that have no sound block get one.
     Trips for which there is no bus are in none."""
@@ -33,7 +35,7 @@ def make_blocks(
         return ()
     times, deadline = TravelTimes(timetable, rules), deadline or Deadline()
     earlier = earlier_blocks(request.previous, timetable)
-    worths = {**(worths or {}), **keeping(earlier.values())}
+    guidance = keeping(earlier).beside(request.guidance)
 
     def built(
         trips: Sequence[Trip], named: EarlierBlocks, taken: list[str | None]
@@ -43,19 +45,19 @@ def make_blocks(
         # Imported here so that the source's own blocks never wait for numba to load.
         from crewsched.vehicles.builder import Builder
 
+        given = given_connections(timetable) if request.mode == "joint" else {}
         try:
-            builder = Builder(trips, times)
+            builder = Builder(trips, times, given if guidance.fleets else {})
         except InputError:  # the source's own connections may lead where no travel time does
-            if request.mode != "joint":
-                raise
-            builder = Builder(trips, times, given_connections(timetable))
-        return builder.blocks(builder.build(worths, request.effort, deadline), named, taken)
+            builder = Builder(trips, times, given)
+        builder.pin(() if request.mode == "feed" else request.pieces)
+        return builder.blocks(builder.build(guidance, request.effort, deadline), named, taken)
 
     if request.mode != "feed":
         return built(timetable.trips, earlier, [])
     trips_of = given_blocks(timetable)[0]
     loose = [trip for trip in timetable.trips if trip.block_id not in trips_of]
-    for block in built(loose, {}, [trip.block_id for trip in timetable.trips]):
+    for block in built(loose, (), [trip.block_id for trip in timetable.trips]):
         trips_of[block.id] = list(map(timetable.trip, block.trip_ids))
     fleets = with_room(list(trips_of.values()), times, deadline)
     return tuple(

@@ -17,6 +17,7 @@ from crewsched.vehicles.flow import MOST_ARCS, Weights, arcs_of, solve_flow
 from crewsched.vehicles.network import Network, build_network, within_reach
 from crewsched.vehicles.prices import Prices, prices_of
 from crewsched.vehicles.rules.shared import Setting
+from crewsched.vehicles.warm_start import Guidance
 
 SLIP = 1e-4
 
@@ -56,7 +57,7 @@ def _network_of(
     network = build_network(setting, given)
     if mode == "feed":
         network.recovery.given_layover.fill(0)
-    return network, prices_of(setting, {})
+    return network, prices_of(setting, Guidance())
 
 
 def _least(network: Network, prices: Prices, weights: Weights, deadline: Deadline) -> float:

@@ -20,7 +20,7 @@ from crewsched.vehicles.chaining import TIDYING, chain
 from crewsched.vehicles.network import Blocking, build_network, no_blocks, within_reach
 from crewsched.vehicles.prices import prices_of
 from crewsched.vehicles.rules.shared import Setting
-from crewsched.vehicles.warm_start import EarlierBlocks, Worths, renamed
+from crewsched.vehicles.warm_start import EarlierBlocks, Guidance, Piece, renamed
 
 
 class Builder:
@@ -39,13 +39,27 @@ class Builder:
             )
             raise times.no_way(next(depots), trip, trip)
 
+    def pin(self, pieces: Iterable[Piece]) -> None:
+        """Each stays on one bus, of one of its fleets."""
+        number = {trip.id: at for at, trip in enumerate(self.setting.trips)}
+        ends, may_run = self.network.connections.ends, self.network.fleets.may_run
+        for piece in pieces:
+            numbers = [number[trip_id] for trip_id in piece.trip_ids]
+            ends["tied_to"][numbers[:-1]], ends["tied_from"][numbers[1:]] = (
+                numbers[1:],
+                numbers[:-1],
+            )
+            ends["opens"][numbers[0]] |= piece.opens
+            ends["closes"][numbers[-1]] |= piece.closes
+            may_run[:, numbers] &= [[fleet.name in piece.fleets] for fleet in self.setting.fleets]
+
     def build(
-        self, worths: Worths, effort: float, deadline: Deadline, sizes: Sequence[float] = ()
+        self, guidance: Guidance, effort: float, deadline: Deadline, sizes: Sequence[float] = ()
     ) -> Blocking:
         """It takes no seed, so that `check` and `--keep` find the blocks that a run would.
         `sizes` take the place of the fleets' own."""
         network = self.network.sized(sizes) if sizes else self.network
-        prices = prices_of(self.setting, worths)
+        prices = prices_of(self.setting, guidance)
         return chain(network, prices, effort, np.random.default_rng(0), deadline)
 
     def blocks(
@@ -91,5 +105,7 @@ def warm_up_blocks() -> None:
     """Compile or load the annealing before a clock starts."""
     timetable = Timetable([Trip("out", 0, 600, "A", "B")])
     builder = Builder(timetable.trips, TravelTimes(timetable, Rules()))
-    annealer = Annealer(builder.network, prices_of(builder.setting, {}), no_blocks(builder.network))
+    annealer = Annealer(
+        builder.network, prices_of(builder.setting, Guidance()), no_blocks(builder.network)
+    )
     annealer.anneal(TIDYING, 1, np.random.default_rng(0), Deadline())

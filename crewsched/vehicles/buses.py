@@ -13,6 +13,7 @@ from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
 from crewsched.network.movements import driven_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.vehicles.warm_start import Guidance
 
 
 def buses_of(
@@ -72,7 +73,7 @@ def _passed_on(
     network = build_network(setting)
     for number, (_, (block, _)) in enumerate(ordered):
         network.recovery.layover[number] = times.layover_s(vehicles.trips_of(block)[-1])
-    blocking, is_best = cheapest_flow(network, prices_of(setting, {}), deadline)
+    blocking, is_best = cheapest_flow(network, prices_of(setting, Guidance()), deadline)
     if not is_best:
         (blocking := first_fit(network)).fleet.fill(0)
     return [[ordered[number][1] for number in numbers] for numbers in blocking.blocks()]

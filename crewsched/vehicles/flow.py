@@ -58,6 +58,7 @@ def cheapest_flow(network: Network, prices: Prices, deadline: Deadline) -> tuple
     day = (trips["end"].max() - trips["start"][0]) / MINUTE
     bus = 4 * day * (1 + len(trips) * network.connections.has_depots / 10) + 1000
     bus += prices.per_tight_layover * len(trips) + prices.favourites["worth"].sum()
+    bus += prices.fleet_worth.sum()
     money = MONEY_FIRST * bus / prices.dearest if prices.dearest else 0.0
     # Trips may be left out, at a loss, only if they cannot all be run.
     for trip_left in (0.0, 100 * bus * (MONEY_FIRST if money else 1)):
@@ -113,6 +114,8 @@ class _Layer:
         is_loose = not network.connections.ties_bind
         self.may_go = (self.ends["tied_to"] == NONE) | is_loose
         self.may_take = (self.ends["tied_from"] == NONE) | is_loose
+        self.may_go_on = self.may_go & ~self.ends["closes"]
+        self.may_take_over = self.may_take & ~self.ends["opens"]
         self.joins: list[_Arcs] = []
         """Buses that join the queue for a departure."""
         self.links: list[_Arcs] = []
@@ -125,12 +128,13 @@ class _Layer:
         self.gives = programme.add_rows(size, -sure, -sure)
         if covers is not None:
             cost = self.weights.money * self.rates["per_trip"] * (self.end - self.start)
+            cost -= self.weights.minute * self.prices.fleet_worth[self.fleet, self.numbers]
             rows = np.column_stack([self.takes, self.gives, covers[self.numbers]])
             programme.add_columns(cost - self.weights.trip_left, rows, [-1, 1, 1])
         self._add_depot()
         self._add_given()
         self.queue = programme.add_rows(size, 0, 0)
-        self.boards = self._add_arcs(np.zeros(size), self.queue, self.takes, self.may_take)
+        self.boards = self._add_arcs(np.zeros(size), self.queue, self.takes, self.may_take_over)
         connections = self.network.connections
         roads = connections.roads[self.ends["set_off"]]
         roads = np.where(connections.may_drive[self.numbers], roads, NEVER)
@@ -207,7 +211,9 @@ class _Layer:
         senders = np.flatnonzero(roomy < len(start))
         targets = departures[roomy[senders]]
         cost = self._cost(senders, targets, drive[senders])
-        arcs = self._add_arcs(cost, self.gives[senders], self.queue[targets], self.may_go[senders])
+        arcs = self._add_arcs(
+            cost, self.gives[senders], self.queue[targets], self.may_go_on[senders]
+        )
         self.joins.append(_Arcs(arcs, senders, targets))
         for skipped in range((roomy - soonest).max()):
             senders = np.flatnonzero(soonest + skipped < roomy)
@@ -215,7 +221,7 @@ class _Layer:
 
     def _link(self, senders: Ints, targets: Ints, drive: Ints, worth: Floats | float) -> None:
         cost = self._cost(senders, targets, drive) - self.weights.minute * worth
-        is_free = self.may_go[senders] & self.may_take[targets]
+        is_free = self.may_go_on[senders] & self.may_take_over[targets]
         arcs = self._add_arcs(cost, self.gives[senders], self.takes[targets], is_free)
         self.links.append(_Arcs(arcs, senders, targets))
 

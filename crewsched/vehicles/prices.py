@@ -14,7 +14,7 @@ from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.network import Network
 from crewsched.vehicles.rules import recovery
 from crewsched.vehicles.rules.shared import NONE, Position, Setting
-from crewsched.vehicles.warm_start import Worths
+from crewsched.vehicles.warm_start import KEPT_FLEET_IS_WORTH, Guidance
 
 EMPTY_RUNNING_WEIGHTS = (1.001, 4.0)
 """Against waiting, with no depot and with one. There a bus can wait for nothing, and would be sent
@@ -48,6 +48,8 @@ class Prices(NamedTuple):
     worth: Floats
     opening_worth: Floats
     """Per trip: its favourite next trip with the worth of that, and that of opening a block."""
+    fleet_worth: Floats
+    """Per fleet and trip."""
 
     @property
     def dearest(self) -> float:
@@ -57,17 +59,17 @@ class Prices(NamedTuple):
 
     def pooled(self, fleets: list[int]) -> "Prices":
         least = Rates(*(self.rates[name][fleets].min() for name in Rates._fields))
-        return self._replace(rates=to_records(Rates, [least]))
+        return self._replace(rates=to_records(Rates, [least]), fleet_worth=0 * self.fleet_worth[:1])
 
 
-def prices_of(setting: Setting, worths: Worths) -> Prices:
+def prices_of(setting: Setting, guidance: Guidance) -> Prices:
     trips, fleets, rules = setting.trips, setting.fleets, setting.times.rules
     per_minute = rules.pay.hourly_rate * rules.pay.crew_size / 60
     per_minute = INTERNAL_SLACK_WEIGHT if rules.objective == "duties" else per_minute
     number: dict[str | None, int] = {None: NONE} | {trip.id: at for at, trip in enumerate(trips)}
     favourites = [
         Favourite(number[before], number[after], worth)
-        for (before, after), worth in worths.items()
+        for (before, after), worth in guidance.worths.items()
         if before in number and after in number
     ]
     wanted, (best, opening) = np.full(len(trips), NONE), np.zeros((2, len(trips)))
@@ -76,6 +78,7 @@ def prices_of(setting: Setting, worths: Worths) -> Prices:
             opening[after] = worth
         elif worth > best[before]:
             wanted[before], best[before] = after, worth
+    is_usual = [guidance.fleets.get(trip.id) == fleet.name for fleet in fleets for trip in trips]
     has_depots = bool(fleets[0].depot)
     rates = (Rates(f.cost_per_day, f.cost_per_empty_s, f.cost_per_trip_s) for f in fleets)
     return Prices(
@@ -89,6 +92,7 @@ def prices_of(setting: Setting, worths: Worths) -> Prices:
         wanted=wanted,
         worth=best,
         opening_worth=opening,
+        fleet_worth=float(KEPT_FLEET_IS_WORTH) * np.reshape(is_usual, (len(fleets), len(trips))),
     )
 
 
@@ -114,6 +118,7 @@ def minutes(network: Network, prices: Prices, trip: int, position: Position) -> 
     if position.fleet == NONE:
         return 0.0
     total = prices.per_empty * empty_running(network, trip, position)
+    total -= float(prices.fleet_worth[position.fleet, trip])
     if position.before == NONE:
         total += prices.per_pull_out - prices.opening_worth[trip]
     if position.by_depot:

@@ -1,28 +1,55 @@
 """The blocks of an earlier schedule, in terms of today's trips."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from types import MappingProxyType
+from typing import NamedTuple
 
 from crewsched.model.matching import Slot, match_slots
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.fleets import FleetName
 
-EarlierBlocks = dict[str, list[str | None]]
-"""Per block, today's id of each of its trips, or None for one that is gone."""
+EarlierBlocks = Sequence[Block]
+"""With today's id of each of their trips, or GONE."""
+GONE = ""
 Pair = tuple[str | None, str | None]
 """The ids of two trips that a bus runs in a row. None is the depot."""
 Worths = Mapping[Pair, float]
 """What it is worth to have each of these connections, in minutes of waiting."""
 
-KEPT_CONNECTION_IS_WORTH = 120
+KEPT_CONNECTION_IS_WORTH = KEPT_FLEET_IS_WORTH = 120
+
+
+class Guidance(NamedTuple):
+    """What the chaining should have, where that costs no bus."""
+
+    worths: Worths = MappingProxyType({})
+    fleets: Mapping[str, FleetName] = MappingProxyType({})
+    """By trip."""
+
+    def beside(self, other: "Guidance") -> "Guidance":
+        """Where they differ, the other holds."""
+        return Guidance({**self.worths, **other.worths}, {**self.fleets, **other.fleets})
+
+
+class Piece(NamedTuple):
+    """Trips that one bus must run in a row."""
+
+    trip_ids: Sequence[str]
+    fleets: Collection[FleetName]
+    opens: bool = False
+    closes: bool = False
+    """Whether it must begin a block, and end one."""
 
 
 def earlier_blocks(previous: Schedule | None, timetable: Timetable) -> EarlierBlocks:
-    """Trips are matched by time and place, since a new feed may rename them."""
+    """Trips are matched by time and place, since a new feed may rename them. One that had no crew
+    is known only by its id."""
     if previous is None:
-        return {}
+        return ()
     parts = defaultdict(list)
     for event in (event for duty in previous.duties for event in duty.events if event.trip_id):
         parts[event.trip_id].append(event.slot)
@@ -33,25 +60,31 @@ def earlier_blocks(previous: Schedule | None, timetable: Timetable) -> EarlierBl
     today = [(trip.slot, (trip.id,)) for trip in timetable.trips]
     matches = zip(slots, match_slots(list(slots.values()), today), strict=True)
     id_today = {trip_id: match[1][0] for trip_id, match in matches if match}
-    return {block.id: list(map(id_today.get, block.trip_ids)) for block in previous.blocks}
+    unmatched = {trip.id for trip in timetable.trips}.difference(id_today.values(), slots)
+    id_today |= {trip_id: trip_id for trip_id in unmatched}
+    return [
+        replace(block, trip_ids=tuple(id_today.get(trip_id, GONE) for trip_id in block.trip_ids))
+        for block in previous.blocks
+    ]
 
 
-def connections_of(blocks: Iterable[Sequence[str | None]]) -> set[Pair]:
-    pairs: set[Pair] = set()
-    for trip_ids in blocks:
-        pairs |= {(None, trip_ids[0]), (trip_ids[-1], None)}
-        pairs |= {(before, after) for before, after in pairwise(trip_ids) if before and after}
-    return pairs - {(None, None)}
+def connections_of(blocks: Iterable[Block]) -> set[Pair]:
+    pairs = (pair for block in blocks for pair in pairwise((None, *block.trip_ids, None)))
+    return {pair for pair in pairs if GONE not in pair}
 
 
-def keeping(blocks: Iterable[Sequence[str | None]]) -> dict[Pair, float]:
-    """The worths that keep these blocks' connections wherever that costs no bus."""
-    return dict.fromkeys(sorted(connections_of(blocks), key=str), KEPT_CONNECTION_IS_WORTH)
+def keeping(blocks: Sequence[Block]) -> Guidance:
+    """Towards these blocks' connections, depots and types."""
+    worths = dict.fromkeys(sorted(connections_of(blocks), key=str), KEPT_CONNECTION_IS_WORTH)
+    fleets = {
+        trip: (block.depot, block.vehicle_type) for block in blocks for trip in block.trip_ids
+    }
+    return Guidance(worths, fleets)
 
 
 def renamed(blocks: Sequence[Block], earlier: EarlierBlocks) -> list[Block]:
     """Each takes the id of the earlier block with which it shares the most trips, or else none."""
-    was_in = {trip_id: name for name, trip_ids in earlier.items() for trip_id in trip_ids}
+    was_in = {trip_id: block.id for block in earlier for trip_id in block.trip_ids}
     shared = Counter(
         (number, was_in[trip_id])
         for number, block in enumerate(blocks)

@@ -11,13 +11,18 @@ from crewsched.model.result import Standing
 class Remainder:
     """The tasks that the kept duties leave, as a search of their own."""
 
-    def __init__(self, whole: Search, kept: Duties) -> None:
+    def __init__(self, whole: Search, kept: Duties, *, is_frugal: bool = False) -> None:
+        """If `is_frugal`, the kept duties use no more of a quota than their own share, if they can.
+        Otherwise each has its cheapest type."""
         problem, self._whole = whole.problem, whole
         quotas, held = problem.quotas.copy(), sum(map(len, kept))
         if held < problem.size:  # the others will bring their share of each quota
             quotas = quotas[quotas["load"].max(axis=1) > 0]
+        plan = make_plan(problem._replace(quotas=quotas), kept)
+        if held < problem.size and not (is_frugal and len(plan.duties) == len(kept)):
             quotas["spare"] += quotas["share"] * problem.size
-        self.kept = make_plan(problem._replace(quotas=quotas), kept)
+            plan = make_plan(problem._replace(quotas=quotas), kept)
+        self.kept = plan
         """Those that are legal, each with its type."""
         self.tasks = uncovered(problem, self.kept.duties)
         rest = problem.only(self.tasks).beside(self.kept.groups)
@@ -26,7 +31,7 @@ class Remainder:
     def put_back(self) -> None:
         """Give the whole search what this one has found and proven."""
         whole, rest, duties, cost = self._whole, self.search, len(self.kept.duties), self.kept.cost
-        whole.found = [(self._joined(plan), iteration) for plan, iteration in rest.found]
+        whole.found = [(self.joined(plan), iteration) for plan, iteration in rest.found]
         whole.history = [
             moment._replace(current_cost=moment.current_cost + cost, duties=moment.duties + duties)
             for moment in rest.history
@@ -35,7 +40,7 @@ class Remainder:
         whole.fewest_duties = rest.fewest_duties + duties
         whole.least_costs.fill(cost + (rest.cost_bound if self.tasks else 0))
 
-    def _joined(self, plan: Plan) -> Plan:
+    def joined(self, plan: Plan) -> Plan:
         problem, tasks = self._whole.problem, np.array(self.tasks, np.int64)
         others = [tuple(tasks[list(duty)].tolist()) for duty in plan.duties]
         typed = sorted(

@@ -1,48 +1,59 @@
-"""Keeping an earlier schedule's duties, since crews dislike needless change."""
+"""An earlier schedule's duties, in terms of today's tasks."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice
+from typing import NamedTuple
 
-import numpy as np
-
-from crewsched.duties.columns.diving import dive
-from crewsched.duties.hybrid.goals import relax_cost
-from crewsched.duties.hybrid.state import Search
-from crewsched.duties.plan import Plan, cheapest, make_plan, pack
-from crewsched.duties.problem import ILLEGAL, Duties
-from crewsched.duties.tuning import KEEPING, KEEPING_IS_WORTH, RETIMED_IS_WORTH
+from crewsched.duties.problem import Duties
+from crewsched.duties.tuning import RETIMED_IS_WORTH
 from crewsched.model.matching import match_slots
 from crewsched.model.schedule import Event, Schedule
 from crewsched.network.vehicle_schedule import Task, joined
 
 Worth = dict[tuple[int, ...], float]
+Merged = Sequence[Sequence[Task]]
 
 
-def match_duties(previous: Schedule, runs: Sequence[Sequence[Task]]) -> Worth:
-    return {tasks: worth for _, tasks, worth in earlier_duties(previous, runs)}
+class EarlierDuty(NamedTuple):
+    id: str
+    rows: tuple[int, ...]
+    """What is left of it today."""
+    worth: float
+    """Of keeping it: 1 if its trips are as they were, less if they moved, 0 if some are gone."""
 
 
-def earlier_duties(
-    previous: Schedule, runs: Sequence[Sequence[Task]]
-) -> Iterator[tuple[str, tuple[int, ...], float]]:
-    """The earlier duties that today's tasks can still make, matched by time and place. Each comes
-    with its id, its rows among `runs`, and what keeping it is worth."""
-    tasks = [task for run in runs for task in run]
-    row_of = [row for row, run in enumerate(runs) for _ in run]
-    slots = [
-        [event.slot for event in duty.events if event.kind == "trip"] for duty in previous.duties
-    ]
+def worths_of(earlier: Sequence[EarlierDuty]) -> Worth:
+    return {duty.rows: duty.worth for duty in earlier if duty.worth}
+
+
+def earlier_duties(previous: Schedule, merged: Merged) -> list[EarlierDuty]:
+    """They are matched by time and place, since a new feed may rename its trips."""
+    tasks = [task for in_a_row in merged for task in in_a_row]
+    row_of = [row for row, in_a_row in enumerate(merged) for _ in in_a_row]
+    slots = [[e.slot for e in duty.events if e.kind == "trip"] for duty in previous.duties]
     today = ((event.slot, indices) for event, indices in _stretches(tasks))
-    matches = iter(match_slots(list(chain.from_iterable(slots)), today))
+    matches, earlier = iter(match_slots(list(chain.from_iterable(slots)), today)), []
     for duty, of_duty in zip(previous.duties, slots, strict=True):
-        found = list(islice(matches, len(of_duty)))
-        if (matched := list(filter(None, found))) and None not in found:
-            held = list(chain.from_iterable(indices for _, indices in matched))
-            rows = tuple(sorted({row_of[index] for index in held}))
-            if sum(len(runs[row]) for row in rows) == len(held):
-                is_retimed = any(shift for shift, _ in matched)
-                yield duty.id, rows, RETIMED_IS_WORTH if is_retimed else 1.0
+        matched = list(filter(None, islice(matches, len(of_duty))))
+        held = list(chain.from_iterable(indices for _, indices in matched))
+        rows = tuple(sorted({row_of[index] for index in held}))
+        is_whole = len(matched) == len(of_duty) and sum(len(merged[r]) for r in rows) == len(held)
+        worth = RETIMED_IS_WORTH if any(shift for shift, _ in matched) else 1.0
+        earlier.append(EarlierDuty(duty.id, rows, worth * (is_whole and bool(rows))))
+    return earlier
+
+
+def inherited_ids(earlier: Sequence[EarlierDuty], duties: Duties) -> dict[tuple[int, ...], str]:
+    """Each takes the id of the earlier duty that had the most of it, and at least a third."""
+    was_in = {row: duty.id for duty in earlier for row in duty.rows}
+    shared = Counter((duty, was_in[row]) for duty in duties for row in duty if row in was_in)
+    ids, taken = dict[tuple[int, ...], str](), set[str]()
+    for (duty, name), rows in shared.most_common():
+        if 3 * rows >= len(duty) and duty not in ids and name not in taken:
+            ids[duty] = name
+            taken.add(name)
+    return ids
 
 
 def _stretches(tasks: Sequence[Task]) -> Iterator[tuple[Event, tuple[int, ...]]]:
@@ -54,24 +65,3 @@ def _stretches(tasks: Sequence[Task]) -> Iterator[tuple[Event, tuple[int, ...]]]
         for begin, end in combinations(range(len(indices) + 1), 2):
             if len(whole := joined(tasks[index] for index in indices[begin:end])) == 1:
                 yield whole[0].event, tuple(indices[begin:end])
-
-
-def keep_duties(search: Search, worth: Worth) -> Duties:
-    """Trade the search's answer for one with as few duties that keeps more of the old ones.
-    Returns the old duties that the answer now has."""
-    problem, fresh, unit = search.problem, search.best, KEEPING_IS_WORTH * search.problem.cost_scale
-    costs, _ = cheapest(problem, pack(list(worth)))
-    old = [duty for duty, cost in zip(worth, costs, strict=True) if cost < ILLEGAL]
-
-    def standing(plan: Plan) -> tuple[int, int, float]:
-        return (*plan.rank[:2], plan.cost - unit * sum(worth.get(duty, 0) for duty in plan.duties))
-
-    best = min(fresh, make_plan(problem, old), key=standing)
-    if old and best.duties != sorted(old) and not search.deadline.passed:
-        master = relax_cost(search, None, len(fresh.duties), KEEPING).master
-        master.pin(old, unit * np.array([worth[duty] for duty in old]))
-        master.run(100)
-        for _ in range(KEEPING.dives):
-            best = min(best, make_plan(problem, dive(master, search.rng)), key=standing)
-    search.settle_on(best.duties, "keeping")
-    return [duty for duty in best.duties if duty in worth]

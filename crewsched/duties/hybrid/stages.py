@@ -193,14 +193,14 @@ def _cost_first(search: Search, budget: Budget, effort: float) -> None:
             _while_subproblems_gain(search, effort)
     if not search.cover_proven and not search.deadline.passed:
         cover_most_tasks(search, budget)
-    _bound_count(search, budget, priced.master)
+    bound_count(search, budget, priced.master)
     if is_small and search.keeps_quotas:
         settle_each_count(search, priced.master, budget)
         search.guide = guide_of(priced.master)
         _in_subproblems(search, round(effort * search.problem.size / 25), GUIDED_SUBPROBLEM_TASKS)
 
 
-def _bound_count(search: Search, budget: Budget, priced: Master) -> None:
+def bound_count(search: Search, budget: Budget, priced: Master) -> None:
     search.count_duties()
     if search.keeps_quotas and not search.count_proven and not search.deadline.passed:
         relax_count(search, budget if search.problem.duties_first else COUNTING, priced)
@@ -242,7 +242,7 @@ def bound_only(search: Search) -> None:
 def bound_roughly(search: Search) -> None:
     search.count_duties()
     if search.keeps_quotas and can_sweep(search.problem) and not search.deadline.passed:
-        _bound_count(search, COUNTING, relax_cost(search, None, None, ROUGH).master)
+        bound_count(search, COUNTING, relax_cost(search, None, None, ROUGH).master)
 
 
 def _in_subproblems(

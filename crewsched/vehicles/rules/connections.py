@@ -27,6 +27,9 @@ class Ends(NamedTuple):
     tied_to: int
     tied_from: int
     """The rest of its through journey, and the part before it. Or NONE."""
+    opens: bool
+    closes: bool
+    """Whether its bus must come from the depot, and must go back there."""
 
 
 class Pulls(NamedTuple):
@@ -101,7 +104,8 @@ def drives_to(limits: Limits, trips: Records, layover: Ints, after: int) -> Ints
     road, gap = limits.roads[ends["set_off"], origin], trips["start"][after] - trips["end"]
     drive = np.where(limits.may_drive[:, origin] & (road + layover <= gap), road, NEVER)
     is_given = (ends["given"] == after) | (ends["tied_to"] == after)
-    return np.where(is_given, np.minimum(road, gap), drive)
+    drive = np.where(is_given, np.minimum(road, gap), drive)
+    return np.where(ends["closes"] | ends["opens"][after], NEVER, drive)
 
 
 @inline
@@ -117,6 +121,8 @@ def connect(
     """The empty running between two trips, or NEVER, and whether it is by the depot. A bus goes
     there if the road takes too long, or if it would stand too long and has its layover anyway."""
     origin = limits.ends[after].origin
+    if limits.ends[before].closes or limits.ends[after].opens:
+        return NEVER, False
     road = limits.roads[limits.ends[before].set_off, origin]
     if limits.has_depots:
         home = limits.pulls[fleet, before].homeward + limits.pulls[fleet, after].outward
