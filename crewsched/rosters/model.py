@@ -3,6 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass
 
+OFF = -1
+"""In place of a duty's number."""
+
 
 def dawns_s(date: dt.date, timezone: dt.tzinfo | None) -> list[int]:
     """In real seconds from the first, when each service day of its week begins, and the next

@@ -1,4 +1,7 @@
-"""Annealing over swaps of days between two crews: first to make every week legal, then fair."""
+"""Annealing over swaps of days between two crews: first to make every week legal, then fair.
+
+In a repair, weeks are kept near to what their crews had, in place of being made fair.
+"""
 
 from typing import NamedTuple
 
@@ -6,15 +9,19 @@ import numpy as np
 from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Ints, below, inline, kernel, step
+from crewsched.rosters.model import OFF, DatedDuty
+from crewsched.rules.roster import RosterRules
 from crewsched.text import DAY, HOUR
 
-OFF = -1
 # What a crew minds, against an hour's difference from the average pay, squared.
 START_SHIFT_PER_HOUR = 2.0
 SEPARATE_DAYS_OFF = 6.0
 CHANGE_OF_LINE = 0.6
 # In a rotation, for two rows near each other that both have a free weekend, or both start late.
 BUNCHED_WEEKENDS, BUNCHED_LATES, ROWS_NEAR = 6.0, 3.0, 4
+# In a repair: for another duty, each hour of another start, and a day off gained or lost. A crew is
+# upset once, however many of its days off change or of its starts move far.
+OTHER_DUTY, OTHER_START_PER_HOUR, OTHER_DAY_OFF, UPSET, FAR_S = 0.5, 0.2, 0.7, 5.0, HOUR // 2
 SATURDAY, SUNDAY, WHOLE_WEEK = 5, 6, 0b1111111
 
 
@@ -37,6 +44,39 @@ class Week(NamedTuple):
     """They have the first rows, which never rotate."""
     part_time_paid: int
     part_time_duty: int
+    usual_duty: Ints
+    usual_start: Ints
+    """In a repair, per crew and day: today's duty that it had, and when it started. OFF where it
+    had none. Crews that are new, as all are in a fresh week, have no row."""
+    is_repair: bool
+
+
+def week_of(duties: list[DatedDuty], rules: RosterRules, dawns: list[int]) -> Week:
+    dawn = np.array([dawns[duty.date.weekday()] for duty in duties])
+    start, end, paid = (
+        np.array([getattr(duty, name) for duty in duties])
+        for name in ("start_s", "end_s", "paid_s")
+    )
+    return Week(
+        start=start + dawn,
+        end=end + dawn,
+        paid=paid,
+        line=np.unique([duty.line for duty in duties], return_inverse=True)[1],
+        is_late=start > np.median(start),
+        min_rest=round(rules.min_rest_hours * HOUR),
+        weekly_rest=round(rules.weekly_rest_hours * HOUR),
+        max_paid=round(rules.max_weekly_hours * HOUR),
+        max_days=rules.max_working_days,
+        longest_run=rules.longest_run or 14,
+        length=dawns[7],
+        rotates=rules.rotating,
+        part_timers=min(rules.part_time_crews, len(duties)),
+        part_time_paid=round(rules.part_time_weekly_hours * HOUR),
+        part_time_duty=round((rules.part_time_daily_hours or 168) * HOUR),
+        usual_duty=np.zeros((0, 7), np.int64),
+        usual_start=np.zeros((0, 7), np.int64),
+        is_repair=False,
+    )
 
 
 @kernel
@@ -59,10 +99,12 @@ def swap_days(
         temperature *= decay
         if not faults[one] or rng.random() < 0.1:  # otherwise stay with a week that needs mending
             one = below(crews, rng)
+        if week.is_repair and not (discomfort[one] if for_comfort else faults[one]):
+            continue
         reach = (crews >> below(7, rng)) + 2  # neighbours began with similar start times
         other = (one - reach + below(2 * reach, rng)) % crews
         chosen = WHOLE_WEEK if week.rotates and rng.random() < 0.25 else _some_days(rng)
-        spaces = for_comfort and week.rotates
+        spaces = for_comfort and week.rotates and not week.is_repair
         rise = -_bunching(week, grid, one) - _bunching(week, grid, other) if spaces else 0.0
         _swap(grid, one, other, chosen)
         rows, worse = _rows_touched(week, crews, one, other, touched), 0
@@ -72,7 +114,7 @@ def swap_days(
             rise += new_discomfort[at] - discomfort[touched[at]]
         if spaces:
             rise += _bunching(week, grid, one) + _bunching(week, grid, other)
-        rise = rise if for_comfort else worse / HOUR
+        rise = rise if for_comfort else worse / HOUR + week.is_repair * rise / (2 * UPSET)
         if (for_comfort and worse > 0) or (rise > 0 and rise > -temperature * np.log(rng.random())):
             _swap(grid, one, other, chosen)
             continue
@@ -149,13 +191,33 @@ def _rate(week: Week, grid: Ints, row: int, load: float) -> tuple[int, float]:
         longest_rest, longest_run = max(longest_rest, rest), max(longest_run, run)
     uneven = ((paid - load * max_paid) / HOUR) ** 2
     if not days:  # in a rotation it would be a week with no work
-        return HOUR * (week.rotates and not is_part_time), uneven
+        discomfort = _disruption(week, grid, row) if week.is_repair else uneven
+        return HOUR * (week.rotates and not is_part_time), discomfort
     faults += _shortfall(week.weekly_rest - longest_rest) + _shortfall(paid - max_paid)
     faults += _shortfall((days - week.max_days) * 6 * HOUR)
     if days <= week.max_days:
         faults += _shortfall((longest_run - week.longest_run) * HOUR // 4)
+    if week.is_repair:
+        return faults, _disruption(week, grid, row)
     unsteady = START_SHIFT_PER_HOUR * start_shifts / HOUR + SEPARATE_DAYS_OFF * runs_of_work
     return faults, uneven + unsteady + CHANGE_OF_LINE * line_changes
+
+
+@step
+def _disruption(week: Week, grid: Ints, row: int) -> float:
+    """How far a week is from what its crew had. A new crew is best not hired at all."""
+    total, is_upset = 0.0, False
+    for day in range(7):
+        duty = grid[row, day]
+        if row >= len(week.usual_start):
+            is_upset |= duty != OFF
+        elif (duty == OFF) != (week.usual_start[row, day] == OFF):
+            total, is_upset = total + OTHER_DAY_OFF, True
+        elif duty != OFF:
+            shift = abs(week.start[duty] - week.usual_start[row, day])
+            total += OTHER_DUTY * (duty != week.usual_duty[row, day])
+            total, is_upset = total + OTHER_START_PER_HOUR * shift / HOUR, is_upset or shift > FAR_S
+    return total + UPSET * is_upset
 
 
 @step

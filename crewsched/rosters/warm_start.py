@@ -1,0 +1,91 @@
+"""An earlier week's rosters, with today's duties put where they were."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crewsched.rosters.model import OFF, DatedDuty, Roster
+from crewsched.text import HOUR
+
+SAME_DUTY_WITHIN_S = HOUR
+"""A duty of the same id that moves further is another duty to its crew."""
+
+Grid = NDArray[np.int64]
+
+
+class WarmStart(NamedTuple):
+    """Per crew and day of the week."""
+
+    grid: Grid
+    """Every duty, on the earlier crews and on as many more as some day needs."""
+    usual_duty: Grid
+    usual_start: Grid
+
+
+def in_rows(rosters: Sequence[Roster], part_timers: int) -> list[Roster]:
+    """The part-time crews first, with blanks for those not in use, then the order of rotation."""
+    part_time = [roster for roster in rosters if roster.part_time][:part_timers]
+    waiting = {roster.id: roster for roster in rosters if roster not in part_time}
+    rows = part_time + [Roster("", (), True)] * (part_timers - len(part_time))
+    while waiting:
+        following = rows[-1].followed_by if rows else None
+        rows.append(waiting.pop(following if following in waiting else next(iter(waiting))))
+    return rows
+
+
+def warm_start(rows: Sequence[Roster], duties: Sequence[DatedDuty], dawns: list[int]) -> WarmStart:
+    of_days, had = defaultdict(list), defaultdict[int, dict[int, DatedDuty]](dict)
+    for number, duty in enumerate(duties):
+        of_days[duty.date.weekday()].append(number)
+    grid = np.full((max(len(rows), *map(len, of_days.values())), 7), OFF)
+    usual_duty, usual_start = np.full((2, len(rows), 7), OFF)
+    for row, roster in enumerate(rows):
+        for duty in roster.duties:
+            day = duty.date.weekday()
+            had[day][row], usual_start[row, day] = duty, max(0, dawns[day] + duty.start_s)
+    for day, numbers in of_days.items():
+        same = _same_duties(had[day], {number: duties[number] for number in numbers})
+        grid[list(same), day] = usual_duty[list(same), day] = list(same.values())
+    for day, numbers in of_days.items():
+        left = sorted(set(numbers).difference(grid[:, day].tolist()))
+        bereft = [row for row in had[day] if grid[row, day] == OFF]
+        starts = np.array([duties[number].start_s for number in left], np.int64)
+        apart = np.abs(starts[:, None] - [had[day][row].start_s for row in bereft])
+        for at, other in _nearest_pairs(apart):
+            grid[bereft[other], day] = left[at]
+        left = sorted(set(left).difference(grid[:, day].tolist()))
+        free = np.flatnonzero(grid[:, day] == OFF)
+        lightest = free[np.argsort((grid[free] != OFF).sum(axis=1), kind="stable")]
+        grid[lightest[: len(left)], day] = left
+    return WarmStart(grid, usual_duty, usual_start)
+
+
+def _same_duties(had: dict[int, DatedDuty], today: dict[int, DatedDuty]) -> dict[int, int]:
+    """By row: the duty of the same name, or else one of the same times."""
+    same: dict[int, int] = {}
+    for fields in (("line", "duty_id"), ("start_s", "end_s")):
+        taken, by_key = set(same.values()), defaultdict(list)
+        for number in (number for number in today if number not in taken):
+            by_key[*(getattr(today[number], name) for name in fields)].append(number)
+        for row, duty in had.items():
+            rivals = by_key[*(getattr(duty, name) for name in fields)]
+            is_near = rivals and abs(today[rivals[-1]].start_s - duty.start_s) <= SAME_DUTY_WITHIN_S
+            if row not in same and is_near:
+                same[row] = rivals.pop()
+    return same
+
+
+def _nearest_pairs(apart: Grid) -> list[tuple[int, int]]:
+    pairs, rows, columns = [], set[int](), set[int]()
+    for flat in np.argsort(apart, axis=None, kind="stable").tolist():
+        row, column = divmod(flat, apart.shape[1])
+        if row not in rows and column not in columns:
+            pairs.append((row, column))
+            rows.add(row)
+            columns.add(column)
+            if len(pairs) == min(apart.shape):
+                break
+    return pairs
