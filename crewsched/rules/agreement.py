@@ -84,14 +84,12 @@ class Rules(Checked):
 
     def on(self, day_type: str) -> "Rules":
         """These rules at the rates of pay of one day type."""
-        premiums = {fold(name): premium for name, premium in self.pay.day_premiums.items()}
-        if not premiums:
+        if not self.pay.day_premiums:
             return self
-        usual = premiums.get("weekday", 0) * (fold(day_type) in _WEEKDAYS)
         values = self.model_dump()
         for table in (values["pay"], *(changes["pay"] for changes in values["duty_type"])):
             if "hourly_rate" in table:
-                table["hourly_rate"] *= 1 + premiums.get(fold(day_type), usual)
+                table["hourly_rate"] *= 1 + day_premium(self, day_type)
         values["pay"]["day_premiums"] = {}
         return Rules.parse(values, f"The rules on {day_type}")
 
@@ -124,6 +122,11 @@ class Rules(Checked):
             raise ValueError(contradiction)
         self.by_type()
         return self
+
+
+def day_premium(rules: Rules, day_type: str) -> float:
+    premiums = {fold(name): premium for name, premium in rules.pay.day_premiums.items()}
+    return premiums.get(fold(day_type), premiums.get("weekday", 0) * (fold(day_type) in _WEEKDAYS))
 
 
 @dataclass(frozen=True, eq=False)
