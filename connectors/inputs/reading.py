@@ -59,6 +59,7 @@ class ReadOptions(Checked):
     day_types: Names = ()
     week: Date | None = None
     date: Date | None = None
+    until: Date | None = None
     modes: Names = ("bus",)
     columns: dict[str, str] = Field(default_factory=dict)
     day_start: TimeOfDay = "03:00"
@@ -73,7 +74,7 @@ class ReadOptions(Checked):
     named_stops: Names = ()
     """Those that the rules name, which are kept although no trip may begin or end there."""
     distances: bool = False
-    """Whether to measure a feed's trips, which only ranges need."""
+    """It has no effect, as every trip of a feed is measured. Older config files may set it."""
 
     @property
     def day_start_s(self) -> int:
@@ -103,10 +104,6 @@ def stops_needed(rules: Rules) -> list[str]:
     """What a reader must keep for these rules, beyond the terminals."""
     depots = [name for depot in rules.depot for name in (depot.name, depot.place) if name]
     return depots + rules.vehicle.relief_points * rules.vehicle.mid_trip_reliefs
-
-
-def needs_distances(rules: Rules) -> bool:
-    return any(kind.range_km for kind in rules.vehicle_type)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 from connectors.inputs import limits
 from connectors.inputs.day_names import days_named, known_day_type
-from connectors.inputs.days import day_type_order
+from connectors.inputs.days import day_type_order, plain_day_type
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import (
     ApiKey,
@@ -20,7 +20,6 @@ from connectors.inputs.reading import (
     Reading,
     ReadOptions,
     Source,
-    needs_distances,
     stops_needed,
 )
 from connectors.inputs.sense import find_twins, note_impossible_trips
@@ -50,7 +49,6 @@ def read_timetable(
     chosen = {"lines": line or (), "day_types": day_type or ()}
     if rules := options.pop("rules", None):
         options["named_stops"] = stops_needed(rules)
-        options["distances"] = needs_distances(rules)
     settings = ReadOptions.parse(options | chosen, "read_timetable")
     with tempfile.TemporaryDirectory() as scratch:
         located = locate(os.fspath(source), Path(scratch), settings.api_key)
@@ -132,7 +130,11 @@ def choose_days(days: Iterable[LineDay], options: ReadOptions) -> list[LineDay]:
     wanted = set()
     for name in options.day_types:
         folded = fold(known_day_type(name) or name)
-        matches = {day_type for day_type in present if fold(day_type) == folded}
+        matches = {
+            day_type
+            for day_type in present
+            if folded in map(fold, (day_type, plain_day_type(day_type)))
+        }
         if not matches and (named := days_named(options.meaning_of(name))) and not named.name:
             matches = {
                 day.day_type

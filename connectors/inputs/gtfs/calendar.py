@@ -10,7 +10,7 @@ import gtfs_kit
 import pandas as pd
 
 from connectors.inputs.day_names import DAY_NAMES
-from connectors.inputs.days import next_week, week_of
+from connectors.inputs.days import next_week, planned_dates, week_of
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading, ReadOptions
 from crewsched import InputError
@@ -72,7 +72,7 @@ class Calendar:
 def plan_week(
     calendar: Calendar, trips_by_service: Mapping[str, int], options: ReadOptions, reading: Reading
 ) -> list[dt.date]:
-    """The dates of the planned week on which anything runs."""
+    """The dates of the planned week, or period, on which anything runs."""
 
     def load(week: list[dt.date]) -> tuple[int, ...]:
         services = map(calendar.services_on, week)
@@ -102,12 +102,15 @@ def plan_week(
         f"{options.date:%A %Y-%m-%d}" if options.date else f"the week of {week[0]} to {week[-1]}"
     )
     reading.inform("planned_week", f"Planning {planned}, {why}.")
+    dates = planned_dates(week, options.until)
+    if options.until and options.until > span[1]:
+        reading.warn("feed_ends", f"Nothing is planned after {span[1]}, when the feed ends.")
 
     for date, trips, usually in zip(week, load(week), usual, strict=True):
         if abs(trips - usually) > usually / 5 and options.date in (None, date):
             message = f"{date:%A %Y-%m-%d} has {trips:,} trips where {usually:,} are usual."
             reading.warn("unusual_day", f"{message} It may be a holiday.")
-    return [date for date, trips in zip(week, load(week), strict=True) if trips]
+    return [date for date, trips in zip(dates, load(dates), strict=True) if trips]
 
 
 def _is_tail(

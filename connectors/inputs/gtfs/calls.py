@@ -54,20 +54,22 @@ def passings(calls: pd.DataFrame, listed: set[str], stops: pd.DataFrame) -> Pass
     return {trip_id: tuple(passed) for trip_id, passed in found.items()}
 
 
-def lengths_km(stop_ids: pd.Series, begins: np.ndarray, stops: pd.DataFrame) -> np.ndarray:
+def stop_to_stop_km(stop_ids: pd.Series, begins: np.ndarray, stops: pd.DataFrame) -> np.ndarray:
     """Of trips whose stops are in order, from these positions."""
     steps = _steps(stop_ids, stops)
     steps[begins] = 0
-    return np.asarray(np.add.reduceat(steps, begins) * KM_PER_DEGREE * ROAD_OVER_STRAIGHT).round(2)
+    km = np.add.reduceat(steps, begins) * KM_PER_DEGREE * ROAD_OVER_STRAIGHT
+    return np.asarray(km).round(2).clip(0.01)
 
 
 def _steps(stop_ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
     """Roughly how far each stop is from the one before. Without coordinates, all are alike."""
     known = stops.drop_duplicates("stop_id").set_index("stop_id")
+    codes, distinct = pd.factorize(stop_ids)
     north, east = (
         pd.to_numeric(known[name].str.replace(",", "."), errors="coerce")
-        .reindex(stop_ids)
-        .to_numpy()
+        .reindex(distinct)
+        .to_numpy()[codes]
         for name in ("stop_lat", "stop_lon")
     )
     across = np.diff(east, prepend=east[0]) * np.cos(np.radians(north))

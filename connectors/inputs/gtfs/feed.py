@@ -12,6 +12,7 @@ from connectors.inputs.gtfs.calendar import Calendar, plan_week
 from connectors.inputs.gtfs.calls import stops_called
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.gtfs.frequencies import expand
+from connectors.inputs.gtfs.lengths import lengths_km
 from connectors.inputs.gtfs.routes import assign_lines
 from connectors.inputs.gtfs.stop_times import read_places, read_stops, trip_ends
 from connectors.inputs.gtfs.text_tables import TextTables
@@ -60,7 +61,7 @@ def _every_trip(
     every = tables.read(
         "trips.txt",
         "route_id service_id trip_id",
-        "block_id trip_headsign direction_id",
+        "block_id trip_headsign direction_id shape_id",
         needed=True,
     )
     for row, value in (
@@ -77,8 +78,9 @@ def _every_trip(
     if unused := sorted(calendar.services - set(every["service_id"].unique())):
         reading.inform("unused_services", f"No trip uses the services {some(unused)}.")
     trips = assign_lines(every, tables, options.modes, reading).join(
-        trip_ends(every, tables, *stops, reading, options.distances)
+        trip_ends(every, tables, *stops, reading)
     )
+    trips["km"] = lengths_km(trips["shape_id"], trips["km"], tables)
     reading.lines = set(trips["line"].unique())
 
     undated = ~trips["service_id"].isin(calendar.services) & (trips["fault"] == "")

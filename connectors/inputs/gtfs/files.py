@@ -15,6 +15,7 @@ TABLES = (
     "calendar_dates.txt",
     "frequencies.txt",
     "routes.txt",
+    "shapes.txt",
     "stop_times.txt",
     "stops.txt",
     "transfers.txt",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from connectors.inputs.gtfs.calls import LONG_TRIP_S, lengths_km, passings
+from connectors.inputs.gtfs.calls import LONG_TRIP_S, passings, stop_to_stop_km
 from connectors.inputs.gtfs.text_tables import TextTables, among
 from connectors.inputs.reading import Reading
 from crewsched import Place
@@ -30,7 +30,6 @@ def trip_ends(
     stops: pd.DataFrame,
     listed: set[str],
     reading: Reading,
-    distances: bool,
 ) -> pd.DataFrame:
     """For each row of `trips`: start_s, end_s, origin, destination, its `passings` of the `listed`
     stops, and a `fault` that is blank unless the trip must be rejected."""
@@ -106,7 +105,7 @@ def trip_ends(
         }
     ).assign(fault=fault, wraps=wraps)
     ends["passings"] = [passed.get(trip_id, ()) for trip_id in named.tolist()]
-    ends["km"] = lengths_km(calls["stop_id"].iloc[order], begins, stops) if distances else 0.0
+    ends["km"] = stop_to_stop_km(calls["stop_id"].iloc[order], begins, stops)
     ends = ends.set_index(named).reindex(trips["trip_id"]).set_index(trips.index)
     return ends.fillna({"fault": "It has no stop times.", "wraps": False})
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from connectors.inputs.day_names import MONDAY_TO_FRIDAY, Days, read_day_names
-from connectors.inputs.days import name_days, next_week, week_of
+from connectors.inputs.days import name_days, next_week, planned_dates, week_of
 from connectors.inputs.reading import Reading, ReadOptions
 from connectors.inputs.tables.dates import is_date, read_dates
 from connectors.inputs.tables.rows import TripRow
@@ -125,10 +125,13 @@ def _planned_week(whens: list[When], options: ReadOptions, reading: Reading) -> 
         reading.warn(
             "table_not_current", f"No row is of next week, so that of {week[0]} is planned."
         )
-    if others := weeks.total() - weeks[week[0]]:
+    dates = planned_dates(week, options.until)
+    if others := sum(
+        isinstance(when, dt.date) and not dates[0] <= when <= dates[-1] for when in whens
+    ):
         message = f"Left out {count(others, 'trip')} of other weeks than that of {week[0]}."
         reading.warn("other_dates", f"{message} Choose one with --week.")
-    return week
+    return dates
 
 
 def _line_days(

@@ -4,7 +4,7 @@ import re
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -50,6 +50,8 @@ class Assignment(NamedTuple):
     """Of a TODS run, whose day it stands for."""
     is_mid_trip: bool = False
     """TODS says so."""
+    bus: tuple[str, str, str] = ("", "", "")
+    """Its block, depot and type of bus, where the table has them."""
 
 
 def read_assignments(
@@ -62,7 +64,10 @@ def read_assignments(
     each duty is named on its first row alone."""
     duty_heading = {field: name for field, name in columns.items() if field == "duty_id"}
     assignments, refusals = list[Assignment](), []
-    with _table_in(path) as file:
+    with tables_in(path, [RUN_EVENTS]) as members:
+        if members == []:
+            raise InputError(f"{path.name} has no {RUN_EVENTS}. {DUTIES.example}")
+        file = members[0] if members else duties_file(path)
         sheets = read_sheets(file, file.name, lambda cell: is_heading(cell, columns), encoding)
     for sheet in sheets:
         if sheet.guessed_encoding:
@@ -80,31 +85,38 @@ def read_assignments(
     return assignments
 
 
+def duties_file(path: Path) -> Path:
+    """A folder stands for its run events, or for the duties of our CSV export."""
+    if not path.is_dir():
+        return path
+    has_csv = (path / "duties.csv").exists() and not (path / RUN_EVENTS).exists()
+    return path / ("duties.csv" if has_csv else RUN_EVENTS)
+
+
+def plain_heading(heading: str) -> str:
+    return re.sub(r"[\W_]", "", fold(heading))
+
+
 @contextmanager
-def _table_in(path: Path) -> Iterator[Path]:
-    """A TODS folder or zip stands for its run events."""
+def tables_in(path: Path, names: Sequence[str]) -> Iterator[list[Path] | None]:
+    """Those of these files that a zip has, unpacked. None if it is no zip."""
     if path.is_dir() or path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
-        yield path / RUN_EVENTS if path.is_dir() else path
+        yield None
         return
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
-        members = (
-            member
-            for member in archive.infolist()
-            if PurePosixPath(member.filename).name == RUN_EVENTS
-        )
-        if (member := next(members, None)) is None:
-            raise InputError(f"{path.name} has no {RUN_EVENTS}. {DUTIES.example}")
-        what = f"{path.name}: {RUN_EVENTS} unpacks to {{}} bytes"
-        limits.at_most(limits.TABLE_BYTES, member.file_size, what, "Check fewer runs at a time.")
-        try:
-            Path(scratch, RUN_EVENTS).write_bytes(archive.read(member))
-        except (zipfile.BadZipFile, RuntimeError, NotImplementedError) as error:
-            raise InputError(f"Cannot unpack {path.name}: {error}.") from None
-        yield Path(scratch, RUN_EVENTS)
+        members = {PurePosixPath(m.filename).name: m for m in reversed(archive.infolist())}
+        for name in (found := [name for name in names if name in members]):
+            what, size = f"{path.name}: {name} unpacks to {{}} bytes", members[name].file_size
+            limits.at_most(limits.TABLE_BYTES, size, what, "Check fewer runs at a time.")
+            try:
+                Path(scratch, name).write_bytes(archive.read(members[name]))
+            except (zipfile.BadZipFile, RuntimeError, NotImplementedError) as error:
+                raise InputError(f"Cannot unpack {path.name}: {error}.") from None
+        yield [Path(scratch, name) for name in found]
 
 
 def _assignments(table: Table) -> Iterator[Assignment]:
-    headings = [re.sub(r"[\W_]", "", fold(heading)) for heading in table.headings]
+    headings = list(map(plain_heading, table.headings))
     plain = Column(())
     is_tods = "eventsequence" in headings
     records, above = list(table.records()), dict[str, str]()
@@ -127,9 +139,12 @@ def _assignments(table: Table) -> Iterator[Assignment]:
         times = (start.seconds, end.seconds) if start and end else None
         ids = (cells["duty_id"], cells["trip_id"], cells.get("line", ""))
         day = cells.get("day_type") or known_day_type(table.sheet.title or "") or ""
+        block = others.get("blockid") or others.get("block", "")
+        depot, vehicle_type = (unguarded(others.get(n, "")) for n in ("depot", "vehicletype"))
+        bus = unguarded(block), depot, vehicle_type
         if not is_tods:
-            yield Assignment(*ids, known_day_type(day) or day, "kind" in headings, times)
+            yield Assignment(*ids, known_day_type(day) or day, "kind" in headings, times, bus=bus)
         elif not re.search("deadhead|pull", fold(cells.get("kind", ""))):
             flags = (others.get(f"{edge}midtrip", "") for edge in ("start", "end"))
             is_mid_trip = any(re.fullmatch(r"1([.,]0*)?", flag) for flag in flags)
-            yield Assignment(*ids, "", False, times, day, is_mid_trip)
+            yield Assignment(*ids, "", False, times, day, is_mid_trip, bus)

@@ -391,4 +391,4 @@ def test_a_line_brings_along_those_that_share_its_bus_on_some_day(feed, days, li
 
 
 def test_trips_are_measured_for_a_range(feed):
-    assert [trip.km for trip in feed({"distances": True}).days[0].timetable.trips] == [6.39, 6.39]
+    assert [trip.km for trip in feed().days[0].timetable.trips] == [6.39, 6.39]
