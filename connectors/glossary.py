@@ -27,9 +27,12 @@ def _flag(meaning: str) -> Column:
 COLUMNS = {
     # What a row is about
     "line": _text("The line, or the name of a pool of lines."),
-    "day_type": _text("weekday, a day's name, or a table's own name for the day."),
-    "date": Column("DATE", "A date of the planned week."),
-    "dates": Column("DATE[]", "The dates of the planned week that have this day type."),
+    "day_type": _text(
+        "weekday, a day's name, or a table's own name for the day. One that first comes "
+        "after the planned week is followed by that date."
+    ),
+    "date": Column("DATE", "A date of the planned week, or of the period with --until."),
+    "dates": Column("DATE[]", "The planned dates that have this day type."),
     "lines": Column("VARCHAR[]", "The lines whose trips are in the schedule."),
     "schedule_id": _text("Names a schedule by the content of its trips, rules, settings and code."),
     "settings_id": _text("Names the rules and solver settings by their content."),
@@ -42,7 +45,7 @@ COLUMNS = {
     "vehicle_type": _text("The type of bus, where the rules have types."),
     "headsign": _text("What the bus shows, where the source says."),
     "line_name": _text("The route's long name where it has no short one, and else the line."),
-    "km": _real("Length in kilometres, where the source gives it or a range needs it."),
+    "km": _real("Length in kilometres: of every trip of a feed, and of a table that gives it."),
     "roster_id": _text("One crew's week."),
     "seq": _whole("Position in order of time, from 1."),
     # Times and places
@@ -110,6 +113,14 @@ COLUMNS = {
     "paid_to_driving": _real("Paid time over time on trips. 1 would be perfect."),
     "blocks": _text("How buses were assigned: free, build, joint or feed."),
     "bus_cost": _real("Of the buses and their running, where the rules give such costs."),
+    "fresh_gap": _real("If it carries on from earlier ones: the first one's gap to its bound."),
+    "component": _text(
+        "platform (driving and waiting), signing, travel, paid_breaks, guarantee, "
+        "overtime_premium, spread_premium, night_premium, day_premium or per_duty. It is wages for "
+        "a schedule that an earlier release made."
+    ),
+    "hours": _real("Paid per crew member. A premium adds none."),
+    "amount": _real("Of the whole crew's wages."),
     # Late running
     "running_times": _text("The spread, or the file of observations, that was simulated."),
     "late_starts": _real("Share of trips that start over five minutes late."),
@@ -178,6 +189,14 @@ COLUMNS = {
     # Changes
     "change": _text("new, changed, unchanged, stale or retired."),
     "previous_schedule_id": _text("The schedule that was current before."),
+    "earlier_schedule_id": _text("The schedule whose place it takes for the crews."),
+    "previous_line": _text("The line before."),
+    "previous_duty_id": _text("The duty before."),
+    "previous_start_s": _whole("The sign-on before, in seconds from the start of the service day."),
+    "previous_end_s": _whole("The sign-off before, in seconds from the start of the service day."),
+    "previous_start_time": _text("The sign-on before, as HH:MM."),
+    "previous_end_time": _text("The sign-off before, as HH:MM."),
+    "rosters": Column("VARCHAR[]", "The rosters that work it, or that last did."),
     "previous_trips": _whole("Trips before."),
     "previous_duties": _whole("Duties before."),
     "previous_cost": _real("Cost before."),

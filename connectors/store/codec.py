@@ -9,6 +9,7 @@ from functools import lru_cache
 from itertools import pairwise
 from operator import attrgetter, itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from connectors.store.places import place_records, way_records
 from connectors.store.tables import Record, from_parquet, read_records, to_parquet
@@ -25,7 +26,7 @@ from crewsched import (
     TravelTime,
     Trip,
 )
-from crewsched.checking.rules.pay import overtime_s, paid_s, wage
+from crewsched.checking.rules.pay import components, overtime_s, paid_s, wage
 from crewsched.model.buses import Bus
 from crewsched.model.schedule import EMPTY_RUNNING, BlockMode
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -109,8 +110,17 @@ def decode_timetable(file: Path | bytes) -> Timetable:
     )
 
 
+class About(NamedTuple):
+    """What is stored of a schedule, and is not in its result."""
+
+    schedule_id: str
+    blocks: BlockMode
+    day_premium: float = 0.0
+    fresh_gap: float | None = None
+
+
 def encode_result(
-    result: Result, timetable: Timetable, rules: Rules, blocks: BlockMode, schedule_id: str
+    result: Result, timetable: Timetable, rules: Rules, about: About
 ) -> dict[str, bytes]:
     """One Parquet file for each of a schedule's tables."""
     schedule, by_type = result.schedule, rules.by_type()
@@ -118,7 +128,7 @@ def encode_result(
     buses = result.alternatives[0].buses
     depots = {move.duty_id: block.depot for bus in buses for block, moves in bus for move in moves}
     tables: dict[str, Iterable[Record]] = {
-        "figures": (row | {"blocks": blocks} for row in _figures(result, rules)),
+        "figures": (row | about._asdict() for row in _figures(result, rules)),
         "duties": (
             _duty(duty, by_type[duty.duty_type], depots[duty.id]) for duty in schedule.duties
         ),
@@ -131,8 +141,14 @@ def encode_result(
         "places": place_records(vehicles),
         "ways": way_records(schedule, vehicles),
         "progress": _progress(result),
+        "pay": (
+            {"duty_id": duty.id} | part._asdict()
+            for duty in schedule.duties
+            for part in components(duty, by_type[duty.duty_type], about.day_premium)
+        ),
     }
-    return {name: to_parquet(name, own, schedule_id=schedule_id) for name, own in tables.items()}
+    shared = {"schedule_id": about.schedule_id}
+    return {name: to_parquet(name, rows, None, **shared) for name, rows in tables.items()}
 
 
 def relabelled(

@@ -95,6 +95,12 @@ class Store:
         }
         write_folder(self.out / "runs" / f"{number:06}", files)
 
+    def withdraw_run(self, number: int) -> None:
+        """For a run that the warehouse could not take. A rename needs no room on the disk."""
+        folder = self.out / "runs" / f"{number:06}"
+        with draft_of(folder) as draft:
+            folder.rename(draft)
+
     def current(self) -> list[Entry]:
         return [entry for run in self.runs()[-1:] for entry in self.current_after(run)]
 

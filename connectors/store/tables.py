@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from connectors.glossary import COLUMNS
 from crewsched import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """A format only adds columns, at the end, and tables. They are NULL or empty in older results."""
 
 Record = dict[str, Any]
@@ -29,7 +29,7 @@ SCHEDULE_TABLES = {
     "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
     "external_slack_minutes driving_minutes deadhead_minutes idle_minutes paid_hours "
     "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason "
-    "blocks rules travel_minutes bus_changes vehicles_lower_bound bus_cost kept_duties",
+    "blocks rules travel_minutes bus_changes vehicles_lower_bound bus_cost kept_duties fresh_gap",
     "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
     "idle_minutes paid_hours overtime_hours wage_cost signature duty_type travel_minutes depot",
     "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "
@@ -39,18 +39,22 @@ SCHEDULE_TABLES = {
     "progress": "schedule_id stage iteration current_cost goal_cost duties",
     "places": "schedule_id place place_name latitude longitude depot",
     "ways": "schedule_id origin destination mode from_s seconds is_given uses",
+    "pay": "schedule_id duty_id component hours amount",
 }
-SINCE_FORMAT_2 = ("places", "ways", "punctuality", "fragile")
+ADDED_TABLES = ("places", "ways", "punctuality", "fragile", "pay", "roster_changes")
+"""The tables that older results may lack."""
 RUN_TABLES = {
     "runs": "run_id run_number started_at finished_at status solved reused failed sources "
     "source_hashes rules settings versions format_version roster_run_id request_id",
     "current": "run_id line day_type schedule_id settings_id lines dates trips source source_kind "
     "source_hash location agencies solved_run_id checked_run_id stale line_name timezone "
     "location_id",
-    "changes": "run_id line day_type change schedule_id previous_schedule_id",
+    "changes": "run_id line day_type change schedule_id previous_schedule_id earlier_schedule_id",
     "failures": "run_id line day_type trips error",
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound "
     "part_time next_roster_id",
+    "roster_changes": "run_id roster_id date change line duty_id start_s end_s previous_line "
+    "previous_duty_id previous_start_s previous_end_s",
     "rejected": "run_id source trip_id reason",
     "notes": "run_id source severity code message",
     "punctuality": "run_id schedule_id running_times late_starts lost_breaks overruns",

@@ -14,9 +14,9 @@ import pyarrow as pa
 from connectors.files import draft_of, remove
 from connectors.store.folder import Store
 from connectors.store.tables import (
+    ADDED_TABLES,
     RUN_TABLES,
     SCHEDULE_TABLES,
-    SINCE_FORMAT_2,
     check_format,
     from_parquet,
 )
@@ -129,7 +129,7 @@ def _load_new_runs(database: duckdb.DuckDBPyConnection, store: Store) -> None:
 
 
 def _insert(database: duckdb.DuckDBPyConnection, table: str, files: Sequence[Path]) -> None:
-    files = [file for file in files if table not in SINCE_FORMAT_2 or file.exists()]
+    files = [file for file in files if table not in ADDED_TABLES or file.exists()]
     # Through Arrow, because DuckDB would read a path such as `out[1]` as a pattern.
     for start in range(0, len(files), FILES_PER_INSERT):
         parts = in_parallel(from_parquet, files[start:][:FILES_PER_INSERT])

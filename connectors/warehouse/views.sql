@@ -12,7 +12,7 @@ SELECT line, day_type, lines, source, source_kind, source_hash, stale, schedule_
 FROM stored.current
 WHERE run_id = (SELECT run_id FROM stored.latest);
 
--- The dates of the planned week on which each schedule is worked.
+-- The planned dates on which each current schedule is worked: a week, or a period with --until.
 CREATE OR REPLACE VIEW day_types AS
 SELECT line, day_type, unnest(dates) AS date
 FROM stored.current
@@ -173,7 +173,7 @@ FROM schedules s JOIN punctuality p USING (line, day_type)
 JOIN stored.fragile f ON f.run_id = p.run_id AND f.schedule_id = s.schedule_id
 JOIN (SELECT line, day_type, trip_id, start_s FROM trips) USING (line, day_type, trip_id);
 
--- Which crew works which duty on each date. Empty once the schedules change without --rosters.
+-- Which crew works which duty on each planned date.
 CREATE OR REPLACE VIEW rosters AS
 SELECT roster_id, date, line, day_type, duty_id, start_s, end_s, clock(start_s) AS start_time,
     clock(end_s) AS end_time, paid_hours, depot, coalesce(part_time, false) AS part_time,
@@ -181,21 +181,22 @@ SELECT roster_id, date, line, day_type, duty_id, start_s, end_s, clock(start_s) 
 FROM stored.rosters JOIN stored.duties USING (schedule_id, duty_id)
 WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
 
--- Each crew's week in figures.
+-- Each crew's planned week in figures.
 CREATE OR REPLACE VIEW roster_weeks AS
 SELECT roster_id, count(*) AS working_days, sum(paid_hours) AS paid_hours,
     clock(min(start_s)) AS earliest_start, clock(max(start_s)) AS latest_start, part_time,
     next_roster_id
 FROM rosters
+WHERE date_trunc('week', date) = (SELECT date_trunc('week', min(date)) FROM rosters)
 GROUP BY roster_id, part_time, next_roster_id;
 
--- The headcount and its bound, in one row if there are rosters.
+-- The planned week's headcount and its bound, in one row if there are rosters.
 CREATE OR REPLACE VIEW roster_kpis AS
 SELECT count(*) AS crews, crews_lower_bound, sum(working_days)::BIGINT AS duties,
     min(paid_hours) AS least_paid_hours, max(paid_hours) AS most_paid_hours,
     count(*) FILTER (part_time) AS part_time_crews
 FROM roster_weeks, (
-    SELECT DISTINCT crews_lower_bound FROM stored.rosters
+    SELECT arg_min(crews_lower_bound, date) AS crews_lower_bound FROM stored.rosters
     WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id))
 )
 GROUP BY crews_lower_bound;
@@ -257,3 +258,104 @@ SELECT run_id, line, day_type, duty_id, seq, kind, trip_id, start_s, end_s, orig
     clock(start_s) AS start_time, clock(end_s) AS end_time
 FROM stored.current JOIN stored.events USING (schedule_id)
 WHERE alternative = 1;
+
+-- Each duty that the latest run changed. Duties go by their ids.
+-- change: new, gone, retimed if only its times moved, or else changed.
+-- date: The first on which the change holds.
+-- trips_added: Trips that it did not have, even at another time.
+-- trips_removed: Trips that it no longer has, even at another time.
+CREATE OR REPLACE VIEW duty_changes AS
+WITH pairs AS (
+    SELECT line, day_type, c.schedule_id, list_min(dates) AS date,
+        coalesce(earlier_schedule_id, previous_schedule_id) AS earlier_id
+    FROM stored.changes c JOIN stored.latest USING (run_id)
+    LEFT JOIN stored.current USING (run_id, line, day_type)
+    WHERE earlier_id <> c.schedule_id OR (change = 'retired' AND previous_schedule_id NOT IN (
+        SELECT earlier_schedule_id FROM stored.changes JOIN stored.latest USING (run_id)
+        WHERE earlier_schedule_id IS NOT NULL))
+), now AS (
+    SELECT line, day_type, date, d.* FROM pairs JOIN stored.duties d USING (schedule_id)
+), before AS (
+    SELECT line, day_type, date, d.* FROM pairs JOIN stored.duties d ON d.schedule_id = earlier_id
+), work AS (
+    SELECT schedule_id, duty_id, start_s, end_s, origin, destination FROM stored.events
+    WHERE alternative = 1 AND kind = 'trip'
+        AND schedule_id IN (SELECT unnest([schedule_id, earlier_id]) FROM pairs)
+), duties AS (
+    SELECT line, day_type, duty_id, coalesce(n.date, b.date) AS date, n.start_s, n.end_s,
+        b.start_s AS previous_start_s, b.end_s AS previous_end_s, n.schedule_id AS id,
+        b.schedule_id AS earlier_id, n.depot IS DISTINCT FROM b.depot AS has_moved
+    FROM now n FULL JOIN before b USING (line, day_type, duty_id)
+    WHERE (n.signature, n.start_s, n.end_s, n.depot) IS DISTINCT FROM (b.signature, b.start_s, b.end_s, b.depot)
+), counted AS (
+    SELECT *,
+        (SELECT count(*) FROM work n WHERE (n.schedule_id, n.duty_id) = (d.id, d.duty_id)) AS has,
+        (SELECT count(*) FROM work b WHERE (b.schedule_id, b.duty_id) = (d.earlier_id, d.duty_id)) AS had,
+        (SELECT least(count(DISTINCT n.start_s), count(DISTINCT b.start_s))
+         FROM work n JOIN work b USING (duty_id, origin, destination)
+         WHERE duty_id = d.duty_id AND n.schedule_id = d.id AND b.schedule_id = d.earlier_id
+            AND abs(n.start_s - b.start_s) <= 900) AS shared
+    FROM duties d
+)
+SELECT line, day_type, duty_id,
+    CASE WHEN earlier_id IS NULL THEN 'new' WHEN id IS NULL THEN 'gone'
+        WHEN has = shared AND had = shared AND NOT has_moved THEN 'retimed' ELSE 'changed' END AS change,
+    date, start_s, end_s, previous_start_s, previous_end_s,
+    clock(start_s) AS start_time, clock(end_s) AS end_time,
+    clock(previous_start_s) AS previous_start_time, clock(previous_end_s) AS previous_end_time,
+    has - shared AS trips_added, had - shared AS trips_removed,
+    coalesce(
+        (SELECT list_sort(list(DISTINCT roster_id)) FROM rosters r
+         WHERE (r.line, r.day_type, r.duty_id) = (c.line, c.day_type, c.duty_id)),
+        (SELECT list_sort(list(DISTINCT roster_id)) FROM stored.rosters r
+         WHERE (r.schedule_id, r.duty_id) = (c.earlier_id, c.duty_id) AND c.id IS NULL),
+        []) AS rosters
+FROM counted c
+ORDER BY line, day_type, duty_id;
+
+-- Each day of a crew's roster that the latest run changed.
+-- change: retimed, other_duty, now_off or now_working.
+CREATE OR REPLACE VIEW roster_changes AS
+SELECT roster_id, date, change, line, duty_id, start_s, end_s, previous_line, previous_duty_id,
+    previous_start_s, previous_end_s, clock(start_s) AS start_time, clock(end_s) AS end_time,
+    clock(previous_start_s) AS previous_start_time, clock(previous_end_s) AS previous_end_time
+FROM stored.roster_changes JOIN stored.latest USING (run_id);
+
+-- The schedules of every date that was ever planned. A run replaces those from its first date on.
+-- date: A date that some run planned.
+CREATE OR REPLACE VIEW daily_schedules AS
+WITH held AS (
+    SELECT run_id, run_number, line, day_type, schedule_id, lines, checked_run_id, unnest(dates) AS date
+    FROM stored.current JOIN stored.runs USING (run_id)
+), starts AS (
+    SELECT run_number, min(date) AS first FROM held WHERE checked_run_id = run_id GROUP BY ALL
+), standing AS (
+    SELECT date, line, day_type, schedule_id, run_id, run_number, unnest(lines) AS member
+    FROM held h
+    WHERE NOT EXISTS (FROM starts s WHERE s.run_number > h.run_number AND s.first <= h.date)
+)
+SELECT DISTINCT date, line, day_type, schedule_id, run_id FROM (
+    FROM standing QUALIFY rank() OVER (PARTITION BY date, member ORDER BY run_number DESC) = 1
+);
+
+-- The figures of every date that was ever planned, under the plan that held on it.
+-- date: A date that some run planned.
+-- vehicles: Buses needed, by all the date's schedules together.
+-- km: Of all the trips, without empty running. NULL if none has a length.
+CREATE OR REPLACE VIEW daily_kpis AS
+SELECT date, sum(trips)::BIGINT AS trips, sum(duties)::BIGINT AS duties,
+    sum(vehicles)::BIGINT AS vehicles, sum(km) AS km, sum(paid_hours) AS paid_hours,
+    sum(wage_cost) AS wage_cost, sum(coalesce(bus_cost, 0)) AS bus_cost,
+    sum(unassigned)::BIGINT AS unassigned, string_agg(DISTINCT currency, ', ') AS currency
+FROM daily_schedules JOIN stored.figures USING (schedule_id)
+LEFT JOIN (SELECT schedule_id, sum(km) AS km FROM stored.trips GROUP BY ALL) USING (schedule_id)
+WHERE alternative = 1
+GROUP BY date
+ORDER BY date;
+
+-- What each duty's wages are made of. Amounts add up to its wage_cost, and hours to its paid_hours.
+CREATE OR REPLACE VIEW duty_pay AS
+SELECT line, day_type, duty_id, coalesce(component, 'wages') AS component,
+    coalesce(hours, paid_hours) AS hours, coalesce(amount, wage_cost) AS amount
+FROM schedules JOIN stored.duties USING (schedule_id)
+LEFT JOIN stored.pay USING (schedule_id, duty_id);
