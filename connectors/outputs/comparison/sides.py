@@ -1,15 +1,19 @@
 """One side of a comparison: what a run published, or duties that were only judged."""
 
 import datetime as dt
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from connectors.inputs.days import first_week
 from connectors.store.codec import decode_rules, decode_schedule, decode_timetable
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
 from crewsched import Breach, InputError, Rules, Schedule, Timetable
+
+COMPARED_SETTINGS = ("sources", "solver", "seed", "effort", "time_limit", "travel_times", "keep")
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Side:
     """The general ones, before overrides."""
     crews: int | None = None
     """If there are rosters."""
+    settings: Sequence[tuple[str, str]] = ()
+    """Those of its run that bear on the result."""
 
 
 def read_side(out: Path, number: int | None = None) -> Side:
@@ -57,13 +63,21 @@ def read_side(out: Path, number: int | None = None) -> Side:
     [run] = read_records(runs[number] / "runs.parquet")
     plans = [stored_plan(store, entry) for entry in store.current_after(runs[number])]
     rosters = (
-        {row["roster_id"] for row in read_records(folder / "rosters.parquet")}
+        read_records(folder / "rosters.parquet")
         for folder in reversed(runs.values())
         if run["roster_run_id"]
         and read_records(folder / "runs.parquet")[0]["run_id"] == run["roster_run_id"]
     )
-    crews = next(map(len, rosters), None)
-    return Side(f"{out}, run {number}", plans, decode_rules(run["rules"]), crews)
+    rows = next(rosters, [])
+    week = first_week(row["date"] for row in rows)
+    crews = len({row["roster_id"] for row in rows if row["date"] in week}) or None
+    given = json.loads(run["settings"]) | {"sources": [Path(s).name for s in run["sources"]]}
+    settings = [(name, _written(given.get(name))) for name in COMPARED_SETTINGS]
+    return Side(f"{out}, run {number}", plans, decode_rules(run["rules"]), crews, settings)
+
+
+def _written(value: object) -> str:
+    return ", ".join(value) if isinstance(value, list) else "" if value is None else str(value)
 
 
 def stored_plan(store: Store, entry: Entry) -> Plan:

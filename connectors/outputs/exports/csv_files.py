@@ -1,17 +1,18 @@
 """CSV. The duties' file, edited by hand, is what `crewsched check` reads."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from connectors.files import write_file
 from connectors.outputs.exports.selection import Exported, roster_rows
 from connectors.spreadsheet_text import write_csv
+from connectors.store.tables import Record
 
 COLUMNS = {
     "duties": "line day_type duty_id seq kind trip_id trip_line block_id start_time end_time "
     "origin destination origin_name destination_name start_s end_s paid reason duty_type "
-    "depot relieves relieved_by",
+    "depot relieves relieved_by vehicle_type",
     "blocks": "line day_type block_id seq trip_id start_time end_time origin destination "
     "bus_id vehicle_type",
     "block_events": "line day_type block_id depot seq kind trip_id duty_id start_time end_time "
@@ -32,13 +33,25 @@ def export_csv(schedules: Sequence[Exported], to: Path) -> list[str]:
     if rosters := roster_rows(schedules):
         tables["rosters"] = rosters
     written = []
-    for name, rows in tables.items():
+    for name in COLUMNS:
         if to.is_dir() or not to.suffix:
             path = to / f"{name}.csv"
         else:
             path = to if name == "duties" else to.with_stem(f"{to.stem}_{name}")
-        text, columns = io.StringIO(), COLUMNS[name].split()
-        write_csv(text, columns, ([row[column] for column in columns] for row in rows))
-        write_file(path, text.getvalue().encode())
-        written.append(f"Wrote {path}")
+        if name in tables:
+            write_file(path, as_csv(name, tables[name]))
+            written.append(f"Wrote {path}")
+        elif path.is_file() and _is_ours(path, name):
+            path.unlink()  # an earlier export's would be read back with these duties
+            written.append(f"Removed {path}, of an earlier export")
     return written
+
+
+def as_csv(table: str, rows: Iterable[Record]) -> bytes:
+    text, columns = io.StringIO(), COLUMNS[table].split()
+    write_csv(text, columns, ([row[column] for column in columns] for row in rows))
+    return text.getvalue().encode()
+
+
+def _is_ours(path: Path, table: str) -> bool:
+    return path.read_bytes().startswith(as_csv(table, ()))

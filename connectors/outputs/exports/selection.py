@@ -39,11 +39,13 @@ _PLACES = """
 """
 _QUERIES = (
     f"""
-    SELECT e.*, trip_line, NULL AS reason, duty_type, u.depot, {_NAMES},
+    SELECT e.*, trip_line, NULL AS reason, duty_type, u.depot, b.vehicle_type, {_NAMES},
         e.start_s > t.start_s AS starts_mid_trip, e.end_s < t.end_s AS ends_mid_trip
     FROM duty_events e
     JOIN duties u USING (line, day_type, duty_id)
     LEFT JOIN trips t USING (line, day_type, trip_id) {_PLACES}
+    LEFT JOIN (SELECT DISTINCT line, day_type, block_id, vehicle_type FROM block_trips) b
+        ON (b.line, b.day_type, b.block_id) = (e.line, e.day_type, e.block_id)
     ORDER BY duty_id, e.seq
     """,
     """
@@ -51,7 +53,8 @@ _QUERIES = (
             b.block_id AS block_id, u.start_s AS start_s, u.end_s AS end_s,
             u.start_time AS start_time, u.end_time AS end_time
         ), NULL AS duty_id, NULL AS seq, 'unassigned' AS kind, NULL AS paid, reason,
-        NULL AS duty_type, NULL AS depot, NULL AS relieves, NULL AS relieved_by
+        NULL AS duty_type, NULL AS depot, NULL AS relieves, NULL AS relieved_by,
+        b.vehicle_type
     FROM trips t JOIN unassigned_trips u USING (line, day_type, trip_id)
     LEFT JOIN block_trips b USING (line, day_type, trip_id)
     ORDER BY u.start_s, trip_id

@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import io
 import zipfile
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +15,8 @@ from connectors.inputs.gtfs.calendar import Calendar
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading, Source
+from connectors.inputs.tables.plans import TODS_BUSES
+from connectors.outputs.exports.csv_files import as_csv
 from connectors.outputs.exports.selection import Exported
 from connectors.store.folder import Store
 from connectors.store.tables import Record
@@ -31,6 +34,8 @@ FILES = {
     "stops_supplement": "stop_id stop_name stop_lat stop_lon TODS_location_type",
     "employee_run_dates": "date service_id run_id employee_id",
 }
+ROSTER_EXTRAS = ("part_time", "next_roster_id")
+"""TODS has no columns for these, so they are added where some roster has one."""
 EVENT_TYPES = {
     "sign_on": "Sign-on",
     "trip": "Operator",
@@ -78,6 +83,9 @@ class _Package:
         self.unreferenced = self.clamped = self.blockless = 0
         built = [schedule for schedule in schedules if schedule.kpis["blocks"] != "free"]
         self._block_ids = _block_ids(built)
+        self._bus_rows = [row for schedule in built for row in schedule.block_events]
+        rosters = (row for schedule in schedules for row in schedule.rosters)
+        self._has_extras = any(row[name] for row in rosters for name in ROSTER_EXTRAS)
         blocks = {
             (row["trip_id"], self._block_id(schedule, row))
             for schedule in built
@@ -96,7 +104,9 @@ class _Package:
         service = feed and feed.service_for(trip_ids, kpis["dates"])
         if not service:
             days = "".join(str(date.isoweekday()) for date in kpis["dates"])
-            service = f"crewsched-{week_of(kpis['dates'][0])[0]:%Y%m%d}-{days}"
+            if kpis["dates"][-1] not in (week := week_of(kpis["dates"][0])):
+                days = f"{zlib.crc32(repr(kpis['dates']).encode()):08x}"
+            service = f"crewsched-{week[0]:%Y%m%d}-{days}"
             for date in kpis["dates"]:
                 self.add("calendar_dates_supplement", service, f"{date:%Y%m%d}", 1)
         self._define_stops(schedule, feed)
@@ -126,6 +136,7 @@ class _Package:
                 service,
                 _run_id(row),
                 row["roster_id"],
+                *((int(row["part_time"]), row["next_roster_id"]) if self._has_extras else ()),
             )
 
     def _define_stops(self, schedule: Exported, feed: _Feed | None) -> None:
@@ -190,12 +201,13 @@ class _Package:
             self.add("stop_times_supplement", trip_id, *[_time(at_s)] * 2, stop, sequence)
 
     def files(self) -> dict[str, bytes]:
-        result = {}
+        result = {TODS_BUSES: as_csv("block_events", self._bus_rows)} if self._bus_rows else {}
         for name, columns in FILES.items():
+            extras = ROSTER_EXTRAS * (self._has_extras and name == "employee_run_dates")
             if self.tables[name] or name == "run_events":
                 text = io.StringIO()
                 csv.writer(text, lineterminator="\n").writerows(
-                    [columns.split(), *self.tables[name]]
+                    [[*columns.split(), *extras], *self.tables[name]]
                 )
                 result[f"{name}.txt"] = text.getvalue().encode()
         return result
@@ -255,7 +267,7 @@ def _write(files: dict[str, bytes], to: Path) -> None:
                 archive.writestr(name, data)
         write_file(to, packed.getvalue())
         return
-    for name in (f"{table}.txt" for table in FILES):
+    for name in (TODS_BUSES, *(f"{table}.txt" for table in FILES)):
         if name in files:
             write_file(to / name, files[name])
         else:

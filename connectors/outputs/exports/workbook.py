@@ -59,6 +59,7 @@ EVENTS = {
     "depot": "Depot",
     "relieves": "Relieves",
     "relieved_by": "Relieved by",
+    "vehicle_type": "Vehicle type",
 }
 BUSES = {
     "line": "Line",

@@ -7,7 +7,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from connectors.inputs.days import day_type_order
+from connectors.inputs.days import day_type_order, first_week
 from connectors.outputs.report.rendering import Json
 from connectors.outputs.report.splits import split_positions
 from connectors.store.codec import decode_rules
@@ -87,6 +87,9 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
         ) USING (line, day_type)
     """)
     schedules.sort(key=lambda row: (natural_order(row["line"]), day_type_order(row["day_type"])))
+    week = first_week(date for row in schedules for date in row["dates"])
+    for row in schedules:
+        row["days_in_week"] = sum(date in week for date in row["dates"]) if row["dates"] else 1
     notes = warehouse.records("FROM input_notes ORDER BY source, code, message")
 
     def listed(query: str) -> dict[str, Any]:
@@ -147,7 +150,9 @@ def roster_rows(warehouse: Warehouse) -> list[Any]:
     return warehouse.database.sql("""
         SELECT roster_id, isodow(date) - 1, schedule_id, duty_id, start_s, end_s, paid_hours,
             depot, part_time, next_roster_id
-        FROM rosters JOIN schedules USING (line, day_type) ORDER BY roster_id, date
+        FROM rosters JOIN schedules USING (line, day_type)
+        WHERE date_trunc('week', date) = (SELECT date_trunc('week', min(date)) FROM rosters)
+        ORDER BY roster_id, date
     """).fetchall()
 
 

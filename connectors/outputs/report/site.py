@@ -10,6 +10,7 @@ from pathlib import Path
 from connectors.files import remove, write_file
 from connectors.outputs.report import contents
 from connectors.outputs.report.messages import translated
+from connectors.outputs.report.notices import notices_of
 from connectors.outputs.report.rendering import as_script, render
 from connectors.outputs.report.words import Language
 from connectors.warehouse.reader import Warehouse, open_warehouse
@@ -29,6 +30,7 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
     folder = out / "report" / "data"
     with open_warehouse(out) as warehouse:
         overview = contents.overview(warehouse)
+        overview["notices"] = notices_of(warehouse, language)
         files = {
             row["schedule_id"]: folder / f"{row['schedule_id']}.js" for row in overview["schedules"]
         }

@@ -34,7 +34,8 @@ const report = {
     const page = document.getElementById("page");
     page.replaceChildren(html("div", {}, draw && (data ? draw(data) : words.missing)));
     page.hidden = !draw;
-    document.getElementById("overview").hidden = Boolean(draw);
+    document.getElementById("notices").hidden = kind !== "notices";
+    document.getElementById("overview").hidden = Boolean(draw) || kind === "notices";
     document.getElementById("tip").hidden = true;
     if (draw) scrollTo(0, 0);
   },
