@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from connectors.inputs.day_names import known_day_type
+from connectors.inputs.days import plain_day_type
 from connectors.inputs.reading import Names, PathName, ReadOptions
 from connectors.inputs.tables.running_times import stated_spread
 from connectors.inputs.urls import is_url
@@ -14,6 +15,7 @@ from connectors.outputs.report.words import Language
 from crewsched import AceParameters, InputError, Rules, load_rules
 from crewsched.model.result import Solver
 from crewsched.rules import PRESETS
+from crewsched.rules.agreement import day_premium
 from crewsched.rules.validation import Checked, merged, read_toml
 from crewsched.text import fold
 
@@ -83,6 +85,8 @@ class Settings(ReadOptions):
     def _refuse_clashes(self) -> Self:
         if self.week and self.date:
             raise ValueError("--week and --date were both given. Choose one.")
+        if self.until and self.date:
+            raise ValueError("--date plans one day, and --until a period. Use --week with --until.")
         if self.dask and self.direct:
             raise ValueError("--dask runs through Prefect, which --direct leaves out. Choose one.")
         if self.ace != AceParameters() and self.solver != "ace":
@@ -103,11 +107,14 @@ class Rulebook:
             self._with((index,))
 
     def rules_for(self, line: str, day_type: str) -> Rules:
-        overrides = enumerate(self._overrides)
-        rules = self._with(
-            tuple(at for at, override in overrides if override.applies_to(line, day_type))
-        )
-        return rules.on(day_type)
+        return self._overridden(line, day_type).on(plain_day_type(day_type))
+
+    def day_premium(self, line: str, day_type: str) -> float:
+        return day_premium(self._overridden(line, day_type), plain_day_type(day_type))
+
+    def _overridden(self, line: str, day_type: str) -> Rules:
+        overrides, name = enumerate(self._overrides), plain_day_type(day_type)
+        return self._with(tuple(at for at, one in overrides if one.applies_to(line, name)))
 
     def overrides_of(self, line: str) -> list[tuple[Names, RulesSource]]:
         return [
@@ -142,7 +149,13 @@ def load_settings(config: Path | None = None, **options: Any) -> Settings:
     if config:
         Settings.parse(stored | {"solver": "ace"} if "ace" in stored else stored, str(config))
     given = _plural({key: value for key, value in options.items() if value is not None})
-    for key, rival in (("week", "date"), ("date", "week"), ("direct", "dask"), ("dask", "direct")):
+    for key, rival in (
+        ("week", "date"),
+        ("date", "week"),
+        ("date", "until"),
+        ("direct", "dask"),
+        ("dask", "direct"),
+    ):
         if given.get(key):
             stored.pop(rival, None)
     if "keep" in stored and "keep" not in given:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.sources import locate
-from connectors.inputs.tables.duties import read_assignments
+from connectors.inputs.tables.plans import BusRow, read_plan
 from crewsched import (
     Breach,
     InputError,
@@ -24,11 +24,14 @@ from crewsched import (
 from crewsched.compiled.threads import usable_cores
 from crewsched.deadline import Deadline
 from crewsched.errors import some
+from crewsched.keeping import Keep, blocks_round
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.vehicles.blocks import BlockRequest, make_blocks
+from crewsched.vehicles.blocks import BlockRequest
+from flows.auditing.rosters import judge_rosters
 from flows.runners.direct import Watcher
 from flows.settings import Rulebook, Settings
 from flows.standings import sampled
+from flows.steps.plan.given import given_blocks
 from flows.steps.plan.identity import solve_options
 from flows.steps.plan.matching import GivenDuty, match, work_of
 from flows.steps.plan.planning import read_days, rules_of
@@ -53,10 +56,12 @@ def audit(
     """Nothing is written. Day types that the duties do not touch are left out."""
     watcher.stage("Reading")
     rulebook, guesses = Rulebook(settings), list[str]()
-    assignments = read_assignments(duties_file, settings.columns, settings.encoding, guesses.append)
+    assignments, buses, rosters = read_plan(
+        duties_file, settings.columns, settings.encoding, guesses.append
+    )
     with tempfile.TemporaryDirectory() as scratch:
-        source = locate(settings.sources[0], Path(scratch), settings.api_key)
-        readings, days = read_days([source], settings, rulebook)
+        sources = [locate(name, Path(scratch), settings.api_key) for name in settings.sources]
+        readings, days = read_days(sources, settings, rulebook)
     for message in guesses:
         readings[0].warn("encoding", message)
     inspect(days, [rules_of(day, rulebook) for day in days], rulebook.general, settings, readings)
@@ -70,7 +75,7 @@ def audit(
     watcher.stage("Checking")
 
     def verdict(day: LineDay, duties: list[GivenDuty]) -> Verdict:
-        judged = _judge(day, duties, rules_of(day, rulebook), settings)
+        judged = _judge(day, duties, buses, rules_of(day, rulebook), settings, readings[0])
         if not beside_ours:
             return judged
         with sampled(partial(watcher.stands, f"{day.line} {day.day_type}")) as note:
@@ -78,18 +83,29 @@ def audit(
         return replace(judged, ours=ours)
 
     with ThreadPoolExecutor(usable_cores()) as threads:
-        return readings, list(threads.map(lambda case: verdict(*case), cases))
+        verdicts = list(threads.map(lambda case: verdict(*case), cases))
+    plans = [(judged.day, judged.schedule, judged.rules) for judged in verdicts]
+    is_whole = not (settings.lines or settings.day_types or settings.date)
+    if rosters and is_whole:
+        verdicts[0].breaches.extend(judge_rosters(rosters, plans, rulebook.general, readings[0]))
+    return readings, verdicts
 
 
-def _judge(day: LineDay, duties: list[GivenDuty], rules: Rules, settings: Settings) -> Verdict:
-    timetable = day.timetable
+def _judge(
+    day: LineDay,
+    duties: list[GivenDuty],
+    buses: list[BusRow],
+    rules: Rules,
+    settings: Settings,
+    reading: Reading,
+) -> Verdict:
+    """Under the blocks that `--keep` would give them."""
+    timetable, wanted = day.timetable, BlockRequest(settings.blocks, effort=settings.effort)
+    work, unknown = work_of(duties, VehicleSchedule(timetable, rules))
+    keep = Keep(work, given_blocks(duties, buses, day, reading, settings.blocks))
     with Deadline(settings.time_limit) as deadline:
-        wanted = BlockRequest(settings.blocks, effort=settings.effort)
-        vehicles = VehicleSchedule(
-            timetable, rules, make_blocks(timetable, rules, wanted, deadline)
-        )
-    work, unknown = work_of(duties, vehicles)
-    schedule = lay_out_all(work, timetable, rules, vehicles.blocks)
+        blocks = blocks_round(keep, timetable, rules, wanted, deadline).blocks
+    schedule = lay_out_all(work, timetable, rules, blocks)
     breaches, theirs = (
         unknown + check(schedule, timetable, rules),
         measure(schedule, timetable, rules),

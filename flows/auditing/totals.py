@@ -1,5 +1,6 @@
 """The verdicts on several timetables, added up under the column names of the view `kpis`."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
@@ -32,6 +33,7 @@ def breaches(verdicts: Sequence[Verdict]) -> list[dict[str, Any]]:
 
 def yours(verdicts: Sequence[Verdict], settings: Settings) -> Totals:
     figures = _sums([verdict.theirs for verdict in verdicts])
+    figures["vehicles"] = _on_busiest_day(verdicts, [v.theirs.vehicles for v in verdicts])
     return _about(verdicts, settings) | figures | dict.fromkeys(_OF_A_SEARCH)
 
 
@@ -42,6 +44,9 @@ def ours(verdicts: Sequence[Verdict], settings: Settings) -> Totals | None:
     search = {"solver": settings.solver, "seed": settings.seed}
     stopped = {"stop_reason": _joined([result.stop_reason for result in results])}
     figures = _sums([result.kpis for result in results])
+    figures["vehicles"] = _on_busiest_day(verdicts, [result.kpis.vehicles for result in results])
+    bounds = [result.vehicles_lower_bound for result in results]
+    sums["vehicles_lower_bound"] = _on_busiest_day(verdicts, bounds)
     return _about(verdicts, settings) | figures | sums | search | stopped
 
 
@@ -85,6 +90,14 @@ def _sums(kpis: Sequence[Kpis]) -> Totals:
     }
     driving = sums["driving_minutes"]
     return sums | {"paid_to_driving": 60 * sums["paid_hours"] / driving if driving else None}
+
+
+def _on_busiest_day(verdicts: Sequence[Verdict], buses: Sequence[int]) -> int:
+    """The same buses serve on every day."""
+    of_days = Counter[object]()
+    for verdict, needed in zip(verdicts, buses, strict=True):
+        of_days.update(dict.fromkeys(verdict.day.dates or [verdict.day.day_type], needed))
+    return max(of_days.values(), default=0)
 
 
 def _joined(names: Sequence[str]) -> str:

@@ -4,13 +4,14 @@ import json
 import sys
 from contextlib import redirect_stdout
 from operator import itemgetter
+from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from connectors.outputs.report.words import Language, words_in
 from connectors.outputs.rules_file import CAUTION, preset_remarks, rules_as_toml
-from crewsched import load_rules
+from crewsched import InputError, load_rules
 from crewsched.errors import some
 from crewsched.model.schedule import BlockMode
 from crewsched.rules import PRESETS
@@ -39,11 +40,11 @@ OF_BLOCKS = ("travel_minutes", "bus_changes")
 
 def check(
     source: str,
-    duties: UserPath,
+    duties: UserPath | None = None,
     /,
     *,
     problem: Problem | None = None,
-    blocks: BlockMode = "free",
+    blocks: BlockMode | None = None,
     no_solve: bool = False,
     as_json: Annotated[bool, Parameter(name="--json")] = False,
     to: UserPath | None = None,
@@ -52,9 +53,9 @@ def check(
     """Judge your own duties by the rules, beside our best schedule. Nothing is published.
 
     Args:
-        source: A GTFS zip, folder or URL, or an operator's table.
+        source: A GTFS zip, folder or URL, or an operator's table. Leave it out if --config has it.
         duties: A table of duty id and trip id, such as our own export, or TODS run events.
-        blocks: With feed or build, reliefs and changes of bus are judged too. Default: free.
+        blocks: With any but free, the buses and reliefs are judged too. Default: free.
         no_solve: Only judge, and make no schedule of ours.
         as_json: Print the breaches and both sides' figures as JSON.
         to: Also draw both sides on this HTML page, with each breach marked.
@@ -68,7 +69,10 @@ def check(
     from flows.cli.summary import show_notes
 
     with watching() as watcher:
-        settings = (problem or Problem()).settings([source], blocks=blocks, rosters=False)
+        sources, duties = ([source], duties) if duties else ([], Path(source).expanduser())
+        settings = (problem or Problem()).settings(sources, blocks=blocks, rosters=False)
+        if not settings.sources:
+            raise InputError("Name the source and then the duties: crewsched check SOURCE DUTIES.")
         readings, verdicts = audit(settings, duties, watcher, beside_ours=not no_solve)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
         for reading in readings:
@@ -83,7 +87,7 @@ def check(
         _show(breaches, yours, ours)
     if to:
         words = words_in(lang)
-        sides = totals.sides(verdicts, (words["yours"], words["ours"]), blocks)
+        sides = totals.sides(verdicts, (words["yours"], words["ours"]), settings.blocks)
         page = write_comparison(compare(*sides), to, lang)
         if not as_json:
             say(f"Page: {page}")

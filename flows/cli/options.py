@@ -81,10 +81,12 @@ class Running:
     """The folder for results. Default: out."""
     blocks: Annotated[BlockMode | None, _WHAT] = None
     """free: each crew takes a bus. build: buses first. joint: both at once. feed: the source's."""
+    until: Annotated[str | None, _WHAT] = None
+    """Plan every date from the planned week to this one (YYYY-MM-DD)."""
     delays: Annotated[str | None, _WHAT] = None
     """Simulate late running: a spread of running times, such as 10%, or a table of real ones."""
     keep: Annotated[str | None, _WHAT] = None
-    """A table of duties to publish as they are, such as an edited export. The rest is solved."""
+    """A table of duties, or an export, to publish as it is. The rest is solved."""
     rosters: Annotated[bool | None, _WHAT] = None
     """Give the week's duties to the fewest full-time crews."""
     lang: Annotated[Language | None, _WHERE] = None
@@ -98,7 +100,7 @@ class Running:
     dask_wait: Annotated[float | None, _WHERE] = None
     """Seconds to wait while that cluster has no workers. Default: 60."""
     fresh: Annotated[bool | None, _WHERE] = None
-    """Do not try to keep the current duties of a line that has changed."""
+    """Start anew, and not from the current duties and rosters."""
     accept_loss: Annotated[bool | None, _WHERE] = None
     """Publish a pulled or scheduled source even if it has lost most of its trips."""
 

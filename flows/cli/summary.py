@@ -38,6 +38,12 @@ def show_outcome(outcome: Outcome) -> None:
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
     if outcome.rostering:
         _show_rosters(outcome.rostering)
+    if any(outcome.changed.values()):
+        duties, rosters = outcome.changed["duties"], outcome.changed["rosters"]
+        changed = count(duties, "duty", "duties") + f" and {count(rosters, 'roster')}" * bool(
+            rosters
+        )
+        say(f"Changed: {changed}. The report has the notices.")
     if outcome.delays.punctuality:
         _show_delays(outcome.delays)
     if left:

@@ -59,26 +59,27 @@ def _show_comparison(comparison: "Comparison") -> None:
     names, columns = (comparison.before.name, comparison.after.name), words_in("en")["columns"]
     if comparison.rules:
         rules = ((*rule[:3], some(rule.where) or "everywhere") for rule in comparison.rules)
-        show_table(("Rule", *names, "Where"), rules)
+        show_table(("Rule or setting", *names, "Where"), rules)
     else:
-        say("The rules are the same.")
+        say(words_in("en")["same_rules"])
     periods = ({"The week": comparison.week} if comparison.week else {}) | comparison.days
     for heading, figures in periods.items():
         rows = []
-        for name, is_duty_type, before, after in figures:
+        for name, is_duty_type, before, after, is_comparable in figures:
             decimals = int(not is_duty_type and name.endswith(("hours", "cost")))
             both = (Figure.of(value, decimals) for value in (before, after))
             label = f"  {name}" if is_duty_type else columns[name]
-            rows.append((label, *both, _signed(after - before, decimals)))
+            rows.append((label, *both, _signed(after - before, decimals) if is_comparable else ""))
         say("")
         show_table((heading, *names, "Difference"), rows)
+    if not all(figure.is_comparable for figures in periods.values() for figure in figures):
+        say(words_in("en")["other_units"])
     changed = [(pair, *alone) for pair in comparison.pairs if any(alone := pair.changed())]
     say("" if changed else "\nThe duties are the same.")
-    for pair, gone, new in changed[:MOST_PAIRS]:
+    for pair, _, new in changed[:MOST_PAIRS]:
         same = sum(len(plan.schedule.duties) for plan in pair.after) - len(new)
         say(f"{some(pair.lines)} {pair.day_type}: {count(same, 'duty', 'duties')} unchanged.")
-        for word, duties, plans in (("Gone", gone, pair.before), ("New", new, pair.after)):
-            ids = [f"{plan.line} " * (len(plans) > 1) + duty.id for plan, duty in duties]
+        for word, ids in pair.by_fate().items():
             if ids:
                 say(f"  {word}: {some(ids, 12)}")
     if len(changed) > MOST_PAIRS:

@@ -34,13 +34,14 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
     watcher.stage("Solving", run.jobs)
     # The workers close first, which frees the threads if the run is interrupted.
     with ThreadPoolExecutor(settings.workers or usable_cores()) as threads, Workers() as workers:
-        futures = {
-            threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
-            for job in run.jobs
-        }
-        load_templates(settings.lang)
-        for future in as_completed(futures):
-            collect(run, futures.pop(future), future.result, watcher)
+        for jobs in run.waves():
+            futures = {
+                threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
+                for job in jobs
+            }
+            load_templates(settings.lang)
+            for future in as_completed(futures):
+                collect(run, futures.pop(future), future.result, watcher)
     watcher.stage("Publishing")
     return publish_run(run)
 

@@ -109,11 +109,11 @@ def run_steps(plan: Callable[[], Run], watcher: Watcher) -> Outcome:
         _solve_here(run, watcher)
     watcher.stage("Publishing")
     outcome = publish(_as_is(run))
-    create_table_artifact(
-        [{name: row[name] for name in ARTIFACT_COLUMNS.split()} for row in outcome.schedules],
-        key="crewsched-kpis",
-        description=f"KPIs of run {outcome.run_id}",
-    )
+    rows = [{name: row[name] for name in ARTIFACT_COLUMNS.split()} for row in outcome.schedules]
+    try:
+        create_table_artifact(rows, "crewsched-kpis", f"KPIs of run {outcome.run_id}")
+    except Exception as error:  # the run is published, so nothing may now say that it failed
+        outcome.notices.append(f"Prefect did not take the run's KPIs: {error}")
     return outcome
 
 
@@ -125,12 +125,13 @@ def _as_is(argument: Argument) -> Argument:
 def _solve_here(run: Run, watcher: Watcher) -> None:
     runner: TaskRunner[Any] = ThreadPoolTaskRunner(run.settings.workers or usable_cores())
     with runner, Workers() as workers:
-        futures = {
-            _submit(runner, _as_is(job), workers, partial(watcher.stands, job.name)): job
-            for job in run.jobs
-        }
-        for future in as_completed(list(futures)):
-            collect(run, futures[future], future.result, watcher)
+        for jobs in run.waves():
+            futures = {
+                _submit(runner, _as_is(job), workers, partial(watcher.stands, job.name)): job
+                for job in jobs
+            }
+            for future in as_completed(list(futures)):
+                collect(run, futures[future], future.result, watcher)
 
 
 def _solve_on_dask(run: Run, address: str, watcher: Watcher) -> None:
@@ -143,10 +144,11 @@ def _solve_on_dask(run: Run, address: str, watcher: Watcher) -> None:
         watcher.warn(message)
 
     with dask_cluster.connect(address) as client, DaskTaskRunner(address=address) as runner:
-        futures = {_submit(runner, job, None, None): job for job in run.jobs}
-        patience_s = run.settings.dask_wait
-        for future in dask_cluster.as_completed(list(futures), client, patience_s, tell):
-            collect(run, futures[future], future.result, watcher)
+        for jobs in run.waves():
+            futures = {_submit(runner, job, None, None): job for job in jobs}
+            patience_s = run.settings.dask_wait
+            for future in dask_cluster.as_completed(list(futures), client, patience_s, tell):
+                collect(run, futures[future], future.result, watcher)
 
 
 def _submit(

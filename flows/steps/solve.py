@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from connectors.store.codec import decode_schedule, decode_timetable, encode_result
+from connectors.store.codec import About, decode_schedule, decode_timetable, encode_result
+from connectors.store.tables import Record, read_records
 from crewsched import Rules, solve
 from flows.standings import Watch, sampled
 from flows.steps.code import SOLVING_CODE
@@ -21,6 +22,10 @@ class Job:
     options: dict[str, Any]
     """Keyword arguments of `solve`."""
     previous: Tables | None
+    day_premium: float = 0.0
+    """That which is in the rules' hourly rate."""
+    follows: str | None = None
+    """A schedule of the same run, which is to be `previous` once it is solved."""
     code: str = field(default_factory=lambda: SOLVING_CODE)
     """Of the process that made the job, and so of the schedule's id."""
 
@@ -33,4 +38,19 @@ def solve_job(job: Job, watch: Watch) -> Tables:
     timetable = decode_timetable(job.trips)
     with sampled(watch) as note:
         result = solve(timetable, job.rules, previous=previous, watch=note, **job.options)
-    return encode_result(result, timetable, job.rules, job.options["blocks"], job.schedule_id)
+    about = About(job.schedule_id, job.options["blocks"], job.day_premium, _fresh_gap(job))
+    return encode_result(result, timetable, job.rules, about)
+
+
+def _fresh_gap(job: Job) -> float | None:
+    """None if this search starts afresh."""
+    if not job.previous:
+        return None
+    figures = read_records(job.previous["figures"])[0]
+    inherited: float | None = figures.get("fresh_gap")
+    return cost_gap(figures) if inherited is None else inherited
+
+
+def cost_gap(figures: Record) -> float:
+    """The share of the cost that lies above its bound."""
+    return float(1 - figures["cost_lower_bound"] / figures["cost"]) if figures["cost"] else 0.0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from connectors.inputs.days import first_week
 from connectors.inputs.reading import Reading
 from connectors.inputs.urls import hides_only_keys, is_url
 from connectors.store.succession import Entry
@@ -45,15 +46,18 @@ def refuse_lost_trips(
             if entry.origin in origins and (is_covered(entry) or entry.key in keys)
         ]
         new = [entry for entry in now if entry.origin == reading.source.origin]
-        had, has = (
-            sum(entry.trips * (1 if settings.date else len(entry.dates) or 1) for entry in side)
-            for side in (old, new)
-        )
+        had, has = (_weekly_trips(side, one_day=bool(settings.date)) for side in (old, new))
         if has < LEAST_SHARE_KEPT * had:
             raise InputError(
                 f"{reading.source.name} has lost most of its trips: {has:,} in the week, where the "
                 f"last run had {had:,}. Nothing was published. If that is right, add --accept-loss."
             )
+
+
+def _weekly_trips(entries: list[Entry], *, one_day: bool) -> int:
+    week = first_week(date for entry in entries for date in entry.dates)
+    days = (sum(date in week for date in entry.dates) if entry.dates else 1 for entry in entries)
+    return sum(e.trips * (min(1, n) if one_day else n) for e, n in zip(entries, days, strict=True))
 
 
 def _origins(reading: Reading, before: list[Entry]) -> set[tuple[str, str | None]]:

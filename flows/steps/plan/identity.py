@@ -10,12 +10,13 @@ from typing import Any
 from connectors.files import slug
 from connectors.inputs.days import next_week
 from connectors.inputs.reading import LineDay, Source
-from connectors.inputs.tables.duties import RUN_EVENTS
+from connectors.inputs.tables.duties import duties_file
+from connectors.inputs.tables.plans import companions
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
-from connectors.store.tables import read_records
+from connectors.store.tables import Record, read_records
 from crewsched import Rules
-from crewsched.keeping import Kept
+from crewsched.keeping import Keep
 from flows.settings import Rulebook, Settings
 from flows.steps.code import SOLVING_CODE, code_of
 from flows.steps.solve import Job
@@ -32,17 +33,20 @@ def settings_id(rules: Rules, settings: Settings) -> str:
 
 def made_alike(entry: Entry, rules: Rules, settings: Settings, store: Store) -> bool:
     """Whether a stored schedule was made under these rules and settings."""
-    if not store.has_schedule(entry.schedule_id):
-        return False
     if entry.settings_id == settings_id(rules, settings):
         return True
     # An earlier release knew fewer keys, and so gave the same rules another id.
     stored = read_records(store.schedule_file(entry.schedule_id, "figures"))[0]
-    then, now = json.loads(stored["rules"]), rules.model_dump(exclude={"roster"})
-    return (
-        then.keys() - {"roster"} != now.keys()
-        and all(_agree(keys, now[table]) for table, keys in then.items() if table in now)
-        and all(stored[name] == getattr(settings, name) for name in ("solver", "seed", "blocks"))
+    is_older = json.loads(stored["rules"]).keys() != rules.model_dump().keys()
+    return is_older and has_rules(stored, rules, settings) and stored["seed"] == settings.seed
+
+
+def has_rules(figures: Record, rules: Rules, settings: Settings) -> bool:
+    """Whether a stored schedule has these rules, solver and block mode."""
+    then, now = json.loads(figures["rules"]), rules.model_dump(mode="json", exclude={"roster"})
+    is_alike = all(figures[name] == getattr(settings, name) for name in ("solver", "blocks"))
+    return is_alike and all(
+        _agree(keys, now[table]) for table, keys in then.items() if table in now
     )
 
 
@@ -50,7 +54,7 @@ def _agree(then: Any, now: Any) -> bool:
     return bool(then.items() <= now.items() if isinstance(then, dict) else then == now)
 
 
-def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Kept) -> str:
+def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Keep) -> str:
     timetable = day.timetable
     fields = attrgetter("id", "slot", "line", "block_id", "calls", "km", "followed_by", "headsign")
     trips = [fields(trip) for trip in timetable.trips]
@@ -92,17 +96,18 @@ def search_id(day: LineDay, job: Job) -> str:
         timetable.special_times,
         job.rules,
         job.options,
+        job.day_premium,
         earlier,
     )
 
 
 def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) -> str:
     """The same for two runs that would read the same schedules from the same bytes."""
-    tables = []
+    tables: list[bytes] = []
     for name in filter(None, (settings.travel_times, settings.run_times, settings.keep)):
         path = Path(name).expanduser()
         with suppress(OSError):
-            tables.append((path / RUN_EVENTS if path.is_dir() else path).read_bytes())
+            tables += (file.read_bytes() for file in (duties_file(path), *companions(path)))
     return _digest(
         [(source.origin, source.sha256) for source in sources],
         settings.model_dump(

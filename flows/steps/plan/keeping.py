@@ -1,52 +1,54 @@
-"""The duties that a run is to keep, for each of its timetables."""
+"""What a run is to keep: duties and blocks for each of its timetables, and rosters."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from connectors.inputs.reading import LineDay, Reading
-from connectors.inputs.tables.duties import read_assignments
+from connectors.inputs.tables.plans import RosterRow, read_plan
 from crewsched import InputError, Rules, Schedule
 from crewsched.deadline import Deadline
 from crewsched.errors import some
-from crewsched.keeping import Kept, blocks_round, refusal
+from crewsched.keeping import Keep, Kept, blocks_round, refusal
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import DAY, MINUTE
 from crewsched.vehicles.blocks import BlockRequest
 from flows.settings import Settings
+from flows.steps.plan.given import given_blocks
 from flows.steps.plan.matching import GivenDuty, match, work_of
 
 Context = Callable[[LineDay], tuple[Rules, Schedule | None]]
 """The rules of a timetable, and the schedule that it has now."""
 
 
-def duties_to_keep(
+def plan_to_keep(
     settings: Settings, days: list[LineDay], reading: Reading, context: Context
-) -> dict[tuple[str, str], Kept]:
-    """By line and day type."""
+) -> tuple[dict[tuple[str, str], Keep], list[RosterRow]]:
+    """The duties and blocks by line and day type, and the rosters."""
     if not settings.keep:
-        return {}
+        return {}, []
     path, planned = Path(settings.keep).expanduser(), {(day.line, day.day_type) for day in days}
-    rows = read_assignments(
-        path, settings.columns, settings.encoding, partial(reading.warn, "encoding")
-    )
+    plan = read_plan(path, settings.columns, settings.encoding, partial(reading.warn, "encoding"))
     kept = {}
-    for day, duties in match(rows, days, reading, settings):
+    for day, duties in match(plan.assignments, days, reading, settings):
         if (day.line, day.day_type) not in planned:
             lines = ",".join(sorted({trip.line for trip in day.timetable.trips}))
             raise InputError(f"Duties in {path.name} work several lines. Add --pool NAME={lines}.")
         if duties:
-            kept[day.line, day.day_type] = _sound(duties, day, *context(day), settings, reading)
-    return kept
+            rules, previous = context(day)
+            work = _work(duties, day, rules, settings, reading)
+            keep = Keep(work, given_blocks(duties, plan.buses, day, reading, settings.blocks))
+            wanted = BlockRequest(settings.blocks, previous, settings.effort)
+            with Deadline(settings.time_limit) as deadline:
+                blocked = blocks_round(keep, day.timetable, rules, wanted, deadline)
+            if blocked.breaches:
+                raise refusal(blocked.breaches)
+            kept[day.line, day.day_type] = keep
+    return kept, plan.rosters
 
 
-def _sound(
-    duties: list[GivenDuty],
-    day: LineDay,
-    rules: Rules,
-    previous: Schedule | None,
-    settings: Settings,
-    reading: Reading,
+def _work(
+    duties: list[GivenDuty], day: LineDay, rules: Rules, settings: Settings, reading: Reading
 ) -> Kept:
     """A weekly run releases a duty whose trips have changed. Any other fault refuses the run."""
     changed = [duty for duty in duties if settings.release_changed and _has_changed(duty)]
@@ -55,15 +57,12 @@ def _sound(
         reading.warn(
             "duties_released", f"Released the kept duties whose trips have changed, of {names}."
         )
-    work, faults = work_of(
-        [d for d in duties if d not in changed], VehicleSchedule(day.timetable, rules)
-    )
-    wanted = BlockRequest(settings.blocks, previous, settings.effort)
-    with Deadline(settings.time_limit) as deadline:
-        faults = faults or blocks_round(work, day.timetable, rules, wanted, deadline)[1]
+    staying = [duty for duty in duties if duty not in changed]
+    work, faults = work_of(staying, VehicleSchedule(day.timetable, rules))
     if faults:
         raise refusal(faults)
-    return work
+    # Our TODS export puts the line and the day type before each duty's id.
+    return {name.removeprefix(f"{day.line}-{day.day_type}-"): parts for name, parts in work.items()}
 
 
 def _has_changed(duty: GivenDuty) -> bool:

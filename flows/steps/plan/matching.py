@@ -1,6 +1,5 @@
 """Which timetable, and which of its trips, each row of an operator's duties means."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cache
@@ -54,6 +53,7 @@ def match(
         groups = linked_groups(
             [[at] for at in range(len(timetables))]
             + [[found.day for found in duty.trips] for duty in duties]
+            + (_sharing_a_bus(duties) if settings.blocks != "free" else [])
         )
         for group in groups:
             first = group == groups[0]  # takes the duties of which no trip is known
@@ -62,6 +62,15 @@ def match(
             ]
             cases.append((merge_days([timetables[at] for at in group], reading), members))
     return cases
+
+
+def _sharing_a_bus(duties: list[GivenDuty]) -> list[list[int]]:
+    days = defaultdict(list)
+    for duty in duties:
+        for found, row in zip(duty.trips, duty.rows, strict=True):
+            if row.bus[0] and (row.exported or row.service is not None):
+                days[row.line, row.bus[0]].append(found.day)
+    return list(days.values())
 
 
 def work_of(
@@ -109,7 +118,8 @@ def _with_days_of_runs(assignments: list[Assignment], days: list[LineDay]) -> li
 
     @cache
     def day_of(run_id: str, service: str) -> str:
-        ours = (name for name in names.values() if re.search(rf"-{re.escape(name)}-D\d+$", run_id))
+        longest_first = sorted(names.values(), key=len, reverse=True)
+        ours = (name for name in longest_first if f"-{name}-" in run_id)
         return next(ours, names.get(fold(known_day_type(service) or service), ""))
 
     return [

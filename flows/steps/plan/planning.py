@@ -3,15 +3,17 @@
 import datetime as dt
 import secrets
 import tempfile
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
 from connectors.files import write_file
 from connectors.inputs.affinity import advise, sharing_buses, suggested_pools
 from connectors.inputs.pools import AUTO, grown_by, parse_pools, pool_lines
-from connectors.inputs.reading import LineDay, Reading, Source, needs_distances, stops_needed
+from connectors.inputs.reading import LineDay, Reading, Source, stops_needed
 from connectors.inputs.sources import choose_days, locate, read_sources
+from connectors.inputs.tables.plans import RosterRow
 from connectors.inputs.tables.running_times import read_running_times
 from connectors.inputs.urls import is_url
 from connectors.store.codec import decode_schedule, encode_timetable
@@ -20,19 +22,19 @@ from connectors.store.succession import Entry
 from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules, Schedule
 from crewsched.errors import some, suggest
-from crewsched.keeping import Kept
+from crewsched.keeping import Keep
 from crewsched.solve import refuse_unplannable
 from flows.settings import Rulebook, Settings
 from flows.steps.plan.coverage import refuse_lost_trips
 from flows.steps.plan.identity import (
-    made_alike,
     request_id,
     schedule_id,
     search_id,
     settings_id,
     solve_options,
 )
-from flows.steps.plan.keeping import duties_to_keep
+from flows.steps.plan.keeping import plan_to_keep
+from flows.steps.plan.lineage import earlier_day, earlier_entry, may_carry_on
 from flows.steps.plan.preflight import inspect
 from flows.steps.plan.unchanged import read_unchanged
 from flows.steps.solve import Job, Tables
@@ -51,8 +53,11 @@ class Run:
     entries: list[Entry] = field(default_factory=list)
     jobs: list[Job] = field(default_factory=list)
     """For the entries that are not stored yet, largest first."""
-    kept: dict[tuple[str, str], Kept] = field(default_factory=dict)
+    kept: dict[tuple[str, str], Keep] = field(default_factory=dict)
     """By line and day type."""
+    kept_rosters: list[RosterRow] = field(default_factory=list)
+    earlier_ids: dict[tuple[str, str], str] = field(default_factory=dict)
+    """By line and day type, the schedule whose place it takes for the crews."""
     copies: dict[str, dict[str, dict[str, str]]] = field(default_factory=dict)
     """Per job, the schedules that differ from its own only in their trips' ids, with those ids."""
     errors: dict[str, str] = field(default_factory=dict)
@@ -62,6 +67,22 @@ class Run:
     @property
     def store(self) -> Store:
         return Store(Path(self.settings.out))
+
+    def waves(self) -> Iterator[list[Job]]:
+        """The jobs, each once the schedule that it follows is stored. Collect a wave before asking
+        for the next."""
+        waiting = self.jobs
+        while waiting:
+            unsolved = {job.schedule_id for job in waiting}
+            unsolved.update(copy for first in {*unsolved} for copy in self.copies.get(first, ()))
+            ready = [job for job in waiting if job.follows not in unsolved] or waiting
+            waiting = [job for job in waiting if job.follows in unsolved and ready is not waiting]
+            yield [self._with_previous(job) for job in ready]
+
+    def _with_previous(self, job: Job) -> Job:
+        if job.follows and self.store.has_schedule(job.follows):
+            return replace(job, previous=self.store.plan_tables(job.follows))
+        return job
 
 
 def refuse_no_source(settings: Settings) -> None:
@@ -90,7 +111,7 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
     started_at = dt.datetime.now(dt.UTC).replace(tzinfo=None)
     run_id = f"{started_at:%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
     rulebook, store = check_settings(settings), Store(Path(settings.out))
-    before = {entry.key: entry for entry in store.current()}
+    before = store.current()
     days: list[LineDay] = []
     with tempfile.TemporaryDirectory() as scratch:
         sources = [
@@ -107,17 +128,28 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
             rules = [rules_of(day, rulebook) for day in days]
             inspect(days, rules, rulebook.general, settings, run.readings)
             context = partial(_context, run, rulebook, before)
-            run.kept = duties_to_keep(settings, days, run.readings[0], context)
+            run.kept, run.kept_rosters = plan_to_keep(settings, days, run.readings[0], context)
             run.entries = [
                 _entry(run, day, day_rules) for day, day_rules in zip(days, rules, strict=True)
             ]
-        refuse_lost_trips(settings, run.readings, list(before.values()), run.entries, unattended)
+        refuse_lost_trips(settings, run.readings, before, run.entries, unattended)
         for source in sources:
             store.keep_source(source)
+    _list_jobs(run, days, rulebook, before)
+    return run
+
+
+def _list_jobs(run: Run, days: list[LineDay], rulebook: Rulebook, before: list[Entry]) -> None:
     firsts: dict[str, tuple[str, LineDay]] = {}
+    ids = {entry.key: entry.schedule_id for entry in run.entries}
     for entry, day in zip(run.entries, days, strict=False):
-        if not store.has_schedule(entry.schedule_id):
-            job = _job(run, entry, day, rules_of(day, rulebook), before.get(entry.key))
+        earlier = earlier_entry(day, before)
+        leader = None if earlier else earlier_day(day, days)
+        follows = ids[leader.line, leader.day_type] if leader else None
+        if earlier_id := earlier.schedule_id if earlier else follows:
+            run.earlier_ids[entry.key] = earlier_id
+        if not run.store.has_schedule(entry.schedule_id):
+            job = replace(_job(run, entry, day, rulebook, earlier), follows=follows)
             first, like = firsts.setdefault(search_id(day, job), (job.schedule_id, day))
             if like is day:
                 run.jobs.append(job)
@@ -126,7 +158,6 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
                 new_ids = {trip.id: twin.id for trip, twin in pairs}
                 run.copies.setdefault(first, {})[job.schedule_id] = new_ids
     run.jobs.sort(key=lambda job: -job.size)
-    return run
 
 
 def read_days(
@@ -142,8 +173,7 @@ def read_days(
     needed = (stop for rules in rulebook.contents() for stop in stops_needed(rules))
     stops = {*settings.named_stops, *needed}
     wanted = {"lines": tuple(sorted(lines)), "named_stops": tuple(sorted(stops))}
-    distances = {"distances": any(map(needs_distances, rulebook.contents()))}
-    readings = read_sources(sources, settings.model_copy(update=wanted | distances))
+    readings = read_sources(sources, settings.model_copy(update=wanted))
     known = {line for reading in readings for line in reading.lines}
     pools = parse_pools(settings.pools, known)
     for line in (line for override in settings.overrides for line in override.lines):
@@ -209,7 +239,7 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
         line=day.line,
         day_type=day.day_type,
         schedule_id=schedule_id(
-            day, rules, run.settings, run.kept.get((day.line, day.day_type), {})
+            day, rules, run.settings, run.kept.get((day.line, day.day_type), Keep({}))
         ),
         settings_id=settings_id(rules, run.settings),
         lines=lines,
@@ -228,20 +258,28 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
     )
 
 
-def _job(run: Run, entry: Entry, day: LineDay, rules: Rules, before: Entry | None) -> Job:
+def _job(run: Run, entry: Entry, day: LineDay, rulebook: Rulebook, before: Entry | None) -> Job:
     trips = encode_timetable(day.timetable, entry.schedule_id, day.line, day.day_type)
     write_file(run.store.trips_file(entry.schedule_id), trips)
-    options = solve_options(run.settings) | {"keep": run.kept.get(entry.key, {})}
-    name, previous = f"{day.line} {day.day_type}", _previous(run, rules, before)
-    return Job(entry.schedule_id, name, entry.trips, trips, rules, options, previous)
+    rules, keep = rules_of(day, rulebook), run.kept.get(entry.key, Keep({}))
+    return Job(
+        schedule_id=entry.schedule_id,
+        name=f"{day.line} {day.day_type}",
+        size=entry.trips,
+        trips=trips,
+        rules=rules,
+        options=solve_options(run.settings) | {"keep": keep.duties, "keep_blocks": keep.blocks},
+        previous=_previous(run, day, rules, before),
+        day_premium=rulebook.day_premium(day.line, day.day_type),
+    )
 
 
-def _previous(run: Run, rules: Rules, before: Entry | None) -> Tables | None:
-    if not before or run.settings.fresh:
+def _previous(run: Run, day: LineDay, rules: Rules, before: Entry | None) -> Tables | None:
+    if not before:
         return None
     try:
-        is_alike = made_alike(before, rules, run.settings, run.store)
-        return run.store.plan_tables(before.schedule_id) if is_alike else None
+        carries_on = may_carry_on(before, day, rules, run.settings, run.store)
+        return run.store.plan_tables(before.schedule_id) if carries_on else None
     except (InputError, OSError):
         run.notices.append(
             f"The stored schedule of {before.line} {before.day_type} is damaged, so its duties "
@@ -251,8 +289,8 @@ def _previous(run: Run, rules: Rules, before: Entry | None) -> Tables | None:
 
 
 def _context(
-    run: Run, rulebook: Rulebook, before: dict[tuple[str, str], Entry], day: LineDay
+    run: Run, rulebook: Rulebook, before: list[Entry], day: LineDay
 ) -> tuple[Rules, Schedule | None]:
     rules = rules_of(day, rulebook)
-    tables = _previous(run, rules, before.get((day.line, day.day_type)))
+    tables = _previous(run, day, rules, earlier_entry(day, before))
     return rules, decode_schedule(tables) if tables else None

@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 
+import duckdb
+
 import crewsched
 from connectors.inputs.reading import Reading
 from connectors.inputs.urls import public_name
@@ -14,6 +16,7 @@ from connectors.outputs.report.site import write_report
 from connectors.store.succession import Change, Entry, succeed
 from connectors.store.tables import FORMAT_VERSION, Record, read_records
 from connectors.warehouse.publish import publish
+from connectors.warehouse.reader import open_warehouse
 from crewsched import Rostering
 from crewsched.compiled.threads import in_parallel
 from crewsched.errors import some
@@ -22,8 +25,14 @@ from flows.steps.plan.planning import Run
 from flows.steps.publish.delays import Delays, simulate_delays
 from flows.steps.publish.depots import overfull_depots
 from flows.steps.publish.rostering import update_rosters
+from flows.steps.solve import cost_gap
 
 LIBRARIES = ("duckdb", "gtfs-kit", "highspy", "numba", "numpy", "prefect", "pyarrow")
+DRIFT_WORTH_SAYING = 0.02
+_CHANGED = """
+    SELECT (SELECT count(*) FROM duty_changes) AS duties,
+        (SELECT count(DISTINCT roster_id) FROM roster_changes) AS rosters
+"""
 
 
 @dataclass
@@ -43,6 +52,8 @@ class Outcome:
     """From another day that has the same trips."""
     rostering: Rostering | None = None
     delays: Delays = field(default_factory=Delays)
+    changed: Record = field(default_factory=dict)
+    """How many `duties` and `rosters`."""
 
     @property
     def complete(self) -> bool:
@@ -65,6 +76,7 @@ def publish_run(run: Run) -> Outcome:
     )
     outcome.delays = simulate_delays(run, made)
     outcome.notices += [*dict.fromkeys(run.notices), *outcome.delays.notices]
+    outcome.notices += _fresh_savings(run, figures)
     with store.publishing():
         store.check_usable()
         store.sweep_drafts()
@@ -82,7 +94,11 @@ def publish_run(run: Run) -> Outcome:
             "punctuality": outcome.delays.punctuality,
             "fragile": outcome.delays.fragile,
             "current": [vars(entry) for entry in current],
-            "changes": [change._asdict() for change in changes],
+            "roster_changes": rosters.changes,
+            "changes": [
+                change._asdict() | {"earlier_schedule_id": _earlier_id(run, change)}
+                for change in changes
+            ],
             "failures": failures,
             "rejected": [
                 {"source": reading.source.name, "trip_id": trip_id, "reason": reason}
@@ -96,10 +112,49 @@ def publish_run(run: Run) -> Outcome:
             ],
         }
         store.save_run(number, run.id, tables)
-        outcome.notices += publish(store)
-        outcome.notices += overfull_depots(store.out, run.rules)
-        write_report(store.out, run.settings.lang, afresh=bool(run.settings.delays))
+        try:
+            outcome.notices += publish(store)
+        except Exception:
+            store.withdraw_run(number)
+            raise
+        _report(run, outcome)
     return outcome
+
+
+def _report(run: Run, outcome: Outcome) -> None:
+    """The run is published by now, so nothing here may say that it failed."""
+    try:
+        outcome.notices += overfull_depots(outcome.out, run.rules)
+        with open_warehouse(outcome.out) as warehouse:
+            [outcome.changed] = warehouse.records(_CHANGED)
+        write_report(outcome.out, run.settings.lang, afresh=bool(run.settings.delays))
+    except (OSError, duckdb.Error) as error:
+        outcome.notices.append(
+            f"The run is published, but the report is the old one: {error}. "
+            "Write it with `crewsched report`."
+        )
+
+
+def _earlier_id(run: Run, change: Change) -> str | None:
+    return run.earlier_ids.get(change[:2]) if change.change in ("new", "changed") else None
+
+
+def _fresh_savings(run: Run, figures: list[Record]) -> list[str]:
+    """Where carrying on from week to week has taken a schedule further from its bound."""
+    solved = {job.schedule_id for job in run.jobs}
+    drifts = {
+        f"{row['line']} {row['day_type']}": cost_gap(row) - row["fresh_gap"]
+        for row in figures
+        if row["schedule_id"] in solved and row["fresh_gap"] is not None
+        if row["stop_reason"] != "time_limit"
+    }
+    costly = [
+        f"{name} ({drift:.0%})" for name, drift in drifts.items() if drift > DRIFT_WORTH_SAYING
+    ]
+    advice = (
+        f"Earlier duties were kept. --fresh may save up to this much of the cost: {some(costly)}."
+    )
+    return [advice] * bool(costly)
 
 
 def _lines_left_bare(before: list[Entry], current: list[Entry], changes: list[Change]) -> list[str]:

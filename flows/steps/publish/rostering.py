@@ -1,83 +1,135 @@
-"""The rosters of a run: made afresh, carried over, or gone."""
+"""The rosters of a run: carried over, repaired, or made afresh."""
 
+import datetime as dt
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from connectors.inputs.days import week_of
+from connectors.store.rosters import (
+    StoredRosters,
+    dated_duty,
+    holding_run_id,
+    roster_records,
+    stored_rosters,
+)
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
-from crewsched import DatedDuty, Rostering, make_rosters
+from crewsched import DatedDuty, InputError, Rostering, Rules, make_rosters
 from crewsched.errors import some
-from crewsched.text import HOUR
+from crewsched.text import count
+from flows.steps.plan.given import given_rosters
 from flows.steps.plan.planning import Run
+from flows.steps.publish.roster_changes import roster_changes
+
+RUNS_RECALLED = 3
+"""After a week with a holiday, crews go back to the rosters that they had before it."""
+CREWS_WORTH_SAYING = 0.03
 
 
-@dataclass(frozen=True)
+@dataclass
 class RosterUpdate:
     run_id: str | None = None
     """Whose rosters hold from now on."""
     made: Rostering | None = None
+    """Of the planned week."""
     records: list[Record] = field(default_factory=list)
+    changes: list[Record] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 
 def update_rosters(run: Run, before: list[Entry], current: list[Entry]) -> RosterUpdate:
-    """Rosters cover every current schedule of the planned week, whichever run made it."""
-    if run.settings.rosters:
-        return _make(run, current)
-    earlier = [
-        row["roster_run_id"]
-        for last in run.store.runs()[-1:]
-        for row in read_records(last / "runs.parquet")
-    ]
-    if not any(earlier):
-        return RosterUpdate()
-    if _dated(before) == _dated(current):
-        return RosterUpdate(earlier[0])
+    """Rosters cover every current schedule of the planned weeks, whichever run made it."""
+    holding, is_asked = holding_run_id(run.store), run.settings.rosters or bool(run.kept_rosters)
+    if not is_asked and (not holding or _dated(before) == _dated(current)):
+        return RosterUpdate(holding)
+    try:
+        earlier = list(islice(stored_rosters(run.store), RUNS_RECALLED if holding else 0))
+    except (InputError, OSError):  # the run has said which schedule is damaged
+        earlier = []
+    if is_asked:
+        return _make(run, current, run.rules, earlier)
+    with suppress(InputError, IndexError):
+        return _make(run, current, earlier[0].rules, earlier)
     return RosterUpdate(
         notices=["The rosters no longer fit the duties. Make new ones with --rosters."]
     )
 
 
-def _make(run: Run, current: list[Entry]) -> RosterUpdate:
-    week = {day for entry in run.entries for date in entry.dates[:1] for day in week_of(date)}
-    week = set(week_of(max(week))) if week else week
-    duties: list[DatedDuty] = []
-    ids, left_out = {}, []
+def _make(
+    run: Run, current: list[Entry], rules: Rules, earlier: list[StoredRosters]
+) -> RosterUpdate:
+    update, ids = RosterUpdate(run.id), {entry.key: entry.schedule_id for entry in current}
+    posted = earlier[0].weeks if earlier else {}
+    usable = (e for e in earlier if e.rules.roster == rules.roster and not run.settings.fresh)
+    bases = [week for stored in usable for week in stored.weeks.values()]
+    for monday, duties in _weeks(run, current, update).items():
+        base = max(bases, key=lambda week: _likeness(week, duties, monday), default=None)
+        if given := given_rosters(run.kept_rosters, duties)[0]:
+            base = Rostering(tuple(given), len(given))
+        previous = base.rosters if base else ()
+        made = make_rosters(duties, rules, run.settings.seed, _timezone(run, current), previous)
+        update.records += roster_records(made, ids)
+        if known := posted.get(monday) or base or next(reversed(posted.values()), None):
+            update.changes += roster_changes(known.rosters, made.rosters, monday)
+        if given and any(roster_changes(given, made.rosters, monday)):
+            update.notices.append(
+                "The rosters to keep break the rules or lack duties, so were mended."
+            )
+        update.notices += _notices(made, None if given else base, rules)
+        update.made = update.made or made
+        bases.insert(0, made)
+    update.notices = list(dict.fromkeys(update.notices))
+    return update
+
+
+def _weeks(run: Run, current: list[Entry], update: RosterUpdate) -> dict[dt.date, list[DatedDuty]]:
+    """By their Mondays, in order."""
+    mondays = sorted({week_of(date)[0] for entry in run.entries for date in entry.dates})
+    weeks: dict[dt.date, list[DatedDuty]] = {monday: [] for monday in mondays}
+    left_out = []
     for entry in current:
-        ids[entry.key] = entry.schedule_id
-        if not (dates := week.intersection(entry.dates)):
+        if not (dates := [date for date in entry.dates if week_of(date)[0] in weeks]):
             left_out.append(f"{entry.line} {entry.day_type}")
         for row in read_records(run.store.schedule_file(entry.schedule_id, "duties")):
-            times = (row["start_s"], row["end_s"], round(row["paid_hours"] * HOUR))
-            names = (*entry.key, row["duty_id"], row.get("depot") or "")
-            duties += (DatedDuty(date, *times, *names) for date in dates)
-    made = make_rosters(duties, run.rules, run.settings.seed, _timezone(run, current))
-    records = [
-        {
-            "roster_id": roster.id,
-            "date": duty.date,
-            "line": duty.line,
-            "day_type": duty.day_type,
-            "duty_id": duty.duty_id,
-            "schedule_id": ids[duty.line, duty.day_type],
-            "crews_lower_bound": made.crews_lower_bound,
-            "part_time": roster.part_time,
-            "next_roster_id": roster.followed_by,
-        }
-        for roster in made.rosters
-        for duty in roster.duties
-    ]
-    notices = [f"Not rostered, having no date in the planned week: {some(left_out)}."] * bool(
-        left_out
-    )
+            for date in dates:
+                weeks[week_of(date)[0]].append(dated_duty(row, date, *entry.key))
+    if left_out:
+        update.notices.append(
+            f"Not rostered, having no date in the planned week: {some(left_out)}."
+        )
+    return weeks
+
+
+def _likeness(week: Rostering, duties: list[DatedDuty], monday: dt.date) -> tuple[int, bool]:
+    """How many of the duties it has, and whether it is of the very week."""
+
+    def key(duty: DatedDuty) -> tuple[object, ...]:
+        return duty.date.weekday(), duty.line, duty.duty_id, duty.start_s, duty.end_s
+
+    had = [duty for roster in week.rosters for duty in roster.duties]
+    return len({*map(key, had)} & {*map(key, duties)}), any(d.date == monday for d in had)
+
+
+def _notices(made: Rostering, base: Rostering | None, rules: Rules) -> list[str]:
+    notices = []
     fixed = [roster.id for roster in made.rosters if not (roster.followed_by or roster.part_time)]
-    if run.rules.roster.rotating and fixed:
+    if rules.roster.rotating and fixed:
         notices.append(
             f"No rotation was found that keeps the rests of {some(fixed)}, which repeat."
         )
-    return RosterUpdate(run.id, made, records, notices)
+    spare = len(made.rosters) - made.crews_lower_bound
+    if base and spare > max(1, CREWS_WORTH_SAYING * len(made.rosters), _spare(base)):
+        notices.append(
+            f"The rosters were kept as far as they could be. New ones may need up to "
+            f"{count(spare, 'crew')} fewer: run with --fresh."
+        )
+    return notices
+
+
+def _spare(rostering: Rostering) -> int:
+    return len(rostering.rosters) - rostering.crews_lower_bound
 
 
 def _timezone(run: Run, current: list[Entry]) -> ZoneInfo | None:
