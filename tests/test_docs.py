@@ -51,7 +51,9 @@ def test_each_query_has_an_answer(two_weeks, sql):
     assert query(two_weeks, sql)
 
 
-@pytest.mark.parametrize("page", ["rules", "depot", "vehicles", "method", "results", "warehouse"])
+@pytest.mark.parametrize(
+    "page", ["rules", "depot", "vehicles", "method", "results", "warehouse", "service-change"]
+)
 def test_the_commands_run(checkout, page):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = "".join(examples(f"docs/{page}.md", "sh"))
@@ -60,6 +62,9 @@ def test_the_commands_run(checkout, page):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert (checkout / "out/crewsched.duckdb").exists()
+    if page == "service-change":
+        assert re.search(r"Changed: [1-4] dut(y|ies) and [1-6] rosters?\.", done.stdout)
+        assert "from Monday 18 May." in (checkout / "out/report/index.html").read_text()
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
