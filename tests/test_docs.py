@@ -63,7 +63,7 @@ def test_the_commands_run(checkout, page):
     assert done.returncode == 0, done.stdout + done.stderr
     assert (checkout / "out/crewsched.duckdb").exists()
     if page == "service-change":
-        assert re.search(r"Changed: [1-4] dut(y|ies) and [1-6] rosters?\.", done.stdout)
+        assert re.search(r"Changed: \d dut(y|ies) and \d rosters?\.", done.stdout)
         assert "from Monday 18 May." in (checkout / "out/report/index.html").read_text()
 
 

@@ -75,5 +75,5 @@ def test_the_stored_duties_are_offered_to_the_next_search(stored):
     jobs = plan_run(load_settings(Path("weekly.toml"))).jobs
     assert jobs
     assert all(job.previous for job in jobs)
-    reseeded = plan_run(load_settings(Path("weekly.toml"), seed=1)).jobs
-    assert not any(job.previous for job in reseeded)
+    afresh = plan_run(load_settings(Path("weekly.toml"), fresh=True)).jobs
+    assert not any(job.previous for job in afresh)

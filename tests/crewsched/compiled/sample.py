@@ -73,7 +73,8 @@ def rosters():
     ]
     for keys in ({}, {"rotating": True}, {"rotating": True, "part_time_crews": 2}):
         for duties in (week, week[:1]):
-            make_rosters(duties, rules(roster=keys))
+            made = make_rosters(duties, rules(roster=keys))
+            make_rosters(week[2:], rules(roster=keys), previous=made.rosters)
 
 
 SAMPLE = (

@@ -27,7 +27,7 @@ def test_two_runs_of_a_folder_differ_in_rules_figures_and_duties(cli, tmp_path):
     assert (code, row_of(printed, "duty.max")[1:]) == (0, ["450", "480", "everywhere"])
     assert row_of(printed, "Duties")[1:] == ["15", "10", "-5"]
     assert row_of(printed, "Crews")[1:] == ["3", "2", "-1"]
-    assert "1 weekday: 0 duties unchanged.\n  Gone: D01, D02\n  New: D01" in printed
+    assert "1 weekday: 0 duties unchanged.\n  Changed: D01\n  Gone: D02" in printed
     assert "2 weekday" not in printed
     assert "The duties are the same." in cli("compare", "out", "--run", 2)[1]
     assert "has no run 7. Its runs are 1 to 2." in cli("compare", "out", "--run", 7)[1]

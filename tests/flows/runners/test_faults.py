@@ -70,6 +70,8 @@ def test_a_full_disk_loses_nothing(cli, out):
     assert (run.returncode, "Traceback" in printed, "unharmed" in printed) == (1, False, True)
     assert query(out, LINES) == [(2,)]
     assert cli("run", "t.csv", "--direct")[0] == 0
+    assert query(out, LINES) == [(2,)], "the failed run is not published later either"
+    assert cli("run", "three.csv", "--direct")[0] == 0
     assert query(out, LINES) == [(3,)]
 
 

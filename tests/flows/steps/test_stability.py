@@ -101,6 +101,15 @@ def test_a_run_repairs_the_rosters_and_tells_each_crew(cli):
     assert (f"Changed: {duty}" in said, "Gone" in said, "time_limit" in said) == (True, False, True)
 
 
+def test_rosters_that_cannot_be_repaired_are_withdrawn(cli):
+    Path("r.toml").write_text("[pay]\nguaranteed_minutes = 0\n[roster]\nmax_weekly_hours = 2\n")
+    for end, options in (("06:30", ["--rosters"]), ("09:00", [])):
+        write_table(Path("t.csv"), f"1,a,06:00,{end},A,A")
+        code, said = cli("run", "t.csv", "--rules", "r.toml", *WEEK, *options)
+        assert (code, bool(query("out", ROSTERS))) == (0, bool(options)), said
+    assert "The rosters no longer fit the duties." in said
+
+
 def feed_with_a_change(path):
     """Weekdays until 13 March, other weekdays from the 14th, and a holiday on the 25th."""
     trips = [("old", "a", "06:00"), ("old", "b", "16:00"), ("new", "c", "06:05")]

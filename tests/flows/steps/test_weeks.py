@@ -207,7 +207,7 @@ def test_lines_that_share_a_block_are_pooled_and_overlaps_rebuilt(cli, tmp_path)
     assert cli(*RUN, lines(tmp_path, "1"), "--blocks", "feed")[0] == 2
 
 
-def test_rosters_hold_until_their_duties_change(cli, tmp_path):
+def test_rosters_hold_and_follow_their_duties(cli, tmp_path):
     every_day = CALENDAR + "wk,1,1,1,1,1,1,1,20240304,20240331\n"
     feed_of(tmp_path / "f.zip", 12, calendar=every_day)
     assert "Rosters: 5 crews" in cli(*RUN, "f.zip", "--rosters")[1]  # 28 duties, six to a crew
@@ -217,7 +217,7 @@ def test_rosters_hold_until_their_duties_change(cli, tmp_path):
     )
     cli(*RUN, "f.zip")
     assert query("out", "SELECT crews, crews_lower_bound FROM roster_kpis") == [(5, 5)]
-    assert (
-        "rosters no longer fit" in cli(*RUN, feed_of(tmp_path / "f.zip", 11, calendar=every_day))[1]
+    cli(*RUN, feed_of(tmp_path / "f.zip", 11, calendar=every_day))
+    assert query("out", dated.format("rosters")) == query(
+        "out", dated.format("duties JOIN day_types USING (line, day_type)")
     )
-    assert query("out", "FROM rosters") == []
