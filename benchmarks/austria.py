@@ -72,7 +72,7 @@ def random_duties(data: Path, judge: Path, duties: int = 100_000) -> None:
 def records(data: Path, judge: Path, sizes: list[int] | None = None) -> None:
     """The first instance of each size, solved with the default effort and scored by the judge."""
     score = runpy.run_path(str(judge))["score"]
-    firsts = {int(own["instance"].split("_")[0]): own for own in reversed(_instances(data))}
+    firsts = {int(row["instance"].split("_")[0]): row for row in reversed(_instances(data))}
 
     def rows() -> Iterator[tuple[object, ...]]:
         for known in (firsts[size] for size in sizes or sorted(firsts)):

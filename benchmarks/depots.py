@@ -57,7 +57,7 @@ def long_trips(data: Path, seconds: float = 10) -> None:
 
 def _advised(result: Result) -> set[str]:
     found = (re.search(r"such as (\S+)", left.reason) for left in result.schedule.unassigned)
-    return {own[1] for own in found if own}
+    return {match[1] for match in found if match}
 
 
 if __name__ == "__main__":

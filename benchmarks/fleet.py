@@ -54,8 +54,8 @@ def weeks() -> None:
     """Line 165's `clt` duties on every day of a week of five days and 40 hours."""
     clt = load_rules("clt").changed({"roster": {"max_working_days": 5, "max_weekly_hours": 40}})
     duties = [
-        DatedDuty(date, own.start_s, own.end_s, paid_s(own, clt), "165", "daily", own.id)
-        for own in solve(read_timetable(LINE_165), clt).schedule.duties
+        DatedDuty(date, duty.start_s, duty.end_s, paid_s(duty, clt), "165", "daily", duty.id)
+        for duty in solve(read_timetable(LINE_165), clt).schedule.duties
         for date in next_week()
     ]
 

@@ -70,7 +70,7 @@ def recovery(spread: float = 0.1) -> None:
         rules = thesis.changed({"recovery": least, "preference": wish})
         result = solve(table, rules, blocks="joint", effort=0.2)
         found = simulate(result.schedule, table, rules, RunningTimes(spread))
-        shares = (100 * own for own in (found.late_starts, found.lost_breaks, found.overruns))
+        shares = (100 * share for share in (found.late_starts, found.lost_breaks, found.overruns))
         return (
             f"{minutes} min + {share:.0%}",
             weight,

@@ -85,9 +85,13 @@ def _checked_out(commit: str) -> Iterator[Path]:
 
 def _command(tree: Path, scratch: Path, arguments: tuple[object, ...]) -> list[float]:
     out, home = scratch / "out", scratch / f"home-of-{tree.name}"
-    own = {"PYTHONPATH": tree, "NUMBA_CACHE_DIR": home / "numba", "PREFECT_HOME": home / "prefect"}
+    env = {
+        "PYTHONPATH": tree,
+        "NUMBA_CACHE_DIR": home / "numba",
+        "PREFECT_HOME": home / "prefect",
+    }
     shutil.rmtree(out, ignore_errors=True)
-    usage = crewsched("run", *arguments, "--out", out, cwd=tree, env=os.environ | own)
+    usage = crewsched("run", *arguments, "--out", out, cwd=tree, env=os.environ | env)
     totals = "SELECT sum(duties), sum(cost), count_if(stop_reason = 'optimal') FROM kpis"
     return [*ask(out, totals), usage.seconds]
 

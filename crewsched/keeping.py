@@ -18,7 +18,8 @@ from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.network.fleets import Fleet
-from crewsched.network.vehicle_schedule import Part, VehicleSchedule
+from crewsched.network.tasks import Part
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from crewsched.vehicles.warm_start import Guidance, Piece, earlier_blocks, keeping

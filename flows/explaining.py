@@ -48,11 +48,11 @@ def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) ->
     try:
         # The rules as they are get the same search, so that its own gains count for no change.
         searches = [
-            [threads.submit(solved, plan, rules) for rules in (plan.rules, *(t[2] for t in own))]
-            for plan, own in zip(plans, trials, strict=True)
+            [threads.submit(solved, plan, rules) for rules in (plan.rules, *(t[2] for t in tried))]
+            for plan, tried in zip(plans, trials, strict=True)
         ]
-        for plan, own, (before, *afters) in zip(plans, trials, searches, strict=True):
-            for (change, keys, _), after in zip(own, afters, strict=True):
+        for plan, of_plan, (before, *afters) in zip(plans, trials, searches, strict=True):
+            for (change, keys, _), after in zip(of_plan, afters, strict=True):
                 effect = effects.setdefault(change, Effect(change, keys))
                 days = plan.days if len(plans) > 1 else 1
                 effect.add(before.result(), after.result(), plan.rules, days)
@@ -60,7 +60,9 @@ def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) ->
         threads.shutdown(cancel_futures=True)
     first = "wage_cost" if plans[0].rules.objective == "pay" else "duties"
     order = ("unassigned", first, "paid_hours")
-    return sorted(effects.values(), key=lambda own: [round(own.by[name], 2) for name in order])
+    return sorted(
+        effects.values(), key=lambda effect: [round(effect.by[name], 2) for name in order]
+    )
 
 
 def _trials(plan: Plan, changes: Sequence[str]) -> Iterator[tuple[str, str, Rules]]:

@@ -42,7 +42,7 @@ def draw_timetable(rng: Random, size: int) -> Timetable:
     for number, moment in enumerate(sorted(rng.uniform(0, day) for _ in range(size))):
         start = dawn + round(moment / tick) * tick
         end = start + round(rng.uniform(longest / 4, longest) / tick) * tick
-        block = rng.choice([own for own, at in free_from.items() if at <= start] or [f"b{number}"])
+        block = rng.choice([bus for bus, at in free_from.items() if at <= start] or [f"b{number}"])
         free_from[block] = end
         calls = [Call(places[rng.choice(stops)], (start + end) // 2 // tick * tick)]
         ends, line = (rng.choice(stops), rng.choice(stops)), rng.choice(lines)
@@ -67,7 +67,7 @@ def draw_rules(rng: Random, is_workable: Callable[[Rules], bool] = lambda _: Tru
     share = rng.choice([0.15, 0.3, 0.5, 0.8])
     # A list of tables holds many keys, and so is drawn more often than one key is.
     waiting = [key for key in keys(SCHEMA) if rng.random() < max(share, 0.5 * _has_tables(key[1]))]
-    presets = [own for own in map(_preset, PRESETS) if is_workable(own)]
+    presets = [preset for preset in map(_preset, PRESETS) if is_workable(preset)]
     rules = rng.choice(presets or [Rules()])
     for _ in range(TRIES_PER_KEY):
         rng.shuffle(waiting)
@@ -106,7 +106,9 @@ def _resolved(schema: Schema) -> Schema:
 def _value(rng: Random, schema: Schema) -> Any:
     match schema:
         case {"anyOf": options}:
-            return _value(rng, rng.choice([own for own in options if own.get("type") != "null"]))
+            return _value(
+                rng, rng.choice([option for option in options if option.get("type") != "null"])
+            )
         case {"$ref": _}:
             return _table(rng, _resolved(schema))
         case {"enum": choices}:

@@ -15,7 +15,7 @@ from crewsched.checking.costs import duty_cost
 from crewsched.checking.judge import check_duty
 from crewsched.checking.layout import forms
 from crewsched.checking.rules.travel import gap_between
-from crewsched.network.vehicle_schedule import Task
+from crewsched.network.tasks import Task
 from crewsched.text import MINUTE
 
 
@@ -43,8 +43,8 @@ class Case:
         with_bus = self.vehicles.block_of
         trips = [task for task in self.vehicles.tasks if task.id in with_bus or not self.blocks]
         longest_s = MINUTE * max(
-            own.split.max_spread_minutes or own.duty.max_spread_minutes
-            for own in self.rules.by_type().values()
+            of_type.split.max_spread_minutes or of_type.duty.max_spread_minutes
+            for of_type in self.rules.by_type().values()
         )
         followers = {
             one[:2]: [
@@ -72,7 +72,7 @@ class Case:
         return duty_cost(duty, self.vehicles)
 
     def breaches(self, duty: Duty) -> set[str]:
-        return {own.rule for own in check_duty(duty, self.vehicles)}
+        return {breach.rule for breach in check_duty(duty, self.vehicles)}
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -110,13 +110,15 @@ class _Model:
         nothing = highs.addVariable(0, 0)  # so that no sum is empty
         used = [(column, highs.addBinary()) for column in case.columns]
         left = {task[:2]: highs.addBinary() for task in case.vehicles.tasks}
-        holders = {task: [own] for task, own in left.items()}
+        holders = {task: [is_left] for task, is_left in left.items()}
         for column, use in used:
             for task in column.tasks:
                 holders[task[:2]].append(use)
-        for own in holders.values():
-            highs.addConstr(highs.qsum(own) == 1)
-        self.cost_unit = min((own.cost for own in case.columns if own.cost), default=100) / 100
+        for of_task in holders.values():
+            highs.addConstr(highs.qsum(of_task) == 1)
+        self.cost_unit = (
+            min((column.cost for column in case.columns if column.cost), default=100) / 100
+        )
         self.unassigned = highs.qsum([nothing, *left.values()])
         self.duties = highs.qsum([nothing, *(use for _, use in used)])
         self.cost = highs.qsum([nothing, *(c.cost / self.cost_unit * use for c, use in used)])

@@ -59,14 +59,14 @@ def _workable_rules(rng: Random, timetable: Timetable) -> Rules:
     """Rules under which some duties of several trips stay legal, so that there is a choice."""
     roomy = Rules().changed({"duty": {"max_spread_minutes": 600}})
     chains = islice(Case(timetable, roomy).chains(), 20_000)
-    listed = [[task.id for task in own] for own in chains if 1 < len(own) < 6]
+    listed = [[task.id for task in chain] for chain in chains if 1 < len(chain) < 6]
     samples = rng.sample(listed, min(8, len(listed)))
 
     def is_workable(rules: Rules) -> bool:
         try:
             case = Case(timetable, rules)
-            chains = (tuple(case.vehicles.tasks_in(own)) for own in samples)
-            legal = (own for own in chains if not all(map(case.breaches, case.forms(own))))
+            chains = (tuple(case.vehicles.tasks_in(sample)) for sample in samples)
+            legal = (chain for chain in chains if not all(map(case.breaches, case.forms(chain))))
             return not samples or any(islice(legal, len(samples) // 4, None))
         except InputError:
             return False
@@ -81,7 +81,7 @@ def run_trial(seed: int, sizes: range, most_chains: int) -> Verdict:
         solved(case.timetable, case.rules, blocks=mode, seed=seed, **options)
         for options in ({}, OPTIONS[seed % len(OPTIONS)])
     )
-    claims = [claim for own in (result, other) for claim in false_claims(own, case, best)]
+    claims = [claim for answer in (result, other) for claim in false_claims(answer, case, best)]
     if isinstance(result, str) or best is None:
         is_full = DEPOT_FULL in str(result)
         is_sure = str(result).startswith(NO_SCHEDULE) or mode != "free"  # no proof is sought there
@@ -123,10 +123,11 @@ def false_claims(result: Result | str, case: Case, best: Optimum | None) -> Iter
     if result.stop_reason == "fewest_duties" and (left, kpis.duties) != best[:2]:
         yield f"{kpis} is said to have the fewest duties, but the optimum is {best}."
     possible = {task[:2] for column in case.columns for task in column.tasks}
-    for own in result.schedule.unassigned:
-        start_s = own.part[0] if own.part else case.timetable.trip(own.trip_id).start_s
-        if (own.trip_id, start_s) in possible and any(words in own.reason for words in IMPOSSIBLE):
-            yield f"A legal duty holds trip {own.trip_id}, of which it says: {own.reason}"
+    for entry in result.schedule.unassigned:
+        start_s = entry.part[0] if entry.part else case.timetable.trip(entry.trip_id).start_s
+        is_ruled_out = any(words in entry.reason for words in IMPOSSIBLE)
+        if is_ruled_out and (entry.trip_id, start_s) in possible:
+            yield f"A legal duty holds trip {entry.trip_id}, of which it says: {entry.reason}"
 
 
 def _is_optimal(result: Result, case: Case, best: Optimum) -> bool:

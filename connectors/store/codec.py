@@ -76,11 +76,11 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
 def decode_timetable(file: Path | bytes) -> Timetable:
     table, extra = from_parquet(file)
     rows = table.to_pylist()
-    places = {own for end in _PLACE_COLUMNS.values() for own in map(itemgetter(*end), rows)}
-    called = {own[0]: Place(*own) for own in extra.get("called", ())}
+    places = {place for end in _PLACE_COLUMNS.values() for place in map(itemgetter(*end), rows)}
+    called = {place[0]: Place(*place) for place in extra.get("called", ())}
     calls = {
-        trip_id: tuple(Call(called[stop], at_s) for stop, at_s in own)
-        for trip_id, own in extra.get("calls", {}).items()
+        trip_id: tuple(Call(called[stop], at_s) for stop, at_s in of_trip)
+        for trip_id, of_trip in extra.get("calls", {}).items()
     }
     through = {before: (after,) for before, after in extra.get("through", {}).items()}
     return Timetable(
@@ -105,8 +105,8 @@ def decode_timetable(file: Path | bytes) -> Timetable:
             (origin, destination): seconds
             for (origin, destination), seconds in extra["travel_times"]
         },
-        (TravelTime(*own) for own in extra.get("special_times", ())),
-        (Place(*own) for own in extra.get("landmarks", ())),
+        (TravelTime(*way) for way in extra.get("special_times", ())),
+        (Place(*place) for place in extra.get("landmarks", ())),
     )
 
 
@@ -135,8 +135,8 @@ def encode_result(
         "events": _events(result, _on_buses(buses, vehicles)),
         "blocks": _blocks(buses),
         "unassigned": (
-            asdict(own) | dict(zip(("start_s", "end_s"), own.part or (None, None), strict=True))
-            for own in schedule.unassigned
+            asdict(left) | dict(zip(("start_s", "end_s"), left.part or (None, None), strict=True))
+            for left in schedule.unassigned
         ),
         "places": place_records(vehicles),
         "ways": way_records(schedule, vehicles),
@@ -183,7 +183,7 @@ def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
     has_blocks = read_records(tables["figures"])[0]["blocks"] != "free"
     for row in read_records(tables["blocks"]) if has_blocks else ():
         trip_ids[row["block_id"], row.get("depot"), row.get("vehicle_type")].append(row["trip_id"])
-    blocks = (Block(name, tuple(own), *fleet) for (name, *fleet), own in trip_ids.items())
+    blocks = (Block(name, tuple(of_block), *fleet) for (name, *fleet), of_block in trip_ids.items())
     return Schedule(tuple(duties), (), tuple(blocks))
 
 

@@ -14,8 +14,12 @@ def place_records(vehicles: VehicleSchedule) -> Iterator[Record]:
     travel_times = vehicles.travel_times
     depots = {depot.stop: name for name, depot in travel_times.depots.items()}
     for stop in dict.fromkeys((*vehicles.timetable.known_places, *depots)):
-        own = asdict(travel_times.place(stop))
-        yield own | {"place": stop, "place_name": own["name"] or stop, "depot": depots.get(stop)}
+        place = asdict(travel_times.place(stop))
+        yield place | {
+            "place": stop,
+            "place_name": place["name"] or stop,
+            "depot": depots.get(stop),
+        }
 
 
 def way_records(schedule: Schedule, vehicles: VehicleSchedule) -> Iterator[Record]:
@@ -25,12 +29,12 @@ def way_records(schedule: Schedule, vehicles: VehicleSchedule) -> Iterator[Recor
         if event.kind in MOVING:
             mode: Mode = "crew" if event.kind == "travel" else "bus"
             way = (event.origin, event.destination)
-            own = travel_times.given.find(*way, mode, event.start_s)
+            time = travel_times.given.find(*way, mode, event.start_s)
             estimate_s = travel_times.seconds(*way, mode, event.start_s)
-            own = own or TravelTime(
+            time = time or TravelTime(
                 *way, event.duration_s if estimate_s is None else estimate_s, mode
             )
-            used[own] = used.get(own, 0) + 1
+            used[time] = used.get(time, 0) + 1
     given = set(travel_times.given)
-    for own in sorted(given | used.keys()):
-        yield own._asdict() | {"uses": used.get(own, 0), "is_given": own in given}
+    for time in sorted(given | used.keys()):
+        yield time._asdict() | {"uses": used.get(time, 0), "is_given": time in given}

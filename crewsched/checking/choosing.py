@@ -26,10 +26,10 @@ def with_types(duties: Sequence[Duty], vehicles: VehicleSchedule) -> Sequence[Du
 def choose_types(forms: Sequence[Sequence[Duty]], vehicles: VehicleSchedule) -> list[Duty]:
     """One form of each duty, of those with the fewest breaches: the nearest to the quotas that they
     can be together, and then the cheapest."""
-    if all(len(own) == 1 for own in forms):
-        return [own[0] for own in forms]
-    rules, rated = vehicles.rules, [fittest(own, vehicles) for own in forms]
-    cheapest = [min(own, key=lambda pair: pair[0])[1] for own in rated]
+    if all(len(of_duty) == 1 for of_duty in forms):
+        return [of_duty[0] for of_duty in forms]
+    rules, rated = vehicles.rules, [fittest(of_duty, vehicles) for of_duty in forms]
+    cheapest = [min(of_duty, key=lambda pair: pair[0])[1] for of_duty in rated]
     if not any(judge_schedule(cheapest, rules)):
         return cheapest
     rows = [
@@ -39,12 +39,14 @@ def choose_types(forms: Sequence[Sequence[Duty]], vehicles: VehicleSchedule) -> 
     options = [
         [
             Option(0, cost, [duty.split, *(sign * (duty.duty_type == n) for n, sign, _ in rows)])
-            for cost, duty in own
+            for cost, duty in of_duty
         ]
-        for own in rated
+        for of_duty in rated
     ]
     limits = [splits.allowed(rules, len(forms)), *(sign * limit for _, sign, limit in rows)]
-    return [own[at][1] for own, at in zip(rated, best_assignment(options, limits), strict=True)]
+    return [
+        of_duty[at][1] for of_duty, at in zip(rated, best_assignment(options, limits), strict=True)
+    ]
 
 
 def fittest(forms: Sequence[Duty], vehicles: VehicleSchedule) -> list[tuple[float, Duty]]:

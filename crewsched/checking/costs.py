@@ -7,6 +7,6 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
 def duty_cost(duty: Duty, vehicles: VehicleSchedule) -> float:
-    rules, own = vehicles.rules, rules_of(duty, vehicles.rules)
-    main = pay.wage(duty, own) if rules.objective == "pay" else slack.cost(duty, rules, own)
-    return main + preferences.cost(duty, own, vehicles)
+    rules, of_type = vehicles.rules, rules_of(duty, vehicles.rules)
+    main = pay.wage(duty, of_type) if rules.objective == "pay" else slack.cost(duty, rules, of_type)
+    return main + preferences.cost(duty, of_type, vehicles)

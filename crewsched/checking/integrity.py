@@ -8,7 +8,8 @@ from crewsched.checking.finding import Finding, Findings
 from crewsched.model.breach import Breach
 from crewsched.model.schedule import Duty, Schedule
 from crewsched.model.timetable import Timetable, Trip
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule, joined
+from crewsched.network.tasks import Task, joined
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE, clock
 
@@ -66,7 +67,7 @@ def sound_blocks(schedule: Schedule, timetable: Timetable, rules: Rules) -> Iter
             message = f"Block {block.id} is of type {block.vehicle_type}, which the rules lack."
             yield Breach("vehicle_type", 1, message)
         for before, after in pairwise(
-            timetable.trip(own) for own in block.trip_ids if own in known
+            timetable.trip(trip_id) for trip_id in block.trip_ids if trip_id in known
         ):
             if before.end_s > after.start_s:
                 message = f"Block {block.id} starts trip {after.id} before {before.id} ends."
@@ -86,13 +87,13 @@ def tasks_of(duty: Duty, vehicles: VehicleSchedule) -> tuple[list[Task], list[Fi
     for event in trips:
         trip_id = event.trip_id or ""
         try:
-            own = joined(vehicles.tasks_in([(trip_id, event.start_s, event.end_s)]))
+            parts = joined(vehicles.tasks_in([(trip_id, event.start_s, event.end_s)]))
         except KeyError:
             message = f"Trip {event.trip_id} is not in the timetable."
             findings.append(Finding("trip_unknown", 1, message, event.trip_id))
             continue
-        tasks += own
-        if [task.event for task in own] != [event]:
+        tasks += parts
+        if [task.event for task in parts] != [event]:
             message = f"Trip {trip_id} is not as timetabled, or is cut at no relief point."
             findings.append(Finding("trip_changed", 1, message, trip_id))
     return tasks, findings

@@ -34,7 +34,8 @@ from crewsched.checking.rules import (
     waits,
 )
 from crewsched.model.schedule import Duty
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.tasks import Task
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 
 FAMILIES = (

@@ -13,7 +13,8 @@ from crewsched.checking.judge import judge_pauses, outline_of, placed_breaks
 from crewsched.checking.outline import Gap, Outline, Pause
 from crewsched.model.schedule import Block, Duty, Event, EventKind, Schedule
 from crewsched.model.timetable import Timetable
-from crewsched.network.vehicle_schedule import Part, Task, VehicleSchedule, joined
+from crewsched.network.tasks import Part, Task, joined
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import MINUTE
 
@@ -28,7 +29,7 @@ def lay_out(
     """The duty that works these trips, legal if any arrangement of them is. Where a trip has one
     `next_in_block`, its crew drives the bus on to that trip's origin."""
     vehicles = vehicle_schedule_of(timetable, rules, _blocks(next_in_block or {}))
-    return min(fittest(forms(duty_id, trip_ids, vehicles), vehicles), key=lambda own: own[0])[1]
+    return min(fittest(forms(duty_id, trip_ids, vehicles), vehicles), key=lambda rated: rated[0])[1]
 
 
 def lay_out_all(
@@ -80,11 +81,15 @@ def _fill(gap: Gap, breaks: list[Pause]) -> Iterator[Event]:
     breaks = sorted(breaks, key=lambda pause: pause.paid)
     edges = sorted({edge for pause in (gap.free, *breaks) for edge in pause[:2]})
     claims = [
-        (next((own for own in breaks if own.start_s <= start_s < own.end_s), None), start_s, end_s)
+        (
+            next((rest for rest in breaks if rest.start_s <= start_s < rest.end_s), None),
+            start_s,
+            end_s,
+        )
         for start_s, end_s in pairwise(edges)
     ]
-    for pause, own in groupby(claims, key=lambda claim: claim[0]):
-        spans = list(own)
+    for pause, claimed in groupby(claims, key=lambda claim: claim[0]):
+        spans = list(claimed)
         kind: EventKind = "break" if pause else "idle"
         paid = not pause or pause.paid
         yield Event(kind, spans[0][1], spans[-1][2], gap.place, gap.place, paid=paid)
@@ -110,7 +115,7 @@ def _breaks(outline: Outline) -> list[list[Pause]]:
 
 def _shortest_first(whole: Pause, placed: list[Pause], rules: Rules) -> Iterator[Pause]:
     if placed:
-        yield Pause(min(own.start_s for own in placed), max(own.end_s for own in placed))
+        yield Pause(min(rest.start_s for rest in placed), max(rest.end_s for rest in placed))
     for length_s in () if placed else (0, rules.break_.length_minutes * MINUTE):
         if length_s < whole.duration_s:
             yield Pause(whole.start_s, whole.start_s + length_s)

@@ -8,7 +8,8 @@ from crewsched.checking.judge import check_duty, judge_schedule
 from crewsched.checking.layout import forms
 from crewsched.model.schedule import Event, Schedule
 from crewsched.model.timetable import Call
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.tasks import Task
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import clock, minutes
 

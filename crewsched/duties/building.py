@@ -7,7 +7,8 @@ from crewsched.duties.parameters import RuleParameters, attributes_of, granulari
 from crewsched.duties.problem import GROUPS, NEVER, Problem, QuotaRow, loosest
 from crewsched.duties.rules import crews, duty_types, reliefs, splits, travel
 from crewsched.duties.rules.shared import Quota, Setting
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule, as_one
+from crewsched.network.tasks import Task, as_one
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 
 MergedTasks = list[Task]

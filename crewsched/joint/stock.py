@@ -18,8 +18,9 @@ from crewsched.duties.problem import Problem
 from crewsched.joint.tuning import PLACES_NEAR_A_TRIP, STOCKING_TIME_SHARE
 from crewsched.model.schedule import Event
 from crewsched.model.timetable import Trip
+from crewsched.network.tasks import Task
 from crewsched.network.travel_times import Connection, Depot
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.network import Network
 from crewsched.vehicles.rules.connections import is_given
 from crewsched.vehicles.rules.shared import NEVER, NONE

@@ -7,73 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, get_args
+from typing import get_args
 
-from crewsched.model.schedule import Block, Event
+from crewsched.model.schedule import Block
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import Mode
 from crewsched.network.fleets import Fleet, fleets_of
+from crewsched.network.tasks import Part, Task
 from crewsched.network.travel_times import Connection, Depot, TravelTimes
 from crewsched.rules import Rules
-
-Part = tuple[str, int, int]
-"""A trip's id, and the start and the end of what one crew drives of it."""
-
-
-class Task(NamedTuple):
-    """A trip, or its part between two relief points."""
-
-    id: str
-    """Of the trip."""
-    start_s: int
-    end_s: int
-    origin: str
-    destination: str
-    starts_trip: bool
-    ends_trip: bool
-    bus: str | None
-    """Its block. Without blocks, a crew keeps a bus from one trip to the next."""
-    depot: Depot | None
-    taken_at: str
-    """Where its crew takes the bus."""
-    left_at: str
-    """Where its crew may leave it."""
-    before: tuple[Event, ...] = ()
-    """What its crew must drive empty, before it and after it."""
-    after: tuple[Event, ...] = ()
-    is_taken_over: bool = False
-    """Whether its bus comes to it from another task."""
-    successor: tuple[str, int] | None = None
-    """The id and the start of the task that its bus must run next."""
-    stood_s: int = 0
-    """How long its bus stands away from the depot, before it and after it."""
-    stands_s: int = 0
-    recovery_s: int = 0
-    """The least layover after it."""
-
-    @property
-    def duration_s(self) -> int:
-        return self.end_s - self.start_s
-
-    @property
-    def from_s(self) -> int:
-        return self.before[0].start_s if self.before else self.start_s
-
-    @property
-    def until_s(self) -> int:
-        return self.after[-1].end_s if self.after else self.end_s
-
-    @property
-    def brings_bus(self) -> bool:
-        return self.bus is None and self.starts_trip
-
-    @property
-    def keeps_bus(self) -> bool:
-        return self.bus is None and self.ends_trip
-
-    @property
-    def event(self) -> Event:
-        return Event("trip", self.start_s, self.end_s, self.origin, self.destination, self.id)
 
 
 class VehicleSchedule:
@@ -216,22 +158,3 @@ class VehicleSchedule:
                 rest = rest._replace(start_s=at_s, origin=place.id, taken_at=place.id, before=())
                 rest = rest._replace(starts_trip=False, is_taken_over=True, stood_s=0)
         yield rest
-
-
-def joined(tasks: Iterable[Task]) -> list[Task]:
-    """With the parts of a trip that follow each other made one."""
-    result: list[Task] = []
-    for task in tasks:
-        if result and not task.starts_trip and result[-1].successor == (task.id, task.start_s):
-            result[-1] = as_one([result[-1], task])
-        else:
-            result.append(task)
-    return result
-
-
-def as_one(tasks: list[Task]) -> Task:
-    """From the start of the first to the end of the last."""
-    if len(tasks) == 1:
-        return tasks[0]
-    opening = ("id", "start_s", "origin", "starts_trip", "taken_at", "before", "is_taken_over")
-    return tasks[-1]._replace(**{name: getattr(tasks[0], name) for name in (*opening, "stood_s")})

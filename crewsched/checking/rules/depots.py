@@ -6,7 +6,8 @@ from itertools import pairwise
 from crewsched.checking.finding import Finding, Findings, at_most
 from crewsched.checking.outline import End, Outline
 from crewsched.model.schedule import Duty, Event
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.tasks import Task
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import clock
 

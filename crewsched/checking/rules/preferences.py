@@ -12,7 +12,9 @@ from crewsched.text import MINUTE
 def bus_changes(duty: Duty, vehicles: VehicleSchedule) -> int:
     trips = [(event.trip_id, event.end_s) for event in duty.events if event.trip_id]
     if vehicles.blocks:
-        return sum(a is not b for a, b in pairwise(vehicles.block_of.get(own) for own, _ in trips))
+        return sum(
+            a is not b for a, b in pairwise(vehicles.block_of.get(trip_id) for trip_id, _ in trips)
+        )
     if not vehicles.rules.vehicle.mid_trip_reliefs:
         return 0
     return sum(

@@ -3,7 +3,8 @@
 from crewsched.checking.finding import Finding, Findings, at_least
 from crewsched.checking.outline import Gap, Outline, Pause
 from crewsched.model.schedule import MOVING, Duty, Event
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.tasks import Task
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE, minutes
 
 
@@ -57,7 +58,7 @@ def _drive_s(before: Task, after: Task, vehicles: VehicleSchedule) -> int | None
         arriving = vehicles.travel_times.pull_out(before.depot, after.origin, after.start_s)
         if leaving is not None and arriving is not None:
             ways_s.append(sum(event.duration_s for event in (*leaving, *arriving)))
-    return min((own for own in ways_s if own is not None), default=None)
+    return min((way_s for way_s in ways_s if way_s is not None), default=None)
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:

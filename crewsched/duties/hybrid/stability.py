@@ -9,7 +9,7 @@ from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import RETIMED_IS_WORTH
 from crewsched.model.matching import match_slots
 from crewsched.model.schedule import Event, Schedule
-from crewsched.network.vehicle_schedule import Task, joined
+from crewsched.network.tasks import Task, joined
 
 Worth = dict[tuple[int, ...], float]
 Merged = Sequence[Sequence[Task]]

@@ -16,7 +16,7 @@ from crewsched.duties.rules.shared import (
     with_pause,
 )
 from crewsched.model.travel_times import Mode
-from crewsched.network.vehicle_schedule import Task
+from crewsched.network.tasks import Task
 
 
 class Limits(NamedTuple):

@@ -9,7 +9,8 @@ import numpy as np
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline
 from crewsched.compiled.records import Records
 from crewsched.duties.tuning import FINEST_GAP_CLASS_S
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule
+from crewsched.network.tasks import Task
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE
 

@@ -8,7 +8,7 @@ from crewsched.compiled.kernels import Ints, inline
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.rules import depots
 from crewsched.duties.rules.shared import NEVER, ResourceBounds, Setting, Shape, seconds
-from crewsched.network.vehicle_schedule import Task
+from crewsched.network.tasks import Task
 from crewsched.text import MINUTE, seconds_of
 
 

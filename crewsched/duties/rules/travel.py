@@ -8,7 +8,8 @@ import numpy as np
 from crewsched.compiled.kernels import inline
 from crewsched.compiled.records import Records, from_columns, to_records
 from crewsched.duties.rules.shared import NEVER, CrewConnection, Setting, Step, TaskRow
-from crewsched.network.vehicle_schedule import Task, VehicleSchedule, as_one
+from crewsched.network.tasks import Task, as_one
+from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
 class Limits(NamedTuple):

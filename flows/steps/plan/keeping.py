@@ -69,10 +69,10 @@ def _has_changed(duty: GivenDuty) -> bool:
     """A row's times must still be those of its trip, or of a part of it."""
     for (_, trip), row in zip(duty.trips, duty.rows, strict=True):
         if row.times:
-            start_s, end_s = (own + DAY * round((trip.start_s - own) / DAY) for own in row.times)
+            start_s, end_s = (at_s + DAY * round((trip.start_s - at_s) / DAY) for at_s in row.times)
             cuts_s = (trip.start_s, trip.end_s, *(call.time_s for call in trip.calls))
             is_part = all(
-                any(abs(own - cut) < MINUTE for cut in cuts_s) for own in (start_s, end_s)
+                any(abs(at_s - cut) < MINUTE for cut in cuts_s) for at_s in (start_s, end_s)
             )
             if not is_part:
                 return True

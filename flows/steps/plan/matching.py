@@ -18,7 +18,8 @@ from crewsched import (
     Trip,
 )
 from crewsched.errors import some
-from crewsched.network.vehicle_schedule import Part, Task, VehicleSchedule
+from crewsched.network.tasks import Part, Task
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import DAY, MINUTE, clock, fold
 from flows.settings import Settings
 

@@ -15,15 +15,15 @@ from crewsched.text import count, fold, minutes
 def inspect_places(
     days: list[LineDay], rules: list[Rules], readings: Sequence[Reading], blocks: str
 ) -> None:
-    travel_times = [TravelTimes(day.timetable, own) for day, own in zip(days, rules, strict=True)]
-    distinct = list({id(own): own for own in rules}.values())
-    for own in distinct:
-        _refuse_unknown(own, readings)
-    for of_day in (own for own in travel_times if own.depots):
+    travel_times = list(map(TravelTimes, (day.timetable for day in days), rules))
+    distinct = list({id(agreement): agreement for agreement in rules}.values())
+    for agreement in distinct:
+        _refuse_unknown(agreement, readings)
+    for of_day in (times for times in travel_times if times.depots):
         for trip in {trip.line: trip for trip in of_day.timetable.trips}.values():
             of_day.serving([trip])
     _note_unused(days, distinct, readings[0])
-    if not all(own.depot for own in distinct):
+    if not all(agreement.depot for agreement in distinct):
         message = "The rules have no [[depot]], so garage runs are not planned."
         readings[0].inform("no_depot", message)
     _note_unknown_lines(distinct, days, readings)
@@ -38,7 +38,10 @@ def _refuse_unknown(rules: Rules, readings: Sequence[Reading]) -> None:
         return
     names = {name for reading in readings for name in reading.stop_names}
     names |= {depot.name for depot in rules.depot}
-    folded, lines = set(map(fold, names)), sorted({n for own in readings for n in own.lines})
+    folded, lines = (
+        set(map(fold, names)),
+        sorted({n for reading in readings for n in reading.lines}),
+    )
     for name in (name for name in rules.vehicle.relief_points if fold(name) not in folded):
         raise InputError(
             f"vehicle.relief_points: no stop or depot is called {name!r}. "
@@ -54,17 +57,19 @@ def _note_unknown_lines(
     rules: list[Rules], days: list[LineDay], readings: Sequence[Reading]
 ) -> None:
     lines = {line for reading in readings for line in reading.lines}
-    named = {line for own in rules for kind in own.vehicle_type for line in kind.lines}
-    named |= {line for own in rules for case in own.recovery.cases for line in case.lines}
+    named = {line for agreement in rules for kind in agreement.vehicle_type for line in kind.lines}
+    named |= {
+        line for agreement in rules for case in agreement.recovery.cases for line in case.lines
+    }
     if unknown := sorted(named - lines):
         readings[0].warn(
             "unknown_line", f"The rules name lines that no source has: {some(unknown)}."
         )
     trips = {
-        own
+        trip_id
         for one in rules
         for kind in one.vehicle_type
-        for own in (*kind.trips, *kind.except_trips)
+        for trip_id in (*kind.trips, *kind.except_trips)
     }
     if trips and (
         unknown := sorted(trips - {trip.id for day in days for trip in day.timetable.trips})
@@ -91,10 +96,12 @@ def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading, bloc
 
 
 def _note_unused(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
-    if not (named := {name for own in rules for name in places_named(own)}):
+    if not (named := {name for agreement in rules for name in places_named(agreement)}):
         return
-    known = {fold(depot.name) for own in rules for depot in own.depot}
-    beyond_terminals = any(own.vehicle.mid_trip_reliefs or own.depot for own in rules)
+    known = {fold(depot.name) for agreement in rules for depot in agreement.depot}
+    beyond_terminals = any(
+        agreement.vehicle.mid_trip_reliefs or agreement.depot for agreement in rules
+    )
     for timetable in (day.timetable for day in days):
         places = timetable.known_places.values() if beyond_terminals else timetable.places
         known.update(name for place in places for name in place.names)

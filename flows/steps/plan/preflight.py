@@ -27,7 +27,7 @@ def inspect(
 
 
 def _of_every_type(rules: list[Rules]) -> list[Rules]:
-    return [own for general in rules for own in general.by_type().values()]
+    return [of_type for general in rules for of_type in general.by_type().values()]
 
 
 def _note_idle_keys(days: list[LineDay], general: Rules, blocks: str, reading: Reading) -> None:
@@ -67,13 +67,15 @@ def _note_blocks(days: list[LineDay], reading: Reading) -> None:
 def _refuse_unrosterable(rules: list[Rules], general: Rules) -> None:
     """Rosters span lines, so they have one set of rules, in which any one duty must fit."""
     roster = general.roster
-    for own in _of_every_type(rules):
-        if own.roster != roster:
+    for of_type in _of_every_type(rules):
+        if of_type.roster != roster:
             raise InputError(
                 "An override changes [roster], which all lines share. Move it to rules."
             )
-        spread = own.split.max_spread_minutes or own.duty.max_spread_minutes
-        paid = max(own.pay.guaranteed_minutes, min(spread, own.duty.max_work_minutes or spread))
+        spread = of_type.split.max_spread_minutes or of_type.duty.max_spread_minutes
+        paid = max(
+            of_type.pay.guaranteed_minutes, min(spread, of_type.duty.max_work_minutes or spread)
+        )
         if paid > 60 * roster.max_weekly_hours:
             raise InputError(
                 f"roster.max_weekly_hours ({roster.max_weekly_hours:g}) is less than one duty may "

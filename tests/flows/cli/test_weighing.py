@@ -35,7 +35,7 @@ def test_two_runs_of_a_folder_differ_in_rules_figures_and_duties(cli, tmp_path):
 
     cli("run", table, "--direct", "--pool", "all", "--out", "pooled", "--rules", "longer.toml")
     printed = cli("compare", "out", "pooled", "--to", "page.html")[1]
-    assert "The rules are the same." in printed
+    assert "all" in " ".join(row_of(printed, "pool"))
     assert row_of(printed, "Trips")[1:] == ["20", "20", "0"]
     assert "The duties are the same." in printed
     assert Path("page.html").exists()

@@ -102,10 +102,11 @@ def test_a_run_repairs_the_rosters_and_tells_each_crew(cli):
 
 
 def test_rosters_that_cannot_be_repaired_are_withdrawn(cli):
-    Path("r.toml").write_text("[pay]\nguaranteed_minutes = 0\n[roster]\nmax_weekly_hours = 2\n")
-    for end, options in (("06:30", ["--rosters"]), ("09:00", [])):
-        write_table(Path("t.csv"), f"1,a,06:00,{end},A,A")
-        code, said = cli("run", "t.csv", "--rules", "r.toml", *WEEK, *options)
+    Path("r.toml").write_text("[roster]\nmax_weekly_hours = 8\n")
+    Path("dearer.toml").write_text("[pay]\nguaranteed_minutes = 500\n")
+    write_table(Path("t.csv"), *shuttle(trips=2))
+    for name, options in (("r.toml", ["--rosters"]), ("dearer.toml", [])):
+        code, said = cli("run", "t.csv", "--rules", name, *WEEK, *options)
         assert (code, bool(query("out", ROSTERS))) == (0, bool(options)), said
     assert "The rosters no longer fit the duties." in said
 
