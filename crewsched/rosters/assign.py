@@ -121,7 +121,8 @@ def _search(
     else:
         as_it_was = (grid[: len(names)] == week.usual_duty) & (week.usual_duty != OFF)
         changed = len(duties) - int(as_it_was.sum())
-        swap_days(week, grid, SETTLING_MOVES_PER_CHANGE * changed, 1.0, 0.02, True, rng)
+        hot = max(0.2, changed / len(duties))  # heat would spread a small change to other crews
+        swap_days(week, grid, SETTLING_MOVES_PER_CHANGE * changed, hot, 0.05, True, rng)
     weeks = (tuple(duties[at] for at in row if at != OFF) for row in grid.tolist())
     rosters = (
         Roster(names[row] if row < len(names) else "", of_crew, row < week.part_timers)
