@@ -1,12 +1,12 @@
 """A whole plan, as our exports hold it: the duties, and beside them the buses and the rosters."""
 
 import datetime as dt
-import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from connectors.inputs.tables.dates import is_date, read_dates
 from connectors.inputs.tables.duties import Assignment, plain_heading, read_assignments, tables_in
 from connectors.inputs.tables.sheets import Sheet, read_sheets
 from connectors.spreadsheet_text import unguarded
@@ -19,6 +19,10 @@ _HEADINGS = _WORKBOOK_HEADINGS | {
     "employeeid": "rosterid",
     "runid": "dutyid",
 }
+_BUS_HEADINGS = ("line", "daytype", "tripid", "blockid", "depot", "vehicletype")
+
+Records = dict[int, dict[str, str]]
+"""By the number of the row, and then by heading."""
 
 
 class BusRow(NamedTuple):
@@ -58,12 +62,13 @@ def read_plan(
         files = members if members is not None else companions(path)
         sheets = [s for f in files for s in read_sheets(f, f.name, _is_heading, encoding)]
     for sheet in (sheet for sheet in sheets if sheet.title in (None, "Buses", "Rosters")):
-        for number, cells in _records(sheet):
-            if cells.get("rosterid") and cells.get("dutyid"):
-                plan.rosters.append(_roster_row(cells, f"{sheet.where}, row {number}"))
-            elif cells.get("blockid") and cells.get("tripid"):
-                names = ("line", "daytype", "tripid", "blockid", "depot", "vehicletype")
-                plan.buses.append(BusRow(*(cells.get(name, "") for name in names)))
+        records = _records(sheet)
+        plan.rosters.extend(_roster_rows(records, sheet.where))
+        plan.buses.extend(
+            BusRow(*(cells.get(name, "") for name in _BUS_HEADINGS))
+            for cells in records.values()
+            if cells.get("blockid") and cells.get("tripid")
+        )
     return plan
 
 
@@ -89,18 +94,37 @@ def _name(heading: str) -> str:
     return _HEADINGS.get(plain_heading(heading), plain_heading(heading))
 
 
-def _records(sheet: Sheet) -> Iterator[tuple[int, dict[str, str]]]:
-    headings = [_name(heading) for _, cells in sheet.rows[:1] for heading in cells]
-    for number, cells in sheet.rows[1:]:
-        yield number, dict(zip(headings, map(unguarded, cells), strict=False))
+def _records(sheet: Sheet) -> Records:
+    for at, (_, cells) in enumerate(sheet.rows):
+        headings = list(map(_name, cells))
+        if {*headings} >= {"blockid", "tripid"} or {*headings} >= {"rosterid", "dutyid"}:
+            return {
+                number: dict(zip(headings, map(unguarded, row), strict=False))
+                for number, row in sheet.rows[at + 1 :]
+            }
+    raise InputError(
+        f"{sheet.where} has no headings block_id and trip_id, nor roster_id and duty_id. Put them "
+        "back, or move it away from the duties."
+    )
 
 
-def _roster_row(cells: dict[str, str], where: str) -> RosterRow:
-    written = re.sub(r"[ T]00:00(:00)?$", "", cells.get("date", ""))
-    try:
-        date = dt.date.fromisoformat(written)
-    except ValueError:
-        raise InputError(f"{where}: the date is {written!r}. Write it as YYYY-MM-DD.") from None
-    part_time = cells.get("parttime", "").casefold() in ("true", "1")
-    names = cells.get("line", ""), cells["dutyid"]
-    return RosterRow(cells["rosterid"], date, *names, part_time, cells.get("nextrosterid", ""))
+def _roster_rows(records: Records, where: str) -> Iterator[RosterRow]:
+    rows = {at: row for at, row in records.items() if row.get("rosterid") and row.get("dutyid")}
+    dates = _dates({number: cells.get("date", "") for number, cells in rows.items()}, where)
+    for cells in rows.values():
+        part_time = cells.get("parttime", "").casefold() in ("true", "1")
+        duty = dates[cells["date"]], cells.get("line", ""), cells["dutyid"]
+        yield RosterRow(cells["rosterid"], *duty, part_time, cells.get("nextrosterid", ""))
+
+
+def _dates(texts: dict[int, str], where: str) -> dict[str, dt.date]:
+    """A spreadsheet saves dates in its own way. Those of rosters lie close together, which tells
+    the day from the month."""
+    readings = read_dates({*texts.values()})
+    spans = [max(dates.values()) - min(dates.values()) for dates in readings if dates]
+    if not readings or len({*spans}) < len(spans):
+        number = next((number for number in texts if not is_date(texts[number])), min(texts))
+        raise InputError(
+            f"{where}, row {number}: the date is {texts[number]!r}. Write it as YYYY-MM-DD."
+        )
+    return readings[spans.index(min(spans))] if spans else {}
