@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from connectors.inputs.days import plain_day_type
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.words import Language, words_in
 
@@ -64,5 +65,6 @@ def _environment(language: Language) -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "hours": hours, "date": date}
+    environment.filters["plain_day_type"] = plain_day_type
     environment.filters["translated"] = partial(translated, language=language)
     return environment

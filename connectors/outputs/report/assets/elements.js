@@ -19,7 +19,8 @@ const clock = (s) => `${s < 0 ? "-" : ""}${twoDigits(Math.abs(s) / 3600)}:${twoD
 const hours = (minutes) => `${number(Math.floor(Math.round(minutes) / 60))}:${twoDigits(Math.round(minutes) % 60)}`;
 const date = (iso) => (language === "en" ? iso : iso.split("-").reverse().join("/"));
 const phrase = (text, values) => text.replace(/{(\w+)}/g, (_, name) => values[name]);
-const dayName = (name) => (Object.hasOwn(words.day_types, name) ? words.day_types[name] : name);
+const dayName = (name) => name.replace(/^\w+(?=( \d{4}-\d\d-\d\d)?$)/,
+  (day) => (Object.hasOwn(words.day_types, day) ? words.day_types[day] : day));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
