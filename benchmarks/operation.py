@@ -6,17 +6,13 @@ python -m benchmarks.operation --help
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import duckdb
 import gtfs_kit
-import numpy as np
 
-from benchmarks.tools import LINE_165, ask, crewsched, line_days, run_cases, show, write_table
-from connectors import read_timetable
+from benchmarks.tools import crewsched, line_days, run_cases, show
 from connectors.store.tables import RUN_TABLES, SCHEDULE_TABLES
-from crewsched import load_rules, solve
 
 WEEKS = 104
 
@@ -54,30 +50,6 @@ def rerun(data: Path) -> None:
         )
 
 
-def stability() -> None:
-    """Line 165 with three random trips moved by five minutes, ten times."""
-    timetable, rng = read_timetable(LINE_165), np.random.default_rng(0)
-
-    def rows(scratch: Path) -> Iterator[tuple[object, ...]]:
-        for trial in range(10):
-            out, shifts = scratch / str(trial), np.zeros(len(timetable.trips), int)
-            shifts[rng.choice(len(shifts), 3, replace=False)] = rng.choice([-300, 300], 3)
-            moved = timetable.with_trips(
-                replace(trip, start_s=trip.start_s + shift, end_s=trip.end_s + shift)
-                for trip, shift in zip(timetable.trips, shifts.tolist(), strict=True)
-            )
-            run = ("run", scratch / "165.csv", "--rules", "porto-alegre", "--direct", "--out", out)
-            for version in (timetable, moved):
-                write_table(version, scratch / "165.csv")
-                crewsched(*run)
-            duties, kept, cost = ask(out, "SELECT duties, duties_kept, cost FROM changes")
-            fresh = solve(moved, load_rules("porto-alegre")).kpis
-            yield duties, fresh.duties, kept, 100 * (cost / fresh.cost - 1)
-
-    with tempfile.TemporaryDirectory() as scratch:
-        show("Duties|Fresh solve|Kept|Cost over fresh (%)", rows(Path(scratch)))
-
-
 def _add_history(warehouse: Path) -> None:
     """Copy every stored row under other ids, once for each earlier week."""
     with duckdb.connect(warehouse) as database:
@@ -90,4 +62,4 @@ def _add_history(warehouse: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_cases(inputs, rerun, stability)
+    run_cases(inputs, rerun)
