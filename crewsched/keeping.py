@@ -111,11 +111,9 @@ def _are_the_sources(blocks: Sequence[Block], timetable: Timetable) -> bool:
 
 
 def _parted_journeys(vehicles: VehicleSchedule) -> Iterator[Breach]:
-    following = Schedule((), (), vehicles.blocks).next_in_block()
-    for before, after in vehicles.timetable.through.items():
-        if following.get(before) != after and vehicles.block_of.keys() & {before, after}:
-            message = f"Trips {before} and {after} are one journey, but are on two buses."
-            yield Breach("block_cover", 1, message, trip_id=after)
+    for before, after in vehicles.parted_journeys():
+        message = f"Trips {before} and {after} are one journey, but are on two buses."
+        yield Breach("block_cover", 1, message, trip_id=after)
 
 
 def _needs(blocks: tuple[Block, ...], timetable: Timetable, rules: Rules) -> tuple[int, int]:

@@ -4,7 +4,9 @@ import datetime as dt
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from typing import TypeVar
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from connectors.inputs.day_names import DAY_NAMES, WEEKDAY
 from crewsched import InputError
@@ -50,6 +52,14 @@ def planned_dates(week: list[dt.date], until: dt.date | None) -> list[dt.date]:
         )
     days = (until - week[0]).days + 1 if until else 7
     return [week[0] + dt.timedelta(day) for day in range(days)]
+
+
+def first_timezone(names: Iterable[str | None]) -> ZoneInfo | None:
+    """The first of these that is known."""
+    for name in filter(None, dict.fromkeys(names)):
+        with suppress(ZoneInfoNotFoundError, ValueError, OSError):
+            return ZoneInfo(name)
+    return None
 
 
 def name_days(trips_on: Mapping[dt.date, Set[Item]]) -> dict[str, tuple[dt.date, ...]]:

@@ -196,15 +196,7 @@ SUBPROBLEM = Budget(
     checks=10, proving=0, dives=1, mending_moves_per_task=0, exact_columns=0, exact_work=0
 )
 """A subproblem needs no proof, and another subproblem is a better use of time than another dive."""
-KEEPING = Budget(
-    checks=20,
-    proving=4,
-    dives=3,
-    time_share=0.4,
-    mending_moves_per_task=0,
-    exact_columns=0,
-    exact_work=0,
-)
+KEEPING = SUBPROBLEM._replace(checks=20, proving=4, dives=3, time_share=0.4)
 """For keeping last week's duties, where the dives start from nearly whole columns."""
 GUIDED_SUBPROBLEM = SUBPROBLEM._replace(
     checks=6, exact_work=1_500_000, precision=1e-3, polishing_moves_per_pair=60

@@ -21,7 +21,7 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from crewsched.vehicles.builder import Builder
-from crewsched.vehicles.warm_start import Guidance, connections_of, earlier_blocks, keeping
+from crewsched.vehicles.warm_start import Guidance, earlier_blocks, keeping
 
 
 class Starts:
@@ -44,10 +44,7 @@ class Starts:
             return None
         blocks = ((vehicles.trips_of(block), vehicles.fleet_of(block)) for block in vehicles.blocks)
         is_short = any(lacking(trips, fleet, self._times) for trips, fleet in blocks)
-        pairs = connections_of(vehicles.blocks)
-        ties = (tie for tie in self._timetable.through.items() if vehicles.block_of.keys() & tie)
-        is_parted = not pairs.issuperset(ties)
-        return None if is_short or is_parted or not vehicles.blocks else vehicles
+        return None if is_short or vehicles.parted_journeys() or not vehicles.blocks else vehicles
 
     def like_source(self, deadline: Deadline) -> VehicleSchedule | None:
         """The source's connections, wherever they are legal and cost no bus."""

@@ -13,6 +13,8 @@ LONGEST_RETIMING_S = 15 * MINUTE
 Slot = tuple[int, int, str, str]
 """A start, an end, an origin and a destination."""
 Key = TypeVar("Key", int, str)
+One = TypeVar("One")
+Other = TypeVar("Other")
 
 
 def match_slots(
@@ -40,3 +42,13 @@ def match_slots(
                 claimed.update(nearest[2])
                 rivals.remove(nearest)
     return matches
+
+
+def one_to_one(best_first: Iterable[tuple[One, Other]]) -> dict[One, Other]:
+    """Each pair holds, unless one before it has taken either of its two."""
+    partners, taken = dict[One, Other](), set[Other]()
+    for one, other in best_first:
+        if one not in partners and other not in taken:
+            partners[one] = other
+            taken.add(other)
+    return partners

@@ -74,6 +74,12 @@ class VehicleSchedule:
     def fleet_of(self, block: Block) -> Fleet:
         return self.fleets.get((block.depot, block.vehicle_type)) or Fleet()
 
+    def parted_journeys(self) -> list[tuple[str, str]]:
+        """The trips of a through journey that these blocks do not run in a row, if they run one."""
+        in_a_row = {pair for block in self.blocks for pair in pairwise(block.trip_ids)}
+        ties = (tie for tie in self.timetable.through.items() if self.block_of.keys() & tie)
+        return [tie for tie in ties if tie not in in_a_row]
+
     def is_one_place(self, here: str, there: str, times_s: tuple[int, ...]) -> bool:
         """Whether a bus or a crew needs no time from one to the other, at any of these times."""
         if here not in self.travel_times or there not in self.travel_times:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from crewsched.model.matching import one_to_one
 from crewsched.rosters.model import OFF, DatedDuty, Roster
 from crewsched.text import HOUR
 
@@ -54,7 +55,8 @@ def warm_start(rows: Sequence[Roster], duties: Sequence[DatedDuty], dawns: list[
         bereft = [row for row in had[day] if grid[row, day] == OFF]
         starts = np.array([duties[number].start_s for number in left], np.int64)
         apart = np.abs(starts[:, None] - [had[day][row].start_s for row in bereft])
-        for at, other in _nearest_pairs(apart):
+        nearest_first = np.argsort(apart, axis=None, kind="stable").tolist()
+        for at, other in one_to_one(divmod(flat, len(bereft)) for flat in nearest_first).items():
             grid[bereft[other], day] = left[at]
         left = sorted(set(left).difference(grid[:, day].tolist()))
         free = np.flatnonzero(grid[:, day] == OFF)
@@ -76,16 +78,3 @@ def _same_duties(had: dict[int, DatedDuty], today: dict[int, DatedDuty]) -> dict
             if row not in same and is_near:
                 same[row] = rivals.pop()
     return same
-
-
-def _nearest_pairs(apart: Grid) -> list[tuple[int, int]]:
-    pairs, rows, columns = [], set[int](), set[int]()
-    for flat in np.argsort(apart, axis=None, kind="stable").tolist():
-        row, column = divmod(flat, apart.shape[1])
-        if row not in rows and column not in columns:
-            pairs.append((row, column))
-            rows.add(row)
-            columns.add(column)
-            if len(pairs) == min(apart.shape):
-                break
-    return pairs

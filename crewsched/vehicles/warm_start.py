@@ -7,7 +7,7 @@ from itertools import pairwise
 from types import MappingProxyType
 from typing import NamedTuple
 
-from crewsched.model.matching import Slot, match_slots
+from crewsched.model.matching import Slot, match_slots, one_to_one
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable
 from crewsched.network.fleets import FleetName
@@ -91,8 +91,5 @@ def renamed(blocks: Sequence[Block], earlier: EarlierBlocks) -> list[Block]:
         for trip_id in block.trip_ids
         if trip_id in was_in
     )
-    names: dict[int, str] = {}
-    for (number, name), _ in shared.most_common():
-        if number not in names and name not in names.values():
-            names[number] = name
+    names = one_to_one(pair for pair, _ in shared.most_common())
     return [replace(block, id=names.get(number, "")) for number, block in enumerate(blocks)]

@@ -1,11 +1,9 @@
 """Judging the rosters that come with a table of duties."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from connectors.inputs.days import first_week
+from connectors.inputs.days import first_timezone, first_week
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.plans import RosterRow
 from crewsched import Breach, DatedDuty, Rules, Schedule, check_rosters
@@ -27,10 +25,7 @@ def judge_rosters(
     for row in unknown:
         message = f"Roster {row.roster_id} has duty {row.duty_id} on {row.date}, which is unknown."
         yield Breach("duty_unknown", 1, message, row.duty_id, roster_id=row.roster_id)
-    timezone = None
-    with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-        timezone = ZoneInfo(reading.timezone) if reading.timezone else None
-    for breach in check_rosters(rosters, duties, rules, timezone):
+    for breach in check_rosters(rosters, duties, rules, first_timezone([reading.timezone])):
         yield replace(
             breach, message=f"{breach.roster_id}: " * bool(breach.roster_id) + breach.message
         )

@@ -72,6 +72,10 @@ def _steps(stop_ids: pd.Series, stops: pd.DataFrame) -> np.ndarray:
         .to_numpy()[codes]
         for name in ("stop_lat", "stop_lon")
     )
-    across = np.diff(east, prepend=east[0]) * np.cos(np.radians(north))
-    degrees = np.hypot(np.diff(north, prepend=north[0]), across)
-    return np.array(np.clip(np.nan_to_num(degrees, nan=0.003), 1e-6, 1.0))
+    return np.array(np.clip(np.nan_to_num(degrees_apart(north, east), nan=0.003), 1e-6, 1.0))
+
+
+def degrees_apart(north: np.ndarray, east: np.ndarray) -> np.ndarray:
+    """Of each point from the one before, in degrees of latitude."""
+    across = np.diff(east, prepend=east[:1]) * np.cos(np.radians(north))
+    return np.asarray(np.hypot(np.diff(north, prepend=north[:1]), across))

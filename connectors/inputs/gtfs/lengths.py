@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from connectors.inputs.gtfs.calls import KM_PER_DEGREE
+from connectors.inputs.gtfs.calls import KM_PER_DEGREE, degrees_apart
 from connectors.inputs.gtfs.text_tables import TextTables
 from crewsched import InputError
 
@@ -31,7 +31,6 @@ def _shape_lengths(tables: TextTables) -> pd.Series:
         for name in ("lat", "lon", "sequence")
     )
     order = np.lexsort((sequence, codes))
-    codes, north, east = codes[order], north[order], east[order]
-    steps = np.hypot(np.diff(north), np.diff(east) * np.cos(np.radians(north[1:])))
+    codes, steps = codes[order], degrees_apart(north[order], east[order])[1:]
     within = codes[1:] == codes[:-1]
     return pd.Series(KM_PER_DEGREE * np.bincount(codes[1:][within], steps[within], len(ids)), ids)

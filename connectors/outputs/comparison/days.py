@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from connectors.inputs.day_names import DAY_NAMES, WEEKDAY
-from connectors.inputs.days import first_week
+from connectors.inputs.days import week_of
 from connectors.outputs.comparison.sides import Plan
 
 
@@ -23,9 +23,7 @@ class LikeDays(NamedTuple):
 
 def like_days(before: Sequence[Plan], after: Sequence[Plan]) -> list[LikeDays]:
     """Sides that share no week are compared by their first ones, Monday with Monday."""
-    mondays = [
-        {first_week([d])[0] for plan in side for d in plan.dates} for side in (before, after)
-    ]
+    mondays = [{week_of(d)[0] for plan in side for d in plan.dates} for side in (before, after)]
     shared = sorted(mondays[0] & mondays[1])
     firsts = [min(side, default=dt.date.min) for side in mondays]
     weeks = [(monday, monday) for monday in shared] or [(firsts[0], firsts[1])]
@@ -39,7 +37,7 @@ def like_days(before: Sequence[Plan], after: Sequence[Plan]) -> list[LikeDays]:
             )
             if any(running):
                 groups[running].append(dates[1])
-    first = first_week([weeks[0][1]])
+    first = week_of(weeks[0][1])
     days = [
         LikeDays(
             _name(dates, first),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import RETIMED_IS_WORTH
-from crewsched.model.matching import match_slots
+from crewsched.model.matching import match_slots, one_to_one
 from crewsched.model.schedule import Event, Schedule
 from crewsched.network.tasks import Task, joined
 
@@ -48,12 +48,7 @@ def inherited_ids(earlier: Sequence[EarlierDuty], duties: Duties) -> dict[tuple[
     """Each takes the id of the earlier duty that had the most of it, and at least a third."""
     was_in = {row: duty.id for duty in earlier for row in duty.rows}
     shared = Counter((duty, was_in[row]) for duty in duties for row in duty if row in was_in)
-    ids, taken = dict[tuple[int, ...], str](), set[str]()
-    for (duty, name), rows in shared.most_common():
-        if 3 * rows >= len(duty) and duty not in ids and name not in taken:
-            ids[duty] = name
-            taken.add(name)
-    return ids
+    return one_to_one(pair for pair, rows in shared.most_common() if 3 * rows >= len(pair[0]))
 
 
 def _stretches(tasks: Sequence[Task]) -> Iterator[tuple[Event, tuple[int, ...]]]:

@@ -4,9 +4,9 @@ import datetime as dt
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
-from connectors.inputs.days import week_of
+from connectors.inputs.days import first_timezone, week_of
 from connectors.store.rosters import (
     StoredRosters,
     dated_duty,
@@ -138,10 +138,7 @@ def _timezone(run: Run, current: list[Entry]) -> ZoneInfo | None:
         *(entry.timezone for entry in current),
         *(schedule.timezone for schedule in run.settings.schedules),
     )
-    for name in filter(None, dict.fromkeys(named)):
-        with suppress(ZoneInfoNotFoundError, ValueError, OSError):
-            return ZoneInfo(name)
-    return None
+    return first_timezone(named)
 
 
 def _dated(entries: list[Entry]) -> set[tuple[object, ...]]:
