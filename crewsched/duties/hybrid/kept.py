@@ -16,11 +16,12 @@ class Remainder:
         Otherwise each has its cheapest type."""
         problem, self._whole = whole.problem, whole
         quotas, held = problem.quotas.copy(), sum(map(len, kept))
+        plan = None
         if held < problem.size:  # the others will bring their share of each quota
             quotas = quotas[quotas["load"].max(axis=1) > 0]
-        plan = make_plan(problem._replace(quotas=quotas), kept)
-        if held < problem.size and not (is_frugal and len(plan.duties) == len(kept)):
+            plan = make_plan(problem._replace(quotas=quotas), kept) if is_frugal else None
             quotas["spare"] += quotas["share"] * problem.size
+        if plan is None or len(plan.duties) < len(kept):
             plan = make_plan(problem._replace(quotas=quotas), kept)
         self.kept = plan
         """Those that are legal, each with its type."""

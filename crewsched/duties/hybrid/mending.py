@@ -99,10 +99,8 @@ def keep_most(search: Search, worth: Worth, rivals: Sequence[Plan] = ()) -> None
 def _trade(search: Search, master: Master, worth: Worth, most_changed: int) -> None:
     """Dive with the old duties made cheaper, and more so while too many of them change."""
     problem, plans = search.problem, [search.best]
-    intact, unit = (
-        {duty for duty in worth if worth[duty] == 1},
-        KEEPING_IS_WORTH * problem.cost_scale,
-    )
+    intact = {duty for duty in worth if worth[duty] == 1}
+    unit = KEEPING_IS_WORTH * problem.cost_scale
     pinned = dict.fromkeys(search.best.duties, 0.0) | worth
     for reluctance in RELUCTANCES:
         if search.deadline.passed:

@@ -32,13 +32,14 @@ def earlier_day(day: LineDay, days: Sequence[LineDay]) -> LineDay | None:
     if (name := plain_day_type(day.day_type)) == day.day_type:
         return None
     earlier = [d for d in days if d.line == day.line and d.dates and d.dates[0] < day.dates[0]]
+    slots = _slots(day.timetable)
 
     def distance(other: LineDay) -> tuple[bool, int, int]:
         worked = sum(date < day.dates[0] for date in other.dates)
         is_named = plain_day_type(other.day_type) == name
         size = abs(len(other.timetable.trips) - len(day.timetable.trips))
         last = other.dates[worked - 1].toordinal()
-        return _slots(other.timetable) != _slots(day.timetable), -last * is_named, size
+        return _slots(other.timetable) != slots, -last * is_named, size
 
     return min(earlier, key=distance, default=None)
 

@@ -75,8 +75,10 @@ class Run:
         while waiting:
             unsolved = {job.schedule_id for job in waiting}
             unsolved.update(copy for first in {*unsolved} for copy in self.copies.get(first, ()))
-            ready = [job for job in waiting if job.follows not in unsolved] or waiting
-            waiting = [job for job in waiting if job.follows in unsolved and ready is not waiting]
+            ready = [job for job in waiting if job.follows not in unsolved]
+            waiting = [job for job in waiting if job.follows in unsolved]
+            if not ready:  # through their copies, they wait for each other
+                ready, waiting = waiting, []
             yield [self._with_previous(job) for job in ready]
 
     def _with_previous(self, job: Job) -> Job:

@@ -50,8 +50,9 @@ def update_rosters(run: Run, before: list[Entry], current: list[Entry]) -> Roste
         earlier = []
     if is_asked:
         return _make(run, current, run.rules, earlier)
-    with suppress(InputError, IndexError):
-        return _make(run, current, earlier[0].rules, earlier)
+    if earlier:
+        with suppress(InputError):
+            return _make(run, current, earlier[0].rules, earlier)
     return RosterUpdate(
         notices=["The rosters no longer fit the duties. Make new ones with --rosters."]
     )
@@ -90,11 +91,12 @@ def _weeks(run: Run, current: list[Entry], update: RosterUpdate) -> dict[dt.date
     weeks: dict[dt.date, list[DatedDuty]] = {monday: [] for monday in mondays}
     left_out = []
     for entry in current:
-        if not (dates := [date for date in entry.dates if week_of(date)[0] in weeks]):
+        dated = [(date, weeks[m]) for date in entry.dates if (m := week_of(date)[0]) in weeks]
+        if not dated:
             left_out.append(f"{entry.line} {entry.day_type}")
         for row in read_records(run.store.schedule_file(entry.schedule_id, "duties")):
-            for date in dates:
-                weeks[week_of(date)[0]].append(dated_duty(row, date, *entry.key))
+            for date, of_week in dated:
+                of_week.append(dated_duty(row, date, *entry.key))
     if left_out:
         update.notices.append(
             f"Not rostered, having no date in the planned week: {some(left_out)}."
