@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
+from connectors.inputs.days import days_in_first_week
 from connectors.outputs.comparison.sides import Plan
 from crewsched import InputError, Result, Rules
 from crewsched.compiled.threads import usable_cores
@@ -51,10 +52,12 @@ def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) ->
             [threads.submit(solved, plan, rules) for rules in (plan.rules, *(t[2] for t in tried))]
             for plan, tried in zip(plans, trials, strict=True)
         ]
-        for plan, of_plan, (before, *afters) in zip(plans, trials, searches, strict=True):
+        counts = days_in_first_week([plan.dates for plan in plans]) if len(plans) > 1 else [1]
+        for plan, days, of_plan, (before, *afters) in zip(
+            plans, counts, trials, searches, strict=True
+        ):
             for (change, keys, _), after in zip(of_plan, afters, strict=True):
                 effect = effects.setdefault(change, Effect(change, keys))
-                days = plan.days if len(plans) > 1 else 1
                 effect.add(before.result(), after.result(), plan.rules, days)
     finally:
         threads.shutdown(cancel_futures=True)

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -37,6 +37,12 @@ def week_of(date: dt.date) -> list[dt.date]:
 def first_week(dates: Iterable[dt.date]) -> list[dt.date]:
     """The planned week, of all the dates of a period."""
     return week_of(first) if (first := min(dates, default=None)) else []
+
+
+def days_in_first_week(dates_of: Sequence[Sequence[dt.date]]) -> list[int]:
+    """How often each of these day types is worked. One with no dates counts once."""
+    week = first_week(date for dates in dates_of for date in dates)
+    return [sum(date in week for date in dates) if dates else 1 for dates in dates_of]
 
 
 def next_week() -> list[dt.date]:

@@ -1,5 +1,6 @@
 """The commands that weigh one answer against another."""
 
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -103,6 +104,7 @@ def explain(
         changes: Weigh this change instead, such as break.length_minutes=45; repeat for more.
         time_limit: Seconds for each search. Default: 30.
     """
+    from connectors.inputs.days import days_in_first_week
     from connectors.outputs.comparison.sides import stored_plan
     from connectors.outputs.exports.selection import chosen
     from connectors.store.folder import Store
@@ -114,6 +116,7 @@ def explain(
     store = Store(out)
     current = {entry.key: entry for entry in store.current_after(store.published_runs()[-1])}
     rows = chosen([vars(entry) for entry in current.values()], line or (), day_type or ())
+    rows = list(compress(rows, days_in_first_week([row["dates"] for row in rows])))
     if not (plans := [stored_plan(store, current[row["line"], row["day_type"]]) for row in rows]):
         raise InputError(f"{out} has no current schedule to explain.")
     with watching() as watcher:

@@ -30,11 +30,6 @@ class Plan:
     """Under the names of the view `kpis`."""
     breaches: Sequence[Breach] = ()
 
-    @property
-    def days(self) -> int:
-        """In a week. A day type with no dates counts once."""
-        return len(self.dates) or 1
-
     def place_name(self, stop: str) -> str:
         """A depot that lies at no stop goes by its own name."""
         known = self.timetable.known_places

@@ -7,7 +7,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from connectors.inputs.days import day_type_order, first_week
+from connectors.inputs.days import day_type_order, days_in_first_week
 from connectors.outputs.report.rendering import Json
 from connectors.outputs.report.splits import split_positions
 from connectors.store.codec import decode_rules
@@ -87,9 +87,10 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
         ) USING (line, day_type)
     """)
     schedules.sort(key=lambda row: (natural_order(row["line"]), day_type_order(row["day_type"])))
-    week = first_week(date for row in schedules for date in row["dates"])
-    for row in schedules:
-        row["days_in_week"] = sum(date in week for date in row["dates"]) if row["dates"] else 1
+    for row, days in zip(
+        schedules, days_in_first_week([s["dates"] for s in schedules]), strict=True
+    ):
+        row["days_in_week"] = days
     notes = warehouse.records("FROM input_notes ORDER BY source, code, message")
 
     def listed(query: str) -> dict[str, Any]:

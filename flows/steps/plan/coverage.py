@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from connectors.inputs.days import first_week
+from connectors.inputs.days import days_in_first_week
 from connectors.inputs.reading import Reading
 from connectors.inputs.urls import hides_only_keys, is_url
 from connectors.store.succession import Entry
@@ -55,8 +55,7 @@ def refuse_lost_trips(
 
 
 def _weekly_trips(entries: list[Entry], *, one_day: bool) -> int:
-    week = first_week(date for entry in entries for date in entry.dates)
-    days = (sum(date in week for date in entry.dates) if entry.dates else 1 for entry in entries)
+    days = days_in_first_week([entry.dates for entry in entries])
     return sum(e.trips * (min(1, n) if one_day else n) for e, n in zip(entries, days, strict=True))
 
 

@@ -59,6 +59,12 @@ def test_explain_finds_the_rule_that_costs_a_duty(cli, tmp_path):
         assert (code, cause in printed) == (2, True)
 
 
+def test_explain_counts_one_week_of_a_period(cli, tmp_path):
+    table = write_table(tmp_path / "t.csv", *LONG_DAY, *shuttle("2", trips=2))
+    cli("run", table, "--direct", "--week", "2026-05-18", "--until", "2026-06-30")
+    assert "15 minutes more spread would save 5 duties a week." in cli("explain")[1]
+
+
 def test_explain_counts_wages_by_the_week_and_marks_what_is_not_proven(cli, tmp_path):
     table = write_table(tmp_path / "t.csv", *LONG_DAY, *shuttle("2", trips=60, every=13))
     cli("run", table, "--direct", "--rules", "clt", "--blocks", "build", "--effort", 0.1)
