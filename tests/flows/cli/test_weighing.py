@@ -11,6 +11,7 @@ from tests.builders import shuttle, write_table
 
 # Sign-on to sign-off, these take 460 minutes together, which is ten over the limit.
 LONG_DAY = ("1,a,06:00,08:00,A,B", "1,b,10:40,12:40,B,A")
+WEEK = ("--week", "2026-05-18", "--direct")
 
 
 def row_of(printed, label):
@@ -39,6 +40,19 @@ def test_two_runs_of_a_folder_differ_in_rules_figures_and_duties(cli, tmp_path):
     assert row_of(printed, "Trips")[1:] == ["20", "20", "0"]
     assert "The duties are the same." in printed
     assert Path("page.html").exists()
+
+
+def test_lines_apart_and_pooled_are_compared_date_by_date_and_in_one_unit(cli):
+    rows = ["1,a,06:00,07:00,A,B,Mon-Fri", "1,b,20:00,21:00,A,B,Fri", "2,c,07:10,08:00,B,A,Mon-Fri"]
+    Path("t.csv").write_text("\n".join(["line,trip_id,start,end,origin,destination,days", *rows]))
+    Path("r.toml").write_text('[pay]\nhourly_rate = 30\ncurrency = "USD"\n')
+    cli("run", "t.csv", *WEEK)
+    cli("run", "t.csv", "--pool", "all", "--rules", "r.toml", "--out", "pooled", *WEEK)
+    said = cli("compare", "out", "pooled")[1]
+    friday = [row.split() for row in said[said.index("\nfriday") :].splitlines()]
+    assert ["Duties", "3", "2", "-1"] in friday
+    assert [len(row) for row in friday if row[:1] == ["Wages"]] == [3]
+    assert ["pools", "none", "all", "everywhere"] in [row.split() for row in said.splitlines()]
 
 
 def test_explain_finds_the_rule_that_costs_a_duty(cli, tmp_path):

@@ -9,14 +9,10 @@ import pytest
 from connectors import read_timetable
 from crewsched import DatedDuty, check_rosters, load_rules, make_rosters, solve
 from tests.builders import (
-    CALENDAR,
     LINE_165,
-    STOP_TIMES,
-    calls,
     query,
     rules,
     shuttle,
-    write_feed,
     write_table,
 )
 
@@ -109,110 +105,3 @@ def test_rosters_that_cannot_be_repaired_are_withdrawn(cli):
         code, said = cli("run", "t.csv", "--rules", name, *WEEK, *options)
         assert (code, bool(query("out", ROSTERS))) == (0, bool(options)), said
     assert "The rosters no longer fit the duties." in said
-
-
-def feed_with_a_change(path):
-    """Weekdays until 13 March, other weekdays from the 14th, and a holiday on the 25th."""
-    trips = [("old", "a", "06:00"), ("old", "b", "16:00"), ("new", "c", "06:05")]
-    trips += [("new", "d", "16:00"), ("new", "e", "17:00"), ("sun", "f", "09:00")]
-    return write_feed(
-        path,
-        calendar=CALENDAR
-        + "old,1,1,1,1,1,0,0,20240304,20240313\nnew,1,1,1,1,1,0,0,20240314,20240430\n"
-        + "sun,0,0,0,0,0,0,1,20240304,20240430\n",
-        calendar_dates="service_id,date,exception_type\nnew,20240325,2\nsun,20240325,1\n",
-        trips="route_id,service_id,trip_id\n" + "".join(f"r1,{s},{t}\n" for s, t, _ in trips),
-        stop_times=STOP_TIMES
-        + "".join(calls(t, f"{at}:00", f"{at[:3]}45:00", "A", "A") for _, t, at in trips),
-    )
-
-
-def test_a_period_has_its_holiday_and_its_change_and_past_dates_keep_their_plan(cli):
-    feed = feed_with_a_change(Path("f.zip"))
-    options = ("--week", "2024-03-04", "--until", "2024-04-05", "--rosters", "--direct")
-    code, said = cli("run", feed, *options)
-    assert (code, "3 solved, 1 like another day" in said) == (0, True)
-    assert query("out", "SELECT day_type, count(*) FROM day_types GROUP BY 1 ORDER BY 1") == [
-        ("monday 2024-03-25", 1),
-        ("sunday", 4),
-        ("weekday", 8),
-        ("weekday 2024-03-14", 16),
-    ]
-    trips = "SELECT day(date), trips FROM daily_kpis WHERE day(date) IN (13, 14, 25, 26) ORDER BY 1"
-    assert query("out", trips) == [(13, 2), (14, 3), (25, 1), (26, 3)]
-    changes = "SELECT change, date::VARCHAR FROM duty_changes ORDER BY duty_id"
-    assert query("out", changes) == [("retimed", "2024-03-14"), ("changed", "2024-03-14")]
-    worked = "SELECT (SELECT count(*) FROM rosters) = (SELECT sum(duties) FROM daily_kpis)"
-    assert query("out", worked) == [(True,)]
-    weeks = "SELECT list(roster_id || duty_id || isodow(date) ORDER BY date, duty_id) FROM rosters"
-    around = (f"{weeks} WHERE date BETWEEN '{a}' AND '{b}'" for a, b in HOLIDAY_BETWEEN)
-    assert len({str(query("out", week)) for week in around}) == 1
-
-    other = write_feed(Path("f.zip"))
-    assert cli("run", other, "--week", "2024-03-25", "--direct")[0] == 0
-    assert query("out", trips) == [(13, 2), (14, 3), (25, 2), (26, 2)]
-    assert query("out", "SELECT max(date)::VARCHAR FROM daily_kpis") == [("2024-03-29",)]
-
-
-HOLIDAY_BETWEEN = (("2024-03-18", "2024-03-22"), ("2024-04-01", "2024-04-05"))
-
-
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        (("--until", "2026-05-17", *WEEK), "the planned week begins on 2026-05-18"),
-        (("--until", "2026-06-01", "--date", "2026-05-18"), "Use --week with --until"),
-    ],
-)
-def test_a_period_that_cannot_be_is_refused(cli, options, words):
-    code, said = cli("run", write_table(Path("t.csv"), *shuttle()), *options)
-    assert (code, words in " ".join(said.split())) == (2, True)
-
-
-def test_pay_adds_up_and_has_each_premium(cli):
-    Path("r.toml").write_text(
-        "[pay]\nhourly_rate = 10\nguaranteed_minutes = 300\nnight_premium = 0.2\nper_duty = 7\n"
-        "day_premiums = { weekday = 0.5 }\n"
-    )
-    cli("run", write_table(Path("t.csv"), "1,a,04:00,06:00,A,B"), "--rules", "r.toml", *WEEK)
-    # Sign-on is at 03:30, so 90 minutes lie in the night.
-    assert dict(query("out", "SELECT component, round(amount, 6) FROM duty_pay")) == {
-        "platform": 20,
-        "signing": 10,
-        "guarantee": 20,
-        "night_premium": 3,
-        "day_premium": 26.5,
-        "per_duty": 7,
-    }
-    assert query("out", "SELECT round(wage_cost, 6), paid_hours FROM duties") == [(86.5, 5)]
-
-
-def test_lines_apart_and_pooled_are_compared_date_by_date_and_in_one_unit(cli):
-    rows = ["1,a,06:00,07:00,A,B,Mon-Fri", "1,b,20:00,21:00,A,B,Fri", "2,c,07:10,08:00,B,A,Mon-Fri"]
-    Path("t.csv").write_text("\n".join(["line,trip_id,start,end,origin,destination,days", *rows]))
-    Path("r.toml").write_text('[pay]\nhourly_rate = 30\ncurrency = "USD"\n')
-    cli("run", "t.csv", *WEEK)
-    cli("run", "t.csv", "--pool", "all", "--rules", "r.toml", "--out", "pooled", *WEEK)
-    said = cli("compare", "out", "pooled")[1]
-    friday = [row.split() for row in said[said.index("\nfriday") :].splitlines()]
-    assert ["Duties", "3", "2", "-1"] in friday
-    assert [len(row) for row in friday if row[:1] == ["Wages"]] == [3]
-    assert ["pools", "none", "all", "everywhere"] in [row.split() for row in said.splitlines()]
-
-
-def test_a_run_that_cannot_write_the_warehouse_has_published_nothing(cli, monkeypatch):
-    cli("run", write_table(Path("t.csv"), *shuttle(trips=2)), *WEEK)
-
-    def full_disk(*_):
-        raise OSError(28, "No space left on device")
-
-    with monkeypatch.context() as patch:
-        patch.setattr("connectors.warehouse.swapping.shutil.copyfile", full_disk)
-        patch.setattr("connectors.store.folder.Store.keep_source", lambda *_: None)
-        assert cli("run", write_table(Path("t.csv"), *shuttle(trips=4)), *WEEK)[0] == 1
-    assert cli("sql", "SELECT trips FROM kpis", "--csv")[1].split() == ["trips", "2"]
-    with monkeypatch.context() as patch:
-        patch.setattr("connectors.outputs.report.site.write_file", full_disk)
-        code, said = cli("run", "t.csv", *WEEK)
-    assert (code, "the report is the old one" in said) == (0, True)
-    assert query("out", "SELECT trips FROM kpis") == [(4,)]

@@ -1,68 +1,25 @@
-"""The report, the exports and SQL, on results whose names try to be something other than text."""
+"""The report, in a real browser."""
 
-import csv
-import datetime as dt
-import json
 import re
 import shutil
-import subprocess
-import sys
 import zipfile
 from pathlib import Path
 
 import pytest
-from openpyxl import load_workbook
 from playwright.sync_api import sync_playwright
 
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.words import words_in
-from flows.cli import main
 from tests.builders import (
-    CALENDAR,
-    LINE_165,
-    STOP_TIMES,
-    calls,
     query,
-    shuttle,
-    write_feed,
     write_table,
 )
+from tests.connectors.outputs.folders import FORMULA, SCRIPT, publish
 
-SCRIPT = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1>"
-FORMULA = "=SUM(A1)"
 RELEASED_FOLDERS = sorted(Path(__file__).parents[2].glob("release/format-*.zip"))
 CHROMIUM = (
     shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 )
-
-
-def publish(folder, *options):
-    assert main(["run", *map(str, options), "--direct", "--out", str(folder / "out")]) in (0, 3)
-    return folder / "out"
-
-
-@pytest.fixture(scope="module")
-def feed(tmp_path_factory):
-    """A line with deadheads, a late trip and a Friday of its own; a line with a headway."""
-    hours = {"a": 6, "b": 8, "late": 24, "extra": 10, "often": 12}
-    return write_feed(
-        tmp_path_factory.mktemp("feed") / "feed.zip",
-        routes=f"route_id,agency_id,route_short_name,route_type\nr1,x,{FORMULA},3\nr2,x,{SCRIPT},3\n",
-        stops=f"stop_id,stop_name,stop_lat,stop_lon\nA,{SCRIPT},-30,-51\nB,[red]O'Hare,-30.05,-51\n",
-        calendar=CALENDAR
-        + "wk,1,1,1,1,1,0,0,20240304,20240331\nfr,0,0,0,0,1,0,0,20240304,20240331\n",
-        trips="route_id,service_id,trip_id\nr1,wk,a\nr1,wk,b\nr1,wk,late\nr1,fr,extra\nr2,wk,often\nr2,wk,long\n",
-        stop_times=STOP_TIMES
-        + "".join(calls(trip, f"{hour}:10:00", f"{hour}:50:00") for trip, hour in hours.items())
-        + calls("long", "5:00:00", "20:00:00"),
-        frequencies="trip_id,start_time,end_time,headway_secs\noften,12:00:00,14:00:00,3600\n",
-    )
-
-
-@pytest.fixture(scope="module")
-def out(feed):
-    (late := feed.with_name("late.csv")).write_text("trip_id,minutes\na,150\n")
-    return publish(feed.parent, feed, "--blocks", "build", "--rosters", "--delays", late)
 
 
 @pytest.fixture(scope="module")
@@ -308,104 +265,3 @@ def test_both_languages_have_the_same_words():
         }
 
     assert keys(words_in("en")) == keys(words_in("pt-BR"))
-
-
-def test_sql_prints_text_as_text_and_cannot_write(cli, out, tmp_path):
-    code, printed = cli("sql", "SELECT DISTINCT destination_name FROM trips", "--out", out)
-    assert (code, "[red]O'Hare" in printed) == (0, True)
-    assert (
-        cli("sql", "SELECT max(line) AS l, -1 AS n FROM kpis", "--csv", "--out", out)[1]
-        == f"l,n\n'{FORMULA},-1\n"
-    )
-    for statement in ("DROP VIEW kpis", "COPY kpis TO 'x.csv'", "SELEC 1", ""):
-        assert cli("sql", statement, "--out", out)[0] == 2
-    assert cli("sql", "FROM kpis")[0] == cli("report")[0] == 2
-    assert not list(tmp_path.iterdir())
-
-
-def test_duckdb_1_0_reads_every_view(out):
-    oldest = Path(sys.prefix, "oldest-duckdb")
-    if not oldest.exists():
-        pytest.skip("`make test` installs DuckDB 1.0 where it can")
-    views = [view for (view,) in query(out, "SHOW TABLES")]
-    script = (
-        "import duckdb, sys; database = duckdb.connect(sys.argv[1], read_only=True)\n"
-        "print(duckdb.__version__, [len(database.table(v).fetchall()) for v in sys.argv[2:]])"
-    )
-    command = [sys.executable, "-c", script, out / "crewsched.duckdb", *views]
-    printed = subprocess.check_output(command, env={"PYTHONPATH": str(oldest)}, text=True)
-    assert printed == f"1.0.0 {[len(query(out, f'FROM {view}')) for view in views]}\n"
-
-
-def test_csv_has_every_trip_block_and_roster(cli, out, tmp_path):
-    assert cli("export", "--format", "csv", "--to", "all", "--out", out)[0] == 0
-    tables = {
-        file.stem: list(csv.DictReader(file.read_text().splitlines()))
-        for file in tmp_path.glob("all/*")
-    }
-    trips = [row for row in tables["duties"] if row["trip_id"]]
-    assert len(trips) == len(tables["blocks"]) == 10
-    assert [row["trip_id"] for row in trips if not row["duty_id"]] == ["long"]
-    assert {row["line"] for row in tables["rosters"]} == {f"'{FORMULA}", SCRIPT}
-
-
-def test_the_workbook_has_real_times_and_no_formulas(cli, out):
-    assert cli("export", "--format", "xlsx", "--to", "w.xlsx", "--out", out)[0] == 0
-    book = load_workbook("w.xlsx")
-    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert (book.sheetnames[:2], len(book.sheetnames)) == (["Summary", "Rosters"], 6)
-    assert {cell.data_type for cell in cells if cell.value == FORMULA} == {"s"}
-    assert dt.timedelta(hours=24, minutes=50) in [cell.value for cell in cells]
-
-
-def tods_errors(*arguments):
-    command = [Path(sys.executable).with_name("tods-validate"), "validate", "--format", "json"]
-    report = json.loads(subprocess.run([*command, *arguments], capture_output=True).stdout)
-    return [finding for finding in report["findings"] if finding["severity"] == "ERROR"]
-
-
-def test_tods_is_valid_against_its_feed(cli, out, feed, tmp_path):
-    code, printed = cli("export", "--format", "tods", "--to", "tods", "--out", out)
-    assert (code, "2 trips made from frequencies.txt cannot be exported" in printed) == (0, True)
-    assert tods_errors("tods", "--gtfs", feed) == []
-    assert "deadhead" in (tmp_path / "tods/trips_supplement.txt").read_text()
-    assert "20240329,1" in (tmp_path / "tods/calendar_dates_supplement.txt").read_text()
-    events = tmp_path / "tods/run_events.txt"
-    events.write_text(events.read_text().replace(",late,", ",ghost,"))
-    assert tods_errors("tods", "--gtfs", feed)
-
-
-def test_tods_of_a_table_stands_alone(cli, tmp_path):
-    publish(tmp_path, LINE_165, "--effort", "0.1")
-    assert cli("export", "--format", "tods", "--to", "tods.zip")[0] == 0
-    assert tods_errors("tods.zip") == []
-
-
-def test_tods_keeps_the_blocks_of_a_daily_service(cli, tmp_path):
-    daily = CALENDAR + "wk,1,1,1,1,1,1,1,20240304,20240331\n"
-    publish(tmp_path, feed := write_feed(tmp_path / "f.zip", calendar=daily), "--blocks", "build")
-    assert cli("export", "--format", "tods", "--to", "tods")[0] == 0
-    assert tods_errors("tods", "--gtfs", feed) == []
-    assert (
-        blocks_in("trips_supplement")
-        == blocks_in("run_events")
-        == {"1-weekday+saturday+sunday-V01"}
-    )
-
-
-def test_a_block_that_differs_by_day_is_named_by_the_runs_alone(cli, out):
-    assert cli("export", "--format", "tods", "--to", "tods", "--out", out)[0] == 0
-    assert len(blocks_in("run_events", "a")) == 2
-    assert not blocks_in("trips_supplement", "a")
-
-
-def blocks_in(table, trip_id="out"):
-    rows = csv.DictReader(Path(f"tods/{table}.txt").read_text().splitlines())
-    return {row["block_id"] for row in rows if row["trip_id"] == trip_id}
-
-
-def test_what_xml_forbids_does_not_spoil_the_workbook(cli, tmp_path):
-    publish(tmp_path, write_table(tmp_path / "t.csv", *shuttle("a\uffffb")))
-    assert cli("export", "--format", "xlsx", "--to", "w.xlsx")[0] == 0
-    book = load_workbook("w.xlsx")
-    assert (book.sheetnames[1], book["Summary"]["A2"].value) == ("a_b weekday", "a\ufffdb")
