@@ -44,6 +44,8 @@ class Weights(NamedTuple):
     cost_scale: float
     buses_first: bool
     """Whether that money comes before the duties, or is added to their cost."""
+    without_bus: float
+    """Per trip, besides its lost tasks. It steers the search, and is no part of the score."""
     paid_for: float = 0.0
     """Buses up to this daily cost count as spent already."""
 
@@ -69,6 +71,11 @@ class _Running:
 
     money: float
     preference: float
+    without_bus: int
+
+
+_Sums = tuple[float, float, int]
+"""The same, after a change that may yet be taken back."""
 
 
 class _State(NamedTuple):
@@ -102,7 +109,7 @@ def anneal_jointly(
     state = _State(
         chains,
         blank_ledger(ground.stock.problem, board, weights.task_lost),
-        from_columns(_Running, 1),
+        from_columns(_Running, 1, without_bus=len(chains.now)),
         from_columns(Score, 1, lost=np.inf),
         chains.now.copy(),
         board.owner.copy(),
@@ -122,7 +129,7 @@ def _begin(ground: Ground, state: _State, duties: int) -> None:
     chains, ledger = state.chains, state.ledger
     find_ways(ground.network, chains)
     _restock(ground, state, chains.now)
-    state.running[0].money, state.running[0].preference = _running_after(ground, state)
+    _keep_sums(state, _running_after(ground, state))
     count_buses(ground.network, chains, 1)
     enter(ledger, reassess(ledger, duties, True), True)
     settle(chains, True)
@@ -130,9 +137,9 @@ def _begin(ground: Ground, state: _State, duties: int) -> None:
 
 @kernel
 def _anneal(ground: Ground, state: _State, weights: Weights, heat: _Heat, rng: Generator) -> None:
-    chains, ledger, running = state.chains, state.ledger, state.running[0]
+    chains, ledger = state.chains, state.ledger
     total = total_of(ledger)
-    energy, score = _weigh(ground, state, weights, total, (running.money, running.preference))
+    energy, score = _weigh(ground, state, weights, total, _sums(state))
     if heat.is_recording:
         _record(state, score)
     for _ in range(heat.moves):
@@ -155,7 +162,8 @@ def _anneal(ground: Ground, state: _State, weights: Weights, heat: _Heat, rng: G
                 rise = tried - energy
                 is_kept = fits and (rise <= 0 or rise <= -heat.temperature * np.log(rng.random()))
                 if is_kept:
-                    energy, (running.money, running.preference) = tried, after
+                    energy = tried
+                    _keep_sums(state, after)
                 else:
                     count_buses(ground.network, chains, -1)
             if not is_kept:
@@ -180,14 +188,27 @@ def _restock(ground: Ground, state: _State, positions: Records) -> None:
 
 
 @inline
-def _running_after(ground: Ground, state: _State) -> tuple[float, float]:
+def _sums(state: _State) -> _Sums:
+    running = state.running[0]
+    return running.money, running.preference, running.without_bus
+
+
+@inline
+def _keep_sums(state: _State, sums: _Sums) -> None:
+    running = state.running[0]
+    running.money, running.preference, running.without_bus = sums
+
+
+@inline
+def _running_after(ground: Ground, state: _State) -> _Sums:
     network, prices, chains = ground.network, ground.prices, state.chains
-    spent, preference = state.running[0].money, state.running[0].preference
+    spent, preference, without_bus = _sums(state)
     for trip in chains.moved[: chains.moved[-1]]:
         now, was = chains.now[trip], chains.was[trip]
         spent += money(network, prices, trip, now) - money(network, prices, trip, was)
         preference += _preference(ground, trip, now) - _preference(ground, trip, was)
-    return spent, preference
+        without_bus += int(now.fleet == NONE) - int(was.fleet == NONE)
+    return spent, preference, without_bus
 
 
 @inline
@@ -202,7 +223,7 @@ def _preference(ground: Ground, trip: int, position: Position) -> float:
 
 @inline
 def _weigh(
-    ground: Ground, state: _State, weights: Weights, total: Tally, running: tuple[float, float]
+    ground: Ground, state: _State, weights: Weights, total: Tally, running: _Sums
 ) -> tuple[float, tuple[float, float, int, float]]:
     """The energy and the score. The score is rounded, so that sums taken in another order tie."""
     ledger, daily = state.ledger, 0.0
@@ -213,6 +234,7 @@ def _weigh(
     duties = ledger.problem.duties_first * total.duties
     cost = total.cost / weights.cost_scale + running[1]
     energy = weights.task_lost * lost + weights.money * spent + duties + cost
+    energy += weights.without_bus * running[2]
     if weights.buses_first:
         return energy, (lost, np.rint(1e4 * spent), duties, np.rint(1e9 * cost))
     return energy, (lost, 0.0, duties, np.rint(1e9 * (cost + spent / weights.cost_scale)))

@@ -103,12 +103,12 @@ class Reblocker:
         return [
             (
                 cooling._replace(moves=math.ceil(effort * min(MOST_MOVES, moves))),
-                self._weights(gentle),
+                self._weights(gentle, is_tiny),
             )
             for cooling, gentle in zip(coolings, (is_tiny, False), strict=True)
         ]
 
-    def _weights(self, is_gentle: bool) -> Weights:
+    def _weights(self, is_gentle: bool, is_tiny: bool) -> Weights:
         """Where buses come before duties, no weight is right for every case. A strict one keeps
         that order, and a gentle one lets the annealing pass through schedules with more buses."""
         rates, trips = self._prices.rates, self._builder.network.trips
@@ -123,4 +123,6 @@ class Reblocker:
             amounts = rates["per_day"], MINUTE * rates["per_trip"], MINUTE * rates["per_empty"]
             money = STRICT_MINUTE / min(rate for listed in amounts for rate in listed if rate)
         task_lost = UNASSIGNED_PENALTY + float(money * dearest_trip)
-        return Weights(task_lost, float(money), self._relaxed.cost_scale, buses_first)
+        # Else a trip with no crew yet gives up its bus, and only a tiny case's heat undoes that.
+        without_bus = 0.0 if is_tiny else task_lost
+        return Weights(task_lost, float(money), self._relaxed.cost_scale, buses_first, without_bus)
