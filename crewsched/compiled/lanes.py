@@ -78,6 +78,13 @@ def _plus(context: Any, row: Any, value: Any) -> Any:
     return _ROW(_ROW, types.float32), generate
 
 
+def _plus_times(context: Any, row: Any, other: Any, value: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, given: Any) -> Any:
+        return builder.fadd(given[0], builder.fmul(given[1], _spread(builder, given[2])))
+
+    return _ROW(_ROW, _ROW, types.float32), generate
+
+
 def _lower(context: Any, one: Any, other: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, given: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", *given), *given)
@@ -115,6 +122,9 @@ store: Callable[[Any, int, Any], None] = _operation(
     _store, lambda array, row, value: np.copyto(array.reshape(-1, LANES)[row], value)
 )
 plus: Callable[[Any, float], Any] = _operation(_plus, lambda row, value: row + np.float32(value))
+plus_times: Callable[[Any, Any, float], Any] = _operation(
+    _plus_times, lambda row, other, value: row + other * np.float32(value)
+)
 lower: Callable[[Any, Any], Any] = _operation(
     _lower, lambda one, other: np.where(one < other, one, other)
 )

@@ -65,6 +65,15 @@ def free_time(problem: Problem, before: int, after: int) -> int:
 
 
 @inline
+def waiting_time(problem: Problem, before: int, after: int) -> int:
+    """Between two tasks, with any travel counted twice. None for the next task of the same bus."""
+    one, other = problem.attributes[0, before], problem.attributes[0, after]
+    gap: int = problem.tasks[after].start - problem.tasks[before].end
+    stays_on_bus = reliefs.stays_on_bus(one.reliefs, other.reliefs)
+    return 0 if stays_on_bus else 2 * gap - free_time(problem, before, after) + 1
+
+
+@inline
 def connects(problem: Problem, before: int, after: int) -> bool:
     """False if no duty can have these two tasks in a row."""
     return free_time(problem, before, after) >= problem.resource_bounds.shortest_gap
@@ -95,12 +104,33 @@ def task_cost(problem: Problem, task: int) -> float:
 
 
 @inline
+def pulls(problem: Problem, duty_type: int, task: int) -> tuple[int, int]:
+    """The driving that a duty adds by beginning with this task, and by ending with it."""
+    at_depot = problem.attributes[duty_type, task].depots
+    return at_depot.pull_out, at_depot.pull_in
+
+
+@inline
+def used(problem: Problem, label: Label) -> tuple[int, int]:
+    """Its driving, and the most that its time off can be worth."""
+    parameters = problem.parameters[label.duty_type]
+    time_off = label.splits.time + rests.time_off(parameters.rests, label.rests)
+    time_off += label.breaks.length * parameters.breaks.unpaid
+    return label.driving.total, time_off
+
+
+@inline
+def changes_of(label: Label) -> int:
+    return label.reliefs.changes
+
+
+@inline
 def begin(problem: Problem, label: Label, duty_type: int, task: int) -> bool:
     """Make a blank label that of a duty's first task. False if no legal duty begins so."""
     parameters, row = problem.parameters[duty_type], problem.tasks[task]
     label.duty_type, label.first, label.last = duty_type, task, task
     label.accrued = task_cost(problem, task)
-    pull_out = problem.attributes[duty_type, task].depots.pull_out
+    pull_out, _ = pulls(problem, duty_type, task)
     return driving.drive(parameters.driving, label.driving, pull_out + row.driving) and (
         time_left(problem, label) >= 0
     )
@@ -137,14 +167,6 @@ def extend(problem: Problem, label: Label, task: int) -> bool:
 
 
 @inline
-def may_leave_bus(problem: Problem, label: Label) -> bool:
-    """False if only the next task of its bus can follow."""
-    task, parameters = problem.tasks[label.last], problem.parameters[label.duty_type]
-    is_change = problem.connections[task.exit, 0].is_change
-    return not is_change or reliefs.may_change(parameters.reliefs, label.reliefs)
-
-
-@inline
 def finish(problem: Problem, label: Label) -> Appraisal:
     """The duty, if it ends here."""
     parameters, shape = problem.parameters[label.duty_type], _blank_shape()
@@ -175,19 +197,19 @@ def may_end(problem: Problem, duty_type: int, first: int, last: int) -> bool:
 @inline
 def least_ending(
     problem: Problem, duty_type: int, first: int, last: int, relaxed_state: RelaxedState
-) -> float:
+) -> tuple[float, int]:
     """A lower bound on what a legal duty with these ends and within this relaxed state costs,
     beyond the `task_cost` of its tasks and the connections between them. ILLEGAL if there is no
-    such duty."""
+    such duty. With it comes the time off that this supposes."""
     parameters, shape = problem.parameters[duty_type], _blank_shape()
     legal = _frame(problem, shape, duty_type, first, last)
     legal &= splits.bound(parameters.splits, relaxed_state, shape)
     legal &= breaks.bound(parameters.breaks, relaxed_state, shape)
     legal &= rests.bound(parameters.rests, relaxed_state, shape)
-    if legal and spread.close(parameters.spread, shape):
+    if legal and spread.bound(parameters.spread, shape):
         cost = slack.close(parameters.slack, shape) + pay.bound(parameters.pay, shape)
-        return cost + preferences.close(parameters.preferences, shape)
-    return ILLEGAL
+        return cost + preferences.close(parameters.preferences, shape), shape.time_off
+    return ILLEGAL, 0
 
 
 @inline

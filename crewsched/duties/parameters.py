@@ -150,7 +150,10 @@ def relaxed_steps_after(
             for gap, better in relaxed_steps(limits, so_far, resource_bounds):
                 better = rests.rounded(parameters.rests, better, resource_bounds)
                 reached[better] = min(max(gap, least), reached.get(better, NEVER))
-    return ((gap, better) for better, gap in reached.items())
+    for better, gap in reached.items():
+        yield gap, better
+        if gap < resource_bounds.shortest_off < NEVER:  # a longer one is spared the toll
+            yield resource_bounds.shortest_off, better
 
 
 def granularity_of(duty_types: list[RuleParameters], tick: int) -> float:

@@ -31,7 +31,8 @@ class Rows(NamedTuple):
 
     def unpack(self) -> Duties:
         used = np.flatnonzero(self.length)
-        rows = zip(self.tasks[used].tolist(), self.length[used].tolist(), strict=True)
+        tasks = self.tasks[used, : self.length.max(initial=0)]
+        rows = zip(tasks.tolist(), self.length[used].tolist(), strict=True)
         return [tuple(row[:length]) for row, length in rows]
 
 

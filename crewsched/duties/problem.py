@@ -105,10 +105,16 @@ class Problem(NamedTuple):
     @property
     def longest_duty(self) -> int:
         """No duty has more tasks than this."""
-        shortest_first = np.cumsum(np.sort(self.end - self.start))
-        return max(
-            1, int(np.searchsorted(shortest_first, self.resource_bounds.longest_spread, "right"))
-        )
+        # After each task, take the one that ends first.
+        size, ends = self.size, np.append(self.end, NEVER)
+        order = np.lexsort((np.arange(size + 1), ends)).argsort()
+        first_to_end = order.argsort()[np.minimum.accumulate(order[::-1])[::-1]]
+        free = np.maximum(self.start.searchsorted(self.end), np.arange(1, size + 1))
+        following, last = first_to_end[np.append(free, size)], np.arange(size)
+        until, count = self.start + self.resource_bounds.longest_spread, 1
+        while (ends[last := following[last]] <= until).any():
+            count += 1
+        return count
 
     @property
     def cost_scale(self) -> float:
@@ -164,7 +170,7 @@ def _duty_types(records: bytes) -> tuple[RuleParameters, ...]:
 def loosest(duty_types: list[RuleParameters]) -> ResourceBounds:
     """What holds for a duty of any of these types."""
     least = {"shortest_gap", "pause_above", "least_cost", "cost_per_slack", "sweep_is_exact"}
-    least |= {"longest_plain_gap", "least_paid"}
+    least |= {"longest_plain_gap", "least_paid", "cost_per_work", "shortest_off"}
     of_types = list(map(resource_bounds_of, duty_types))
     columns = zip(ResourceBounds._fields, *of_types, strict=True)
     merged = ResourceBounds(*((min if name in least else max)(values) for name, *values in columns))

@@ -23,7 +23,7 @@ from crewsched.duties.local.tidying import tidy
 from crewsched.duties.plan import Plan, make_plan
 from crewsched.duties.problem import Duties, Problem
 from crewsched.duties.request import Request, Work
-from crewsched.duties.tuning import COVER, LINES_TIME_SHARE
+from crewsched.duties.tuning import COVER
 from crewsched.model.result import Progress, StopReason
 from crewsched.network.vehicle_schedule import VehicleSchedule
 
@@ -111,12 +111,12 @@ def _search(
         return _finish(search, worth)
     if start:
         resume(search, as_rows(start, merged))
-    elif is_pool and request.blocks == "free" and not request.keep:
-        with search.deadline.share(LINES_TIME_SHARE) as turn:
-            search.offer(_line_by_line(merged, vehicles, request, turn), "lines")
     else:
         begin(search)
     improve(search, request.effort)
+    is_apart = is_pool and request.blocks == "free" and not (request.keep or start)
+    if is_apart and not search.optimal and not search.deadline.passed:
+        search.offer(_line_by_line(merged, vehicles, request, search.deadline), "lines")
     if worth and search.keeps_quotas:
         keep_most(search, worth)
     return _finish(search, worth)

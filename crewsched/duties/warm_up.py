@@ -11,6 +11,7 @@ from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.pricing import every_duty_under
+from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.local.annealing import anneal
@@ -31,7 +32,7 @@ def warm_up() -> None:
     rng, deadline = np.random.default_rng(0), Deadline()
 
     def columns() -> None:
-        master = Master(problem, np.zeros(2), duties, deadline)
+        master = Master(problem, prices_of(np.zeros(2)), duties, deadline)
         master.run(1)
         every_duty_under(problem, master.network, master.state.prices, 0.0, 1, deadline.alarm)
 

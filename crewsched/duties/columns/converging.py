@@ -1,23 +1,31 @@
-"""How long to go on generating columns, and with what effort."""
+"""How long to go on generating columns, and with what effort.
+
+A relaxation begins with sketches, which need only the sweep, and give a bound in a few dozen rounds.
+A surcharge on them then drives them out. The duals never let the sweep's bounds fall further below
+zero than that surcharge, so it sets both how good a bound exact labelling can prove, and its work.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.duties.columns.bounds import Certificate
-from crewsched.duties.columns.master import Master
+from crewsched.duties.columns.bounds import Certificate, round_up
+from crewsched.duties.columns.master import Master, Trial
 from crewsched.duties.tuning import (
     DEEP,
-    MOST_STEADYING_ROUNDS,
-    QUICK,
+    FEW_SKETCHES,
+    FIRST_SURCHARGE,
     ROUNDS_PER_CHECK,
-    STEADYING_STEPS,
-    TASKS_PER_STEADYING_ROUND,
+    SAMPLE,
+    THOROUGH,
     WHOLE_MARGIN,
     Budget,
     Effort,
 )
+
+WATCHED = 3
+"""Checks over which progress is judged."""
 
 
 class Aim(NamedTuple):
@@ -33,35 +41,65 @@ class Aim(NamedTuple):
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
     with master.deadline.narrowed(budget.time_share):
-        is_rough = master.problem.resource_bounds.sweep_is_exact or budget.is_rough
-        best = _climb(master, aim, max(1, budget.checks // (1 if is_rough else 12)), QUICK)
-        if not is_rough and not _is_at_known_bound(master, aim):
-            best = max(best, _climb(master, aim, budget.checks // 2, DEEP), key=aim.bound_of)
-        return best if master.network.is_exact else prove(master, aim, best, budget)
+        return prove(master, aim, _climb(master, aim, budget.checks, budget.effort), budget)
 
 
 def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certificate:
     """Better a certificate with rounds of exact labelling, while the gain is worth their work."""
-    if _is_at_known_bound(master, aim):
-        return best
-    usual, proven = master.settings, [aim.bound_of(best)]
-    hoped = aim.bound_of(master.estimate())
-    for turn in range(budget.proving):
-        gain = hoped - proven[-1] if turn < 3 else (proven[-1] - proven[-3]) / 2
-        worth = max(gain / max(abs(hoped), 1e-9), 1e-5) * budget.proof_is_worth
-        is_dear = master.exact_work > worth * master.problem.size
-        if master.deadline.passed or aim.still_needed(proven[-1]) <= 0 or is_dear:
+    deadline, shortfall, trial = master.deadline, 0.0, Trial()
+    for _ in range(budget.proving * (not master.network.is_exact)):
+        proven = aim.bound_of(best)
+        if deadline.passed or aim.still_needed(proven) <= 0 or _is_at_known_bound(master, aim):
             break
-        _steady(master, turn)
-        master.run_exactly(budget.proof)
-        latest = master.certificate()
-        best = max(best, latest, key=aim.bound_of)
-        proven.append(aim.bound_of(best))
-        # The two differ only where labels ran out, and such rounds are the dearest by far.
-        if aim.bound_of(master.estimate()) - aim.bound_of(latest) > 0.02 * abs(hoped):
+        # Doubling the surcharge makes a round about four times as long.
+        rise = master.next_surcharge * master.sketched * master.values.sum() / 2
+        if is_raised := rise > shortfall and _is_worth(master, rise, trial.times(4), budget):
+            master.charge(master.next_surcharge)
+            master.run(2 * ROUNDS_PER_CHECK)
+        if aim.is_whole and not _may_pass(master, aim, proven):
+            if is_raised and master.sketched > FEW_SKETCHES:
+                continue
             break
-    master.settings = usual
+        master.run(ROUNDS_PER_CHECK, DEEP)
+        hoped = aim.bound_of(master.estimate())
+        if is_raised:
+            trial = master.run_exactly(SAMPLE).times(SAMPLE.stride)
+        is_gain = aim.is_whole or hoped - proven > aim.still_needed(proven)
+        if not (is_gain or is_raised) or not _is_worth(master, hoped - proven, trial, budget):
+            break
+        trial = master.run_exactly(THOROUGH)
+        best = max(best, master.certificate(), key=aim.bound_of)
+        shortfall = hoped - aim.bound_of(best)
+        if DEBUG and master.problem.size > 290:
+            print(
+                f"   prove {deadline.elapsed_s:.1f}s d={master.surcharge / master.problem.cost_scale:.3f} sk {master.sketched:.2f} hoped {hoped:.2f} est {aim.bound_of(master.estimate()):.2f} latest {aim.bound_of(master.certificate()):.2f} {trial.work} {trial.seconds:.2f}s pen {master.state.penalty[0] / master.problem.cost_scale:.3f}"
+            )
     return best
+
+
+import os
+
+DEBUG = os.environ.get("DBG")
+
+
+def drive_out_sketches(master: Master) -> None:
+    while master.sketched > FEW_SKETCHES and not master.deadline.passed:
+        master.charge(max(master.next_surcharge, 4 * FIRST_SURCHARGE * master.problem.cost_scale))
+        master.run(ROUNDS_PER_CHECK)
+
+
+def _may_pass(master: Master, aim: Aim, proven: float) -> bool:
+    """Whether the bound might reach another whole number."""
+    return round_up(aim.bound_of(master.estimate()) - WHOLE_MARGIN, 1) > round_up(proven, 1)
+
+
+def _is_worth(master: Master, gain: float, trial: Trial, budget: Budget) -> bool:
+    share = abs(gain) / max(abs(master.cost), master.problem.cost_scale)
+    if trial.work > share * budget.proof_is_worth * master.problem.size:
+        return False
+    is_in_time = trial.seconds < master.deadline.remaining_s
+    master.deadline.has_hurried |= not is_in_time
+    return is_in_time
 
 
 def _is_at_known_bound(master: Master, aim: Aim) -> bool:
@@ -69,23 +107,14 @@ def _is_at_known_bound(master: Master, aim: Aim) -> bool:
     slowest, since all duties tie."""
     covers_all = master.duals.max() < master.settings.highest_dual
     is_near = master.cost <= aim.known + aim.still_needed(aim.known)
-    return bool(is_near and covers_all and master.is_settled())
-
-
-def _steady(master: Master, turn: int) -> None:
-    """A few tasks with duals too high would cost the bound dearly, as every first task has a duty
-    that holds them, so the duals are left to settle in ever smaller steps."""
-    effort = QUICK if master.problem.resource_bounds.sweep_is_exact else DEEP
-    rounds = min(MOST_STEADYING_ROUNDS, 1 + master.problem.size // TASKS_PER_STEADYING_ROUND)
-    for step in STEADYING_STEPS[bool(turn) :]:
-        master.steady(step)
-        master.run(rounds, effort)
+    return bool(is_near and covers_all and master.sketched <= FEW_SKETCHES and master.is_settled())
 
 
 def _climb(master: Master, aim: Aim, checks: int, effort: Effort) -> Certificate:
-    """Where the sweep is not exact its bound says little of progress, so an estimate is watched."""
-    is_exact = master.network.is_exact
-    best, proven, watched = None, -np.inf, [-np.inf] * 3
+    """Once sketches have a surcharge, the sweep's bound says little of progress, so an estimate is
+    watched."""
+    is_exact = master.network.is_exact or not master.surcharge
+    best, proven, watched = None, -np.inf, [-np.inf] * WATCHED
     for _ in range(checks):
         master.run(ROUNDS_PER_CHECK, effort)
         latest = master.certificate()
@@ -93,12 +122,7 @@ def _climb(master: Master, aim: Aim, checks: int, effort: Effort) -> Certificate
         if best is None or bound > proven:
             best, proven = latest, bound
         watched.append(max(bound if is_exact else aim.bound_of(master.estimate()), watched[-1]))
-        if watched[-1] == watched[-3] and not master.is_settled():
-            master.damp()
-        needed, gained = (
-            aim.still_needed(watched[-1]),
-            watched[-1] - watched[-4 if is_exact else -3],
-        )
+        needed, gained = aim.still_needed(watched[-1]), watched[-1] - watched[-WATCHED]
         is_done = needed <= 0 and (is_exact or master.is_settled())
         is_done |= not is_exact and _is_at_known_bound(master, aim)
         if aim.is_whole and is_exact and master.is_settled():  # no bound passes the master's cost

@@ -7,11 +7,13 @@ branch and price: the assets of diving methods", INFORMS Journal on Computing 31
 import numpy as np
 from numpy.random import Generator
 
+from crewsched.duties.columns.converging import drive_out_sketches
 from crewsched.duties.columns.master import Master
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     DIVE_NOISE,
     DIVE_STEP,
+    LEAST_DIVING_PENALTY,
     REBUILT_AT_SHARE,
     ROUNDS_PER_DIVE_STEP,
     SMALLEST_SWEEP_REBUILT,
@@ -26,12 +28,17 @@ def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
     """Duties that share no task, in the order fixed. Its steps grow so as to end within this share
     of the time that is left, and once the time is up, all the rest are fixed at once."""
     deadline = master.deadline
+    until_s = deadline.elapsed_s + time_share * deadline.remaining_s
     if master.dives and not deadline.passed:
         master.shake(rng)
     master.dives += 1
-    master, fixed, is_late = _with_whole_quotas(master), Duties(), False
+    master, fixed, is_late = master.fork(), Duties(), False
+    least_penalty = LEAST_DIVING_PENALTY * master.problem.cost_scale
+    master.settings = master.settings._replace(least_penalty=least_penalty)
+    drive_out_sketches(master)
+    master.settle()
+    counted = _keep_quotas_whole(master, 0, 0)
     numbers = np.arange(master.problem.size)
-    until_s = deadline.elapsed_s + time_share * deadline.remaining_s
     while (open_tasks := np.count_nonzero(master.duals > -np.inf)) and not is_late:
         share = 1.0
         if not (is_late := deadline.passed):
@@ -41,30 +48,39 @@ def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
                 numbers = numbers[kept]
             began_s = deadline.elapsed_s
             master.run(ROUNDS_PER_DIVE_STEP)
-            step_s, left_s = deadline.elapsed_s - began_s, until_s - deadline.elapsed_s
+            step_s = deadline.elapsed_s - began_s
+            drive_out_sketches(master)
+            left_s = until_s - deadline.elapsed_s
             # Steps get quicker as the problem shrinks, so the rest take about 1.5 / share of these.
             share = max(DIVE_STEP, 1.5 * step_s / max(step_s, left_s, 1e-9))
             deadline.has_hurried |= share > DIVE_STEP
+        master.settle()
+        counted = _keep_quotas_whole(master, len(fixed), counted)
         if not (new := _fix_columns(master, share, rng)):
             break
         fixed += (tuple(numbers[list(duty)].tolist()) for duty in new)
     return fixed
 
 
-def _with_whole_quotas(master: Master) -> Master:
-    """A fork. Under shares, the last duties of a dive would use a fraction that rounding denies."""
-    master = master.fork()
-    if master.problem.quotas["share"].any():
-        fewest, most = master.state.side_rows[["lower", "upper"]][0]
-        fewest = int(min(most, max(fewest, master.values.sum() + 1 - SURE_COUNT)))
-        master.require(fewest, most)
-        master.round_quotas(fewest)
-    return master
+def _keep_quotas_whole(master: Master, fixed: int, counted: int) -> int:
+    """Round the quotas for as many duties as there now seem to be, and return that number. Under
+    shares, the last duties of a dive would use a fraction that rounding denies."""
+    if not master.problem.quotas["share"].any():
+        return 0
+    fewest, most = master.state.side_rows[["lower", "upper"]][0]
+    left = int(min(most, max(fewest, master.values.sum() + 1 - SURE_COUNT)))
+    if not counted:
+        master.require(left, most)
+        master.round_quotas(left)
+    elif fixed + left > counted:
+        before, after = master.problem.allowances(np.array([counted, fixed + left]))
+        master.state.side_rows["upper"][1:] += np.minimum(0, after - before)
+    return max(counted, fixed + left)
 
 
 def _fix_columns(master: Master, share: float, rng: Generator) -> Duties:
     """The columns that are sure, and this share of the duties, or at least one."""
-    values, fixed = master.values, Duties()
+    values, fixed = master.values * master.is_duty, Duties()
     wanted = len(values) if share >= 1 else max(1, round(values.sum() * share))
     ranking = np.argsort(-values * (1 + DIVE_NOISE * rng.random(len(values))), kind="stable")
     for column in ranking.tolist():

@@ -52,7 +52,7 @@ def choose(
         bound, allowed = unexplored.pop()
         if bound > cutoff:
             continue
-        solved = master.solve(allowed, cutoff, deadline)
+        solved = master.solve(allowed, cutoff, work, deadline)
         if solved is None:
             unexplored.append((bound, allowed))
             break
@@ -111,16 +111,18 @@ class _Master:
         self._link = previous[filled] * size + self._task
 
     def solve(
-        self, allowed: Flags, cutoff: float, deadline: Deadline
+        self, allowed: Flags, cutoff: float, work: int, deadline: Deadline
     ) -> tuple[float, Floats, Floats] | None:
         """The relaxation's cost, the columns' values and their reduced costs; None if it failed.
         A cost over the cutoff may be given as infinite."""
         programme, changed = self._programme, np.flatnonzero(allowed != self._allowed)
         programme.set_most(changed, allowed[changed].astype(float))
         self._allowed = allowed
-        programme.set_options(objective_bound=cutoff / self._scale)
+        per_pivot = self.width + 10 * self._size
+        pivots = min(2**31 - 1, 2 * work // per_pivot)
+        programme.set_options(objective_bound=cutoff / self._scale, simplex_iteration_limit=pivots)
         solution = programme.solve(deadline)
-        self.work += (programme.pivots + 20) * (self.width + 10 * self._size)
+        self.work += (programme.pivots + 20) * per_pivot
         if solution.status == "infeasible":
             return math.inf, np.zeros(0), np.zeros(0)
         if solution.values is None:

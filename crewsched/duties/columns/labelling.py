@@ -10,8 +10,9 @@ from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, dtype_of, on_stack
 from crewsched.duties.columns.layers import layer_of
 from crewsched.duties.columns.links import DIRECT
-from crewsched.duties.columns.network import Batch, First, Network
+from crewsched.duties.columns.network import Batch, First, Network, layer_after
 from crewsched.duties.columns.sweeping import CHANGING, ONWARD, Prices
+from crewsched.duties.columns.tolls import of_link, of_task, so_far, toll_on
 from crewsched.duties.label import (
     Label,
     begin,
@@ -19,12 +20,12 @@ from crewsched.duties.label import (
     extend,
     finish,
     legal_cost,
-    may_leave_bus,
     task_cost,
 )
 from crewsched.duties.problem import ILLEGAL, Problem
 
 NONE = -1
+EXPANDED, COMPARED = range(2)
 
 
 class Entry:
@@ -75,9 +76,13 @@ class Workspace(NamedTuple):
     cutoffs: Floats
     """Per task that has all the labels that it may keep, the worst of their bounds."""
     tried: Ints
-    """Per task, the last expansion that tried it. The entry after the tasks' counts expansions."""
+    """Per task, the last expansion that tried it."""
+    counts: Ints
+    """Of the labels expanded, and of those compared."""
     penalties: Floats
     """Per task, for being in the columns of this round already. An exact search ignores them."""
+    link_costs: Singles
+    """For the sweep, with their tolls."""
 
 
 class Context(NamedTuple):
@@ -146,19 +151,33 @@ def decode_path(entries: Records, index: int, path: Ints) -> int:
     return length
 
 
+@inline
+def bound_beyond(context: Context, label: Label, layer: int) -> float:
+    """The least that the rest of a duty adds to the reduced cost of this beginning."""
+    problem, _, prices, _, bounds, batch, first = context
+    task, tolls = label.last, prices.tolls[batch.begin]
+    onward: float = bounds[task - batch.begin, ONWARD, layer, first.lane] + first.offset
+    counted_twice = (
+        task_cost(problem, task) + toll_on(tolls, of_task(problem, task)) - prices.duals[task]
+    )
+    return float(onward - counted_twice + toll_on(tolls, so_far(problem, label)))
+
+
 @step
 def _add_roots(context: Context, tree: Tree) -> None:
     """A root for each type of duty."""
-    problem, network, prices, space, bounds, batch, first = context
+    problem, network, prices, space, _, _, first = context
     tree.count, tree.level, tree.best, tree.is_cut_short = 0, 0, NONE, False
     for duty_type, layer in enumerate(network.layering.first_layer):
         space.entries[tree.count] = _blank_entry()
         entry = space.entries[tree.count]
-        if begin(problem, entry.label, duty_type, first.task):
+        if prices.duals[first.task] > -ILLEGAL and begin(
+            problem, entry.label, duty_type, first.task
+        ):
             penalty = _penalty(space, tree, first.task)
             entry.reduced_cost = entry.label.accrued - prices.duals[first.task] + penalty
-            onward = bounds[first.task - batch.begin, ONWARD, layer, first.lane]
-            entry.bound, entry.layer, entry.parent = onward + first.offset + penalty, layer, NONE
+            entry.bound = bound_beyond(context, entry.label, layer) + entry.reduced_cost
+            entry.layer, entry.parent = layer, NONE
             tree.count += 1
 
 
@@ -177,25 +196,25 @@ def _try_ending(context: Context, tree: Tree, index: int) -> None:
 @step
 def _expand(context: Context, tree: Tree, parent: int) -> None:
     """Extend an entry by each task whose completion bound leaves it a chance."""
-    problem, network, _, space, bounds, batch, first = context
+    problem, network, prices, space, bounds, batch, first = context
     entry, links, tried = space.entries[parent], network.links, space.tried
     if entry.bound >= tree.cutoff:
         return
     task, layer, lane = entry.label.last, network.layering.layers[entry.layer], first.lane
-    so_far = entry.reduced_cost + first.offset
-    changing = so_far + bounds[task - batch.begin, CHANGING, entry.layer, lane]
+    tolls = prices.tolls[batch.begin]
+    spent = entry.reduced_cost + first.offset + toll_on(tolls, so_far(problem, entry.label))
+    changing = spent + bounds[task - batch.begin, CHANGING, entry.layer, lane]
     if network.is_exact:
         changing = -ILLEGAL
-    elif not may_leave_bus(problem, entry.label):
-        changing = ILLEGAL
-    tried[-1] += 1
+    space.counts[EXPANDED] += 1
     for link in range(links.first[task], links.first[task + 1]):
-        queue, paid = links.queue[link], so_far + links.cost[link]
+        queue = links.queue[link]
         if queue != DIRECT and changing >= tree.cutoff:
             return
         for number in range(layer.first_move, layer.end_move):
             move = network.layering.moves[number]
-            target, to = links.target[link, move.gap_class], move.layer
+            paid = spent + links.cost[link] + toll_on(tolls, of_link(links, link, move.gap_class))
+            target, to = links.target[link, move.gap_class], layer_after(network, link, move)
             while target < batch.end:
                 row = target - batch.begin
                 if paid + bounds[row, queue, to, lane] >= tree.cutoff:
@@ -203,15 +222,15 @@ def _expand(context: Context, tree: Tree, parent: int) -> None:
                 penalty = _penalty(space, tree, target)
                 cutoff = min(tree.cutoff, space.cutoffs[target]) if tree.keep else tree.cutoff
                 has_chance = paid + penalty + bounds[row, ONWARD, to, lane] < cutoff
-                if has_chance and tried[target] != tried[-1]:
-                    tried[target] = tried[-1]
+                if has_chance and tried[target] != space.counts[EXPANDED]:
+                    tried[target] = space.counts[EXPANDED]
                     _add_child(context, tree, parent, target)
                 target = links.following[queue, target]
 
 
 @step
 def _add_child(context: Context, tree: Tree, parent: int, task: int) -> None:
-    problem, network, prices, space, bounds, batch, first = context
+    problem, network, prices, space, _, _, _ = context
     entries = space.entries
     if tree.count > tree.most:
         tree.is_cut_short = True
@@ -224,9 +243,7 @@ def _add_child(context: Context, tree: Tree, parent: int, task: int) -> None:
     child.reduced_cost += child.label.accrued - entries[parent].label.accrued - prices.duals[task]
     child.reduced_cost += _penalty(space, tree, task)
     child.layer = layer_of(problem, network.layering, child.label, child.layer)
-    onward = bounds[task - batch.begin, ONWARD, child.layer, first.lane]
-    counted_twice = task_cost(problem, task) - prices.duals[task]
-    child.bound = child.reduced_cost + first.offset + onward - counted_twice
+    child.bound = child.reduced_cost + bound_beyond(context, child.label, child.layer)
     if child.bound < tree.cutoff:
         if tree.width:
             _admit_to_beam(problem, entries, tree)
@@ -266,6 +283,7 @@ def _admit_at_task(problem: Problem, space: Workspace, tree: Tree) -> None:
     kept, worst = 0, NONE
     while index != NONE:
         rival = entries[index]
+        space.counts[COMPARED] += 1
         if _dominates(problem, rival, child):
             return
         if not _dominates(problem, child, rival):

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Floats, Ints
-from crewsched.compiled.lanes import ROUNDING, Singles
+from crewsched.compiled.kernels import Flags, Floats, Ints
 from crewsched.duties.problem import NEVER, Problem
 
 DIRECT, AT_PLACE, OF_BUS = range(3)
@@ -24,7 +23,12 @@ class Links(NamedTuple):
     first: Ints
     """Of each task, and then the end of the last one's. A direct link comes before the others."""
     queue: Ints
-    cost: Singles
+    cost: Floats
+    deadhead: Ints
+    is_change: Flags
+    busy: Ints
+    """Per link and class of gap, the least time on it that cannot be time off. The last class
+    stands for all that are long enough to be."""
     target: Ints
     """Per link and class of gap, the first departure in reach."""
     following: Ints
@@ -39,35 +43,49 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
     following, found = np.full((2 + transfers.same_bus_is_cheaper, size), size), []
 
     def link(
-        queue: int, departures: Ints, senders: Ints, least: Ints, ready: Ints, cost: Floats
+        queue: int, departures: Ints, senders: Ints, least: Ints, time: Ints, cost: Floats
     ) -> None:
         following[queue, departures[:-1]] = departures[1:]
+        ready = problem.end[senders] + time
         reached = start[departures].searchsorted(ready[:, None] + np.maximum(gaps, least[:, None]))
-        add(queue, senders, np.append(departures, size)[reached], cost)
+        add(queue, senders, np.append(departures, size)[reached], time, cost)
 
-    def add(queue: int, senders: Ints, targets: Ints, cost: Floats) -> None:
+    def add(queue: int, senders: Ints, targets: Ints, time: Ints, cost: Floats) -> None:
         useful = departs[targets[:, 0]] <= latest[senders]
-        found.append((senders[useful], np.full(useful.sum(), queue), cost[useful], targets[useful]))
+        columns = senders, np.full(len(senders), queue), cost, time, targets
+        found.append([column[useful] for column in columns])
 
     stay = np.flatnonzero(transfers.successor < size)
     free = start[transfers.successor[stay]] - problem.end[stay]
     targets = np.where(free[:, None] >= gaps, transfers.successor[stay, None], size)
-    add(DIRECT, stay, targets, np.zeros(len(stay)))
+    add(DIRECT, stay, targets, np.zeros(len(stay), np.int64), np.zeros(len(stay)))
     leave, board = np.flatnonzero(transfers.may_leave), np.flatnonzero(transfers.may_board)
     for entry in np.unique(entries[board]):
         senders = leave[problem.connections["time"][exits[leave], entry] < NEVER]
         connections = exits[senders], entry
-        ready = problem.end[senders] + problem.connections["time"][connections]
+        time = problem.connections["time"][connections]
         departures = board[entries[board] == entry]
         least = np.maximum(transfers.least_free[connections], transfers.recovery[senders])
-        link(AT_PLACE, departures, senders, least, ready, transfers.cost[connections])
+        link(AT_PLACE, departures, senders, least, time, transfers.cost[connections])
     for bus in np.unique(transfers.bus[board]) if transfers.same_bus_is_cheaper else ():
         senders, departures = (tasks[transfers.bus[tasks] == bus] for tasks in (leave, board))
         nothing = np.zeros(len(senders), np.int64)
-        link(OF_BUS, departures, senders, nothing, problem.end[senders], nothing.astype(float))
+        link(OF_BUS, departures, senders, nothing, nothing, nothing.astype(float))
 
-    senders, queue, cost, target = map(np.concatenate, zip(*found, strict=True))
-    order = np.argsort(senders, kind="stable")
-    first = np.searchsorted(senders[order], np.arange(size + 1))
-    cost = (cost - ROUNDING * np.abs(cost)).astype(np.float32)
-    return Links(first, queue[order], cost[order], target[order], following)
+    columns = [np.concatenate(column) for column in zip(*found, strict=True)]
+    order = np.argsort(columns[0], kind="stable")
+    senders, queue, cost, time, target = (column[order] for column in columns)
+    leaves_bus = problem.connections["is_change"][exits[senders], 0]
+    shortest_off = problem.resource_bounds.shortest_off
+    short = target[:, : gaps.searchsorted(shortest_off) * (shortest_off < NEVER) + 1]
+    free = departs[short] - (problem.end[senders] + time)[:, None]
+    return Links(
+        first=senders.searchsorted(np.arange(size + 1)),
+        queue=queue,
+        cost=cost,
+        deadhead=time * ~leaves_bus,
+        is_change=leaves_bus & (queue != DIRECT),
+        busy=time[:, None] + free * (free < shortest_off),
+        target=target,
+        following=following,
+    )

@@ -3,19 +3,21 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
-from crewsched.compiled.kernels import Floats, Ints
+from crewsched.compiled.kernels import Flags, Floats, Ints
 from crewsched.compiled.threads import in_parallel
 from crewsched.deadline import Deadline
 from crewsched.duties import tuning
 from crewsched.duties.columns.bounds import Certificate
+from crewsched.duties.columns.labelling import COMPARED, EXPANDED
 from crewsched.duties.columns.network import build_network, is_worth_threads
+from crewsched.duties.columns.pool import PINNED, empty_pool
 from crewsched.duties.columns.pricing import Priced, Pricer, Round, blank_priced, workspace
 from crewsched.duties.columns.relaxation import (
-    PINNED,
     PRICE,
     RENEW,
     SOLVE,
@@ -23,7 +25,6 @@ from crewsched.duties.columns.relaxation import (
     Job,
     MasterLp,
     MasterSettings,
-    empty_pool,
     generate,
     lagrangian_from,
 )
@@ -33,13 +34,26 @@ from crewsched.duties.problem import NO_GROUP, Duties, Problem
 from crewsched.duties.tuning import QUICK, Effort
 
 
+Arrays = TypeVar("Arrays")
+
+
+class Trial(NamedTuple):
+    """What a round of exact labelling takes."""
+
+    work: int = 0
+    seconds: float = 0.0
+
+    def times(self, factor: int) -> "Trial":
+        return Trial(factor * self.work, factor * self.seconds)
+
+
 class Master:
     """Chooses fractions of duties that cover each open task once."""
 
     def __init__(
         self,
         problem: Problem,
-        duals: Floats,
+        prices: Prices,
         duties: Duties,
         deadline: Deadline,
         unassigned_price: float = tuning.UNASSIGNED_PRICE,
@@ -49,22 +63,24 @@ class Master:
         shares = tuning.SHARES_OF_A_ROUND if is_worth_threads(problem) else 1
         bounds = blank_bounds(self.network, len(self.network.batches) * (shares > 1))
         self._pricers = [
-            Pricer(problem, self.network, workspace(problem), bounds) for _ in range(shares)
+            Pricer(problem, self.network, workspace(problem, self.network), bounds)
+            for _ in range(shares)
         ]
-        self.pool, self.state = empty_pool(problem), lagrangian_from(problem, duals)
         scale = problem.cost_scale
         self.settings = MasterSettings(
-            penalty=tuning.PENALTY_PARAMETER * scale,
+            least_penalty=tuning.LEAST_PENALTY * scale,
+            most_penalty=tuning.MOST_PENALTY * scale,
             side_weight=min(1.0, tuning.SIDE_ROW_TASKS / problem.size),
             highest_dual=unassigned_price * scale,
-            highest_side_dual=tuning.EXTRA_DUTY_PRICE * scale,
-            patience=tuning.COLUMN_PATIENCE[not problem.resource_bounds.sweep_is_exact],
-            passes=tuning.PASSES,
-            descents=1,
+            patience=tuning.COLUMN_PATIENCE,
+            descents=tuning.DESCENTS,
         )
+        self.pool = empty_pool(problem)
+        self.state = lagrangian_from(problem, self.network, prices, 4 * self.settings.least_penalty)
         self._rounds = self.dives = 0
-        self.exact_work = 0
-        """Labels that the last exact round expanded."""
+        self.surcharge = np.inf if self.network.is_exact else 0.0
+        """On each sketch."""
+        self._work = np.zeros(1, np.int64)
         self._fill_pool(duties)
 
     @property
@@ -77,9 +93,29 @@ class Master:
         return float(self.values @ self.pool.columns["cost"][: self.pool.size[0]])
 
     @property
+    def is_duty(self) -> Flags:
+        """Of each column: False for a sketch."""
+        return ~self.pool.columns["is_sketch"][: self.pool.size[0]]
+
+    @property
+    def sketched(self) -> float:
+        """The share of the solution that is in sketches."""
+        return float(self.values[~self.is_duty].sum() / max(1.0, self.values.sum()))
+
+    @property
     def duals(self) -> Floats:
         """-inf for the tasks of fixed duties."""
         return self.state.prices.duals
+
+    @property
+    def next_surcharge(self) -> float:
+        doubled = max(2 * self.surcharge, tuning.FIRST_SURCHARGE * self.problem.cost_scale)
+        return doubled if doubled < self.settings.highest_dual else np.inf
+
+    @property
+    def work(self) -> int:
+        """Labels expanded by it and its forks, with as many as the other work would have taken."""
+        return int(self._work[0])
 
     @property
     def _threshold(self) -> float:
@@ -88,7 +124,9 @@ class Master:
 
     @property
     def _expansions(self) -> int:
-        return sum(int(pricer.space.tried[-1]) for pricer in self._pricers)
+        """Of labels. So many comparisons of two take as long as one."""
+        counts = (pricer.space.counts for pricer in self._pricers)
+        return sum(int(count[EXPANDED] + count[COMPARED] // 100) for count in counts)
 
     def pin(self, duties: Duties, discounts: Floats) -> None:
         """Start again from these legal duties, which stay in the pool at less than their cost."""
@@ -101,9 +139,9 @@ class Master:
         rows, count = pack(duties, width=self.problem.longest_duty), len(duties)
         columns, self.pool.size[0] = self.pool.columns[:count], count
         self.pool.rows.tasks[:count], self.pool.rows.length[:count] = rows
+        columns[:] = 0
         columns["cost"], columns["group"] = cheapest(self.problem, rows)
         columns["value"] = min(1.0, self.problem.size / max(1, rows.length.sum()))
-        columns["idle_rounds"] = 0
 
     def require(self, fewest: int, most: int) -> None:
         """Bound the number of duties."""
@@ -126,30 +164,54 @@ class Master:
     def run(self, rounds: int, effort: Effort = QUICK) -> None:
         """Rounds of column generation. On one thread they are all one call, which is quicker."""
         first, self._rounds = self._rounds, self._rounds + rounds
+        self._work += rounds * (self.problem.size + self.network.ending.size // 256)
+        self._work -= self._expansions
         if len(self._pricers) == 1:
-            self._generate(Job(SOLVE | SWEEP | PRICE | RENEW, Round(effort, turn=first), rounds))
-            return
-        for turn in range(first, first + rounds):
-            self._price(effort, self._generate(Job(SOLVE, Round(effort))), turn)
-            self._generate(Job(RENEW, Round(effort)))
-            if self.deadline.alarm[0]:
-                break
+            round_ = Round(effort, self.surcharge, turn=first)
+            self._generate(Job(SOLVE | SWEEP | PRICE | RENEW, round_, rounds))
+        else:
+            for turn in range(first, first + rounds):
+                self._price(effort, self._generate(Job(SOLVE, Round(effort))), turn)
+                self._generate(Job(RENEW, Round(effort)))
+                if self.deadline.alarm[0]:
+                    break
+        self._work += self._expansions
 
-    def run_exactly(self, effort: Effort) -> None:
+    def charge(self, surcharge: float) -> None:
+        """Set the surcharge on sketches. At infinity there are none."""
+        columns, is_sketch = self.pool.columns[: self.pool.size[0]], ~self.is_duty
+        if surcharge == np.inf:
+            self._forget(is_sketch)
+        elif is_sketch.any():
+            columns["cost"][is_sketch] += surcharge - self.surcharge
+        self.surcharge = surcharge
+
+    def settle(self) -> None:
+        """Bring the values near to a solution, with the columns that there are. The duals stay, as
+        those of so few columns would mislead the pricing."""
+        state, self.state = self.state, _copied(self.state)
+        for _ in range(tuning.SETTLINGS):
+            if not self.is_settled():
+                self._generate(Job(SOLVE, Round(QUICK), tuning.ROUNDS_PER_CHECK))
+        self.state = state
+
+    def run_exactly(self, effort: Effort) -> Trial:
         """One round whose labels prove what they find."""
-        before = self._expansions
+        labels, began_s = self._expansions, self.deadline.elapsed_s
         self.run(1, effort)
-        self.exact_work = self._expansions - before
+        return Trial(self._expansions - labels, self.deadline.elapsed_s - began_s)
 
     def price_at(self, prices: Prices, threshold: float, effort: Effort) -> Priced:
         """One round of pricing alone, at prices that take the place of the master's."""
-        self.state = self.state._replace(prices=prices)
+        self.state, self.surcharge = self.state._replace(prices=prices), np.inf
         self._price(effort, threshold, 0)
         return self._priced
 
     def _price(self, effort: Effort, threshold: float, turn: int) -> None:
         shares = len(self._pricers)
-        rounds = [Round(effort, threshold, turn, share, shares) for share in range(shares)]
+        rounds = [
+            Round(effort, self.surcharge, threshold, turn, share, shares) for share in range(shares)
+        ]
         for phases in (SWEEP, PRICE) if shares > 1 else (SWEEP | PRICE,):
             in_parallel(self._generate, [Job(phases, round_) for round_ in rounds])
 
@@ -161,54 +223,42 @@ class Master:
         """What the last round proves."""
         return Certificate(
             self.problem,
-            Prices(self.duals.copy(), self.state.prices.side_duals.copy()),
+            _copied(self.state.prices),
             -self.state.side_rows["multiplier"][1:],
             np.sort(self._priced.least_reduced_cost),
         )
 
     def estimate(self) -> Certificate:
         """What the last round would prove, if pricing had missed nothing. It proves nothing."""
-        priced, (duals, side_duals) = self._priced, self.state.prices
+        priced, (duals, side_duals, tolls) = self._priced, self.state.prices
         incomes = _incomes(priced.rows, duals)
-        found = priced.cost + side_duals[priced.group] - incomes
+        found = priced.columns["cost"] + side_duals[priced.columns["group"]] - incomes
+        found += (tolls * priced.columns["excess"]).sum(axis=1)
         found = np.where(priced.rows.length, found, self._threshold)
         return replace(self.certificate(), reduced_costs=np.sort(found))
 
-    def damp(self) -> None:
-        """Trade speed for steadier duals."""
-        descents = min(2 * self.settings.descents, tuning.MOST_DESCENTS)
-        self.settings = self.settings._replace(descents=descents)
-
-    def steady(self, step: float) -> None:
-        """Move the duals once in a round, by this share of the usual step."""
-        penalty = step * tuning.PENALTY_PARAMETER * self.problem.cost_scale
-        self.settings = self.settings._replace(
-            penalty=penalty, passes=1, descents=tuning.PASSES * tuning.MOST_DESCENTS
-        )
-
     def is_settled(self) -> bool:
-        state, count = self.state, self.state.side_rows[0]
-        violation = (state.shifted - state.multipliers) / self.settings.penalty
-        wanted = (self.duals > -np.inf) & (state.multipliers < self.settings.highest_dual)
+        count, violations = self.state.side_rows[0], self.state.task_rows["violation"]
         off_count = max(count["lower"] - count["activity"], count["activity"] - count["upper"])
         return bool(
-            np.abs(violation[wanted]).sum() <= tuning.SETTLED_ROW_ERROR * wanted.sum()
+            np.abs(violations[self.duals > -np.inf]).mean() <= tuning.SETTLED_ROW_ERROR
             and off_count <= tuning.SETTLED_COUNT_ERROR
         )
 
     def columns(self) -> Duties:
         """The duties of highest value."""
-        most = min(np.count_nonzero(self.values), 4 * self.problem.size)
-        ranked = np.argsort(-self.values, kind="stable")[:most]
+        values = self.values * self.is_duty
+        most = min(np.count_nonzero(values), 4 * self.problem.size)
+        ranked = np.argsort(-values, kind="stable")[:most]
         return self.pool.rows.only(ranked).unpack()
 
     def columns_under(self, cost: float) -> Duties:
         """Those of the pool that a schedule of this cost is likely to hold, by reduced cost."""
-        size, (duals, side_duals) = self.pool.size[0], self.state.prices
+        size, (duals, side_duals, _) = self.pool.size[0], self.state.prices
         columns, rows = self.pool.columns[:size], self.pool.rows.only(slice(size))
         reduced_cost = columns["cost"] + side_duals[columns["group"]] - _incomes(rows, duals)
         room = cost - self.cost + self._threshold
-        return rows.only(reduced_cost <= room).unpack()
+        return rows.only((reduced_cost <= room) & self.is_duty).unpack()
 
     def column(self, column: int) -> tuple[int, ...]:
         return tuple(self.pool.rows.tasks[column, : self.pool.rows.length[column]].tolist())
@@ -221,18 +271,23 @@ class Master:
 
     def shake(self, rng: Generator) -> None:
         """Forget most columns and solve again. The LP has many optima, and this finds another."""
-        columns = self.pool.columns[: self.pool.size[0]]
-        forgotten = rng.random(len(columns)) < tuning.SHAKEN_SHARE
-        forgotten &= columns["idle_rounds"] != PINNED
-        columns["value"][forgotten], columns["idle_rounds"][forgotten] = 0, self.settings.patience
+        is_free = self.pool.columns["idle_rounds"][: self.pool.size[0]] != PINNED
+        self._forget(is_free & (rng.random(len(is_free)) < tuning.SHAKEN_SHARE))
         self.run(3 * tuning.ROUNDS_PER_CHECK)
+
+    def _forget(self, chosen: Flags) -> None:
+        """They go at the next round."""
+        columns = self.pool.columns[: self.pool.size[0]]
+        columns["value"][chosen], columns["idle_rounds"][chosen] = 0, self.settings.patience
 
     def of_open_tasks(self) -> tuple["Master", Ints]:
         """The same master without the closed tasks, and the numbers here of those that it has."""
         self._generate(Job(SOLVE, Round(QUICK), rounds=0))  # drops the closed columns
         kept, size = np.flatnonzero(self.duals > -np.inf), self.pool.size[0]
-        small = Master(self.problem.only(kept), self.state.multipliers[kept], [], self.deadline)
+        small = Master(self.problem.only(kept), self.state.prices.only(kept), [], self.deadline)
         small.settings = self.settings._replace(side_weight=small.settings.side_weight)
+        small.surcharge, small.state.penalty[:] = self.surcharge, self.state.penalty
+        small._work = self._work
         small.state.side_rows[:] = self.state.side_rows
         small.state.coefficients[:] = self.state.coefficients
         best = np.argsort(-self.values, kind="stable")[: min(size, len(small.pool.columns) // 2)]
@@ -245,8 +300,15 @@ class Master:
     def fork(self) -> "Master":
         """A master that goes on from here without changing this one. They share the network."""
         twin = copy.copy(self)
-        twin.pool, twin.state = copy.deepcopy((self.pool, self.state))
+        twin.pool, twin.state = _copied(self.pool), _copied(self.state)
         return twin
+
+
+def _copied(arrays: Arrays) -> Arrays:
+    """Of a named tuple of arrays, or of more such tuples. `deepcopy` takes ten times as long."""
+    if isinstance(arrays, tuple):
+        return type(arrays)(*map(_copied, arrays))
+    return copy.copy(arrays)
 
 
 def _incomes(rows: Rows, duals: Floats) -> Floats:

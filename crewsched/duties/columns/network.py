@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Ints, kernel
+from crewsched.compiled.kernels import Flags, Ints, inline, kernel
 from crewsched.compiled.lanes import LANES, Singles, single_below
 from crewsched.compiled.records import Records, from_columns
 from crewsched.compiled.threads import in_parallel
 from crewsched.duties import tuning
-from crewsched.duties.columns.layers import Layering, layering_of
+from crewsched.duties.columns.layers import Layering, Move, layering_of
 from crewsched.duties.columns.links import Links, build_links
 from crewsched.duties.label import least_ending, may_end
-from crewsched.duties.problem import ILLEGAL, Problem
+from crewsched.duties.problem import ILLEGAL, NEVER, Problem
+from crewsched.text import HOUR
 
 NO_BOUND = -1e30
 """For when the time runs out before the network is built. Unlike -inf, inf can be added to it."""
@@ -49,6 +50,8 @@ class Network(NamedTuple):
     batches: Records
     ending: Singles
     """Per batch and last task, layer and lane: the least cost of ending a duty there."""
+    time_off: Singles
+    """The same: the hours of it that this cost supposes. Empty if the rules know of none."""
     is_exact: bool
     """Whether the sweep's paths are legal at the cost that it gives. Only speed relies on this."""
 
@@ -75,14 +78,24 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
     batches = from_columns(
         Batch, len(end), first=of_batch, end_first=ends, begin=begin, end=end, row=rows[:-1]
     )
-    ending = np.full((rows[-1], len(layering.layers), LANES), ILLEGAL, np.float32)
+    states = layering.layers[:: layering.per_state].copy()
+    ending = np.full((rows[-1], len(states), LANES), ILLEGAL, np.float32)
+    time_off = np.zeros_like(ending[: len(ending) * (problem.resource_bounds.shortest_off < NEVER)])
+    endings = ending, time_off
     in_parallel(
-        lambda some: _price_endings(problem, layering.layers, firsts, some, ending, alarm),
+        lambda some: _price_endings(problem, states, firsts, some, endings, alarm),
         np.split(batches, len(batches)) if is_worth_threads(problem) and len(end) else [batches],
     )
     links = build_links(problem, layering.shortest_gap)
     is_exact = problem.resource_bounds.sweep_is_exact and not earlier_by.any()
-    return Network(links, layering, firsts, batches, ending, is_exact)
+    return Network(links, layering, firsts, batches, ending, time_off, is_exact)
+
+
+@inline
+def layer_after(network: Network, link: int, move: Move) -> int:
+    """The layer must allow the link."""
+    layer: int = move.layer + (network.links.is_change[link] and network.layering.per_state > 1)
+    return layer
 
 
 def can_sweep(problem: Problem) -> bool:
@@ -128,13 +141,15 @@ def _price_endings(
     layers: Records,
     firsts: Records,
     batches: Records,
-    ending: Singles,
+    endings: tuple[Singles, Singles],
     alarm: Flags,
 ) -> None:
+    ending, time_off = endings
     for batch in batches:
         for first in firsts[batch.first : batch.end_first]:
             if alarm[0]:
                 ending[batch.row : batch.row + batch.end - batch.begin].fill(NO_BOUND)
+                time_off[batch.row : batch.row + batch.end - batch.begin].fill(0)
                 break
             for last in range(first.task, batch.end):
                 row, duty_type, is_possible = batch.row + last - batch.begin, -1, False
@@ -142,11 +157,13 @@ def _price_endings(
                     if layer.duty_type != duty_type:
                         duty_type = layer.duty_type
                         is_possible = may_end(problem, duty_type, first.task, last)
-                    if is_possible:
-                        least = least_ending(
-                            problem, duty_type, first.task, last, layer.relaxed_state
-                        )
-                        so_far = ending[row, index, first.lane]
-                        ending[row, index, first.lane] = min(
-                            so_far, single_below(least - first.offset)
-                        )
+                    if not is_possible:
+                        continue
+                    least, off = least_ending(
+                        problem, duty_type, first.task, last, layer.relaxed_state
+                    )
+                    at = row, index, first.lane
+                    if len(time_off) and least < ILLEGAL:
+                        hours = single_below(off / HOUR)
+                        time_off[at] = min(time_off[at], hours) if ending[at] < ILLEGAL else hours
+                    ending[at] = min(ending[at], single_below(least - first.offset))

@@ -6,9 +6,9 @@ from crewsched.compiled.kernels import Flags
 from crewsched.deadline import Deadline
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import can_sweep
-from crewsched.duties.columns.sweeping import Prices
+from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.plan import cheapest, pack
-from crewsched.duties.problem import GROUPS, ILLEGAL, Problem
+from crewsched.duties.problem import ILLEGAL, Problem
 from crewsched.duties.tuning import QUICK, THOROUGH
 
 
@@ -24,11 +24,11 @@ def placeable(problem: Problem, deadline: Deadline) -> Flags:
     wanted: Flags = ~too_long & (cheapest(free, alone)[0] == ILLEGAL)
     if not wanted.any() or not can_sweep(free):
         return ~too_long
-    master = Master(free, np.zeros(free.size), [], deadline)
+    master = Master(free, prices_of(np.zeros(free.size)), [], deadline)
     for effort in (QUICK, THOROUGH):
         while wanted.any():
             # Pay for the tasks not yet seen in a duty, until no duty holds any of them.
-            prices = Prices(np.where(too_long, -np.inf, wanted), np.zeros(GROUPS + 1))
+            prices = prices_of(np.where(too_long, -np.inf, wanted))
             priced = master.price_at(prices, -0.5, effort)
             if priced.least_reduced_cost.min() >= -0.5:
                 return ~wanted & ~too_long

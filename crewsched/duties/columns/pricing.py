@@ -1,37 +1,54 @@
 """The pricing problem: for each first task, a duty of low reduced cost, and a bound on them all."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step, view
 from crewsched.compiled.lanes import Singles
+from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.columns.labelling import (
     ENTRY,
     NONE,
     Context,
     Workspace,
     blank_tree,
+    bound_beyond,
     decode_path,
     most_entries,
     search_beam,
     settle_labels,
 )
 from crewsched.duties.columns.network import Network
-from crewsched.duties.columns.sweeping import ONWARD, Prices, blank_bounds, sweep
-from crewsched.duties.columns.tracing import trace
-from crewsched.duties.label import Appraisal, appraise_as, begin, blank_label
+from crewsched.duties.columns.sweeping import Prices, blank_bounds, sweep
+from crewsched.duties.columns.tolls import TOLLS, Usage, toll_on
+from crewsched.duties.columns.tracing import Traced, trace
+from crewsched.duties.label import appraise_as, begin, blank_label
 from crewsched.duties.plan import Rows, pack
-from crewsched.duties.problem import ILLEGAL, NO_GROUP, Duties, Problem
+from crewsched.duties.problem import ILLEGAL, Duties, Problem
 from crewsched.duties.tuning import FIRST_TASKS_IN_A_ROW, MOST_LABELS, PROOF_ATTEMPTS, Effort
+
+
+class Column(NamedTuple):
+    cost: float
+    group: int
+    is_traced: bool
+    """Whether it is the sweep's own path."""
+    is_sketch: bool
+    """A path of the sweep, at the sweep's cost and a surcharge. It need be no legal duty."""
+    excess: Annotated[Floats, np.float64, TOLLS]
+    """Of a sketch, over the limits that have tolls."""
+    gain: float
+    """How far it was under the threshold when it was found, beyond the round's other columns."""
+    value: float
+    idle_rounds: int
 
 
 class Priced(NamedTuple):
     """Per first task: a column whose reduced cost is under the threshold, if one was found."""
 
     rows: Rows
-    cost: Floats
-    group: Ints
+    columns: Records
     least_reduced_cost: Floats
     """No legal duty with this first task has a lower one."""
 
@@ -50,6 +67,8 @@ class Round(NamedTuple):
     """Of pricing, or the share of one that falls to a thread."""
 
     effort: Effort
+    surcharge: float = np.inf
+    """On each sketch."""
     threshold: float = 0.0
     """The reduced cost under which a column is wanted."""
     turn: int = 0
@@ -62,13 +81,19 @@ def blank_priced(problem: Problem) -> Priced:
     size = problem.size
     rows = pack([], size, problem.longest_duty)
     least = np.where(problem.transfers.may_begin, -np.inf, ILLEGAL)
-    return Priced(rows, np.zeros(size), np.zeros(size, np.int64), least)
+    return Priced(rows, from_columns(Column, size), least)
 
 
-def workspace(problem: Problem) -> Workspace:
-    entries, size = np.empty(MOST_LABELS + 2, ENTRY), problem.size
-    newest, tried = np.empty(size, np.int64), np.zeros(size + 1, np.int64)
-    return Workspace(entries, newest, np.empty(size), tried, np.empty(size))
+def workspace(problem: Problem, network: Network) -> Workspace:
+    return Workspace(
+        entries=np.empty(MOST_LABELS + 2, ENTRY),
+        newest=np.empty(problem.size, np.int64),
+        cutoffs=np.empty(problem.size),
+        tried=np.zeros(problem.size, np.int64),
+        counts=np.zeros(2, np.int64),
+        penalties=np.empty(problem.size),
+        link_costs=np.empty(network.links.busy.shape[::-1], np.float32),
+    )
 
 
 @view
@@ -96,29 +121,63 @@ def price_batch(
 
 @inline
 def _price_first(context: Context, duty_type: int, round_: Round, priced: Priced) -> None:
-    """The sweep's own path serves if it is legal, unless the effort asks for labelling. Otherwise a
-    beam looks for one, and then, if the effort allows, labelling."""
-    problem, network, (duals, side_duals), space, _, _, first = context
-    task, path, penalties = first.task, priced.rows.tasks[first.task], space.penalties
-    effort, length, duty = round_.effort, 0, Appraisal(ILLEGAL, NO_GROUP, False, 0)
-    if problem.resource_bounds.sweep_is_exact and not effort.labels:
-        length, regret = trace(context, network.layering.first_layer[duty_type], path)
-        shunned = regret + _sum_over(penalties, path, length)
-        if priced.least_reduced_cost[task] + shunned >= round_.threshold:
+    """The sweep's own path serves if it is legal, or as a sketch. Otherwise a beam looks for a
+    duty, and then, if the effort allows, labelling."""
+    problem, task, effort = context.problem, context.first.task, round_.effort
+    path, is_exact = priced.rows.tasks[task], problem.resource_bounds.sweep_is_exact
+    may_sketch = priced.least_reduced_cost[task] + round_.surcharge < round_.threshold
+    if (is_exact or may_sketch) and (effort.keep or not effort.labels):
+        traced = trace(context, duty_type, path)
+        if _margin(context, round_, priced, traced) <= 0:
             return
-        duty = appraise_as(problem, duty_type, path[:length])
-    if not duty.is_legal:
-        length, duty_type = _search(context, round_, priced)
-        if not length:
+        duty = appraise_as(problem, duty_type, path[: traced.length])
+        sketch = Traced(traced.length, traced.cost + round_.surcharge, traced.group, traced.excess)
+        tolled = sketch.cost + toll_on(context.prices.tolls[context.batch.begin], traced.excess)
+        if duty.is_legal and duty.cost <= tolled + 1e-5 * abs(tolled):
+            legal = Traced(traced.length, duty.cost, duty.group, Usage(0.0, 0.0))
+            if _offer(context, round_, priced, legal, True, False) or is_exact:
+                return
+        if _offer(context, round_, priced, sketch, True, True):
             return
+    length, duty_type = _search(context, round_, priced)
+    if length:
         duty = appraise_as(problem, duty_type, path[:length])
-    margin = round_.threshold - (duty.cost + side_duals[duty.group])
-    margin += _sum_over(duals, path, length) - _sum_over(penalties, path, length)
+        _offer(
+            context,
+            round_,
+            priced,
+            Traced(length, duty.cost, duty.group, Usage(0.0, 0.0)),
+            False,
+            False,
+        )
+
+
+@step
+def _margin(context: Context, round_: Round, priced: Priced, found: Traced) -> float:
+    """How far a path is under the threshold, with its tolls and penalties."""
+    (duals, side_duals, tolls), path = context.prices, priced.rows.tasks[context.first.task]
+    cost = found.cost + toll_on(tolls[context.batch.begin], found.excess)
+    income = _sum_over(duals, path, found.length)
+    income -= _sum_over(context.space.penalties, path, found.length)
+    margin: float = round_.threshold - (cost + side_duals[found.group] - income)
+    return margin
+
+
+@step
+def _offer(
+    context: Context, round_: Round, priced: Priced, found: Traced, is_traced: bool, is_sketch: bool
+) -> bool:
+    task, margin = context.first.task, _margin(context, round_, priced, found)
     if margin > 0:
-        priced.rows.length[task], priced.cost[task] = length, duty.cost
-        priced.group[task] = duty.group
-        for position in range(length):
-            penalties[path[position]] += effort.variety * margin / length
+        priced.rows.length[task], column = found.length, priced.columns[task]
+        column.cost, column.group, column.is_sketch = found.cost, found.group, is_sketch
+        column.is_traced, column.gain = is_traced, margin
+        for toll, excess in enumerate(found.excess):
+            column.excess[toll] = excess
+        for position in range(found.length):
+            held = priced.rows.tasks[task, position]
+            context.space.penalties[held] += round_.effort.variety * margin / found.length
+    return margin > 0
 
 
 @step
@@ -130,7 +189,9 @@ def _search(context: Context, round_: Round, priced: Priced) -> tuple[int, int]:
     its_turn, bound = (task + round_.turn) % effort.stride == 0, priced.least_reduced_cost[task]
     tree.threshold, tree.most = round_.threshold, most_entries(context.space)
     tree.width = effort.width if its_turn else effort.narrow
-    search_beam(context, tree)
+    tree.best = NONE
+    if tree.width:
+        search_beam(context, tree)
     tree.width, tree.keep, tree.most = (
         0,
         effort.keep,
@@ -162,12 +223,14 @@ def _sum_over(values: Floats, path: Ints, length: int) -> float:
 @inline
 def _best_start(context: Context) -> tuple[int, float]:
     """The type of duty with the lowest completion bound from this first task, and that bound."""
-    problem, network, _, _, bounds, batch, first = context
+    problem, network, prices, _, _, _, first = context
     best, least = NONE, ILLEGAL
     for duty_type, layer in enumerate(network.layering.first_layer):
-        bound = bounds[first.task - batch.begin, ONWARD, layer, first.lane] + first.offset
-        if bound < least and begin(problem, blank_label(), duty_type, first.task):
-            best, least = duty_type, bound
+        label = blank_label()
+        if prices.duals[first.task] > -ILLEGAL and begin(problem, label, duty_type, first.task):
+            bound = label.accrued - prices.duals[first.task] + bound_beyond(context, label, layer)
+            if bound < least:
+                best, least = duty_type, bound
     return best, least
 
 
@@ -179,7 +242,7 @@ def every_duty_under(
     Listing those under the gap leaves a model small enough to solve exactly (Baldacci, Christofides
     and Mingozzi, Mathematical Programming 115, 2008).
     """
-    pricer = Pricer(problem, network, workspace(problem), blank_bounds(network, 1))
+    pricer = Pricer(problem, network, workspace(problem, network), blank_bounds(network, 1))
     rows = pack([], most, problem.longest_duty)
     return rows.unpack() if _enumerate(pricer, prices, threshold, rows, alarm) else None
 
@@ -191,7 +254,7 @@ def _enumerate(pricer: Pricer, prices: Prices, threshold: float, rows: Rows, ala
     found, tree = 0, blank_tree()
     tree.threshold, tree.every_duty, tree.most = threshold, True, most_entries(space)
     for batch in network.batches:
-        sweep(problem, network, batch, prices, bounds)
+        sweep(problem, network, batch, prices, bounds, space.link_costs)
         for first in network.firsts[batch.first : batch.end_first]:
             settle_labels(Context(problem, network, prices, space, bounds, batch, first), tree)
             if tree.is_cut_short or alarm[0]:

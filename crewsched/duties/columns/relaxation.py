@@ -3,9 +3,10 @@
 Simplex spends most of its time on this degenerate LP in pivots that gain nothing. Here coordinate
 descent minimises an augmented Lagrangian over the columns' values, and each multiplier then moves
 by the penalty parameter times its row's violation (Hestenes, Journal of Optimization Theory and
-Applications 4, 1969). A pass over the pool takes microseconds, the duals are stabilised by
-construction, and nothing needs refactoring when columns come and go. The duals are approximate,
-which costs nothing in rigour: any duals give a valid bound.
+Applications 4, 1969). A pass over the pool takes microseconds, and nothing needs refactoring when
+columns come and go. The multipliers move once in a round of pricing, so they never stray far from
+where the pool's columns are the best there are. They are approximate, which costs nothing in
+rigour: any duals give a valid bound.
 """
 
 from typing import NamedTuple
@@ -14,65 +15,65 @@ import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
 from crewsched.compiled.records import Records, from_columns
-from crewsched.duties.columns.pricing import Priced, Pricer, Round, bounds_of, price_batch
+from crewsched.duties.columns.network import Network
+from crewsched.duties.columns.pool import Pool, drop_columns, renew_columns
+from crewsched.duties.columns.pricing import Column, Priced, Pricer, Round, bounds_of, price_batch
 from crewsched.duties.columns.sweeping import Prices, sweep
-from crewsched.duties.plan import Rows, pack
+from crewsched.duties.columns.tolls import TOLLS, highest_tolls
 from crewsched.duties.problem import GROUPS, NO_GROUP, Problem
-from crewsched.duties.tuning import COLUMNS_PER_TASK
-
-PINNED = -1
-"""In place of a count of idle rounds, marks a column that stays however long it is at zero."""
+from crewsched.duties.tuning import EXTRA_DUTY_PRICE
 
 
-class Column(NamedTuple):
-    cost: float
-    value: float
-    group: int
-    idle_rounds: int
-
-
-class Pool(NamedTuple):
-    """The first `size[0]` entries of each array are the columns."""
-
-    rows: Rows
-    columns: Records
-    size: Ints
+class TaskRow(NamedTuple):
+    multiplier: float
+    violation: float
+    """As far as the multiplier could follow it."""
+    batch: int
+    """Of the duties that begin with this task."""
 
 
 class SideRow(NamedTuple):
-    """A row beside the tasks'. Row 0 is the number of duties, and the others are the quotas."""
+    """A row beside the tasks'."""
 
     lower: float
     upper: float
     activity: float
     multiplier: float
     dual: float
+    highest_dual: float
+    """Either way."""
 
 
 class Lagrangian(NamedTuple):
-    multipliers: Floats
-    """Per task."""
+    task_rows: Records
+    weights: Floats
+    """Each task's penalty parameter, against the average. A task that is cut in two should weigh
+    about as much as before, or the price of a duty of many short tasks would swing widely."""
     shifted: Floats
-    """Each multiplier plus the penalty parameter times its row's violation."""
-    prices: Prices
-    """As last priced."""
+    """Each task's multiplier plus its penalty parameter times its row's violation."""
     side_rows: Records
+    """Row 0 is the number of duties, and the others are the quotas."""
     coefficients: Floats
     """Per group and side row."""
+    toll_rows: Records
+    """Per batch and toll: its sketches, all together, keep within the limit."""
+    penalty: Floats
+    """One number, which follows the progress."""
+    prices: Prices
+    """As last priced."""
 
 
 class MasterSettings(NamedTuple):
-    penalty: float
+    least_penalty: float
+    most_penalty: float
     side_weight: float
     """The penalty parameter of a side row, against that of a task's."""
     highest_dual: float
     """What it costs to leave a task unassigned."""
-    highest_side_dual: float
     patience: int
     """Rounds that a column may stay at zero."""
-    passes: int
     descents: int
-    """Passes between two moves of the multipliers."""
+    """Passes over the columns, between two moves of the multipliers."""
 
 
 class MasterLp(NamedTuple):
@@ -95,23 +96,35 @@ class Job(NamedTuple):
     rounds: int = 1
 
 
-def empty_pool(problem: Problem) -> Pool:
-    slots = COLUMNS_PER_TASK * problem.size
-    rows = pack([], slots, problem.longest_duty)
-    return Pool(rows, from_columns(Column, slots), np.zeros(1, np.int64))
-
-
-def lagrangian_from(problem: Problem, duals: Floats) -> Lagrangian:
-    quotas = problem.quotas
+def lagrangian_from(
+    problem: Problem, network: Network, prices: Prices, penalty: float
+) -> Lagrangian:
+    quotas, batches, durations = problem.quotas, network.batches, problem.end - problem.start
     lower, upper = [0, *[-np.inf] * len(quotas)], [problem.most_duties, *quotas["spare"]]
     coefficients = np.ones((GROUPS + 1, 1 + len(quotas)))
     coefficients[:, 1:] = quotas["load"].T - quotas["share"]
+    task_rows = from_columns(TaskRow, problem.size, multiplier=prices.duals)
+    sizes = batches["end_first"] - batches["first"]
+    task_rows["batch"][network.firsts["task"]] = np.arange(len(batches)).repeat(sizes)
+    highest = EXTRA_DUTY_PRICE * problem.cost_scale
+    highest_toll = np.minimum(highest_tolls(problem), highest)
+    tolls = np.minimum(prices.tolls, highest_toll)
+    multipliers = -tolls[batches["begin"] if len(batches) else [0]]
     return Lagrangian(
-        duals.copy(),
-        duals.copy(),
-        Prices(duals.copy(), np.zeros(GROUPS + 1)),
-        from_columns(SideRow, len(lower), lower=lower, upper=upper),
+        task_rows,
+        0.2 + 0.8 * durations / max(1, durations.mean()),
+        prices.duals.copy(),
+        from_columns(SideRow, len(lower), lower=lower, upper=upper, highest_dual=highest),
         coefficients,
+        from_columns(
+            SideRow,
+            multipliers.shape,
+            lower=-np.inf,
+            multiplier=multipliers,
+            highest_dual=highest_toll,
+        ),
+        np.array([penalty]),
+        Prices(prices.duals.copy(), np.zeros(GROUPS + 1), tolls),
     )
 
 
@@ -120,22 +133,24 @@ def generate(lp: MasterLp, pricer: Pricer, priced: Priced, job: Job, alarm: Flag
     """Rounds of column generation: solve the master, price, and add the columns found. Afterwards
     `priced` is at `state.prices`. Returns the last threshold of reduced cost."""
     pool, state, settings = lp
-    effort, threshold, first_turn, share, shares = job.round
+    problem, network, space, _ = pricer
+    effort, surcharge, threshold, first_turn, share, shares = job.round
     if job.phases & SOLVE:
-        _drop_columns(pool, state.prices.duals, settings.patience, 0.0)
+        drop_columns(pool, state.prices.duals, settings.patience, 0.0)
     for turn in range(first_turn, first_turn + job.rounds):
         if job.phases & SOLVE:
             threshold = _solve_master(pool, state, settings)
-        round_ = Round(effort, threshold, turn, share, shares)
-        pricer.space.penalties.fill(0.0)
-        for number, batch in enumerate(pricer.network.batches):
+        round_ = Round(effort, surcharge, threshold, turn, share, shares)
+        space.penalties.fill(0.0)
+        for number, batch in enumerate(network.batches):
             if job.phases & SWEEP and number % shares == share:
                 bounds = bounds_of(pricer, number)
-                sweep(pricer.problem, pricer.network, batch, state.prices, bounds)
+                sweep(problem, network, batch, state.prices, bounds, space.link_costs)
             if job.phases & PRICE:
                 price_batch(pricer, number, state.prices, round_, priced, alarm)
         if job.phases & RENEW:
-            _renew_columns(pool, state.prices.duals, settings.patience, priced)
+            _restrain(state, settings, priced)
+            renew_columns(pool, state.prices.duals, settings.patience, priced)
         if alarm[0]:
             break
     return threshold
@@ -145,15 +160,18 @@ def generate(lp: MasterLp, pricer: Pricer, priced: Priced, job: Job, alarm: Flag
 def _solve_master(pool: Pool, state: Lagrangian, settings: MasterSettings) -> float:
     """Improve the columns' values and the multipliers, and set `state.prices` from those. Returns
     the reduced cost at those prices under which a column is worth adding."""
-    _recount(pool, state, settings)
-    for _ in range(settings.passes):
-        for _ in range(settings.descents):
-            _descend(pool, state, settings)
-        _move_multipliers(state, settings)
-    duals, side_duals = state.prices
-    for task in range(len(duals)):
+    _recount(pool, state)
+    enough = _descend(pool, state, settings) / settings.descents
+    for _ in range(settings.descents):
+        if _descend(pool, state, settings) <= enough:
+            break
+    _move_multipliers(state, settings)
+    duals, side_duals, tolls = state.prices
+    for task, task_row in enumerate(state.task_rows):
         if duals[task] > -np.inf:
-            duals[task] = state.multipliers[task]
+            duals[task] = task_row.multiplier
+        for toll, toll_row in enumerate(state.toll_rows[task_row.batch]):
+            tolls[task, toll] = -toll_row.multiplier
     threshold = 0.0
     side_duals.fill(0.0)
     for index, row in enumerate(state.side_rows):
@@ -161,133 +179,126 @@ def _solve_master(pool: Pool, state: Lagrangian, settings: MasterSettings) -> fl
         threshold += row.multiplier * of_any_duty
         for group in range(GROUPS):
             side_duals[group] -= row.multiplier * (state.coefficients[group, index] - of_any_duty)
-    return threshold - 1e-7 * settings.penalty
+    return threshold - 1e-6 * settings.least_penalty
 
 
 @step
-def _renew_columns(pool: Pool, duals: Floats, patience: int, priced: Priced) -> None:
-    """Drop idle columns, and those of least value if the pool is full. Then add the new ones."""
-    for column in pool.columns[: pool.size[0]]:
-        if column.idle_rounds != PINNED:
-            column.idle_rounds = 0 if column.value else column.idle_rounds + 1
-    _drop_columns(pool, duals, patience, 0.0)
-    least_value = 0.0
-    while pool.size[0] > len(pool.columns) - len(duals):
-        patience = max(1, patience // 2)
-        _drop_columns(pool, duals, patience, least_value)
-        least_value = max(1e-4, 1.5 * least_value) * (patience == 1)
-    _add_columns(pool, priced)
-
-
-@step
-def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
-    """One pass of coordinate descent: move each column's value until its reduced cost is zero."""
-    shifted, side_rows, tasks = state.shifted, state.side_rows, pool.rows.tasks
+def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> float:
+    """One pass of coordinate descent: move each column's value until its reduced cost is zero.
+    Returns how far they moved in all."""
+    shifted, side_rows, weights, penalty = (
+        state.shifted,
+        state.side_rows,
+        state.weights,
+        state.penalty[0],
+    )
     side_curvature = max(2, len(side_rows)) * settings.side_weight
-    _set_side_duals(side_rows, 0, settings)
+    _set_side_duals(side_rows, 0, penalty, settings)
     # Each column waits for the one before through this row, so it is kept out of memory.
-    duties, per_duty = side_rows[0].activity, side_rows[0].dual
+    duties, per_duty, moved = side_rows[0].activity, side_rows[0].dual, 0.0
     for index in range(pool.size[0]):
-        column, length = pool.columns[index], pool.rows.length[index]
-        reduced_cost, step_size = column.cost, -1 / (settings.penalty * (length + side_curvature))
-        for task in tasks[index, :length]:
+        column, tasks = pool.columns[index], pool.rows.tasks[index, : pool.rows.length[index]]
+        reduced_cost, curvature = column.cost, side_curvature
+        for task in tasks:
             reduced_cost -= min(shifted[np.uint64(task)], settings.highest_dual)
+            curvature += weights[np.uint64(task)]
         for row in range(1, len(side_rows)):
             reduced_cost -= side_rows[row].dual * state.coefficients[column.group, row]
-        change = max(-column.value, (reduced_cost - per_duty) * step_size)
-        if not change:
-            continue
-        column.value += change
-        for task in tasks[index, :length]:
-            shifted[np.uint64(task)] -= settings.penalty * change
-        duties += change
-        per_duty = _side_dual(side_rows[0], duties, settings)
-        for row in range(1, len(side_rows)):
-            side_rows[row].activity += change * state.coefficients[column.group, row]
-        _set_side_duals(side_rows, 1, settings)
+        for toll in range(TOLLS * column.is_sketch):
+            toll_row, excess = (
+                state.toll_rows[state.task_rows[tasks[0]].batch, toll],
+                column.excess[toll],
+            )
+            if toll_row.highest_dual:
+                dual = _side_dual(toll_row, toll_row.activity, penalty, settings)
+                reduced_cost -= dual * excess
+                curvature += settings.side_weight * excess**2 * (excess > 0 or dual < 0)
+        change = max(-column.value, (reduced_cost - per_duty) * (-1 / (penalty * curvature)))
+        if change:
+            column.value += change
+            _add_to_rows(state, column, tasks, change)
+            duties, moved = duties + change, moved + abs(change)
+            per_duty = _side_dual(side_rows[0], duties, penalty, settings)
+            _set_side_duals(side_rows, 1, penalty, settings)
     side_rows[0].activity, side_rows[0].dual = duties, per_duty
+    return moved
 
 
 @step
 def _move_multipliers(state: Lagrangian, settings: MasterSettings) -> None:
-    for task in range(len(state.shifted)):
-        push = state.shifted[task] - state.multipliers[task]
-        state.multipliers[task] = min(state.shifted[task], settings.highest_dual)
-        state.shifted[task] = state.multipliers[task] + push
-    for index in range(len(state.side_rows)):
-        state.side_rows[index].multiplier = state.side_rows[index].dual
+    """The penalty parameter is the length of their step. It grows while they keep going the same
+    way, and shrinks when they turn back."""
+    penalty, along, square, last_square = state.penalty[0], 0.0, 0.0, 0.0
+    for task, row in enumerate(state.task_rows):
+        multiplier, weight = min(state.shifted[task], settings.highest_dual), state.weights[task]
+        violation = (multiplier - row.multiplier) / (penalty * weight)
+        along += weight * violation * row.violation
+        square += weight * violation**2
+        last_square += weight * row.violation**2
+        row.multiplier, row.violation = multiplier, violation
+    for side_row in state.side_rows:
+        side_row.multiplier = side_row.dual
+    for batch in range(len(state.toll_rows)):
+        for toll_row in state.toll_rows[batch]:
+            toll_row.multiplier = _side_dual(toll_row, toll_row.activity, penalty, settings)
+    cosine = along / max(1e-300, np.sqrt(square * last_square))
+    penalty *= 2 ** (cosine - 1 / 3)
+    state.penalty[0] = min(max(penalty, settings.least_penalty), settings.most_penalty)
+
+
+@step
+def _restrain(state: Lagrangian, settings: MasterSettings, priced: Priced) -> None:
+    """Shorten the multipliers' step if it promised far less than pricing then took back."""
+    promised, taken_back = 0.0, 0.0
+    for task, row in enumerate(state.task_rows):
+        promised += state.penalty[0] * state.weights[task] * row.violation**2
+        taken_back += priced.columns[task].gain * (priced.rows.length[task] > 0)
+    if taken_back > 30 * promised:
+        state.penalty[0] = max(settings.least_penalty, state.penalty[0] / 2)
+
+
+@step
+def _recount(pool: Pool, state: Lagrangian) -> None:
+    """Work out every row's violation afresh, as columns have come and gone."""
+    for task, row in enumerate(state.task_rows):
+        is_open = state.prices.duals[task] > -np.inf
+        state.shifted[task] = row.multiplier + state.penalty[0] * state.weights[task] * is_open
+    for side_row in state.side_rows:
+        side_row.activity = 0.0
+    for batch in range(len(state.toll_rows)):
+        for toll_row in state.toll_rows[batch]:
+            toll_row.activity = 0.0
+    for index, column in enumerate(pool.columns[: pool.size[0]]):
+        _add_to_rows(state, column, pool.rows.tasks[index, : pool.rows.length[index]], column.value)
+        state.side_rows[0].activity += column.value
 
 
 @inline
-def _set_side_duals(side_rows: Records, first: int, settings: MasterSettings) -> None:
+def _add_to_rows(state: Lagrangian, column: Column, tasks: Ints, value: float) -> None:
+    """All of them but that of the number of duties."""
+    push = state.penalty[0] * value
+    for task in tasks:
+        state.shifted[np.uint64(task)] -= push * state.weights[np.uint64(task)]
+    for row in range(1, len(state.side_rows)):
+        state.side_rows[row].activity += value * state.coefficients[column.group, row]
+    for toll in range(TOLLS * column.is_sketch):
+        state.toll_rows[state.task_rows[tasks[0]].batch, toll].activity += (
+            value * column.excess[toll]
+        )
+
+
+@inline
+def _set_side_duals(
+    side_rows: Records, first: int, penalty: float, settings: MasterSettings
+) -> None:
     for index in range(first, len(side_rows)):
         row = side_rows[index]
-        row.dual = _side_dual(row, row.activity, settings)
+        row.dual = _side_dual(row, row.activity, penalty, settings)
 
 
 @inline
-def _side_dual(row: SideRow, activity: float, settings: MasterSettings) -> float:
-    penalty, limit = settings.penalty * settings.side_weight, settings.highest_side_dual
+def _side_dual(row: SideRow, activity: float, penalty: float, settings: MasterSettings) -> float:
+    penalty, limit = penalty * settings.side_weight, row.highest_dual
     dual = max(0.0, row.multiplier + penalty * (row.lower - activity))
     dual += min(0.0, row.multiplier + penalty * (row.upper - activity))
     return min(max(dual, -limit), limit)
-
-
-@step
-def _recount(pool: Pool, state: Lagrangian, settings: MasterSettings) -> None:
-    """Work out every row's violation afresh, as columns have come and gone."""
-    for task in range(len(state.shifted)):
-        is_open = state.prices.duals[task] > -np.inf
-        state.shifted[task] = state.multipliers[task] + settings.penalty * is_open
-    for row in range(len(state.side_rows)):
-        state.side_rows[row].activity = 0.0
-    for index in range(pool.size[0]):
-        column = pool.columns[index]
-        for task in pool.rows.tasks[index, : pool.rows.length[index]]:
-            state.shifted[task] -= settings.penalty * column.value
-        for row in range(len(state.side_rows)):
-            state.side_rows[row].activity += column.value * state.coefficients[column.group, row]
-
-
-@step
-def _drop_columns(pool: Pool, duals: Floats, patience: int, least_value: float) -> None:
-    """Drop the columns that have long been idle, are of little value, or have a closed task."""
-    kept = 0
-    for index in range(pool.size[0]):
-        column, tasks = pool.columns[index], pool.rows.tasks[index, : pool.rows.length[index]]
-        keep = column.idle_rounds < patience and column.value >= least_value
-        keep |= column.idle_rounds == PINNED
-        for task in tasks:
-            keep &= duals[task] > -np.inf
-        if keep:
-            _store(pool.rows, kept, tasks)
-            pool.columns[kept] = column
-            kept += 1
-    pool.size[0] = kept
-
-
-@step
-def _add_columns(pool: Pool, priced: Priced) -> None:
-    found, lengths = priced.rows
-    for index in range(pool.size[0]):
-        tasks = pool.rows.tasks[index, : pool.rows.length[index]]
-        first, position = tasks[0], 0
-        if lengths[first] == len(tasks) and priced.group[first] == pool.columns[index].group:
-            while position < len(tasks) and tasks[position] == found[first, position]:
-                position += 1
-            if position == len(tasks):
-                lengths[first] = 0  # already in the pool
-    for first in range(len(lengths)):
-        if lengths[first] and pool.size[0] < len(pool.columns):
-            _store(pool.rows, pool.size[0], found[first, : lengths[first]])
-            column = pool.columns[pool.size[0]]
-            column.cost, column.group = priced.cost[first], priced.group[first]
-            column.value, column.idle_rounds = 0.0, 0
-            pool.size[0] += 1
-
-
-@inline
-def _store(rows: Rows, index: int, tasks: Ints) -> None:
-    for position in range(len(tasks)):
-        rows.tasks[index, position] = tasks[position]
-    rows.length[index] = len(tasks)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Floats, inline, step
+from crewsched.compiled.kernels import Floats, Ints, inline, step
 from crewsched.compiled.lanes import (
     LANES,
     Singles,
@@ -16,15 +16,17 @@ from crewsched.compiled.lanes import (
     load,
     lower,
     plus,
+    plus_times,
     rounded_down,
     single_below,
     store,
 )
 from crewsched.duties.columns.layers import Layer
 from crewsched.duties.columns.links import AT_PLACE, DIRECT
-from crewsched.duties.columns.network import Batch, Network
+from crewsched.duties.columns.network import Batch, Network, layer_after
+from crewsched.duties.columns.tolls import TOLLS, Usage, of_ending, of_link, of_task, toll_on
 from crewsched.duties.label import task_cost
-from crewsched.duties.problem import ILLEGAL, Problem
+from crewsched.duties.problem import GROUPS, ILLEGAL, Problem
 
 ONWARD, CHANGING = DIRECT, 3
 """Completion bounds are kept per queue, for boarding any of its departures from a given one on.
@@ -38,6 +40,15 @@ class Prices(NamedTuple):
     duals: Floats
     """-inf closes a task."""
     side_duals: Floats
+    tolls: Floats
+    """Per task, for the batch that begins with it. They change no duty's reduced cost."""
+
+    def only(self, tasks: Ints) -> "Prices":
+        return Prices(self.duals[tasks], self.side_duals, self.tolls[tasks])
+
+
+def prices_of(duals: Floats) -> Prices:
+    return Prices(duals, np.zeros(GROUPS + 1), np.zeros((len(duals), TOLLS)))
 
 
 def blank_bounds(network: Network, batches: int) -> Singles:
@@ -49,21 +60,44 @@ def blank_bounds(network: Network, batches: int) -> Singles:
 
 @step
 def sweep(
-    problem: Problem, network: Network, batch: Batch, prices: Prices, bounds: Singles
+    problem: Problem,
+    network: Network,
+    batch: Batch,
+    prices: Prices,
+    bounds: Singles,
+    link_costs: Singles,
 ) -> None:
     links, depth = network.links, len(network.layering.layers)
+    tolls = prices.tolls[batch.begin]
+    per_hour_off = single_below(toll_on(tolls, Usage(0.0, 1.0)))
     for task in range(batch.end - 1, batch.begin - 1, -1):
-        gain = single_below(task_cost(problem, task) - prices.duals[task])
-        here, ending = _row(bounds, batch, task, ONWARD), (batch.row + task - batch.begin) * depth
+        gain = single_below(
+            task_cost(problem, task) + toll_on(tolls, of_task(problem, task)) - prices.duals[task]
+        )
+        here = _row(bounds, batch, task, ONWARD)
+        endings = (batch.row + task - batch.begin) * network.ending.shape[1]
         first, end = links.first[task], links.first[task + 1] if gain < ILLEGAL else 0
         direct = first + (first < end and links.queue[first] == DIRECT)
+        for link in range(first, end):
+            for gap_class in range(len(link_costs)):
+                toll = toll_on(tolls, of_link(links, link, gap_class))
+                link_costs[gap_class, link] = single_below(links.cost[link] + toll)
         for index in range(depth):
             layer = network.layering.layers[index]
-            changing = _least(network, batch, bounds, layer, direct, end)
-            side_dual = single_below(prices.side_duals[layer.group])
-            onward = lower(plus(load(network.ending, ending + index), side_dual), changing)
+            changing = _least(network, batch, bounds, link_costs, layer, direct, end)
+            toll = toll_on(tolls, of_ending(problem, layer.duty_type, task))
+            onward = load(network.ending, endings + layer.ending)
+            if per_hour_off:
+                onward = plus_times(
+                    onward, load(network.time_off, endings + layer.ending), per_hour_off
+                )
+            onward = lower(
+                plus(onward, single_below(prices.side_duals[layer.group] + toll)), changing
+            )
             if direct > first:
-                onward = lower(onward, _least(network, batch, bounds, layer, first, direct))
+                onward = lower(
+                    onward, _least(network, batch, bounds, link_costs, layer, first, direct)
+                )
             onward = rounded_down(plus(onward, gain))
             store(bounds, here + index, onward)
             if not network.is_exact:
@@ -77,17 +111,28 @@ def sweep(
 
 @inline
 def _least(
-    network: Network, batch: Batch, bounds: Singles, layer: Layer, first_link: int, end_link: int
+    network: Network,
+    batch: Batch,
+    bounds: Singles,
+    link_costs: Singles,
+    layer: Layer,
+    first_link: int,
+    end_link: int,
 ) -> Any:
     """The row of completion bounds over these links, with every move of the layer."""
     links, least = network.links, filled(np.float32(ILLEGAL))
+    # Either all of them are changes, or none is.
+    if first_link >= end_link or (links.is_change[first_link] and not layer.may_change):
+        return least
     for number in range(layer.first_move, layer.end_move):
         move = network.layering.moves[number]
+        to = layer_after(network, first_link, move)
+        costs = link_costs[min(move.gap_class, len(link_costs) - 1)]
         for link in range(first_link, end_link):
             target = links.target[np.uint64(link), np.uint64(move.gap_class)]
             if target < batch.end:
-                there = _row(bounds, batch, target, links.queue[np.uint64(link)]) + move.layer
-                least = lower(least, plus(load(bounds, there), links.cost[np.uint64(link)]))
+                there = _row(bounds, batch, target, links.queue[np.uint64(link)]) + to
+                least = lower(least, plus(load(bounds, there), costs[np.uint64(link)]))
     return least
 
 

@@ -1,40 +1,90 @@
 """Reading a duty off the sweep's completion bounds, which needs no labels."""
 
-import numpy as np
+from typing import NamedTuple
 
 from crewsched.compiled.kernels import Ints, inline
-from crewsched.duties.columns.labelling import Context
+from crewsched.duties.columns.labelling import NONE, Context
+from crewsched.duties.columns.network import layer_after
 from crewsched.duties.columns.sweeping import ONWARD
+from crewsched.duties.columns.tolls import (
+    Usage,
+    of_ending,
+    of_link,
+    of_task,
+    so_far,
+    together,
+    toll_on,
+)
+from crewsched.duties.label import begin, blank_label, task_cost
+
+
+class Traced(NamedTuple):
+    length: int
+    cost: float
+    """As the sweep sees it, but for the tolls."""
+    group: int
+    excess: Usage
+    """Over the limits that have tolls."""
 
 
 @inline
-def trace(context: Context, index: int, path: Ints) -> tuple[int, float]:
-    """Follow the sweep from the first task in layer `index`, with each task dearer by its penalty.
-    Writes the tasks into `path`. Returns their number, and how much more they cost than the sweep's
-    own path."""
+def trace(context: Context, duty_type: int, path: Ints) -> Traced:
+    """Follow the sweep from the first task, with each task dearer by its penalty. Writes the tasks
+    into `path`."""
+    problem, network, _, _, _, _, first = context
+    label, layer = blank_label(), network.layering.first_layer[duty_type]
+    begin(problem, label, duty_type, first.task)
+    path[0], length, cost, excess = (
+        first.task,
+        1,
+        first.offset + label.accrued,
+        so_far(problem, label),
+    )
+    while length < len(path):
+        link, number, task = _best_step(context, path[length - 1], layer)
+        if link == NONE:
+            break
+        move = network.layering.moves[number]
+        path[length], length, layer = task, length + 1, layer_after(network, link, move)
+        cost += network.links.cost[link] + task_cost(problem, task)
+        excess = together(excess, of_link(network.links, link, move.gap_class))
+        excess = together(excess, of_task(problem, task))
+    ending, usage = _ending(context, path[length - 1], layer)
+    return Traced(
+        length, cost + ending, network.layering.layers[layer].group, together(excess, usage)
+    )
+
+
+@inline
+def _ending(context: Context, task: int, index: int) -> tuple[float, Usage]:
+    problem, network, _, _, _, batch, first = context
+    layer = network.layering.layers[index]
+    at = batch.row + task - batch.begin, layer.ending, first.lane
+    time_off = float(network.time_off[at]) if len(network.time_off) else 0.0
+    return network.ending[at], together(
+        of_ending(problem, layer.duty_type, task), Usage(0.0, time_off)
+    )
+
+
+@inline
+def _best_step(context: Context, task: int, index: int) -> tuple[int, int, int]:
+    """A link, a move and the task that they lead to. The link is NONE if it is best to end."""
     _, network, prices, space, bounds, batch, first = context
-    links, layering, penalties = network.links, network.layering, space.penalties
-    lane, begin, end = first.lane, batch.begin, batch.end
-    task, length, regret = first.task, 0, 0.0
-    while task < end and length < len(path):
-        path[length] = task
-        length += 1
-        layer = layering.layers[index]
-        first_link, end_link = links.first[task], links.first[task + 1]
-        ending = network.ending[batch.row + task - begin, index, lane]
-        least = best = ending + prices.side_duals[layer.group]
-        task, penalty = end, 0.0
-        for link in range(first_link, end_link):
-            queue, link_cost = links.queue[link], np.float64(links.cost[link])
-            for number in range(layer.first_move, layer.end_move):
-                move = layering.moves[number]
-                target, to = links.target[link, move.gap_class], move.layer
-                while target < end and link_cost + bounds[target - begin, queue, to, lane] < best:
-                    cost = link_cost + bounds[target - begin, ONWARD, to, lane]
-                    least = min(least, cost)
-                    if cost + penalties[target] < best:
-                        task, index, penalty = target, to, penalties[target]
-                        best = cost + penalty
-                    target = links.following[queue, target]
-        regret = regret + best - penalty - least
-    return length, regret
+    links, layer, tolls = network.links, network.layering.layers[index], prices.tolls[batch.begin]
+    lane, begin, end, chosen = first.lane, batch.begin, batch.end, (NONE, NONE, task)
+    ending, usage = _ending(context, task, index)
+    best = ending + toll_on(tolls, usage) + prices.side_duals[layer.group]
+    for link in range(links.first[task], links.first[task + 1]):
+        queue = links.queue[link]
+        if links.is_change[link] and not layer.may_change:
+            break
+        for number in range(layer.first_move, layer.end_move):
+            move = network.layering.moves[number]
+            link_cost = links.cost[link] + toll_on(tolls, of_link(links, link, move.gap_class))
+            target, to = links.target[link, move.gap_class], layer_after(network, link, move)
+            while target < end and link_cost + bounds[target - begin, queue, to, lane] < best:
+                cost = link_cost + bounds[target - begin, ONWARD, to, lane]
+                if cost + space.penalties[target] < best:
+                    best, chosen = cost + space.penalties[target], (link, number, target)
+                target = links.following[queue, target]
+    return chosen

@@ -62,7 +62,11 @@ class Evolved:
 
 
 def evolve(
-    problem: Problem, parameters: AceParameters, rng: Generator, deadline: Deadline
+    problem: Problem,
+    parameters: AceParameters,
+    rng: Generator,
+    deadline: Deadline,
+    in_order: bool = False,
 ) -> Evolved:
     """Run until F is full, or the generations or the time run out. `problem` must have a task."""
     breeding = Breeding(
@@ -87,6 +91,8 @@ def evolve(
         float(parameters.p_break),
         parameters.break_min_trips,
         float(parameters.repair_share),
+        in_order,
+        np.empty(problem.size, np.int64),
     )
     populations = Populations(
         slots=np.arange(1, 1 + 4 * room).reshape(4, room),
@@ -94,7 +100,7 @@ def evolve(
         fitness=np.zeros(1 + 4 * room),
         found_in=np.zeros(room, np.int64),
     )
-    founders = rng.permutation(problem.size)[: breeding.capacity_a]
+    founders = (np.arange if in_order else rng.permutation)(problem.size)[: breeding.capacity_a]
     history = np.empty((parameters.max_generations, 3))
     generations, fittest = _run(
         nursery, populations, breeding, founders, history, rng, deadline.alarm
@@ -160,7 +166,7 @@ def _breed(nursery: Nursery, populations: Populations, breeding: Breeding, rng: 
                 _mate(nursery, populations, breeder, partner, rng)
         for _ in range(breeding.n_cross):
             clear(nursery.individuals, SINGLE_TASK)
-            insert(nursery, SINGLE_TASK, draw_task(nursery.individuals, breeder, rng), rng)
+            insert(nursery, SINGLE_TASK, draw_task(nursery, breeder, rng), rng)
             _mate(nursery, populations, breeder, SINGLE_TASK, rng)
 
 

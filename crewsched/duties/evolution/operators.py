@@ -14,7 +14,7 @@ from crewsched.duties.evolution.individuals import (
     copy,
     move_duty,
 )
-from crewsched.duties.label import Appraisal, appraise, connects, free_time, may_span
+from crewsched.duties.label import Appraisal, appraise, connects, free_time, may_span, waiting_time
 from crewsched.duties.problem import ILLEGAL, NEVER, Problem
 
 
@@ -29,15 +29,20 @@ class Nursery(NamedTuple):
     p_break: float
     break_min_tasks: int
     repair_share: float
+    in_order: bool
+    """Unlike the thesis, grow from the earliest task on, put each where it waits least, and
+    keep a legal duty legal."""
+    waits: Ints
+    """Room for a number per duty."""
 
 
 @step
 def insert(nursery: Nursery, slot: int, task: int, rng: Generator) -> None:
     """Put an unplaced task into the first duty that can take it, or else into a new one."""
     individuals = nursery.individuals
-    duty = 0
+    duty = _next_duty(nursery, slot, task, END)
     while duty < individuals.duties[slot] and not _try_duty(nursery, slot, duty, task):
-        duty += 1
+        duty = _next_duty(nursery, slot, task, duty)
     if duty == individuals.duties[slot]:
         individuals.duties[slot] += 1
         individuals.first[slot, duty] = individuals.last[slot, duty] = task
@@ -70,14 +75,14 @@ def cross(nursery: Nursery, base: int, donor: int, child: int, rng: Generator) -
 def mutate(nursery: Nursery, slot: int, rng: Generator) -> None:
     """Insert one of the unplaced tasks, if there is any."""
     if nursery.individuals.placed[slot] < len(nursery.problem.tasks):
-        insert(nursery, slot, draw_task(nursery.individuals, slot, rng), rng)
+        insert(nursery, slot, draw_task(nursery, slot, rng), rng)
 
 
 @step
-def draw_task(individuals: Individuals, slot: int, rng: Generator) -> int:
+def draw_task(nursery: Nursery, slot: int, rng: Generator) -> int:
     """A random task that the schedule lacks, or any task if it lacks none."""
-    successor = individuals.successor[slot]
-    skip = below(len(successor) - individuals.placed[slot], rng)
+    successor = nursery.individuals.successor[slot]
+    skip = below(len(successor) - nursery.individuals.placed[slot], rng) * (not nursery.in_order)
     for task in range(len(successor)):
         if successor[task] == UNPLACED:
             if not skip:
@@ -116,6 +121,27 @@ def repair(nursery: Nursery, slot: int, rng: Generator) -> None:
     individuals.duties[slot] = kept
 
 
+@step
+def _next_duty(nursery: Nursery, slot: int, task: int, tried: int) -> int:
+    """The one to try after this, or first if that is END. The number of duties stands for none."""
+    problem, individuals, waits = nursery.problem, nursery.individuals, nursery.waits
+    if not nursery.in_order:
+        return tried + 1
+    nearest, least = individuals.duties[slot], NEVER
+    for duty in range(individuals.duties[slot]):
+        if tried == END:
+            first, last = individuals.first[slot, duty], individuals.last[slot, duty]
+            may_follow = (
+                last < task and connects(problem, last, task) and may_span(problem, first, task)
+            )
+            waits[duty] = waiting_time(problem, last, task) if may_follow else NEVER
+        elif duty == tried:
+            waits[duty] = NEVER
+        if waits[duty] < least:
+            nearest, least = duty, waits[duty]
+    return int(nearest)
+
+
 @inline
 def _try_duty(nursery: Nursery, slot: int, duty: int, task: int) -> bool:
     """Add the task if it connects, keeps clear of the break and leaves the duty within limits."""
@@ -138,7 +164,8 @@ def _try_duty(nursery: Nursery, slot: int, duty: int, task: int) -> bool:
     _link(individuals, slot, duty, before, task)
     individuals.successor[slot, task] = after
     new = _appraise(nursery, slot, duty)
-    if new.cost < ILLEGAL and _keeps_quotas(nursery, slot, old.group, new.group):
+    stays_legal = new.is_legal or not (old.is_legal and nursery.in_order)
+    if new.cost < ILLEGAL and stays_legal and _keeps_quotas(nursery, slot, old.group, new.group):
         individuals.last[slot, duty] = max(last, task)
         _account(nursery, slot, old, -1)
         _account(nursery, slot, new, 1)
@@ -193,12 +220,16 @@ def _choose_break(nursery: Nursery, slot: int, duty: int) -> int:
         if free >= length and abs(start - middle) < abs(nearest - middle):
             nearest = start
         held, task = held + 1, following
-    if held < nursery.break_min_tasks:
+    is_early = (
+        nursery.in_order
+        and 3 * (tasks[last].end - tasks[first].start) < problem.resource_bounds.usual_spread
+    )
+    if held < nursery.break_min_tasks or is_early:
         return NO_BREAK
     if nearest != NEVER:
         return nearest
     # The side that faces the middle of the day is the likelier to get tasks beyond it.
-    is_late = 2 * tasks[first].start > tasks[0].start + tasks[-1].end
+    is_late = 2 * tasks[first].start > tasks[0].start + tasks[-1].end and not nursery.in_order
     return int(tasks[first].start - length if is_late else tasks[last].end)
 
 

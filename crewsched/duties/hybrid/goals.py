@@ -12,12 +12,13 @@ from crewsched.compiled.kernels import Floats
 from crewsched.compiled.threads import in_parallel
 from crewsched.deadline import GRACE_S
 from crewsched.duties.columns.bounds import SLIP, Certificate, round_up
-from crewsched.duties.columns.converging import Aim, converge, prove
+from crewsched.duties.columns.converging import Aim, converge, drive_out_sketches, prove
 from crewsched.duties.columns.diving import dive
 from crewsched.duties.columns.integer import Demands, choose
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import is_worth_threads
 from crewsched.duties.columns.pricing import every_duty_under
+from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.local.annealing import anneal
 from crewsched.duties.plan import Plan
@@ -27,6 +28,7 @@ from crewsched.duties.tuning import (
     COVER,
     DUTIES_NEAR_A_TASK,
     POLISH,
+    REACHES,
     Budget,
     Cooling,
 )
@@ -40,9 +42,11 @@ class Relaxed(NamedTuple):
 def cover_most_tasks(search: Search, budget: Budget) -> None:
     problem = search.problem.at_flat_cost(0)
     most = min(problem.size, problem.most_duties)
-    master = Master(problem, np.zeros(problem.size), search.best.duties, search.deadline, 1.0)
+    master = Master(
+        problem, prices_of(np.zeros(problem.size)), search.best.duties, search.deadline, 1.0
+    )
     # Here a duty more, or one over a quota, is worth as many tasks as it holds.
-    master.settings = master.settings._replace(highest_side_dual=2.0 * problem.longest_duty)
+    master.state.side_rows["highest_dual"] = 2.0 * problem.longest_duty
     aim = Aim(
         lambda certificate: certificate.least_unassigned(most),
         _towards(search.best.unassigned),
@@ -61,15 +65,28 @@ def relax_count(search: Search, budget: Budget, priced: Master | None = None) ->
     """It can start from a relaxation of the cost."""
     problem, best = search.problem.at_flat_cost(1), search.best
     duals = _shares(search) * 0.9 * max(1, len(best.duties))
-    master = Master(problem, duals, priced.columns() if priced else best.duties, search.deadline)
-    master.exact_work = priced.exact_work if priced else 0
-    aim = Aim(
+    columns = priced.columns() if priced else []
+    master = Master(problem, prices_of(duals), columns or best.duties, search.deadline)
+    return _counted(search, master, converge(master, _count_aim(search), budget))
+
+
+def tighten_count(search: Search, relaxed: Relaxed, budget: Budget) -> Relaxed:
+    with search.deadline.narrowed(budget.time_share):
+        certificate = prove(relaxed.master, _count_aim(search), relaxed.certificate, budget)
+    return _counted(search, relaxed.master, certificate)
+
+
+def _count_aim(search: Search) -> Aim:
+    best = search.best
+    return Aim(
         lambda certificate: certificate.least_duties(best.unassigned),
         _towards(len(best.duties)),
         is_whole=True,
     )
-    certificate = converge(master, aim, budget)
-    bound = round(round_up(certificate.least_duties(best.unassigned), 1))
+
+
+def _counted(search: Search, master: Master, certificate: Certificate) -> Relaxed:
+    bound = round(round_up(certificate.least_duties(search.best.unassigned), 1))
     search.fewest_duties = max(search.fewest_duties, bound)
     search.report()
     return Relaxed(master, certificate)
@@ -98,12 +115,16 @@ def relax_cost(
     per_duty = (best.cost + filled.sum()) / max(1, len(best.duties))
     shares = counted.certificate.prices.duals if counted else _shares(search) * len(best.duties)
     columns = counted.master.columns() if counted else best.duties
-    duals = shares * per_duty - filled
-    if search.guide and not counted:
-        duals, columns = search.guide.prices.duals, [*best.duties, *search.guide.rows.unpack()]
+    prices, guide = prices_of(shares * per_duty - filled), None if counted else search.guide
+    if counted:
+        prices.tolls[:] = per_duty * counted.certificate.prices.tolls
+    if guide:
+        prices, columns = guide.prices, [*best.duties, *guide.rows.unpack()]
     master = Master(
-        problem, duals, columns[: COLUMNS_PER_TASK * problem.size // 2], search.deadline
+        problem, prices, columns[: COLUMNS_PER_TASK * problem.size // 2], search.deadline
     )
+    if guide:
+        master.charge(max(master.surcharge, guide.surcharge))
     scope = (search.fewest_duties, search.most_duties)
     if problem.duties_first and duties is not None:
         scope = (duties, duties)
@@ -118,33 +139,40 @@ def relax_cost(
     return Relaxed(master, certificate)
 
 
-def tighten_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
-    scope = (search.fewest_duties, search.most_duties, search.best.unassigned)
-    aim = _cost_aim(search, scope, search.best.cost, True, budget)
+def tighten_cost(search: Search, relaxed: Relaxed, budget: Budget) -> Relaxed:
+    master, scope = relaxed.master, (search.fewest_duties, search.most_duties)
+    if search.problem.duties_first:
+        scope = (len(search.best.duties),) * 2
+    aim = _cost_aim(search, (*scope, search.best.unassigned), search.best.cost, True, budget)
     with search.deadline.narrowed(budget.time_share):
-        search.accept(prove(relaxed.master, aim, relaxed.certificate, budget))
+        search.accept(certificate := prove(master, aim, relaxed.certificate, budget))
+    return Relaxed(master, certificate)
 
 
-def settle_each_count(search: Search, master: Master, budget: Budget) -> None:
+def settle_each_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
     """Branch on the number of duties. A relaxation can spend a fraction of a duty, and of a share
     of them, which on a small line makes most of the gap."""
-    if not search.optimal and not search.deadline.passed:
-        _relax_counts(search, master, (search.fewest_duties, search.most_duties), budget)
-    tried = set[int]()
-    while len(tried) < budget.counts and not search.deadline.passed:
+    master, tried = relaxed.master, set[int]()
+    if search.problem.duties_first:
+        if master.work < budget.retrying_work:
+            _settle_count(search, relaxed, len(search.best.duties), budget)
+        return
+    while len(tried) < budget.counts and master.work < budget.retrying_work:
         counts = range(search.fewest_duties, search.most_duties + 1)
         untried = (count for count in counts if count not in tried)
-        if not (open_counts := list(filter(search.may_cost_less, untried))):
+        open_counts = list(filter(search.may_cost_less, untried))
+        if not open_counts or search.deadline.passed:
             return
         tried.add(duties := min(open_counts, key=search.least_costs.__getitem__))
-        _settle_count(search, master.fork(), duties, budget)
+        fork = master.fork()
+        certificate, fork.dives = _relax_counts(search, fork, (duties, duties), budget), 0
+        _settle_count(search, Relaxed(fork, certificate), duties, budget)
 
 
-def _settle_count(search: Search, master: Master, duties: int, budget: Budget) -> None:
-    certificate, master.dives = _relax_counts(search, master, (duties, duties), budget), 0
-    _dive_until(search, master, budget, lambda: not search.may_cost_less(duties))
-    if search.may_cost_less(duties) and budget.exact_work:
-        prove_cost(search, Relaxed(master, certificate), (duties, duties), budget)
+def _settle_count(search: Search, relaxed: Relaxed, duties: int, budget: Budget) -> None:
+    _dive_until(search, relaxed.master, budget, lambda: not search.may_cost_less(duties))
+    if search.may_cost_less(duties) and budget.exact_work and not search.deadline.passed:
+        prove_cost(search, relaxed, (duties, duties), budget)
 
 
 def _relax_counts(
@@ -171,9 +199,12 @@ def _cost_aim(
     )
 
 
-def guide_of(master: Master) -> Guide:
-    used = np.flatnonzero(master.values)
-    return Guide(master.certificate().prices, master.pool.rows.only(used), master.values[used])
+def guide_of(search: Search, master: Master) -> Guide:
+    drive_out_sketches(master)
+    used = np.flatnonzero(master.values * master.is_duty)
+    hoped = master.estimate().least_cost(search.fewest_duties, search.most_duties, search.best.unassigned)
+    prices, rows = master.certificate().prices, master.pool.rows.only(used)
+    return Guide(prices, rows, master.values[used], master.next_surcharge, hoped)
 
 
 def branch_on_pool(search: Search, master: Master, budget: Budget) -> None:
@@ -196,7 +227,7 @@ def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget
     bound = max(search.cost_bound, round_up(bounds.min(), search.problem.granularity))
     demands = Demands(*counts, best.unassigned, best.cost - step)
     # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
-    for reach in budget.reaches:
+    for reach in REACHES:
         below = min(best.cost, round_up(bound + reach * (best.cost - bound), step))
         duties = _candidates(search, relaxed, demands._replace(most_cost=below - step), budget)
         if duties is not None:
@@ -239,8 +270,9 @@ def polish(search: Search, duties: Duties, moves_per_pair: int) -> None:
 
 
 def _dive_until(search: Search, master: Master, budget: Budget, done: Callable[[], bool]) -> None:
-    for _ in range(budget.dives):
-        if not done() and not search.deadline.passed:
+    for tried in range(budget.dives):
+        is_affordable = not tried or master.work < budget.retrying_work
+        if is_affordable and not done() and not search.deadline.passed:
             dive_once(search, master, budget)
 
 

@@ -106,7 +106,7 @@ def _trade(search: Search, master: Master, worth: Worth, most_changed: int) -> N
         if search.deadline.passed:
             break
         master.pin(list(pinned), reluctance * unit * np.array(list(pinned.values())))
-        master.run(100)
+        master.run(40)
         dived = [make_plan(problem, dive(master, search.rng)) for _ in range(KEEPING.dives)]
         steady = [
             plan

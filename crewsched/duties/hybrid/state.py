@@ -31,13 +31,13 @@ class Guide(NamedTuple):
     prices: Prices
     rows: Rows
     values: Floats
+    surcharge: float
+    cost: float
 
     def only(self, tasks: Ints) -> "Guide":
         inside = (np.isin(self.rows.tasks, tasks) | ~self.rows.held).all(axis=1)
         rows = Rows(tasks.searchsorted(self.rows.tasks[inside]), self.rows.length[inside])
-        return Guide(
-            Prices(self.prices.duals[tasks], self.prices.side_duals), rows, self.values[inside]
-        )
+        return self._replace(prices=self.prices.only(tasks), rows=rows, values=self.values[inside])
 
 
 @dataclass

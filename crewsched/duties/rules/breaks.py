@@ -19,6 +19,7 @@ from crewsched.duties.rules.shared import (
     seconds,
     unpaid_night,
     with_pause,
+    with_time_off,
 )
 from crewsched.duties.tuning import MOST_BREAK_CLASSES
 from crewsched.text import DAY
@@ -97,6 +98,7 @@ def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_pause(
         resource_bounds, min(limits.length or NEVER, limits.work_pause or NEVER)
     )
+    resource_bounds = with_time_off(resource_bounds, limits.length if limits.unpaid else NEVER)
     any_gap_does = (limits.earliest, limits.latest, limits.longest) == (0, NEVER, limits.length)
     nothing_else = limits.max_stretch == NEVER and not (limits.has_places or limits.night.length)
     return resource_bounds._replace(

@@ -80,6 +80,7 @@ def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
         + limits.per_duty,
         usual_cost=resource_bounds.usual_cost + usual + limits.per_duty,
         cost_per_spread=resource_bounds.cost_per_spread + limits.per_paid,
+        cost_per_work=limits.per_paid or np.inf,
         least_paid=limits.guaranteed,
         unpaid_matters=resource_bounds.unpaid_matters or limits.per_paid > 0,
     )
@@ -118,6 +119,8 @@ def close(limits: Limits, shape: Shape) -> float:
 @inline
 def bound(limits: Limits, shape: Shape) -> float:
     """Supposes that the unpaid time lies in the night."""
+    if limits.per_paid:
+        shape.time_off = max(shape.time_off, min(shape.unpaid, shape.spread - limits.guaranteed))
     until = max(shape.first_arrival, shape.last_departure)
     unpaid = shape.unpaid if limits.saves_night else shape.unpaid_split
     saved = min(unpaid, night_time(limits.night, shape.first_arrival, until))

@@ -99,7 +99,8 @@ def transfers(
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     return resource_bounds._replace(
-        sweep_is_exact=resource_bounds.sweep_is_exact and not limits.applies
+        most_changes=limits.max_changes if limits.applies else NEVER,
+        sweep_is_exact=resource_bounds.sweep_is_exact and not limits.applies,
     )
 
 
@@ -112,11 +113,6 @@ def stays_on_bus(before: Attributes, after: Attributes) -> bool:
 def relink(attributes: Attributes, task: int, successor: int) -> None:
     attributes.bus = attributes.number = task  # type: ignore[misc]
     attributes.successor = successor  # type: ignore[misc]
-
-
-@inline
-def may_change(limits: Limits, state: State) -> bool:
-    return state.changes < limits.max_changes
 
 
 @inline

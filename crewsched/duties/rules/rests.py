@@ -25,6 +25,7 @@ from crewsched.duties.rules.shared import (
     seconds,
     unpaid_night,
     with_pause,
+    with_time_off,
 )
 from crewsched.duties.tuning import FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S, REST_CLASSES
 from crewsched.rules.rests import MOST_PARTS_IN_A_MARGIN, MOST_STEPS
@@ -127,7 +128,7 @@ def without_blocks(limits: Limits) -> Limits:
 
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
-    resource_bounds = with_pause(resource_bounds, limits.min_part)
+    resource_bounds = with_time_off(with_pause(resource_bounds, limits.min_part), limits.min_part)
     return resource_bounds._replace(
         sweep_is_exact=resource_bounds.sweep_is_exact and not limits.apply
     )
@@ -224,7 +225,7 @@ def _close(limits: Limits, state: State, shape: Shape) -> bool:
         shape.unpaid_night += tally.central_night if tally.is_central else tally.night
     shape.unpaid += unpaid
     shape.may_yet_be_unpaid += min(limits.central_max_unpaid, shape.spread) - unpaid
-    return _is_enough(limits, tally.total if is_rested else 0, shape)
+    return tally.total * is_rested >= _required(limits, shape)
 
 
 @inline
@@ -233,11 +234,21 @@ def bound(limits: Limits, relaxed_state: RelaxedState, shape: Shape) -> bool:
         return True
     total = NEVER if relaxed_state.splits and limits.splits_count else relaxed_state.rest
     if total < limits.long_part:
-        return _is_enough(limits, 0, shape)
+        return not _required(limits, shape)
     has_centre = shape.spread - 2 * limits.central_margin >= limits.long_part
     cap = limits.central_max_unpaid if has_centre else limits.max_unpaid
     shape.unpaid += max(0, min(relaxed_state.rest, cap, shape.spread - 2 * limits.unpaid_margin))
-    return _is_enough(limits, total, shape)
+    shape.time_off = _required(limits, shape)
+    return total >= shape.time_off
+
+
+@inline
+def time_off(limits: Limits, state: State) -> int:
+    """The most that its rests so far can be worth to a duty."""
+    unpaid = state.settled.unpaid
+    for index in range(state.pending):
+        unpaid += (state.end[index] - state.start[index]) * (not state.is_split[index])
+    return max(min(state.offered, limits.most_required), min(unpaid, limits.central_max_unpaid))
 
 
 @inline
@@ -323,12 +334,12 @@ def _count(
 
 
 @inline
-def _is_enough(limits: Limits, total: int, shape: Shape) -> bool:
-    enough = True
+def _required(limits: Limits, shape: Shape) -> int:
+    required = 0
     for index in range(MOST_STEPS):
         if shape.spread - shape.unpaid > limits.above_work[index]:
-            enough &= total >= limits.required[index]
-    return enough
+            required = max(required, limits.required[index])
+    return required
 
 
 @inline

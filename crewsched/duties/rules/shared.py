@@ -126,6 +126,9 @@ class Shape:
     """In unpaid breaks that earn no night premium."""
     may_yet_be_unpaid: int
     """What a break that the duty still lacks could add to that."""
+    time_off: int
+    """In gaps of `shortest_off` or more. With less, the duty is illegal, or dearer by
+    `cost_per_work` for each second. Only `bound` says so."""
 
 
 class Future(NamedTuple):
@@ -159,6 +162,8 @@ class ResourceBounds(NamedTuple):
     usual_spread: int = 0
     most_work: int = NEVER
     most_driving: int = NEVER
+    most_changes: int = NEVER
+    """Of bus."""
     longest_task: int = NEVER
     pause: int = 0
     pause_above: int = NEVER
@@ -171,6 +176,10 @@ class ResourceBounds(NamedTuple):
     cost_per_driving: float = 0.0
     cost_per_spread: float = 0.0
     """Roughly, for a second more."""
+    cost_per_work: float = np.inf
+    """The least for a second more, beyond `least_paid`. Infinite where work has no pay."""
+    shortest_off: int = NEVER
+    """No shorter gap can be unpaid, or a rest."""
     shortest_plain_gap: int = 0
     longest_plain_gap: int = NEVER
     """On one bus, no rule takes any notice of a gap between these lengths."""
@@ -205,6 +214,11 @@ def with_pause(resource_bounds: ResourceBounds, length: int) -> ResourceBounds:
     return resource_bounds._replace(
         longest_plain_gap=min(resource_bounds.longest_plain_gap, length - 1)
     )
+
+
+def with_time_off(resource_bounds: ResourceBounds, length: int) -> ResourceBounds:
+    """Where a gap of this length may be unpaid, or a rest."""
+    return resource_bounds._replace(shortest_off=min(resource_bounds.shortest_off, length))
 
 
 class Quota(NamedTuple):

@@ -19,6 +19,7 @@ from crewsched.duties.rules.shared import (
     group_of,
     seconds,
     with_pause,
+    with_time_off,
 )
 from crewsched.duties.tuning import FINEST_GAP_CLASS_S, GAP_CLASS_STEP_S, SPLIT_CLASSES
 from crewsched.rules import Rules
@@ -71,7 +72,7 @@ def forms_without_blocks(limits: Limits, has_unpaid_rests: bool) -> Iterator[Lim
 
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
-    resource_bounds = with_pause(resource_bounds, limits.min_gap)
+    resource_bounds = with_time_off(with_pause(resource_bounds, limits.min_gap), limits.min_gap)
     exact = resource_bounds.sweep_is_exact and limits.min_gap == NEVER
     return resource_bounds._replace(longest_spread=limits.max_spread, sweep_is_exact=exact)
 

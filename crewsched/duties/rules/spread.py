@@ -105,6 +105,12 @@ def close(limits: Limits, shape: Shape) -> bool:
 
 
 @inline
+def bound(limits: Limits, shape: Shape) -> bool:
+    shape.time_off = max(shape.time_off, shape.spread - limits.max_work)
+    return close(limits, shape)
+
+
+@inline
 def has_room(limits: Limits, shape: Shape) -> bool:
     """Whether an unfinished duty is within these limits, supposing that it finds its break."""
     return _fits(limits, shape, shape.unpaid + shape.may_yet_be_unpaid)

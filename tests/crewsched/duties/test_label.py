@@ -10,7 +10,8 @@ from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.pricing import every_duty_under
-from crewsched.duties.columns.sweeping import Prices
+from crewsched.duties.columns.sweeping import Prices, prices_of
+from crewsched.duties.columns.tolls import TOLLS, highest_tolls
 from crewsched.duties.plan import appraise_rows, pack
 from crewsched.duties.problem import GROUPS, ILLEGAL
 from crewsched.duties.tuning import DEEP, QUICK, THOROUGH
@@ -35,15 +36,17 @@ def test_every_chain_has_the_judges_verdict_and_cost(seed):
         assert list(by_type) == pytest.approx(judged, abs=1e-5, rel=1e-9), chain
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(150))
 def test_pricing_bounds_and_lists_the_duties_under_any_prices(seed, monkeypatch):
     if seed % 2:  # as in a large problem, first tasks share their lanes
         for name, value in (("QUICK_SWEEP", 0), ("SHARED_LANES", 3)):
             monkeypatch.setattr(f"crewsched.duties.tuning.{name}", value)
     _, problem, chains = drawn(seed)
     rng, scale = np.random.default_rng(seed), problem.cost_scale
-    master = Master(problem, np.zeros(problem.size), [], Deadline())
-    prices = Prices(scale * rng.uniform(-0.1, 0.8, problem.size), scale * rng.random(GROUPS + 1))
+    master = Master(problem, prices_of(np.zeros(problem.size)), [], Deadline())
+    tolls = np.minimum(highest_tolls(problem), 0.3 * scale * rng.random((problem.size, TOLLS)))
+    duals = scale * rng.uniform(-0.1, 0.8, problem.size)
+    prices = Prices(duals, scale * rng.random(GROUPS + 1), tolls * (seed % 3 > 0))
     costs, groups = appraise_rows(problem, pack(list(chains)))
     charged = (costs + prices.side_duals[groups]).min(axis=1)
     reduced = {

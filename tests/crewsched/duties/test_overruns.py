@@ -9,10 +9,9 @@ from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
 from crewsched.duties.columns import master, pricing
 from crewsched.duties.columns.labelling import ENTRY
-from crewsched.duties.columns.sweeping import Prices
+from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.local.exchange import set_up
 from crewsched.duties.plan import make_plan
-from crewsched.duties.problem import GROUPS
 from crewsched.duties.tuning import THOROUGH
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from tests.builders import LINE_165, timetable
@@ -36,11 +35,11 @@ def test_a_board_keeps_an_empty_row_though_a_task_is_given_twice(problem):
 def test_labelling_stays_in_its_workspace_whatever_the_effort_allows(monkeypatch):
     room, memory = 20, np.zeros(THOROUGH.labels + 2, ENTRY)
     monkeypatch.setattr(
-        master, "workspace", lambda of: pricing.workspace(of)._replace(entries=memory[:room])
+        master, "workspace", lambda *of: pricing.workspace(*of)._replace(entries=memory[:room])
     )
     line = read_timetable(LINE_165)
     problem = build_problem(VehicleSchedule(line.with_trips(line.trips[::5]), load_rules("clt")))
-    prices = Prices(np.full(problem.size, problem.cost_scale), np.zeros(GROUPS + 1))
-    pricer = master.Master(problem, prices.duals, [], Deadline())
+    prices = prices_of(np.full(problem.size, problem.cost_scale))
+    pricer = master.Master(problem, prices, [], Deadline())
     pricer.price_at(prices, 0.0, THOROUGH._replace(width=1))
     assert np.flatnonzero(memory["label"]["last"]).max() == room - 2

@@ -9,6 +9,7 @@ from benchmarks.soak.drawing import SCHEMA, draw_rules, keys
 from benchmarks.soak.trial import run_trial
 from connectors import read_timetable
 from crewsched import Rules, load_rules, solve
+from crewsched.duties.tuning import WHOLE
 from tests.builders import rules, timetable
 
 FAULTS = Path(__file__).parents[2] / "faults"
@@ -80,13 +81,12 @@ def test_the_way_of_a_large_problem_makes_no_false_claim(seed, monkeypatch):
     for name, value in (
         ("tuning.QUICK_SWEEP", 0),
         ("tuning.SHARED_LANES", 4),
-        ("hybrid.stages.MOST_TASKS_COUNTED_FIRST", (0, 0)),
-        ("hybrid.stages.MOST_TASKS_BRANCHED", 0),
+        ("hybrid.stages.WHOLE", WHOLE._replace(exact_work=0)),
+        ("hybrid.stages.TASKS_PER_SUBPROBLEM", 1),
         ("tuning.USUAL_SWEEP", 0),
         ("tuning.MOST_TASKS_ON_ONE_THREAD", (0, 0)),
-        ("hybrid.stages.GUIDED_SUBPROBLEM_TASKS", (6,)),
-        ("hybrid.stages.WIDE_GAP", -0.5),
-        ("hybrid.stages.SUBPROBLEMS_IN_VAIN", 2),
+        ("hybrid.stages.SUBPROBLEM_TASKS", (6,)),
+        ("hybrid.stages.SUBPROBLEMS_IN_VAIN", 20),
         ("hybrid.subproblems.ENDING_TASKS", (7, 4)),
         ("columns.diving.SMALLEST_SWEEP_REBUILT", 0),
     ):
