@@ -4,6 +4,7 @@ python -m benchmarks.solver --help
 """
 
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -80,7 +81,7 @@ def parts(data: Path) -> None:
     without: dict[str, dict[str, object]] = {
         "nothing": {},
         "diving": {"WHOLE": WHOLE._replace(dives=0)},
-        "subproblems": {"SUBPROBLEM_TASKS": ()},
+        "subproblems": {"SUBPROBLEMS_IN_VAIN": 0, "LOSS_OF_A_DIVE": math.inf},
         "branching": {"WHOLE": WHOLE._replace(exact_work=0)},
     }
 

@@ -7,11 +7,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import TracebackType
 from typing import Self
+from weakref import WeakSet
 
 import numpy as np
 
 GRACE_S = 0.5
 """How long past its limit a search may take to reach its first legal schedule."""
+
+
+_running = WeakSet["Deadline"]()
+_registering = threading.Lock()
+
+
+def stop_searches() -> None:
+    """End every search in this process as a time limit would. It does nothing to later ones."""
+    with _registering:
+        for deadline in _running:
+            deadline.stop()
 
 
 class Deadline:
@@ -21,6 +33,7 @@ class Deadline:
         self._within = within
         self.alarm = np.zeros(1, np.bool_)
         self._seconds = math.inf if seconds is None else seconds
+        self._stopped_at_s = math.inf
         self._began = time.perf_counter()
         self._timer = threading.Timer(self._seconds, self.alarm.fill, [True])
         self.has_hurried = False
@@ -30,6 +43,8 @@ class Deadline:
         self.alarm.fill(self._seconds == 0)
         if 0 < self._seconds < threading.TIMEOUT_MAX:
             self._timer.start()
+        with _registering:
+            _running.add(self)
         return self
 
     def __exit__(
@@ -42,6 +57,10 @@ class Deadline:
         if self._within:
             self.has_hurried |= self.passed
             self._within.has_hurried |= self.has_hurried
+
+    def stop(self) -> None:
+        self._stopped_at_s = min(self._stopped_at_s, self.elapsed_s)
+        self.alarm.fill(True)
 
     def share(self, fraction: float) -> "Deadline":
         """A deadline for one piece of the work, with this fraction of the time that is left."""
@@ -71,7 +90,11 @@ class Deadline:
         """A later deadline, for work without which there would be no answer at all."""
         if self._within:
             return self._within.extended(seconds)
-        return Deadline(max(0.0, self._seconds + seconds - self.elapsed_s))
+        return Deadline(max(0.0, self._until_s + seconds - self.elapsed_s))
+
+    @property
+    def _until_s(self) -> float:
+        return min(self._seconds, self._stopped_at_s)
 
     @property
     def elapsed_s(self) -> float:
@@ -79,7 +102,7 @@ class Deadline:
 
     @property
     def remaining_s(self) -> float:
-        return max(0.0, self._seconds - self.elapsed_s)
+        return max(0.0, self._until_s - self.elapsed_s)
 
     @property
     def passed(self) -> bool:

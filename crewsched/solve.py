@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import get_args
+from typing import Any, get_args
 
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.deadline import Deadline
@@ -66,6 +66,21 @@ def solve(
     return _in_stages(timetable, rules, request, time_limit, Keep(keep or {}, keep_blocks))
 
 
+def finish(
+    unfinished: Schedule,
+    timetable: Timetable,
+    rules: Rules,
+    *,
+    time_limit: float | None,
+    keep: Kept,
+    keep_blocks: Sequence[Block],
+    **options: Any,
+) -> Result:
+    """Go on from the schedule of a `solve` with the same arguments that was stopped."""
+    request = Request(**options, unfinished=unfinished)
+    return _in_stages(timetable, rules, request, time_limit, Keep(keep, keep_blocks))
+
+
 def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: float) -> Result:
     """New duties for a schedule's own blocks. The search begins from the duties that it has."""
     request = Request(blocks="build" if schedule.blocks else "free")
@@ -96,7 +111,8 @@ def _in_stages(
     from crewsched.warm_up import warm_up_for
 
     mode = request.blocks
-    warm_up_for(rules, mode, has_time_limit=time_limit is not None and not start)
+    given = start or (request.unfinished if mode != "joint" else None)
+    warm_up_for(rules, mode, has_time_limit=time_limit is not None and not given)
     with Deadline(time_limit) as deadline:
         times, early = TravelTimes(timetable, rules), deadline.share(BLOCKS_TIME_SHARE)
         bus_bound = cache(beside(lambda: fewest_buses(timetable.trips, times, mode, early)))
@@ -104,8 +120,8 @@ def _in_stages(
         with deadline.share(BLOCKS_TIME_SHARE / (2 if mode == "joint" else 1)) as turn:
             wanted = BlockRequest(mode, request.previous, request.effort)
             blocks, breaches, are_inherited = (
-                Blocked(start.blocks, [])
-                if start
+                Blocked(given.blocks, [])
+                if given
                 else blocks_round(keep, timetable, rules, wanted, turn)
             )
         if breaches:
@@ -119,6 +135,6 @@ def _in_stages(
         else:
             work = work_of(start.duties) if start else ()
             findings = search_duties(vehicles, request, deadline, work).findings(request)
-        if turn.has_hurried and mode in ("build", "feed") and not start:
+        if turn.has_hurried and mode in ("build", "feed") and not given:
             findings = findings._replace(stop_reason="time_limit")  # other blocks may be better
         return decode(findings, request, bus_bound(), deadline)

@@ -3,13 +3,14 @@
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 
 from connectors.inputs.days import days_in_first_week
 from connectors.outputs.comparison.sides import Plan
 from crewsched import InputError, Result, Rules
 from crewsched.compiled.threads import usable_cores
+from crewsched.deadline import stop_searches
 from crewsched.duties.warm_up import warm_up
 from crewsched.rules.easing import easings_of
 from crewsched.solve import recut
@@ -46,12 +47,12 @@ def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) ->
 
     effects: dict[str, Effect] = {}
     threads = ThreadPoolExecutor(usable_cores())
+    # The rules as they are get the same search, so that its own gains count for no change.
+    searches = [
+        [threads.submit(solved, plan, rules) for rules in (plan.rules, *(t[2] for t in tried))]
+        for plan, tried in zip(plans, trials, strict=True)
+    ]
     try:
-        # The rules as they are get the same search, so that its own gains count for no change.
-        searches = [
-            [threads.submit(solved, plan, rules) for rules in (plan.rules, *(t[2] for t in tried))]
-            for plan, tried in zip(plans, trials, strict=True)
-        ]
         counts = days_in_first_week([plan.dates for plan in plans]) if len(plans) > 1 else [1]
         for plan, days, of_plan, (before, *afters) in zip(
             plans, counts, trials, searches, strict=True
@@ -60,7 +61,11 @@ def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) ->
                 effect = effects.setdefault(change, Effect(change, keys))
                 effect.add(before.result(), after.result(), plan.rules, days)
     finally:
-        threads.shutdown(cancel_futures=True)
+        threads.shutdown(wait=False, cancel_futures=True)
+        while wait(
+            [each for of_plan in searches for each in of_plan if each.running()], 0.05
+        ).not_done:
+            stop_searches()
     first = "wage_cost" if plans[0].rules.objective == "pay" else "duties"
     order = ("unassigned", first, "paid_hours")
     return sorted(

@@ -40,7 +40,7 @@ def _lasting_workers(_no_process_is_left):
     """The runs made in this process share their solver processes, which take seconds to start.
     This gives a function that lists their ids."""
     with Workers() as workers, pytest.MonkeyPatch.context() as patch:
-        patch.setattr(direct, "Workers", lambda: nullcontext(workers))
+        patch.setattr(direct, "Workers", lambda keep: nullcontext(workers))
         yield lambda: [worker.pid for worker in workers._all]
 
 

@@ -4,8 +4,9 @@
     trips/<id>.parquet      one line and day type's trips
     schedules/<id>/         its solved schedule
     runs/<number>/          what a run published, with the full list of current schedules
+    unfinished/<id>/        the best schedule of a search that was stopped, until one finishes
 
-Nothing here is ever changed once written, and each entry appears whole, by a rename.
+Nothing else is ever changed once written, and each entry appears whole, by a rename.
 """
 
 import hashlib
@@ -28,6 +29,7 @@ from connectors.store.tables import Record, check_format, from_parquet, read_rec
 from crewsched import InputError
 
 ABANDONED_AFTER_S = 3600
+_PLAN = ("figures", "duties", "events", "blocks")
 _REMEMBERED = ("name", "sha256", "validators", "validated_by")
 
 
@@ -60,18 +62,25 @@ class Store:
 
     def plan_tables(self, schedule_id: str) -> dict[str, bytes]:
         """Those from which a schedule can be put together again."""
-        tables = ("figures", "duties", "events", "blocks")
-        files = {table: self.schedule_file(schedule_id, table) for table in tables}
-        for file in files.values():
-            from_parquet(file)  # refuses a damaged one, by name
-        return {table: file.read_bytes() for table, file in files.items()}
+        return _read_plan(self.out / "schedules" / schedule_id)
 
     def has_schedule(self, schedule_id: str) -> bool:
         return self.schedule_file(schedule_id, "figures").exists()
 
     def save_schedule(self, schedule_id: str, tables: Mapping[str, bytes]) -> None:
-        files = {f"{table}.parquet": data for table, data in tables.items()}
-        write_folder(self.out / "schedules" / schedule_id, files)
+        _write_tables(self.out / "schedules" / schedule_id, tables)
+        remove(self.out / "unfinished" / schedule_id)
+
+    def save_unfinished(self, schedule_id: str, tables: Mapping[str, bytes]) -> None:
+        remove(folder := self.out / "unfinished" / schedule_id)
+        _write_tables(folder, {table: tables[table] for table in _PLAN})
+
+    def unfinished(self, schedule_id: str) -> dict[str, bytes] | None:
+        """A damaged one is no loss but of time."""
+        with suppress(InputError, OSError):
+            if (folder := self.out / "unfinished" / schedule_id).exists():
+                return _read_plan(folder)
+        return None
 
     def runs(self) -> list[Path]:
         """Oldest first."""
@@ -138,7 +147,7 @@ class Store:
 
     def sweep_drafts(self) -> None:
         """Remove what killed runs left half written."""
-        for folder in ("", "sources", "trips", "schedules", "runs"):
+        for folder in ("", "sources", "trips", "schedules", "runs", "unfinished"):
             for draft in (self.out / folder).glob(f"{DRAFT_PREFIX}*"):
                 with suppress(OSError):
                     if not folder or time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
@@ -147,6 +156,17 @@ class Store:
     def _download_file(self, location: str, location_id: str | None) -> Path:
         name = location_id or hashlib.sha256(location.encode()).hexdigest()[:16]
         return self.out / "sources" / f"url-{name}.json"
+
+
+def _read_plan(folder: Path) -> dict[str, bytes]:
+    files = {table: folder / f"{table}.parquet" for table in _PLAN}
+    for file in files.values():
+        from_parquet(file)  # refuses a damaged one, by name
+    return {table: file.read_bytes() for table, file in files.items()}
+
+
+def _write_tables(folder: Path, tables: Mapping[str, bytes]) -> None:
+    write_folder(folder, {f"{table}.parquet": data for table, data in tables.items()})
 
 
 def _file_name(source: Source) -> str:

@@ -23,6 +23,8 @@ class Request(NamedTuple):
     blocks: BlockMode = "free"
     watch: Callable[[Standing], None] | None = None
     keep: Mapping[str, Sequence[TaskKey]] = MappingProxyType({})
+    unfinished: Schedule | None = None
+    """The best of an earlier search for the same request, which was stopped."""
 
 
 def work_of(duties: Sequence[Duty]) -> Work:

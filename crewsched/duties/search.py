@@ -22,7 +22,7 @@ from crewsched.duties.local.annealing import anneal
 from crewsched.duties.local.tidying import tidy
 from crewsched.duties.plan import Plan, make_plan
 from crewsched.duties.problem import Duties, Problem
-from crewsched.duties.request import Request, Work
+from crewsched.duties.request import Request, Work, work_of
 from crewsched.duties.tuning import COVER
 from crewsched.model.result import Progress, StopReason
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -106,13 +106,14 @@ def _search(
         return _evolve(search, request.ace)
     is_pool = len({trip.line for trip in vehicles.timetable.trips}) > 1
     earlier = earlier_duties(request.previous, merged) if request.previous else []
+    unfinished = as_rows(work_of(request.unfinished.duties), merged) if request.unfinished else []
     if (worth := legal_worths(search.problem, earlier) if earlier else {}) and not start:
-        mend(search, worth, len(earlier), request.effort)
+        mend(search, worth, len(earlier), request.effort, unfinished)
         return _finish(search, worth)
     if start:
         resume(search, as_rows(start, merged))
     else:
-        begin(search)
+        begin(search, unfinished)
     improve(search, request.effort)
     is_apart = is_pool and request.blocks == "free" and not (request.keep or start)
     if is_apart and not search.optimal and not search.deadline.passed:

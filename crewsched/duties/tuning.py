@@ -71,7 +71,7 @@ PROOF_ATTEMPTS = 4
 
 # The restricted master
 
-LEAST_PENALTY, MOST_PENALTY = 0.004, 0.6
+LEAST_PENALTY, MOST_PENALTY = 0.004, 4.0
 """How far a task's dual moves in a round in which nothing covers it. Small steps suit most
 problems, but where a few tasks at the peak set the number of duties, their duals have far to go."""
 SIDE_ROW_TASKS = 40
@@ -164,7 +164,6 @@ class Budget(NamedTuple):
     """Labels per task that an exact round may expand for a gain of the whole bound."""
     precision: float = 1e-4
     """Where the sweep is not exact: a relaxation that gains less than this share has converged."""
-    effort: Effort = QUICK
     dives: int = 1
     counts: int = 0
     """Numbers of duties that are each relaxed alone."""
@@ -206,9 +205,7 @@ WHOLE = Budget(
     time_share=0.35,
 )
 """At effort 1. It proves nearly every line of a city, and its branching takes under a second."""
-SUBPROBLEM = Budget(
-    checks=6, precision=1e-3, effort=DEEP, polishing_moves_per_pair=60, exact_work=1_500_000
-)
+SUBPROBLEM = Budget(checks=6, precision=1e-3, polishing_moves_per_pair=30, exact_work=1_500_000)
 """It starts from the whole problem's duals, needs no proof, and branches over the columns that it
 has met. Another subproblem is a better use of time than another dive."""
 KEEPING = Budget(checks=20, proving=8, dives=3, time_share=0.4)
@@ -219,17 +216,19 @@ REACHES = (1.0, 0.5, 0.25, 0.12)
 """Shares of the gap under which duties are listed, each tried if the last gave too many."""
 GUIDED_SHARE = 0.8
 """Of the subproblems, chosen by the relaxation. The others go by time and place, for variety."""
-SUBPROBLEM_TASKS = (70, 100, 140)
+SUBPROBLEM_TASKS = (80, 110, 150)
 """Small enough for a dive and a little branching to come near the subproblem's optimum."""
 ENDING_TASKS = (220, 180, 140, 140, 100, 100)
 """Of the subproblems cut from the end of a dive. The largest go first, to even the cores' work."""
 SUBPROBLEMS_AT_ONCE = 6
 """Their times differ tenfold, so two cores need several each if neither is to wait."""
 TASKS_PER_SUBPROBLEM = 16
-"""Between two polishings there is one subproblem for so many tasks, which frees each several times."""
+"""Between two polishings there is one subproblem for so many tasks."""
 SUBPROBLEMS_IN_VAIN, LEAST_GAIN = 400, 0.01
-"""For each duty's cost between the schedule and the relaxation, so many subproblems in a row may
+"""For each duty's cost between the schedule and its bound, so many subproblems in a row may
 fail to gain this share of that gap."""
+LOSS_OF_A_DIVE = 0.15
+"""About what its last steps lose, in a problem of any size."""
 GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08
 """Once the duties are counted. The least share of the work still proves most lines' cost."""
 WHOLE_MARGIN = 0.05

@@ -13,7 +13,7 @@ import numpy as np
 
 from crewsched.deadline import Deadline
 from crewsched.duties.hybrid.stability import earlier_duties, worths_of
-from crewsched.duties.request import Request, Work
+from crewsched.duties.request import Request, Work, work_of
 from crewsched.duties.search import Findings, search_duties
 from crewsched.joint.attempts import Attempt, Rank, outlay_of, rated
 from crewsched.joint.proofs import Proofs
@@ -94,6 +94,10 @@ class _Joint:
     def begin(self) -> None:
         """The start with the best hope may take all the time, as it would in its own block mode,
         so that no limit leaves the result behind that."""
+        if (unfinished := self.request.unfinished) and unfinished.blocks:
+            self._attempt(
+                self.starts.under(unfinished.blocks), work_of(unfinished.duties), 0.2, self._relay
+            )
         with self.deadline.share(0.1) as turn:
             source = self.starts.of_source(turn)
         is_sound = self.deadline.remaining_s == math.inf or has_duties(self.built, self.deadline)

@@ -53,6 +53,15 @@ class Progress(NamedTuple):
     duties: int
 
 
+WIDEST_GAP_SHOWN = 0.25
+"""A bound further off than this is a mere count, and says nothing of the schedule."""
+
+
+def gap_between(cost: float, bound: float) -> float:
+    """The share of the cost that lies above its bound."""
+    return float(1 - bound / cost) if cost else 0.0
+
+
 class Standing(NamedTuple):
     """The best schedule of a search that is still running, and its bounds so far."""
 
@@ -67,9 +76,8 @@ class Standing(NamedTuple):
         words = f"{count(self.duties, 'duty', 'duties')}, cost {self.cost:,.2f}"
         if self.unassigned:
             return f"{words}, {count(self.unassigned, 'trip')} still without a crew"
-        if self.cost_lower_bound <= 0:
+        if (gap := gap_between(self.cost, self.cost_lower_bound)) > WIDEST_GAP_SHOWN:
             return words
-        gap = self.cost / self.cost_lower_bound - 1
         return f"{words}, bound {self.cost_lower_bound:,.2f}, gap {gap:.2%}"
 
 

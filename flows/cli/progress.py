@@ -45,6 +45,8 @@ class _Progress(Watcher):
         self._done, self._jobs = 0, len(jobs or ())
         if jobs:
             description += f" {count(len(jobs), 'schedule')}"
+            if resumed := sum(bool(job.unfinished) for job in jobs):
+                description += f", {resumed:,} from where the last run stopped"
             if not is_writable(cache_folder()):
                 description += " (compiling each time: set NUMBA_CACHE_DIR to a writable folder)"
             elif not _has_compiled():

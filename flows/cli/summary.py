@@ -7,10 +7,12 @@ from connectors.store.tables import Record
 from connectors.warehouse.publish import FILE_NAME
 from crewsched import Rostering
 from crewsched.errors import some
+from crewsched.model.result import WIDEST_GAP_SHOWN
 from crewsched.text import count
 from flows.cli.terminal import Figure, say, show_table
 from flows.steps.publish.delays import Delays
 from flows.steps.publish.publishing import Outcome
+from flows.steps.solve import cost_gap
 
 MOST_ROWS = 12
 MOST_FAILURES = 5
@@ -110,7 +112,12 @@ def show_notes(reading: Reading) -> None:
 def _verdict(row: Record) -> str:
     if row["stop_reason"] == "optimal":
         return "optimal"
-    gap = f"cost within {1 - row['cost_lower_bound'] / (row['cost'] or 1):.2%} of the best"
+    share = cost_gap(row)
+    gap = (
+        f"cost within {share:.2%} of the best"
+        if share <= WIDEST_GAP_SHOWN
+        else "no close bound on the cost"
+    )
     if row["objective"] == "duties":
         extra = row["duties"] - row["duties_lower_bound"]
         gap = (

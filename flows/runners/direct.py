@@ -33,7 +33,10 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
     run = plan_run(settings)
     watcher.stage("Solving", run.jobs)
     # The workers close first, which frees the threads if the run is interrupted.
-    with ThreadPoolExecutor(settings.workers or usable_cores()) as threads, Workers() as workers:
+    with (
+        ThreadPoolExecutor(settings.workers or usable_cores()) as threads,
+        workers_for(run, watcher) as workers,
+    ):
         for jobs in run.waves():
             futures = {
                 threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
@@ -44,6 +47,16 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
                 collect(run, futures.pop(future), future.result, watcher)
     watcher.stage("Publishing")
     return publish_run(run)
+
+
+def workers_for(run: Run, watcher: Watcher) -> Workers:
+    def keep(job: Job, tables: Tables) -> None:
+        run.store.save_unfinished(job.schedule_id, tables)
+        watcher.warn(
+            f"The best schedule so far of {job.name} is kept. The same run goes on from it."
+        )
+
+    return Workers(keep)
 
 
 def collect(run: Run, job: Job, result: Callable[[], Tables], watcher: Watcher) -> None:

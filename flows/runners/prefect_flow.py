@@ -20,7 +20,7 @@ from prefect.utilities.annotations import quote
 from connectors.inputs.urls import public_name
 from crewsched import Standing
 from crewsched.compiled.threads import usable_cores
-from flows.runners.direct import Watcher, collect
+from flows.runners.direct import Watcher, collect, workers_for
 from flows.runners.prefect_server import api_server
 from flows.runners.workers import Workers
 from flows.settings import Settings
@@ -124,7 +124,7 @@ def _as_is(argument: Argument) -> Argument:
 
 def _solve_here(run: Run, watcher: Watcher) -> None:
     runner: TaskRunner[Any] = ThreadPoolTaskRunner(run.settings.workers or usable_cores())
-    with runner, Workers() as workers:
+    with runner, workers_for(run, watcher) as workers:
         for jobs in run.waves():
             futures = {
                 _submit(runner, _as_is(job), workers, partial(watcher.stands, job.name)): job

@@ -1,4 +1,5 @@
-"""The process of a solver. It reads pickled jobs, and writes standings and then an answer."""
+"""The process of a solver. It reads pickled jobs, and writes standings and then an answer.
+In place of a job, None asks for the answer now."""
 
 import os
 import pickle
@@ -42,7 +43,12 @@ def _listen(parent: BinaryIO, jobs: queue.SimpleQueue[bytes]) -> None:
     """In a thread of its own, so that it hears at once when the parent is gone."""
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
-            jobs.put(pickle.load(parent))
+            if job := pickle.load(parent):
+                jobs.put(job)
+            else:
+                from crewsched.deadline import stop_searches
+
+                stop_searches()
     os._exit(0)
 
 

@@ -6,7 +6,8 @@ job cannot tell how it stands.
 
 import pickle
 import threading
-from contextlib import AbstractContextManager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 
 from crewsched import Standing
 from flows.runners import children
@@ -14,6 +15,9 @@ from flows.standings import Watch
 from flows.steps.solve import Job, Tables
 
 ATTEMPTS = 2
+PATIENCE_S = 20
+"""For a search that is asked to stop. It nearly always takes under two seconds."""
+_STOPPED = "The run was stopped."
 
 
 class JobFailedError(RuntimeError):
@@ -21,9 +25,11 @@ class JobFailedError(RuntimeError):
 
 
 class Workers(AbstractContextManager["Workers"]):
-    """Starts a process whenever a thread brings a job and none is idle."""
+    """Starts a process whenever a thread brings a job and none is idle. If it is closed while a
+    long search runs, the best schedule of that is handed to `keep`."""
 
-    def __init__(self) -> None:
+    def __init__(self, keep: Callable[[Job, Tables], None] | None = None) -> None:
+        self._keep, self._long = keep, dict[children.Child, threading.Event]()
         self._idle: list[children.Child] = []
         self._all: list[children.Child] = []
         self._closed, self._lock = False, threading.Lock()
@@ -31,13 +37,8 @@ class Workers(AbstractContextManager["Workers"]):
     def solve(self, job: Job, watch: Watch) -> Tables:
         for _ in range(ATTEMPTS):
             worker = self._take()
-            assert worker.stdout
             try:
-                # Wrapped, so that the worker can take it in before it has loaded our classes.
-                worker.send(pickle.dumps(pickle.dumps(job)))
-                while isinstance(message := pickle.load(worker.stdout), Standing):
-                    watch(message)
-                answer: Tables | str = message
+                answer = self._ask(worker, job, watch)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 worker.kill()
                 worker.wait()
@@ -52,16 +53,41 @@ class Workers(AbstractContextManager["Workers"]):
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for worker in self._all:
-            worker.end()
+        try:
+            long = dict(self._long) if self._keep else {}
+            for worker in long:
+                with suppress(OSError):
+                    worker.send(pickle.dumps(None))
+            for has_ended in long.values():
+                has_ended.wait(PATIENCE_S)
+        finally:  # also on a second Ctrl-C
+            for worker in self._all:
+                worker.end()
 
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _ask(self, worker: children.Child, job: Job, watch: Watch) -> Tables | str:
+        assert worker.stdout
+        has_ended = threading.Event()
+        try:
+            # Wrapped, so that the worker can take it in before it has loaded our classes.
+            worker.send(pickle.dumps(pickle.dumps(job)))
+            while isinstance(message := pickle.load(worker.stdout), Standing):
+                self._long[worker] = has_ended
+                watch(message)
+            answer: Tables | str = message
+            if self._closed and self._keep and not isinstance(answer, str):
+                self._keep(job, answer)
+            return _STOPPED if self._closed else answer
+        finally:
+            self._long.pop(worker, None)
+            has_ended.set()
+
     def _take(self) -> children.Child:
         with self._lock:
             if self._closed:
-                raise JobFailedError("The run was stopped.")
+                raise JobFailedError(_STOPPED)
             if self._idle:
                 return self._idle.pop()
             self._all.append(children.take(children.solver))

@@ -1,11 +1,14 @@
 """One line and day type to solve. A job carries its data, so that a worker needs no shared disk."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from connectors.store.codec import About, decode_schedule, decode_timetable, encode_result
 from connectors.store.tables import Record, read_records
 from crewsched import Rules, solve
+from crewsched.model.result import gap_between
+from crewsched.solve import finish
 from flows.standings import Watch, sampled
 from flows.steps.code import SOLVING_CODE
 
@@ -24,6 +27,8 @@ class Job:
     previous: Tables | None
     day_premium: float = 0.0
     """That which is in the rules' hourly rate."""
+    unfinished: Tables | None = None
+    """The best schedule of a run of this job that was stopped."""
     follows: str | None = None
     """A schedule of the same run, which is to be `previous` once it is solved."""
     code: str = field(default_factory=lambda: SOLVING_CODE)
@@ -36,8 +41,9 @@ def solve_job(job: Job, watch: Watch) -> Tables:
         raise RuntimeError("The worker has another version of crewsched. Install the same on each.")
     previous = decode_schedule(job.previous) if job.previous else None
     timetable = decode_timetable(job.trips)
+    search = partial(finish, decode_schedule(job.unfinished)) if job.unfinished else solve
     with sampled(watch) as note:
-        result = solve(timetable, job.rules, previous=previous, watch=note, **job.options)
+        result = search(timetable, job.rules, previous=previous, watch=note, **job.options)
     about = About(job.schedule_id, job.options["blocks"], job.day_premium, _fresh_gap(job))
     return encode_result(result, timetable, job.rules, about)
 
@@ -52,5 +58,4 @@ def _fresh_gap(job: Job) -> float | None:
 
 
 def cost_gap(figures: Record) -> float:
-    """The share of the cost that lies above its bound."""
-    return float(1 - figures["cost_lower_bound"] / figures["cost"]) if figures["cost"] else 0.0
+    return gap_between(figures["cost"], figures["cost_lower_bound"])

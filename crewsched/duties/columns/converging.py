@@ -1,8 +1,8 @@
 """How long to go on generating columns, and with what effort.
 
-A relaxation begins with sketches, which need only the sweep, and give a bound in a few dozen rounds.
-A surcharge on them then drives them out. The duals never let the sweep's bounds fall further below
-zero than that surcharge, so it sets both how good a bound exact labelling can prove, and its work.
+A relaxation begins with sketches, which need only the sweep, and give a bound in a few dozen
+rounds. A surcharge on them then drives them out. The duals never let the sweep's bounds fall
+further below zero than that, so it sets both what exact labelling can prove, and its work.
 """
 
 from collections.abc import Callable
@@ -21,11 +21,11 @@ from crewsched.duties.tuning import (
     THOROUGH,
     WHOLE_MARGIN,
     Budget,
-    Effort,
 )
 
 WATCHED = 3
 """Checks over which progress is judged."""
+PEAK_TASKS = 30
 
 
 class Aim(NamedTuple):
@@ -41,7 +41,7 @@ class Aim(NamedTuple):
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
     with master.deadline.narrowed(budget.time_share):
-        return prove(master, aim, _climb(master, aim, budget.checks, budget.effort), budget)
+        return prove(master, aim, _climb(master, aim, budget.checks), budget)
 
 
 def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certificate:
@@ -70,16 +70,7 @@ def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certif
         trial = master.run_exactly(THOROUGH)
         best = max(best, master.certificate(), key=aim.bound_of)
         shortfall = hoped - aim.bound_of(best)
-        if DEBUG and master.problem.size > 290:
-            print(
-                f"   prove {deadline.elapsed_s:.1f}s d={master.surcharge / master.problem.cost_scale:.3f} sk {master.sketched:.2f} hoped {hoped:.2f} est {aim.bound_of(master.estimate()):.2f} latest {aim.bound_of(master.certificate()):.2f} {trial.work} {trial.seconds:.2f}s pen {master.state.penalty[0] / master.problem.cost_scale:.3f}"
-            )
     return best
-
-
-import os
-
-DEBUG = os.environ.get("DBG")
 
 
 def drive_out_sketches(master: Master) -> None:
@@ -110,24 +101,26 @@ def _is_at_known_bound(master: Master, aim: Aim) -> bool:
     return bool(is_near and covers_all and master.sketched <= FEW_SKETCHES and master.is_settled())
 
 
-def _climb(master: Master, aim: Aim, checks: int, effort: Effort) -> Certificate:
+def _climb(master: Master, aim: Aim, checks: int) -> Certificate:
     """Once sketches have a surcharge, the sweep's bound says little of progress, so an estimate is
     watched."""
     is_exact = master.network.is_exact or not master.surcharge
     best, proven, watched = None, -np.inf, [-np.inf] * WATCHED
     for _ in range(checks):
-        master.run(ROUNDS_PER_CHECK, effort)
+        master.run(ROUNDS_PER_CHECK)
         latest = master.certificate()
         bound = aim.bound_of(latest)
         if best is None or bound > proven:
             best, proven = latest, bound
         watched.append(max(bound if is_exact else aim.bound_of(master.estimate()), watched[-1]))
         needed, gained = aim.still_needed(watched[-1]), watched[-1] - watched[-WATCHED]
-        is_done = needed <= 0 and (is_exact or master.is_settled())
+        # A few uncovered tasks at the peak can hide a whole duty.
+        is_settled = master.is_settled(PEAK_TASKS if aim.is_whole else np.inf)
+        is_done = needed <= 0 and (is_exact or is_settled)
         is_done |= not is_exact and _is_at_known_bound(master, aim)
-        if aim.is_whole and is_exact and master.is_settled():  # no bound passes the master's cost
+        if aim.is_whole and is_exact and is_settled:  # no bound passes the master's cost
             is_done |= master.cost < np.ceil(proven) - WHOLE_MARGIN
-        if is_done or (gained < needed and master.is_settled()) or master.deadline.passed:
+        if is_done or (gained < needed and is_settled) or master.deadline.passed:
             break
     assert best is not None
     return best

@@ -33,7 +33,6 @@ from crewsched.duties.plan import Rows, cheapest, pack
 from crewsched.duties.problem import NO_GROUP, Duties, Problem
 from crewsched.duties.tuning import QUICK, Effort
 
-
 Arrays = TypeVar("Arrays")
 
 
@@ -237,11 +236,13 @@ class Master:
         found = np.where(priced.rows.length, found, self._threshold)
         return replace(self.certificate(), reduced_costs=np.sort(found))
 
-    def is_settled(self) -> bool:
+    def is_settled(self, most_tasks: float = np.inf) -> bool:
+        """With `most_tasks`, the rows may be off by no more in all than so many could."""
         count, violations = self.state.side_rows[0], self.state.task_rows["violation"]
         off_count = max(count["lower"] - count["activity"], count["activity"] - count["upper"])
+        errors = np.abs(violations[self.duals > -np.inf])
         return bool(
-            np.abs(violations[self.duals > -np.inf]).mean() <= tuning.SETTLED_ROW_ERROR
+            errors.sum() <= tuning.SETTLED_ROW_ERROR * min(len(errors), most_tasks)
             and off_count <= tuning.SETTLED_COUNT_ERROR
         )
 

@@ -92,17 +92,17 @@ def _counted(search: Search, master: Master, certificate: Certificate) -> Relaxe
     return Relaxed(master, certificate)
 
 
-def dive_for_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
-    _dive_until(search, relaxed.master, budget, lambda: search.count_proven)
-
-
-def reduce_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
-    dive_for_count(search, relaxed, budget)
+def reduce_count(search: Search, counted: Relaxed, priced: Master, budget: Budget) -> None:
+    _dive_until(search, counted.master, budget, lambda: search.count_proven)
     if not search.count_proven:
         fewer = len(search.best.duties) - 1
         demands = Demands(search.fewest_duties, fewer, search.best.unassigned, most_cost=fewer)
-        bound = min(_exactly(search, relaxed, demands, budget), fewer + 1)
+        bound = min(_exactly(search, counted, demands, budget), fewer + 1)
         search.fewest_duties = round(max(search.fewest_duties, round_up(bound, 1)))
+    # Few problems get this far, and of the small ones half then gain.
+    for master in (priced, counted.master):
+        if master.work < budget.retrying_work:
+            _dive_until(search, master, budget.scaled(2), lambda: search.count_proven)
 
 
 def relax_cost(
@@ -141,8 +141,6 @@ def relax_cost(
 
 def tighten_cost(search: Search, relaxed: Relaxed, budget: Budget) -> Relaxed:
     master, scope = relaxed.master, (search.fewest_duties, search.most_duties)
-    if search.problem.duties_first:
-        scope = (len(search.best.duties),) * 2
     aim = _cost_aim(search, (*scope, search.best.unassigned), search.best.cost, True, budget)
     with search.deadline.narrowed(budget.time_share):
         search.accept(certificate := prove(master, aim, relaxed.certificate, budget))
@@ -155,7 +153,7 @@ def settle_each_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
     master, tried = relaxed.master, set[int]()
     if search.problem.duties_first:
         if master.work < budget.retrying_work:
-            _settle_count(search, relaxed, len(search.best.duties), budget)
+            _settle_counts(search, relaxed, (search.fewest_duties, search.most_duties), budget)
         return
     while len(tried) < budget.counts and master.work < budget.retrying_work:
         counts = range(search.fewest_duties, search.most_duties + 1)
@@ -166,13 +164,18 @@ def settle_each_count(search: Search, relaxed: Relaxed, budget: Budget) -> None:
         tried.add(duties := min(open_counts, key=search.least_costs.__getitem__))
         fork = master.fork()
         certificate, fork.dives = _relax_counts(search, fork, (duties, duties), budget), 0
-        _settle_count(search, Relaxed(fork, certificate), duties, budget)
+        _settle_counts(search, Relaxed(fork, certificate), (duties, duties), budget)
 
 
-def _settle_count(search: Search, relaxed: Relaxed, duties: int, budget: Budget) -> None:
-    _dive_until(search, relaxed.master, budget, lambda: not search.may_cost_less(duties))
-    if search.may_cost_less(duties) and budget.exact_work and not search.deadline.passed:
-        prove_cost(search, relaxed, (duties, duties), budget)
+def _settle_counts(
+    search: Search, relaxed: Relaxed, counts: tuple[int, int], budget: Budget
+) -> None:
+    def is_settled() -> bool:
+        return not any(map(search.may_cost_less, range(counts[0], counts[1] + 1)))
+
+    _dive_until(search, relaxed.master, budget, is_settled)
+    if not is_settled() and budget.exact_work and not search.deadline.passed:
+        prove_cost(search, relaxed, counts, budget)
 
 
 def _relax_counts(
@@ -199,12 +202,11 @@ def _cost_aim(
     )
 
 
-def guide_of(search: Search, master: Master) -> Guide:
+def guide_of(master: Master) -> Guide:
     drive_out_sketches(master)
     used = np.flatnonzero(master.values * master.is_duty)
-    hoped = master.estimate().least_cost(search.fewest_duties, search.most_duties, search.best.unassigned)
     prices, rows = master.certificate().prices, master.pool.rows.only(used)
-    return Guide(prices, rows, master.values[used], master.next_surcharge, hoped)
+    return Guide(prices, rows, master.values[used], master.next_surcharge)
 
 
 def branch_on_pool(search: Search, master: Master, budget: Budget) -> None:
@@ -214,10 +216,6 @@ def branch_on_pool(search: Search, master: Master, budget: Budget) -> None:
         search.fewest_duties, search.most_duties, search.best.unassigned, search.best.cost - step
     )
     _recombine(search, master, master.columns_under(demands.most_cost), demands, budget)
-
-
-def reduce_cost(search: Search, relaxed: Relaxed, budget: Budget) -> None:
-    _dive_until(search, relaxed.master, budget, lambda: search.optimal)
 
 
 def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget: Budget) -> None:

@@ -34,11 +34,11 @@ def legal_worths(problem: Problem, earlier: Sequence[EarlierDuty]) -> Worth:
     return {duty: worth[duty] for duty, cost in zip(worth, costs, strict=True) if cost < ILLEGAL}
 
 
-def mend(search: Search, worth: Worth, earlier: int, effort: float) -> None:
+def mend(search: Search, worth: Worth, earlier: int, effort: float, unfinished: Duties) -> None:
     """`worth` has those of the `earlier` duties that are still legal."""
     problem, intact = search.problem, [duty for duty in worth if worth[duty] == 1]
     with search.deadline.narrowed(MENDING_TIME_SHARE):
-        mended = search.offer(_round(intact, search, worth, effort), "mending")
+        mended = search.offer(_round(intact, search, worth, effort, unfinished), "mending")
     touched = max(earlier, len(mended.duties)) - len(set(intact) & set(mended.duties))
     search.count_duties()
     if not can_sweep(problem) or search.deadline.passed or not search.keeps_quotas:
@@ -55,18 +55,21 @@ def mend(search: Search, worth: Worth, earlier: int, effort: float) -> None:
         _search_in_full(search, worth, effort)
 
 
-def _round(intact: Duties, search: Search, worth: Worth, effort: float) -> Duties:
+def _round(
+    intact: Duties, search: Search, worth: Worth, effort: float, unfinished: Duties
+) -> Duties:
     rest = Remainder(search, intact, is_frugal=True)
     part, position = rest.search, {task: at for at, task in enumerate(rest.tasks)}
     if not rest.tasks:
         return rest.kept.duties
     part.watch = None  # its bounds hold only beside the intact duties
-    retimed = {
-        tuple(position[task] for task in duty): value
-        for duty, value in worth.items()
-        if value < 1 and all(task in position for task in duty)
+    within = {
+        duty: tuple(position[task] for task in duty)
+        for duty in (*worth, *unfinished)
+        if all(task in position for task in duty)
     }
-    begin(part)
+    retimed = {within[duty]: value for duty, value in worth.items() if value < 1 and duty in within}
+    begin(part, [within[duty] for duty in unfinished if duty in within])
     if retimed:
         resume(part, list(retimed))
     with part.deadline.narrowed(0.7 if retimed else 1):

@@ -1,6 +1,7 @@
 """The order of the search. Each stage goes on while it gains enough for its work."""
 
 import math
+from collections.abc import Sequence
 from itertools import cycle
 
 from crewsched.deadline import GRACE_S
@@ -12,11 +13,9 @@ from crewsched.duties.hybrid.goals import (
     Relaxed,
     branch_on_pool,
     cover_most_tasks,
-    dive_for_count,
     dive_once,
     guide_of,
     polish,
-    reduce_cost,
     reduce_count,
     relax_cost,
     relax_count,
@@ -34,6 +33,7 @@ from crewsched.duties.tuning import (
     GAP_WORTH_ALL_WORK,
     LEAST_GAIN,
     LEAST_STAKE,
+    LOSS_OF_A_DIVE,
     POLISHING_MOVES_PER_PAIR,
     SHRINK,
     SUBPROBLEM,
@@ -46,7 +46,7 @@ from crewsched.duties.tuning import (
 from crewsched.model.result import Progress
 
 
-def begin(search: Search) -> None:
+def begin(search: Search, unfinished: Sequence[tuple[int, ...]] = ()) -> None:
     """A legal schedule, early: a short evolution that grows fast, then the moves that it lacks."""
     problem, rng, deadline = search.problem, search.rng, search.deadline
     quickly = AceParameters(
@@ -67,6 +67,8 @@ def begin(search: Search) -> None:
         for duties in [duties for _, duties in evolved.feasible] or [evolved.fittest]:
             covered = anneal(problem, duties, COVER, 300 * problem.size, rng, grace)
             search.offer(covered.duties, "evolution")
+    if unfinished:
+        search.offer(list(unfinished), "start")
     # The wait for the first dive grows with the square of the size too.
     cooling, moves = SHRINK[problem.duties_first], problem.size * min(problem.size, 3000)
     search.offer(
@@ -92,20 +94,21 @@ def improve(search: Search, effort: float) -> None:
     if not can_sweep(search.problem):
         _while_subproblems_gain(search, effort)
         return
-    priced = (_duties_first if search.problem.duties_first else _cost_first)(search, budget, effort)
+    priced = (_duties_first if search.problem.duties_first else _cost_first)(search, budget)
     if not priced or search.optimal or search.deadline.passed:
         return
-    stake = _stake(search)
-    budget = WHOLE.scaled(effort * stake)
+    effort *= _stake(search)
+    budget = WHOLE.scaled(effort)
     priced = tighten_cost(search, priced, budget)
     with search.deadline.narrowed(budget.time_share):
         settle_each_count(search, priced, budget)
+    _dive_while_it_gains(search, priced.master, budget)
     if not search.optimal and not search.deadline.passed:
-        search.guide = guide_of(search, priced.master)
-        _while_subproblems_gain(search, effort * stake)
+        search.guide = guide_of(priced.master)
+        _while_subproblems_gain(search, effort)
 
 
-def _duties_first(search: Search, budget: Budget, effort: float) -> Relaxed | None:
+def _duties_first(search: Search, budget: Budget) -> Relaxed | None:
     """Returns a relaxation of the cost, if there is time for one and a schedule to better."""
     _cover(search, budget)
     if search.deadline.passed or not search.keeps_quotas:
@@ -116,35 +119,45 @@ def _duties_first(search: Search, budget: Budget, effort: float) -> Relaxed | No
     # The cheapest schedules are also the tightest, so one dive often meets both goals.
     aim = search.fewest_duties
     priced = relax_cost(search, counted, aim, budget.unproven())
-    _first_dive(search, priced, budget)
+    _dive(search, priced.master, budget)
     if search.count_matters:
         counted = tighten_count(search, counted, budget)
     if search.count_matters:
-        reduce_count(search, counted, budget)
-    if search.count_matters:
-        reduce_cost(search, priced, budget)
-    if search.count_matters:
-        dive_for_count(search, counted, budget.scaled(4))
+        reduce_count(search, counted, priced.master, budget)
     if len(search.best.duties) == aim or search.deadline.passed:
         return priced
-    return relax_cost(search, counted, len(search.best.duties), budget.unproven())
+    return relax_cost(search, counted, None, budget.unproven())
 
 
-def _cost_first(search: Search, budget: Budget, effort: float) -> Relaxed | None:
+def _cost_first(search: Search, budget: Budget) -> Relaxed | None:
     """One relaxation serves for every goal, as a cheap schedule has few duties and covers all."""
     priced = relax_cost(search, None, None, budget.unproven())
-    _first_dive(search, priced, budget)
+    _dive(search, priced.master, budget)
     _cover(search, budget)
-    bound_count(search, COUNTING, priced.master)
+    bound_count(search, budget, priced.master)
     return priced if search.keeps_quotas else None
 
 
-def _first_dive(search: Search, priced: Relaxed, budget: Budget) -> None:
-    if search.optimal or not budget.dives:
-        return
-    dived = dive_once(search, priced.master, budget)
-    if search.count_matters or not search.cover_proven:
-        redo_ending(search, dived, _solve_subproblem)
+def _dive(search: Search, master: Master, budget: Budget) -> None:
+    if budget.dives and not search.optimal:
+        dived = dive_once(search, master, budget)
+        if _is_far(search):
+            redo_ending(search, dived, _solve_subproblem)
+
+
+def _dive_while_it_gains(search: Search, master: Master, budget: Budget) -> None:
+    """The first dive was early, and the relaxation now has better columns."""
+    in_vain = 0
+    while _is_far(search) and 2 * in_vain < budget.dives:
+        before = search.best
+        with search.deadline.narrowed(2 * budget.time_share):
+            _dive(search, master, budget._replace(time_share=0.4))
+        in_vain = 0 if search.best.rank < before.rank else in_vain + 1
+
+
+def _is_far(search: Search) -> bool:
+    """Whether there is time, and more to gain than a dive tends to lose."""
+    return _duties_to_gain(search) * _stake(search) > LOSS_OF_A_DIVE and not search.deadline.passed
 
 
 def _cover(search: Search, budget: Budget) -> None:
@@ -164,28 +177,31 @@ def _stake(search: Search) -> float:
 
 def _while_subproblems_gain(search: Search, effort: float) -> None:
     """The more there is to gain, the longer they may fail."""
-    problem = search.problem
-    sizes = cycle([size for size in SUBPROBLEM_TASKS if size < 0.7 * problem.size] or [0])
-    in_vain, unpolished, mark = 0, problem.size, search.best
-    while (size := next(sizes)) and not search.optimal and not search.deadline.passed:
+    problem, sizes = search.problem, cycle(SUBPROBLEM_TASKS)
+    in_vain, unpolished, mark = 0.0, problem.size, search.best
+    while not search.optimal and not search.deadline.passed:
         gap = _duties_to_gain(search)
-        if in_vain + 1 > effort * SUBPROBLEMS_IN_VAIN * min(1.0, gap):
+        patience = effort * SUBPROBLEMS_IN_VAIN * min(1.0, gap)
+        # Larger ones take longer, but find what the small ones cannot.
+        growth = 1 + in_vain / max(patience, 1.0)
+        if in_vain + 1 > patience or problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
             return
         if unpolished * TASKS_PER_SUBPROBLEM >= problem.size:
             polish(search, search.best.duties, math.ceil(min(1, effort) * POLISHING_MOVES_PER_PAIR))
             unpolished = 0
+        size = round(min(next(sizes) * growth, problem.size / 1.5))
         done, best = improve_subproblems(search, size, _solve_subproblem), search.best
-        in_vain, unpolished = in_vain + done, unpolished + done
-        if best.rank[:2] < mark.rank[:2] or mark.cost - best.cost > LEAST_GAIN * gap * problem.cost_scale:
-            in_vain, mark = 0, best
+        in_vain, unpolished = in_vain + done * growth**2, unpolished + done
+        least_gain = LEAST_GAIN * gap * problem.cost_scale
+        if best.rank[:2] < mark.rank[:2] or mark.cost - best.cost > least_gain:
+            in_vain, mark = 0.0, best
 
 
 def _duties_to_gain(search: Search) -> float:
     """The gap, in the cost of one duty."""
     if search.count_matters or not search.cover_proven:
         return 1.0
-    hoped = max(search.cost_bound, search.guide.cost if search.guide else 0.0)
-    return max(0.0, search.best.cost - hoped) / search.problem.cost_scale
+    return max(0.0, search.best.cost - search.cost_bound) / search.problem.cost_scale
 
 
 def _solve_subproblem(subproblem: Search) -> None:
@@ -200,7 +216,7 @@ def _solve_subproblem(subproblem: Search) -> None:
 def bound_count(search: Search, budget: Budget, priced: Master) -> None:
     search.count_duties()
     if search.keeps_quotas and not search.count_proven and not search.deadline.passed:
-        relax_count(search, budget if search.problem.duties_first else COUNTING, priced)
+        relax_count(search, budget if search.problem.duties_first else COUNTING.unproven(), priced)
 
 
 def bound_only(search: Search) -> None:

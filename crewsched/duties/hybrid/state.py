@@ -32,7 +32,6 @@ class Guide(NamedTuple):
     rows: Rows
     values: Floats
     surcharge: float
-    cost: float
 
     def only(self, tasks: Ints) -> "Guide":
         inside = (np.isin(self.rows.tasks, tasks) | ~self.rows.held).all(axis=1)

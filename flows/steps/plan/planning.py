@@ -273,6 +273,7 @@ def _job(run: Run, entry: Entry, day: LineDay, rulebook: Rulebook, before: Entry
         options=solve_options(run.settings) | {"keep": keep.duties, "keep_blocks": keep.blocks},
         previous=_previous(run, day, rules, before),
         day_premium=rulebook.day_premium(day.line, day.day_type),
+        unfinished=run.store.unfinished(entry.schedule_id),
     )
 
 

@@ -237,14 +237,6 @@ def test_dask_gives_the_local_result_though_a_worker_is_killed(api, folder, clus
     assert query(folder / "dask", EVENTS) == query(folder / "first", EVENTS)
 
 
-@pytest.fixture
-def heeding_ctrl_c():
-    """A shell starts a background job with SIGINT ignored, and its children would inherit that."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 def test_ctrl_c_stops_the_search_on_the_cluster(api, folder, cluster, heeding_ctrl_c):
     worker = cluster.add_worker("busy")
     cluster.address_of("busy")
