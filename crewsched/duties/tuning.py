@@ -56,7 +56,7 @@ class Effort(NamedTuple):
     """Labels at each task. With no limit, the labelling is exact and tightens the bound."""
 
 
-QUICK = Effort(width=12, narrow=3, stride=8, variety=1.5)
+QUICK = Effort(width=12, narrow=3, stride=8, variety=1.0)
 """Duals move at every round, so many rough columns serve better than a few of the very best."""
 DEEP = Effort(width=2, narrow=2, stride=4, labels=10_000, variety=1.0, keep=3)
 """A beam compares duties that have come unequally far, and misses the best. This does not."""
@@ -175,16 +175,21 @@ class Budget(NamedTuple):
     exact_columns: int = 0
     exact_work: int = 0
     """Simplex pivots times columns."""
+    reaches: tuple[float, ...] = (1.0, 0.5, 0.25, 0.12)
+    """Shares of the gap under which duties are listed, each tried if the last gave too many."""
     time_share: float = 1.0
     """Of what is left of a time limit, for one relaxation. A dive may take twice as much."""
 
     def scaled(self, effort: float) -> "Budget":
+        """A dive is cheap beside a proof, so a small effort spares less of those."""
+        tries = max(effort, math.sqrt(effort))
         return self._replace(
             proof_is_worth=self.proof_is_worth * effort,
-            dives=math.ceil(self.dives * effort),
+            dives=math.ceil(self.dives * tries),
             counts=math.ceil(self.counts * effort),
-            retrying_work=math.ceil(self.retrying_work * effort),
-            exact_columns=round(self.exact_columns * min(math.sqrt(effort), 30)),
+            retrying_work=math.ceil(self.retrying_work * tries),
+            exact_columns=round(self.exact_columns * min(effort, 30)),
+            reaches=self.reaches[: 1 + int(effort * len(self.reaches))],
             exact_work=math.ceil(self.exact_work * effort),
         )
 
@@ -212,8 +217,6 @@ KEEPING = Budget(checks=20, proving=8, dives=3, time_share=0.4)
 """For keeping last week's duties, where the dives start from nearly whole columns."""
 COUNTING = Budget(checks=12, proving=4, proof_is_worth=2e3, precision=1e-3, time_share=0.1)
 """For a bound that is loose anyway, or on duties where they are no goal."""
-REACHES = (1.0, 0.5, 0.25, 0.12)
-"""Shares of the gap under which duties are listed, each tried if the last gave too many."""
 GUIDED_SHARE = 0.8
 """Of the subproblems, chosen by the relaxation. The others go by time and place, for variety."""
 SUBPROBLEM_TASKS = (80, 110, 150)

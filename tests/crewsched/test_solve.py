@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from connectors import read_timetable
-from crewsched import InputError, check, load_rules, solve
+from crewsched import InputError, Standing, check, load_rules, solve
+from crewsched.solve import finish
 from tests.builders import LINE_165, rules, timetable
 
 TABLE, RULES = read_timetable(LINE_165), load_rules("porto-alegre")
@@ -57,6 +58,24 @@ def test_a_watcher_sees_the_schedule_and_its_bounds_close_in():
     assert re.fullmatch(
         r"39 duties, cost 29,1\d\d.00, bound 29,1\d\d.00, gap 0.0\d%", str(seen[-1])
     )
+
+
+def test_a_bound_that_is_a_mere_count_shows_no_gap():
+    assert str(Standing(1.0, 0, 212, 45_000, 42, 2_500)) == "212 duties, cost 45,000.00"
+    assert str(Standing(9.0, 0, 60, 200, 42, 180)).endswith("bound 180.00, gap 10.00%")
+
+
+@pytest.mark.parametrize("blocks", ["free", "build", "joint"])
+@pytest.mark.parametrize("is_weekly", [False, True])
+def test_a_search_that_was_stopped_is_not_lost(blocks, is_weekly):
+    table, agreement = TABLE.with_trips(TABLE.trips[::5]), load_rules("clt")
+    last_week = solve(TABLE.with_trips(table.trips[:8]), agreement, blocks=blocks, effort=0.01)
+    options = {"blocks": blocks, "previous": last_week.schedule if is_weekly else None}
+    stopped = solve(table, agreement, effort=0.01, **options)
+    no_time = {"time_limit": 1e-6, "keep": {}, "keep_blocks": ()}
+    kpis = finish(stopped.schedule, table, agreement, **no_time, **options).kpis
+    assert kpis.unassigned == stopped.kpis.unassigned
+    assert kpis.cost <= stopped.kpis.cost
 
 
 def test_among_equals_the_load_is_even():
@@ -136,7 +155,7 @@ def test_a_pool_too_large_to_solve_whole_is_never_worse_than_its_lines(monkeypat
     trips = [replace(trip, line=str(int(trip.id) % 5)) for trip in TABLE.trips]
     pool = TABLE.with_trips([*trips, *(replace(t, id=f"x{t.id}", line="x") for t in trips[::2])])
     alone = [solve(pool.with_trips(t for t in pool.trips if t.line == line)) for line in "01234x"]
-    together = solve(pool, effort=0.3)
+    together = solve(pool, effort=0.03)
     assert together.duties_lower_bound <= together.kpis.duties < sum(r.kpis.duties for r in alone)
     assert "parts" in {moment.stage for moment in together.history}
 

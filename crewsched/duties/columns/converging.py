@@ -23,7 +23,7 @@ from crewsched.duties.tuning import (
     Budget,
 )
 
-WATCHED = 3
+WATCHED = 4
 """Checks over which progress is judged."""
 PEAK_TASKS = 30
 
@@ -105,6 +105,7 @@ def _climb(master: Master, aim: Aim, checks: int) -> Certificate:
     """Once sketches have a surcharge, the sweep's bound says little of progress, so an estimate is
     watched."""
     is_exact = master.network.is_exact or not master.surcharge
+    usual = master.settings
     best, proven, watched = None, -np.inf, [-np.inf] * WATCHED
     for _ in range(checks):
         master.run(ROUNDS_PER_CHECK)
@@ -120,7 +121,15 @@ def _climb(master: Master, aim: Aim, checks: int) -> Certificate:
         is_done |= not is_exact and _is_at_known_bound(master, aim)
         if aim.is_whole and is_exact and is_settled:  # no bound passes the master's cost
             is_done |= master.cost < np.ceil(proven) - WHOLE_MARGIN
-        if is_done or (gained < needed and is_settled) or master.deadline.passed:
+        is_done |= max(master.last_gain, watched[-1] - watched[-2]) < needed and is_settled
+        if is_done or master.deadline.passed:
             break
+        if gained < needed and is_settled:
+            if master.settings is not usual:
+                break
+            # Long steps leave the duals swinging round the best, which costs the bound dearly.
+            master.settings = usual._replace(most_penalty=16 * usual.least_penalty)
+            watched[:-1] = [-np.inf] * WATCHED
+    master.settings = usual
     assert best is not None
     return best

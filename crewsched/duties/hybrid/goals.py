@@ -28,7 +28,6 @@ from crewsched.duties.tuning import (
     COVER,
     DUTIES_NEAR_A_TASK,
     POLISH,
-    REACHES,
     Budget,
     Cooling,
 )
@@ -225,7 +224,7 @@ def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget
     bound = max(search.cost_bound, round_up(bounds.min(), search.problem.granularity))
     demands = Demands(*counts, best.unassigned, best.cost - step)
     # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
-    for reach in REACHES:
+    for reach in budget.reaches:
         below = min(best.cost, round_up(bound + reach * (best.cost - bound), step))
         duties = _candidates(search, relaxed, demands._replace(most_cost=below - step), budget)
         if duties is not None:

@@ -37,8 +37,9 @@ def legal_worths(problem: Problem, earlier: Sequence[EarlierDuty]) -> Worth:
 def mend(search: Search, worth: Worth, earlier: int, effort: float, unfinished: Duties) -> None:
     """`worth` has those of the `earlier` duties that are still legal."""
     problem, intact = search.problem, [duty for duty in worth if worth[duty] == 1]
+    staying = [duty for duty in intact if duty in unfinished] if unfinished else intact
     with search.deadline.narrowed(MENDING_TIME_SHARE):
-        mended = search.offer(_round(intact, search, worth, effort, unfinished), "mending")
+        mended = search.offer(_round(staying, search, worth, effort, unfinished), "mending")
     touched = max(earlier, len(mended.duties)) - len(set(intact) & set(mended.duties))
     search.count_duties()
     if not can_sweep(problem) or search.deadline.passed or not search.keeps_quotas:

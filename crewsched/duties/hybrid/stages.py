@@ -193,15 +193,15 @@ def _while_subproblems_gain(search: Search, effort: float) -> None:
         done, best = improve_subproblems(search, size, _solve_subproblem), search.best
         in_vain, unpolished = in_vain + done * growth**2, unpolished + done
         least_gain = LEAST_GAIN * gap * problem.cost_scale
-        if best.rank[:2] < mark.rank[:2] or mark.cost - best.cost > least_gain:
+        if best.unassigned < mark.unassigned or mark.cost - best.cost > least_gain:
             in_vain, mark = 0.0, best
 
 
 def _duties_to_gain(search: Search) -> float:
     """The gap, in the cost of one duty."""
-    if search.count_matters or not search.cover_proven:
-        return 1.0
-    return max(0.0, search.best.cost - search.cost_bound) / search.problem.cost_scale
+    in_cost = (search.best.cost - search.cost_bound) / search.problem.cost_scale
+    in_count = (len(search.best.duties) - search.fewest_duties) * search.count_matters
+    return max(in_cost, in_count, float(not search.cover_proven))
 
 
 def _solve_subproblem(subproblem: Search) -> None:
