@@ -22,7 +22,7 @@ from benchmarks.tools import LINE_165, ask, crewsched, run_cases, show
 
 ROOT = Path(__file__).parents[1]
 PROBE = Path(__file__).with_name("release_probe.py")
-RELEASE = "83856d8"
+RELEASE = "da48962"
 
 
 def search(data: Path, commit: str = RELEASE, repeats: int = 3) -> None:

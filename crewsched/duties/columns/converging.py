@@ -23,7 +23,7 @@ from crewsched.duties.tuning import (
     Budget,
 )
 
-WATCHED = 4
+WATCHED = 3
 """Checks over which progress is judged."""
 PEAK_TASKS = 30
 
@@ -104,30 +104,24 @@ def _is_at_known_bound(master: Master, aim: Aim) -> bool:
 def _climb(master: Master, aim: Aim, checks: int) -> Certificate:
     """Once sketches have a surcharge, the sweep's bound says little of progress, so an estimate is
     watched."""
-    is_exact = master.network.is_exact or not master.surcharge
-    usual = master.settings
-    best, proven, watched = None, -np.inf, [-np.inf] * WATCHED
+    is_exact, usual = master.network.is_exact or not master.surcharge, master.settings
+    best, watched = None, [-np.inf] * WATCHED
     for _ in range(checks):
         master.run(ROUNDS_PER_CHECK)
         latest = master.certificate()
-        bound = aim.bound_of(latest)
-        if best is None or bound > proven:
-            best, proven = latest, bound
-        watched.append(max(bound if is_exact else aim.bound_of(master.estimate()), watched[-1]))
-        needed, gained = aim.still_needed(watched[-1]), watched[-1] - watched[-WATCHED]
+        best = max(best or latest, latest, key=aim.bound_of)
+        watched.append(max(watched[-1], aim.bound_of(latest if is_exact else master.estimate())))
+        needed = aim.still_needed(watched[-1])
         # A few uncovered tasks at the peak can hide a whole duty.
         is_settled = master.is_settled(PEAK_TASKS if aim.is_whole else np.inf)
         is_done = needed <= 0 and (is_exact or is_settled)
         is_done |= not is_exact and _is_at_known_bound(master, aim)
         if aim.is_whole and is_exact and is_settled:  # no bound passes the master's cost
-            is_done |= master.cost < np.ceil(proven) - WHOLE_MARGIN
-        is_done |= max(master.last_gain, watched[-1] - watched[-2]) < needed and is_settled
-        if is_done or master.deadline.passed:
+            is_done |= master.cost < np.ceil(watched[-1]) - WHOLE_MARGIN
+        has_stalled = is_settled and watched[-1] - watched[-WATCHED] < needed
+        if is_done or master.deadline.passed or (has_stalled and master.settings is not usual):
             break
-        if gained < needed and is_settled:
-            if master.settings is not usual:
-                break
-            # Long steps leave the duals swinging round the best, which costs the bound dearly.
+        if has_stalled:  # long steps leave the duals swinging round the best
             master.settings = usual._replace(most_penalty=16 * usual.least_penalty)
             watched[:-1] = [-np.inf] * WATCHED
     master.settings = usual

@@ -112,11 +112,6 @@ class Master:
         return doubled if doubled < self.settings.highest_dual else np.inf
 
     @property
-    def last_gain(self) -> float:
-        """How far the last round's columns were under the threshold, in all."""
-        return float(self._priced.columns["gain"] @ (self._priced.rows.length > 0))
-
-    @property
     def work(self) -> int:
         """Labels expanded by it and its forks, with as many as the other work would have taken."""
         return int(self._work[0])

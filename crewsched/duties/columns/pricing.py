@@ -22,11 +22,13 @@ from crewsched.duties.columns.labelling import (
 from crewsched.duties.columns.network import Network
 from crewsched.duties.columns.sweeping import Prices, blank_bounds, sweep
 from crewsched.duties.columns.tolls import TOLLS, Usage, toll_on
-from crewsched.duties.columns.tracing import Traced, trace
-from crewsched.duties.label import appraise_as, begin, blank_label
+from crewsched.duties.columns.tracing import Found, trace
+from crewsched.duties.label import appraise_as, begin, blank_label, legal_cost
 from crewsched.duties.plan import Rows, pack
 from crewsched.duties.problem import ILLEGAL, Duties, Problem
 from crewsched.duties.tuning import FIRST_TASKS_IN_A_ROW, MOST_LABELS, PROOF_ATTEMPTS, Effort
+
+SEARCHED, TRACED, SKETCHED = range(3)
 
 
 class Column(NamedTuple):
@@ -128,33 +130,34 @@ def _price_first(context: Context, duty_type: int, round_: Round, priced: Priced
     may_sketch = priced.least_reduced_cost[task] + round_.surcharge < round_.threshold
     if (is_exact or may_sketch) and (effort.keep or not effort.labels):
         traced = trace(context, duty_type, path)
-        if _margin(context, round_, priced, traced) <= 0:
+        margin = _margin(context, round_, priced, traced)
+        if margin <= 0:
             return
-        duty = appraise_as(problem, duty_type, path[: traced.length])
-        sketch = Traced(traced.length, traced.cost + round_.surcharge, traced.group, traced.excess)
-        tolled = sketch.cost + toll_on(context.prices.tolls[context.batch.begin], traced.excess)
-        if duty.is_legal and duty.cost <= tolled + 1e-5 * abs(tolled):
-            legal = Traced(traced.length, duty.cost, duty.group, Usage(0.0, 0.0))
-            if _offer(context, round_, priced, legal, True, False) or is_exact:
+        duty = _as_duty(context, duty_type, path[: traced.length])
+        as_sketch, slip = margin - round_.surcharge, 1e-5 * abs(traced.cost)  # of single precision
+        if duty.cost < ILLEGAL and _margin(context, round_, priced, duty) >= as_sketch - slip:
+            if _offer(context, round_, priced, duty, TRACED) or is_exact:
                 return
-        if _offer(context, round_, priced, sketch, True, True):
+        elif as_sketch > 0:
+            sketch = Found(
+                traced.length, traced.cost + round_.surcharge, traced.group, traced.excess
+            )
+            _offer(context, round_, priced, sketch, SKETCHED)
             return
     length, duty_type = _search(context, round_, priced)
     if length:
-        duty = appraise_as(problem, duty_type, path[:length])
-        _offer(
-            context,
-            round_,
-            priced,
-            Traced(length, duty.cost, duty.group, Usage(0.0, 0.0)),
-            False,
-            False,
-        )
+        _offer(context, round_, priced, _as_duty(context, duty_type, path[:length]), SEARCHED)
+
+
+@inline
+def _as_duty(context: Context, duty_type: int, tasks: Ints) -> Found:
+    duty = appraise_as(context.problem, duty_type, tasks)
+    return Found(len(tasks), legal_cost(duty), duty.group, Usage(0.0, 0.0))
 
 
 @step
-def _margin(context: Context, round_: Round, priced: Priced, found: Traced) -> float:
-    """How far a path is under the threshold, with its tolls and penalties."""
+def _margin(context: Context, round_: Round, priced: Priced, found: Found) -> float:
+    """How far a column is under the threshold, with its tolls and penalties."""
     (duals, side_duals, tolls), path = context.prices, priced.rows.tasks[context.first.task]
     cost = found.cost + toll_on(tolls[context.batch.begin], found.excess)
     income = _sum_over(duals, path, found.length)
@@ -164,14 +167,12 @@ def _margin(context: Context, round_: Round, priced: Priced, found: Traced) -> f
 
 
 @step
-def _offer(
-    context: Context, round_: Round, priced: Priced, found: Traced, is_traced: bool, is_sketch: bool
-) -> bool:
+def _offer(context: Context, round_: Round, priced: Priced, found: Found, origin: int) -> bool:
     task, margin = context.first.task, _margin(context, round_, priced, found)
     if margin > 0:
         priced.rows.length[task], column = found.length, priced.columns[task]
-        column.cost, column.group, column.is_sketch = found.cost, found.group, is_sketch
-        column.is_traced, column.gain = is_traced, margin
+        column.cost, column.group, column.is_sketch = found.cost, found.group, origin == SKETCHED
+        column.is_traced, column.gain = origin != SEARCHED, margin
         for toll, excess in enumerate(found.excess):
             column.excess[toll] = excess
         for position in range(found.length):

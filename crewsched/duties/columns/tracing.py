@@ -18,28 +18,26 @@ from crewsched.duties.columns.tolls import (
 from crewsched.duties.label import begin, blank_label, task_cost
 
 
-class Traced(NamedTuple):
+class Found(NamedTuple):
+    """A column, whose tasks are in its first task's row."""
+
     length: int
     cost: float
-    """As the sweep sees it, but for the tolls."""
+    """But for any tolls."""
     group: int
     excess: Usage
     """Over the limits that have tolls."""
 
 
 @inline
-def trace(context: Context, duty_type: int, path: Ints) -> Traced:
+def trace(context: Context, duty_type: int, path: Ints) -> Found:
     """Follow the sweep from the first task, with each task dearer by its penalty. Writes the tasks
     into `path`."""
     problem, network, _, _, _, _, first = context
     label, layer = blank_label(), network.layering.first_layer[duty_type]
     begin(problem, label, duty_type, first.task)
-    path[0], length, cost, excess = (
-        first.task,
-        1,
-        first.offset + label.accrued,
-        so_far(problem, label),
-    )
+    path[0], length = first.task, 1
+    cost, excess = first.offset + label.accrued, so_far(problem, label)
     while length < len(path):
         link, number, task = _best_step(context, path[length - 1], layer)
         if link == NONE:
@@ -50,9 +48,8 @@ def trace(context: Context, duty_type: int, path: Ints) -> Traced:
         excess = together(excess, of_link(network.links, link, move.gap_class))
         excess = together(excess, of_task(problem, task))
     ending, usage = _ending(context, path[length - 1], layer)
-    return Traced(
-        length, cost + ending, network.layering.layers[layer].group, together(excess, usage)
-    )
+    group = network.layering.layers[layer].group
+    return Found(length, cost + ending, group, together(excess, usage))
 
 
 @inline

@@ -18,10 +18,10 @@ pytestmark = pytest.mark.usefixtures("heeding_ctrl_c")
 
 TALKATIVE = "from flows import cli; from flows.cli import progress; progress.LOG_EVERY_S = 0"
 ENDLESS = """
-import crewsched.duties.search as search
+import time, crewsched.duties.search as search
 def endless(searching, effort):
     print("Searching", flush=True)
-    while not searching.deadline.passed: pass
+    while not searching.deadline.passed: time.sleep(0.01)
 search.improve = endless
 """
 
