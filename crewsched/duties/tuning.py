@@ -210,7 +210,7 @@ WHOLE = Budget(
     time_share=0.35,
 )
 """At effort 1. It proves nearly every line of a city, and its branching takes under a second."""
-SUBPROBLEM = Budget(checks=6, precision=1e-3, polishing_moves_per_pair=30, exact_work=1_500_000)
+SUBPROBLEM = Budget(checks=3, precision=1e-3, polishing_moves_per_pair=80, exact_work=1_500_000)
 """It starts from the whole problem's duals, needs no proof, and branches over the columns that it
 has met. Another subproblem is a better use of time than another dive."""
 KEEPING = Budget(checks=20, proving=8, dives=3, time_share=0.4)
@@ -229,7 +229,7 @@ TASKS_PER_SUBPROBLEM = 16
 """Between two polishings there is one subproblem for so many tasks."""
 SUBPROBLEMS_IN_VAIN, LEAST_GAIN = 400, 0.01
 """For each duty's cost between the schedule and its bound, so many subproblems in a row may
-fail to gain this share of that gap."""
+fail to gain this share of that gap. Whatever the gap, they may fail between a few polishings."""
 LOSS_OF_A_DIVE = 0.15
 """About what its last steps lose, in a problem of any size."""
 GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08

@@ -26,6 +26,7 @@ from crewsched.duties.hybrid.goals import (
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.hybrid.subproblems import improve_subproblems, redo_ending
 from crewsched.duties.local.annealing import anneal
+from crewsched.duties.plan import Plan
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     COUNTING,
@@ -147,12 +148,18 @@ def _dive(search: Search, master: Master, budget: Budget) -> None:
 
 def _dive_while_it_gains(search: Search, master: Master, budget: Budget) -> None:
     """The first dive was early, and the relaxation now has better columns."""
-    in_vain = 0
-    while _is_far(search) and 2 * in_vain < budget.dives:
-        before = search.best
+    while _is_far(search) and budget.dives:
+        before, gap = search.best, _duties_to_gain(search)
         with search.deadline.narrowed(2 * budget.time_share):
             _dive(search, master, budget._replace(time_share=0.4))
-        in_vain = 0 if search.best.rank < before.rank else in_vain + 1
+        if not _has_gained(search, before, gap / 4):
+            return
+
+
+def _has_gained(search: Search, before: Plan, duties: float) -> bool:
+    """A task more, or the cost of so many duties."""
+    saved = (before.cost - search.best.cost) / search.problem.cost_scale
+    return search.best.unassigned < before.unassigned or saved > duties
 
 
 def _is_far(search: Search) -> bool:
@@ -181,7 +188,10 @@ def _while_subproblems_gain(search: Search, effort: float) -> None:
     in_vain, unpolished, mark = 0.0, problem.size, search.best
     while not search.optimal and not search.deadline.passed:
         gap = _duties_to_gain(search)
-        patience = effort * SUBPROBLEMS_IN_VAIN * min(1.0, gap)
+        least = min(SUBPROBLEMS_IN_VAIN / 2, 3 * problem.size / TASKS_PER_SUBPROBLEM) * (
+            gap > LEAST_GAIN
+        )
+        patience = effort * max(least, SUBPROBLEMS_IN_VAIN * min(1.0, gap))
         # Larger ones take longer, but find what the small ones cannot.
         growth = 1 + in_vain / max(patience, 1.0)
         if in_vain + 1 > patience or problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
@@ -190,11 +200,10 @@ def _while_subproblems_gain(search: Search, effort: float) -> None:
             polish(search, search.best.duties, math.ceil(min(1, effort) * POLISHING_MOVES_PER_PAIR))
             unpolished = 0
         size = round(min(next(sizes) * growth, problem.size / 1.5))
-        done, best = improve_subproblems(search, size, _solve_subproblem), search.best
-        in_vain, unpolished = in_vain + done * growth**2, unpolished + done
-        least_gain = LEAST_GAIN * gap * problem.cost_scale
-        if best.unassigned < mark.unassigned or mark.cost - best.cost > least_gain:
-            in_vain, mark = 0.0, best
+        done = improve_subproblems(search, size, _solve_subproblem)
+        in_vain, unpolished = in_vain + done * growth, unpolished + done
+        if _has_gained(search, mark, LEAST_GAIN * gap):
+            in_vain, mark = 0.0, search.best
 
 
 def _duties_to_gain(search: Search) -> float:
