@@ -306,7 +306,7 @@ class Master:
 
 
 def _copied(arrays: Arrays) -> Arrays:
-    """Of a named tuple of arrays, or of more such tuples. `deepcopy` takes ten times as long."""
+    """Of a named tuple of arrays, or of more such tuples. `deepcopy` is slow for small ones."""
     if isinstance(arrays, tuple):
         return type(arrays)(*map(_copied, arrays))
     return copy.copy(arrays)

@@ -98,7 +98,7 @@ def reduce_count(search: Search, counted: Relaxed, priced: Master, budget: Budge
         demands = Demands(search.fewest_duties, fewer, search.best.unassigned, most_cost=fewer)
         bound = min(_exactly(search, counted, demands, budget), fewer + 1)
         search.fewest_duties = round(max(search.fewest_duties, round_up(bound, 1)))
-    # Few problems get this far, and of the small ones half then gain.
+    # A whole duty is at stake, so a problem that is little work gets more dives.
     for master in (priced, counted.master):
         if master.work < budget.retrying_work:
             _dive_until(search, master, budget.scaled(2), lambda: search.count_proven)

@@ -44,7 +44,7 @@ from crewsched.duties.tuning import (
     WHOLE,
     Budget,
 )
-from crewsched.model.result import Progress
+from crewsched.model.result import Progress, gap_between
 
 
 def begin(search: Search, unfinished: Sequence[tuple[int, ...]] = ()) -> None:
@@ -148,7 +148,7 @@ def _dive(search: Search, master: Master, budget: Budget) -> None:
 
 def _dive_while_it_gains(search: Search, master: Master, budget: Budget) -> None:
     """The first dive was early, and the relaxation now has better columns."""
-    while _is_far(search) and budget.dives:
+    while _is_far(search):
         before, gap = search.best, _duties_to_gain(search)
         with search.deadline.narrowed(2 * budget.time_share):
             _dive(search, master, budget._replace(time_share=0.4))
@@ -178,23 +178,24 @@ def _stake(search: Search) -> float:
     is covered, only some slack is at stake."""
     if not search.problem.duties_first or search.count_matters or not search.cover_proven:
         return 1.0
-    gap = 1 - search.cost_bound / max(search.best.cost, 1e-9)
+    gap = gap_between(search.best.cost, search.cost_bound)
     return min(1.0, max(LEAST_STAKE, gap / GAP_WORTH_ALL_WORK))
 
 
 def _while_subproblems_gain(search: Search, effort: float) -> None:
     """The more there is to gain, the longer they may fail."""
     problem, sizes = search.problem, cycle(SUBPROBLEM_TASKS)
+    if problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
+        return
+    least_patience = min(SUBPROBLEMS_IN_VAIN / 2, 3 * problem.size / TASKS_PER_SUBPROBLEM)
     in_vain, unpolished, mark = 0.0, problem.size, search.best
     while not search.optimal and not search.deadline.passed:
         gap = _duties_to_gain(search)
-        least = min(SUBPROBLEMS_IN_VAIN / 2, 3 * problem.size / TASKS_PER_SUBPROBLEM) * (
-            gap > LEAST_GAIN
-        )
+        least = least_patience if gap > LEAST_GAIN else 0.0
         patience = effort * max(least, SUBPROBLEMS_IN_VAIN * min(1.0, gap))
         # Larger ones take longer, but find what the small ones cannot.
         growth = 1 + in_vain / max(patience, 1.0)
-        if in_vain + 1 > patience or problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
+        if in_vain + 1 > patience:
             return
         if unpolished * TASKS_PER_SUBPROBLEM >= problem.size:
             polish(search, search.best.duties, math.ceil(min(1, effort) * POLISHING_MOVES_PER_PAIR))
