@@ -5,6 +5,7 @@ store, and checks at every call whether the rows overlap. Lanes hold single prec
 their time and memory, so a sum that has to stay a lower bound is passed through `rounded_down`.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -35,6 +36,14 @@ class _RowType(types.Type):  # type: ignore[misc]
 
 _ROW = _RowType("Row")
 register_model(_RowType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def blank_rows(*shape: int) -> Singles:
+    """Each row begins a line of the processor's cache. Numpy's own would lie across one more."""
+    size = math.prod(shape) * LANES
+    memory = np.empty(size + LANES, np.float32)
+    first = -(memory.ctypes.data // memory.itemsize) % LANES
+    return memory[first : first + size].reshape(*shape, LANES)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

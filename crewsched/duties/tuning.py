@@ -32,9 +32,9 @@ SHARED_LANES = 256
 would otherwise be exact, there are as many as a usual sweep allows."""
 MOST_TASKS_ON_ONE_THREAD = (200, 800)
 """Under rules that need labels, and under others. A smaller round is too short to share out."""
-SHARES_OF_A_ROUND, FIRST_TASKS_IN_A_ROW = 4, 8
-"""The shares are the same on any machine. Each has first tasks from all over the day, which evens
-the work, but several in a row, as those would go for the same duties."""
+SHARES_OF_A_ROUND = 8
+"""They are the same on any machine. Each has whole batches, which it prices while their bounds are
+still in the processor's cache."""
 
 # Labelling
 

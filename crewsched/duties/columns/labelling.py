@@ -8,11 +8,11 @@ from typing import NamedTuple
 from crewsched.compiled.kernels import Floats, Ints, inline, step
 from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, dtype_of, on_stack
-from crewsched.duties.columns.layers import layer_of
+from crewsched.duties.columns.layers import Move, layer_of
 from crewsched.duties.columns.links import DIRECT
-from crewsched.duties.columns.network import Batch, First, Network, layer_after
-from crewsched.duties.columns.sweeping import CHANGING, ONWARD, Prices
-from crewsched.duties.columns.tolls import of_link, of_task, so_far, toll_on
+from crewsched.duties.columns.network import Batch, First, Network, changes_on, elapsed_in
+from crewsched.duties.columns.sweeping import Prices, row_of_arrival, row_of_queue
+from crewsched.duties.columns.tolls import link_cost, of_task, so_far, toll_on
 from crewsched.duties.label import (
     Label,
     begin,
@@ -81,8 +81,8 @@ class Workspace(NamedTuple):
     """Of the labels expanded, and of those compared."""
     penalties: Floats
     """Per task, for being in the columns of this round already. An exact search ignores them."""
-    link_costs: Singles
-    """For the sweep, with their tolls."""
+    connections: Records
+    """For the sweep: those of one task."""
 
 
 class Context(NamedTuple):
@@ -156,7 +156,7 @@ def bound_beyond(context: Context, label: Label, layer: int) -> float:
     """The least that the rest of a duty adds to the reduced cost of this beginning."""
     problem, _, prices, _, bounds, batch, first = context
     task, tolls = label.last, prices.tolls[batch.begin]
-    onward: float = bounds[task - batch.begin, ONWARD, layer, first.lane] + first.offset
+    onward: float = bounds[task - batch.begin, layer, first.lane] + first.offset
     counted_twice = (
         task_cost(problem, task) + toll_on(tolls, of_task(problem, task)) - prices.duals[task]
     )
@@ -197,40 +197,54 @@ def _try_ending(context: Context, tree: Tree, index: int) -> None:
 def _expand(context: Context, tree: Tree, parent: int) -> None:
     """Extend an entry by each task whose completion bound leaves it a chance."""
     problem, network, prices, space, bounds, batch, first = context
-    entry, links, tried = space.entries[parent], network.links, space.tried
+    entry, links = space.entries[parent], network.links
     if entry.bound >= tree.cutoff:
         return
-    task, layer, lane = entry.label.last, network.layering.layers[entry.layer], first.lane
-    tolls = prices.tolls[batch.begin]
-    spent = entry.reduced_cost + first.offset + toll_on(tolls, so_far(problem, entry.label))
-    changing = spent + bounds[task - batch.begin, CHANGING, entry.layer, lane]
-    if network.is_exact:
-        changing = -ILLEGAL
+    task, layer = entry.label.last, network.layering.layers[entry.layer]
+    spent = entry.reduced_cost + first.offset
+    spent += toll_on(prices.tolls[batch.begin], so_far(problem, entry.label))
     space.counts[EXPANDED] += 1
-    for link in range(links.first[task], links.first[task + 1]):
-        queue = links.queue[link]
-        if queue != DIRECT and changing >= tree.cutoff:
-            return
+    link, end = links.first[task], links.first[task + 1]
+    if link < end and links.queue[link] == DIRECT:
         for number in range(layer.first_move, layer.end_move):
-            move = network.layering.moves[number]
-            paid = spent + links.cost[link] + toll_on(tolls, of_link(links, link, move.gap_class))
-            target, to = links.target[link, move.gap_class], layer_after(network, link, move)
-            while target < batch.end:
-                row = target - batch.begin
-                if paid + bounds[row, queue, to, lane] >= tree.cutoff:
-                    break
-                penalty = _penalty(space, tree, target)
-                cutoff = min(tree.cutoff, space.cutoffs[target]) if tree.keep else tree.cutoff
-                has_chance = paid + penalty + bounds[row, ONWARD, to, lane] < cutoff
-                if has_chance and tried[target] != space.counts[EXPANDED]:
-                    tried[target] = space.counts[EXPANDED]
-                    _add_child(context, tree, parent, target)
-                target = links.following[queue, target]
+            _follow(context, tree, parent, spent, link, network.layering.moves[number])
+        link += 1
+    if link == end or (links.is_change[link] and not layer.may_change):
+        return
+    arrivals = row_of_arrival(network, changes_on(network, link))
+    for number in range(layer.first_move, layer.end_move):
+        move = network.layering.moves[number]
+        least = spent + bounds[task - batch.begin, arrivals + move.arrival, first.lane]
+        for leaving in range(link, end):
+            if least >= tree.cutoff:
+                break
+            _follow(context, tree, parent, spent, leaving, move)
+
+
+@inline
+def _follow(context: Context, tree: Tree, parent: int, spent: float, link: int, move: Move) -> None:
+    """Try the departures of a link's queue, while any that is left has a chance."""
+    _, network, prices, space, bounds, batch, first = context
+    links, tried = network.links, space.tried
+    paid = spent + link_cost(links, prices.tolls[batch.begin], link, move.gap_class)
+    target, queue = links.target[link, move.gap_class], links.queue[link]
+    to = move.layer + changes_on(network, link)
+    waiting = row_of_queue(network, queue, to)
+    while target < batch.end:
+        if paid + bounds[target - batch.begin, waiting, first.lane] >= tree.cutoff:
+            return
+        if tried[target] != space.counts[EXPANDED]:
+            cutoff = min(tree.cutoff, space.cutoffs[target]) if tree.keep else tree.cutoff
+            boarding = bounds[target - batch.begin, to, first.lane]
+            if paid + _penalty(space, tree, target) + boarding < cutoff:
+                tried[target] = space.counts[EXPANDED]
+                _add_child(context, tree, parent, target)
+        target = links.following[queue, target]
 
 
 @step
 def _add_child(context: Context, tree: Tree, parent: int, task: int) -> None:
-    problem, network, prices, space, _, _, _ = context
+    problem, network, prices, space, _, batch, _ = context
     entries = space.entries
     if tree.count > tree.most:
         tree.is_cut_short = True
@@ -242,7 +256,8 @@ def _add_child(context: Context, tree: Tree, parent: int, task: int) -> None:
     child.parent = parent
     child.reduced_cost += child.label.accrued - entries[parent].label.accrued - prices.duals[task]
     child.reduced_cost += _penalty(space, tree, task)
-    child.layer = layer_of(problem, network.layering, child.label, child.layer)
+    elapsed = elapsed_in(problem, batch, task)
+    child.layer = layer_of(problem, network.layering, child.label, child.layer, elapsed)
     child.bound = child.reduced_cost + bound_beyond(context, child.label, child.layer)
     if child.bound < tree.cutoff:
         if tree.width:

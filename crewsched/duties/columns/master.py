@@ -16,19 +16,18 @@ from crewsched.duties.columns.bounds import Certificate
 from crewsched.duties.columns.labelling import COMPARED, EXPANDED
 from crewsched.duties.columns.network import build_network, is_worth_threads
 from crewsched.duties.columns.pool import PINNED, empty_pool
-from crewsched.duties.columns.pricing import Priced, Pricer, Round, blank_priced, workspace
+from crewsched.duties.columns.pricing import Priced, Pricer, Round, blank_priced, new_pricer
 from crewsched.duties.columns.relaxation import (
     PRICE,
     RENEW,
     SOLVE,
-    SWEEP,
     Job,
     MasterLp,
     MasterSettings,
     generate,
     lagrangian_from,
 )
-from crewsched.duties.columns.sweeping import Prices, blank_bounds
+from crewsched.duties.columns.sweeping import Prices
 from crewsched.duties.plan import Rows, cheapest, pack
 from crewsched.duties.problem import NO_GROUP, Duties, Problem
 from crewsched.duties.tuning import QUICK, Effort
@@ -59,12 +58,10 @@ class Master:
     ) -> None:
         self.problem, self.deadline = problem, deadline
         self.network, self._priced = build_network(problem, deadline.alarm), blank_priced(problem)
-        shares = tuning.SHARES_OF_A_ROUND if is_worth_threads(problem) else 1
-        bounds = blank_bounds(self.network, len(self.network.batches) * (shares > 1))
-        self._pricers = [
-            Pricer(problem, self.network, workspace(problem, self.network), bounds)
-            for _ in range(shares)
-        ]
+        most_shares = tuning.SHARES_OF_A_ROUND if is_worth_threads(problem) else 1
+        self._shares = max(1, min(most_shares, len(self.network.batches)))
+        self._pricers: list[Pricer] = [new_pricer(problem, self.network)]
+        """Those not in use. There come to be as many as there are threads."""
         scale = problem.cost_scale
         self.settings = MasterSettings(
             least_penalty=tuning.LEAST_PENALTY * scale,
@@ -124,8 +121,8 @@ class Master:
     @property
     def _expansions(self) -> int:
         """Of labels. So many comparisons of two take as long as one."""
-        counts = (pricer.space.counts for pricer in self._pricers)
-        return sum(int(count[EXPANDED] + count[COMPARED] // 100) for count in counts)
+        counts = sum(pricer.space.counts for pricer in self._pricers)
+        return int(counts[EXPANDED] + counts[COMPARED] // 100)
 
     def pin(self, duties: Duties, discounts: Floats) -> None:
         """Start again from these legal duties, which stay in the pool at less than their cost."""
@@ -165,9 +162,9 @@ class Master:
         first, self._rounds = self._rounds, self._rounds + rounds
         self._work += rounds * (self.problem.size + self.network.ending.size // 256)
         self._work -= self._expansions
-        if len(self._pricers) == 1:
+        if self._shares == 1:
             round_ = Round(effort, self.surcharge, turn=first)
-            self._generate(Job(SOLVE | SWEEP | PRICE | RENEW, round_, rounds))
+            self._generate(Job(SOLVE | PRICE | RENEW, round_, rounds))
         else:
             for turn in range(first, first + rounds):
                 self._price(effort, self._generate(Job(SOLVE, Round(effort))), turn)
@@ -207,16 +204,21 @@ class Master:
         return self._priced
 
     def _price(self, effort: Effort, threshold: float, turn: int) -> None:
-        shares = len(self._pricers)
-        rounds = [
-            Round(effort, self.surcharge, threshold, turn, share, shares) for share in range(shares)
-        ]
-        for phases in (SWEEP, PRICE) if shares > 1 else (SWEEP | PRICE,):
-            in_parallel(self._generate, [Job(phases, round_) for round_ in rounds])
+        rounds = (
+            Round(effort, self.surcharge, threshold, turn, share, self._shares)
+            for share in range(self._shares)
+        )
+        in_parallel(self._generate, [Job(PRICE, round_) for round_ in rounds])
 
     def _generate(self, job: Job) -> float:
-        lp, pricer = MasterLp(self.pool, self.state, self.settings), self._pricers[job.round.share]
-        return generate(lp, pricer, self._priced, job, self.deadline.alarm)
+        try:
+            pricer = self._pricers.pop()
+        except IndexError:
+            pricer = new_pricer(self.problem, self.network)
+        lp = MasterLp(self.pool, self.state, self.settings)
+        threshold = generate(lp, pricer, self._priced, job, self.deadline.alarm)
+        self._pricers.append(pricer)
+        return threshold
 
     def certificate(self) -> Certificate:
         """What the last round proves."""

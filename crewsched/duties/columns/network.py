@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Flags, Ints, inline, kernel
-from crewsched.compiled.lanes import LANES, Singles, single_below
+from crewsched.compiled.lanes import LANES, Singles, blank_rows, single_below
 from crewsched.compiled.records import Records, from_columns
 from crewsched.compiled.threads import in_parallel
 from crewsched.duties import tuning
-from crewsched.duties.columns.layers import Layering, Move, layering_of
+from crewsched.duties.columns.layers import Layering, layering_of
 from crewsched.duties.columns.links import Links, build_links
 from crewsched.duties.label import least_ending, may_end
 from crewsched.duties.problem import ILLEGAL, NEVER, Problem
@@ -79,8 +79,10 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
         Batch, len(end), first=of_batch, end_first=ends, begin=begin, end=end, row=rows[:-1]
     )
     states = layering.layers[:: layering.per_state].copy()
-    ending = np.full((rows[-1], len(states), LANES), ILLEGAL, np.float32)
-    time_off = np.zeros_like(ending[: len(ending) * (problem.resource_bounds.shortest_off < NEVER)])
+    ending = blank_rows(rows[-1], len(states))
+    time_off = blank_rows(rows[-1] * (problem.resource_bounds.shortest_off < NEVER), len(states))
+    ending.fill(ILLEGAL)
+    time_off.fill(0)
     endings = ending, time_off
     in_parallel(
         lambda some: _price_endings(problem, states, firsts, some, endings, alarm),
@@ -92,10 +94,16 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
 
 
 @inline
-def layer_after(network: Network, link: int, move: Move) -> int:
-    """The layer must allow the link."""
-    layer: int = move.layer + (network.links.is_change[link] and network.layering.per_state > 1)
-    return layer
+def changes_on(network: Network, link: int) -> int:
+    """How far the link leads beyond a move's layer and arrival. The layer must allow the link."""
+    return int(network.links.is_change[link] and network.layering.per_state > 1)
+
+
+@inline
+def elapsed_in(problem: Problem, batch: Batch, task: int) -> int:
+    """The longest that any of the batch's paths can have taken to reach a task."""
+    elapsed: int = problem.tasks[task].start - problem.tasks[batch.begin].start
+    return elapsed
 
 
 def can_sweep(problem: Problem) -> bool:

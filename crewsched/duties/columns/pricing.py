@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step, view
+from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
 from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.columns.labelling import (
@@ -19,14 +19,14 @@ from crewsched.duties.columns.labelling import (
     search_beam,
     settle_labels,
 )
-from crewsched.duties.columns.network import Network
-from crewsched.duties.columns.sweeping import Prices, blank_bounds, sweep
+from crewsched.duties.columns.network import Batch, Network
+from crewsched.duties.columns.sweeping import Prices, blank_bounds, blank_connections, sweep
 from crewsched.duties.columns.tolls import TOLLS, Usage, toll_on
 from crewsched.duties.columns.tracing import Found, trace
 from crewsched.duties.label import appraise_as, begin, blank_label, legal_cost
 from crewsched.duties.plan import Rows, pack
 from crewsched.duties.problem import ILLEGAL, Duties, Problem
-from crewsched.duties.tuning import FIRST_TASKS_IN_A_ROW, MOST_LABELS, PROOF_ATTEMPTS, Effort
+from crewsched.duties.tuning import MOST_LABELS, PROOF_ATTEMPTS, Effort
 
 SEARCHED, TRACED, SKETCHED = range(3)
 
@@ -56,13 +56,13 @@ class Priced(NamedTuple):
 
 
 class Pricer(NamedTuple):
-    """What one thread prices with. Only its workspace is not shared with the others."""
+    """What one thread prices with. Its workspace and bounds are not shared with the others."""
 
     problem: Problem
     network: Network
     space: Workspace
     bounds: Singles
-    """The completion bounds of every batch, or of one at a time."""
+    """The completion bounds of one batch at a time."""
 
 
 class Round(NamedTuple):
@@ -86,6 +86,10 @@ def blank_priced(problem: Problem) -> Priced:
     return Priced(rows, from_columns(Column, size), least)
 
 
+def new_pricer(problem: Problem, network: Network) -> Pricer:
+    return Pricer(problem, network, workspace(problem, network), blank_bounds(network))
+
+
 def workspace(problem: Problem, network: Network) -> Workspace:
     return Workspace(
         entries=np.empty(MOST_LABELS + 2, ENTRY),
@@ -94,31 +98,23 @@ def workspace(problem: Problem, network: Network) -> Workspace:
         tried=np.zeros(problem.size, np.int64),
         counts=np.zeros(2, np.int64),
         penalties=np.empty(problem.size),
-        link_costs=np.empty(network.links.busy.shape[::-1], np.float32),
+        connections=blank_connections(network),
     )
-
-
-@view
-def bounds_of(pricer: Pricer, batch_number: int) -> Singles:
-    bounds: Singles = pricer.bounds[batch_number % len(pricer.bounds)]
-    return bounds
 
 
 @inline
 def price_batch(
-    pricer: Pricer, batch_number: int, prices: Prices, round_: Round, priced: Priced, alarm: Flags
+    pricer: Pricer, batch: Batch, prices: Prices, round_: Round, priced: Priced, alarm: Flags
 ) -> None:
-    """Fill `priced` for this share's first tasks in a batch that has been swept."""
-    problem, network, space, _ = pricer
-    batch, bounds = network.batches[batch_number], bounds_of(pricer, batch_number)
-    for position in range(batch.first, batch.end_first):
-        if position // FIRST_TASKS_IN_A_ROW % round_.shares == round_.share:
-            first = network.firsts[position]
-            context = Context(problem, network, prices, space, bounds, batch, first)
-            duty_type, bound = _best_start(context)
-            priced.least_reduced_cost[first.task], priced.rows.length[first.task] = bound, 0
-            if bound < round_.threshold and not alarm[0]:
-                _price_first(context, duty_type, round_, priced)
+    """Sweep a batch, and fill `priced` for its first tasks."""
+    problem, network, space, bounds = pricer
+    sweep(problem, network, batch, prices, bounds, space.connections)
+    for first in network.firsts[batch.first : batch.end_first]:
+        context = Context(problem, network, prices, space, bounds, batch, first)
+        duty_type, bound = _best_start(context)
+        priced.least_reduced_cost[first.task], priced.rows.length[first.task] = bound, 0
+        if bound < round_.threshold and not alarm[0]:
+            _price_first(context, duty_type, round_, priced)
 
 
 @inline
@@ -243,7 +239,7 @@ def every_duty_under(
     Listing those under the gap leaves a model small enough to solve exactly (Baldacci, Christofides
     and Mingozzi, Mathematical Programming 115, 2008).
     """
-    pricer = Pricer(problem, network, workspace(problem, network), blank_bounds(network, 1))
+    pricer = new_pricer(problem, network)
     rows = pack([], most, problem.longest_duty)
     return rows.unpack() if _enumerate(pricer, prices, threshold, rows, alarm) else None
 
@@ -251,11 +247,11 @@ def every_duty_under(
 @kernel
 def _enumerate(pricer: Pricer, prices: Prices, threshold: float, rows: Rows, alarm: Flags) -> bool:
     """Write the duties into `rows`. False if it ran out of rows, labels or time."""
-    problem, network, space, bounds = pricer.problem, pricer.network, pricer.space, pricer.bounds[0]
+    problem, network, space, bounds = pricer
     found, tree = 0, blank_tree()
     tree.threshold, tree.every_duty, tree.most = threshold, True, most_entries(space)
     for batch in network.batches:
-        sweep(problem, network, batch, prices, bounds, space.link_costs)
+        sweep(problem, network, batch, prices, bounds, space.connections)
         for first in network.firsts[batch.first : batch.end_first]:
             settle_labels(Context(problem, network, prices, space, bounds, batch, first), tree)
             if tree.is_cut_short or alarm[0]:

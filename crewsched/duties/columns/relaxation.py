@@ -17,8 +17,8 @@ from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.columns.network import Network
 from crewsched.duties.columns.pool import Pool, drop_columns, renew_columns
-from crewsched.duties.columns.pricing import Column, Priced, Pricer, Round, bounds_of, price_batch
-from crewsched.duties.columns.sweeping import Prices, sweep
+from crewsched.duties.columns.pricing import Column, Priced, Pricer, Round, price_batch
+from crewsched.duties.columns.sweeping import Prices
 from crewsched.duties.columns.tolls import TOLLS, highest_tolls
 from crewsched.duties.problem import GROUPS, NO_GROUP, Problem
 from crewsched.duties.tuning import EXTRA_DUTY_PRICE
@@ -84,7 +84,7 @@ class MasterLp(NamedTuple):
     settings: MasterSettings
 
 
-SOLVE, SWEEP, PRICE, RENEW = 1, 2, 4, 8
+SOLVE, PRICE, RENEW = 1, 2, 4
 
 
 class Job(NamedTuple):
@@ -133,7 +133,6 @@ def generate(lp: MasterLp, pricer: Pricer, priced: Priced, job: Job, alarm: Flag
     """Rounds of column generation: solve the master, price, and add the columns found. Afterwards
     `priced` is at `state.prices`. Returns the last threshold of reduced cost."""
     pool, state, settings = lp
-    problem, network, space, _ = pricer
     effort, surcharge, threshold, first_turn, share, shares = job.round
     if job.phases & SOLVE:
         drop_columns(pool, state.prices.duals, settings.patience, 0.0)
@@ -141,13 +140,11 @@ def generate(lp: MasterLp, pricer: Pricer, priced: Priced, job: Job, alarm: Flag
         if job.phases & SOLVE:
             threshold = _solve_master(pool, state, settings)
         round_ = Round(effort, surcharge, threshold, turn, share, shares)
-        space.penalties.fill(0.0)
-        for number, batch in enumerate(network.batches):
-            if job.phases & SWEEP and number % shares == share:
-                bounds = bounds_of(pricer, number)
-                sweep(problem, network, batch, state.prices, bounds, space.link_costs)
-            if job.phases & PRICE:
-                price_batch(pricer, number, state.prices, round_, priced, alarm)
+        if job.phases & PRICE:
+            pricer.space.penalties.fill(0.0)
+            for number in range(share, len(pricer.network.batches), shares):
+                batch = pricer.network.batches[number]
+                price_batch(pricer, batch, state.prices, round_, priced, alarm)
         if job.phases & RENEW:
             _restrain(state, settings, priced)
             renew_columns(pool, state.prices.duals, settings.patience, priced)

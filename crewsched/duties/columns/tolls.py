@@ -54,8 +54,14 @@ def of_task(problem: Problem, task: int) -> Usage:
 
 @inline
 def of_link(links: Links, link: int, gap_class: int) -> Usage:
-    busy = links.busy[link, min(gap_class, links.busy.shape[1] - 1)]
-    return _usage(links.deadhead[link], busy)
+    busy = links.busy[np.uint64(link), np.uint64(min(gap_class, links.busy.shape[1] - 1))]
+    return _usage(links.deadhead[np.uint64(link)], busy)
+
+
+@inline
+def link_cost(links: Links, tolls: Floats, link: int, gap_class: int) -> float:
+    cost: float = links.cost[np.uint64(link)] + toll_on(tolls, of_link(links, link, gap_class))
+    return cost
 
 
 @inline

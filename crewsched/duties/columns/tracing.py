@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from crewsched.compiled.kernels import Ints, inline
 from crewsched.duties.columns.labelling import NONE, Context
-from crewsched.duties.columns.network import layer_after
-from crewsched.duties.columns.sweeping import ONWARD
+from crewsched.duties.columns.network import changes_on
+from crewsched.duties.columns.sweeping import row_of_queue
 from crewsched.duties.columns.tolls import (
     Usage,
+    link_cost,
     of_ending,
     of_link,
     of_task,
@@ -43,7 +44,7 @@ def trace(context: Context, duty_type: int, path: Ints) -> Found:
         if link == NONE:
             break
         move = network.layering.moves[number]
-        path[length], length, layer = task, length + 1, layer_after(network, link, move)
+        path[length], length, layer = task, length + 1, move.layer + changes_on(network, link)
         cost += network.links.cost[link] + task_cost(problem, task)
         excess = together(excess, of_link(network.links, link, move.gap_class))
         excess = together(excess, of_task(problem, task))
@@ -77,10 +78,11 @@ def _best_step(context: Context, task: int, index: int) -> tuple[int, int, int]:
             break
         for number in range(layer.first_move, layer.end_move):
             move = network.layering.moves[number]
-            link_cost = links.cost[link] + toll_on(tolls, of_link(links, link, move.gap_class))
-            target, to = links.target[link, move.gap_class], layer_after(network, link, move)
-            while target < end and link_cost + bounds[target - begin, queue, to, lane] < best:
-                cost = link_cost + bounds[target - begin, ONWARD, to, lane]
+            paid = link_cost(links, tolls, link, move.gap_class)
+            target, to = links.target[link, move.gap_class], move.layer + changes_on(network, link)
+            waiting = row_of_queue(network, queue, to)
+            while target < end and paid + bounds[target - begin, waiting, lane] < best:
+                cost = paid + bounds[target - begin, to, lane]
                 if cost + space.penalties[target] < best:
                     best, chosen = cost + space.penalties[target], (link, number, target)
                 target = links.following[queue, target]

@@ -63,11 +63,17 @@ def _anneal(
     side_duals, duties = token_side_duals.copy(), 0
     for held in length:
         duties += held > 0
-    for row in range(len(length)):
-        set_side_duals(problem, side_duals, token_side_duals, loads, NO_GROUP, duties, scale)
-        tallies[row], groups[row] = assess(problem, tasks[row, : length[row]], side_duals, True)
-        total = shifted(total, nothing, tallies[row])
-        shift_loads(problem, loads, NO_GROUP, groups[row])
+    # Each duty takes its cheapest type, and then another if the quotas need that.
+    for minds_quotas in (False, True):
+        for row in range(len(length)):
+            if minds_quotas:
+                set_side_duals(
+                    problem, side_duals, token_side_duals, loads, groups[row], duties, scale
+                )
+            tally, group = assess(problem, tasks[row, : length[row]], side_duals, True)
+            total = shifted(total, tallies[row], tally)
+            shift_loads(problem, loads, groups[row], group)
+            tallies[row], groups[row] = tally, group
     lost = lost_tasks(problem, total, loads)
     energy, best_rank = energy_of(problem, total, lost, cooling, scale), _rank(problem, total, lost)
     changed, is_changed = [0][:0], np.zeros(len(length), np.bool_)  # rows that differ from `best`

@@ -9,6 +9,7 @@ from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
 from crewsched.duties.columns import master, pricing
 from crewsched.duties.columns.labelling import ENTRY
+from crewsched.duties.columns.pricing import workspace
 from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.local.exchange import set_up
 from crewsched.duties.plan import make_plan
@@ -35,7 +36,7 @@ def test_a_board_keeps_an_empty_row_though_a_task_is_given_twice(problem):
 def test_labelling_stays_in_its_workspace_whatever_the_effort_allows(monkeypatch):
     room, memory = 20, np.zeros(THOROUGH.labels + 2, ENTRY)
     monkeypatch.setattr(
-        master, "workspace", lambda *of: pricing.workspace(*of)._replace(entries=memory[:room])
+        pricing, "workspace", lambda *of: workspace(*of)._replace(entries=memory[:room])
     )
     line = read_timetable(LINE_165)
     problem = build_problem(VehicleSchedule(line.with_trips(line.trips[::5]), load_rules("clt")))
