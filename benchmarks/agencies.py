@@ -11,7 +11,7 @@ from benchmarks.large import Case
 from benchmarks.tools import LINE_165, line_days, run_cases, show
 from connectors import read_timetable
 from crewsched import Result, Timetable, load_rules
-from crewsched.model.result import gap_between
+from crewsched.model.result import Standing, gap_between
 from crewsched.rules import PRESETS
 
 SOURCES = {
@@ -20,12 +20,14 @@ SOURCES = {
     "Seattle": ("gtfs/seattle.zip", {"date": "2017-11-29"}),
     "Sweden": ("sweden/trips.csv", {}),
 }
-LIMIT_S, HURRIED_S = 60, 10
+LIMIT_S, GAP = 60, 0.015
+HURRIED_S, HURRIED_GAP = 10, 0.05
 
 
 def table(data: Path, agencies: tuple[str, ...] = tuple(SOURCES)) -> None:
-    """Every preset, on each agency's pooled weekday. Each cell has the gap in a minute, and how
-    much dearer a search of ten seconds is."""
+    """Every preset, on each agency's pooled weekday. Each cell has the gap under a limit of a
+    minute, and how much dearer a search of ten seconds is. The longer search is stopped once both
+    are surely on target."""
     timetables = [_weekday(data, agency) for agency in agencies]
 
     def rows() -> Iterator[tuple[object, ...]]:
@@ -59,12 +61,20 @@ def _weekday(data: Path, agency: str) -> Timetable:
 
 
 def _cell(case: Case) -> str:
-    (full, _), (hurried, _) = case.solve(LIMIT_S), case.solve(HURRIED_S)
-    over = full.kpis.duties - full.duties_lower_bound
-    gap = _gap(full) if case.rules.objective == "pay" else f"+{over}"
+    hurried, _ = case.solve(HURRIED_S)
+    is_pay = case.rules.objective == "pay"
+
+    def is_met(now: Standing) -> bool:
+        """Bounds only rise, so the rest of the minute could not undo this."""
+        gap, over = gap_between(now.cost, now.cost_lower_bound), now.duties - now.duties_lower_bound
+        is_near = hurried.kpis.cost <= (1 + HURRIED_GAP) * now.cost_lower_bound
+        return (gap <= GAP if is_pay else over <= 1) and is_near and not now.unassigned
+
+    full, seconds = case.solve(LIMIT_S, until=is_met)
+    gap = _gap(full) if is_pay else f"+{full.kpis.duties - full.duties_lower_bound}"
     left = hurried.kpis.unassigned - full.kpis.unassigned
-    dearer = f"{left} uncovered" if left > 0 else f"{hurried.kpis.cost / full.kpis.cost - 1:.1%}"
-    return f"{gap} ({dearer})"
+    dearer = f"{left} uncovered" if left > 0 else f"{hurried.kpis.cost / full.kpis.cost - 1:+.1%}"
+    return f"{gap} in {seconds:.0f} s ({dearer})"
 
 
 def _gap(result: Result) -> str:

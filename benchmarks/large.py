@@ -5,7 +5,7 @@ python -m benchmarks.large --help
 
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -17,8 +17,10 @@ from benchmarks.tools import LINE_165, ask, crewsched, line_days, multiplied, ru
 from connectors import read_timetable
 from connectors.inputs.reading import stops_needed
 from crewsched import Result, Rules, Timetable, load_rules, solve
-from crewsched.duties.warm_up import warm_up
+from crewsched.deadline import stop_searches
+from crewsched.model.result import Standing
 from crewsched.model.schedule import BlockMode
+from crewsched.warm_up import warm_up_for
 
 GROWTH = (500, 1000, 2000, 5000, 10_000)
 
@@ -29,11 +31,20 @@ class Case(NamedTuple):
     rules: Rules
     blocks: BlockMode = "free"
 
-    def solve(self, time_limit: float | None = None, seed: int = 0) -> tuple[Result, float]:
-        warm_up()
-        began = time.perf_counter()
+    def solve(
+        self,
+        time_limit: float | None = None,
+        seed: int = 0,
+        until: Callable[[Standing], bool] = lambda _: False,
+    ) -> tuple[Result, float]:
+        def watch(standing: Standing) -> None:
+            if until(standing):
+                stop_searches()
+
+        warm_up_for(self.rules, self.blocks, has_time_limit=True)
+        began, (_, timetable, rules, blocks) = time.perf_counter(), self
         result = solve(
-            self.timetable, self.rules, blocks=self.blocks, time_limit=time_limit, seed=seed
+            timetable, rules, blocks=blocks, time_limit=time_limit, seed=seed, watch=watch
         )
         return result, time.perf_counter() - began
 

@@ -29,6 +29,14 @@ class Rows(NamedTuple):
     def only(self, chosen: Ints | Flags | slice) -> "Rows":
         return Rows(self.tasks[chosen], self.length[chosen])
 
+    def within(self, tasks: Ints) -> tuple["Rows", Ints]:
+        """The duties that hold only these tasks, in the numbers of their own problem, and where
+        each of them stood."""
+        kept = np.flatnonzero(np.isin(self.tasks[:, 0], tasks))
+        likely = self.only(kept)
+        kept = kept[(np.isin(likely.tasks, tasks) | ~likely.held).all(axis=1)]
+        return Rows(tasks.searchsorted(self.tasks[kept]), self.length[kept]), kept
+
     def unpack(self) -> Duties:
         used = np.flatnonzero(self.length)
         tasks = self.tasks[used, : self.length.max(initial=0)]

@@ -11,12 +11,12 @@ from crewsched.text import MINUTE
 
 # The pricing network
 
-MOST_BREAK_CLASSES, SPLIT_CLASSES = 6, 12
+MOST_BREAK_CLASSES, SPLIT_CLASSES = 6, 24
 """Lengths of unpaid gap that the sweep tells apart. It takes each gap for the longest of its class.
-Each class adds layers to every sweep, but with half as many, labelling takes five times as long."""
-FINEST_GAP_CLASS_S, GAP_CLASS_STEP_S = 10 * MINUTE, 5 * MINUTE
-"""A finer class would tighten the bound on a duty by under 2% of its pay."""
-REST_CLASSES, FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S = (6, 2, 1, 1), 10 * MINUTE, 120 * MINUTE
+Each class adds layers to every sweep, but with half as many, the bound of sketches falls by 1%."""
+FINEST_GAP_CLASS_S = 10 * MINUTE
+"""Lanes are shared by first tasks some five minutes apart, so a finer class would gain little."""
+REST_CLASSES, LONGEST_REST_CLASS_S = (6, 2, 1, 1), 120 * MINUTE
 """The same for the sum of a duty's rests, with no split, one, or more. Few duties have over
 two hours of it."""
 MOST_CHANGES_COUNTED = 4
@@ -24,7 +24,7 @@ MOST_CHANGES_COUNTED = 4
 QUICK_SWEEP = 500_000
 """Links in one round of pricing. Beyond this, first tasks share lanes, since their own would cost
 more than the labels that they spare."""
-USUAL_SWEEP, LARGEST_SWEEP = 12_000_000, 250_000_000
+USUAL_SWEEP, LARGEST_SWEEP = 30_000_000, 250_000_000
 """Convergence takes some hundreds of rounds, so a larger problem has fewer lanes, and beyond the
 largest it is solved only in subproblems."""
 SHARED_LANES = 256
@@ -66,6 +66,9 @@ SAMPLE = THOROUGH._replace(stride=16)
 """Tells what such a round would take."""
 MOST_LABELS = 200_000
 """In memory, which is what listing every duty under a gap may take."""
+FIRST_REACH, MOST_LISTED, LISTING_LABELS = 0.003, 100_000, 16_000
+"""The list for subproblems grows from this reduced cost, until it would have so many duties, or
+take so many labels for each first task. Where many duties tie, there is no list."""
 PROOF_ATTEMPTS = 4
 """Each proves a third less than the one before, which ran out of labels."""
 
@@ -92,6 +95,8 @@ FIRST_SURCHARGE, FEW_SKETCHES = 0.005, 0.02
 """It doubles while sketches have more than this share of the solution."""
 ROUNDS_PER_CHECK = 6
 """Of pricing, between two checks of the bound, each of which returns to Python."""
+SKETCHING_CHECKS = 9
+"""By then the duals are near enough, where legal duties are going to move them on."""
 SETTLED_ROW_ERROR, SETTLED_COUNT_ERROR = 0.01, 0.02
 """The master counts as solved once a task's row and the number of duties are this near to met."""
 SHAKEN_SHARE = 0.8
@@ -147,8 +152,6 @@ SHRINK = Cooling(hot=0.015, cold=0.001, squeeze=0.2), Cooling(hot=0.05, cold=0.0
 """For pay, and for the number of duties. Each ends where a few minutes of slack are refused."""
 POLISH = Cooling(hot=0.002, cold=0.0003, squeeze=0.0), Cooling(hot=0.005, cold=0.0005, squeeze=0.0)
 """Too cold to undo a good schedule. A large problem tries both, as either may do better."""
-POLISHING_MOVES_PER_PAIR = 80
-"""Between two turns of subproblems, which take some twenty times as long."""
 
 # The stages
 
@@ -193,6 +196,10 @@ class Budget(NamedTuple):
             exact_work=math.ceil(self.exact_work * effort),
         )
 
+    def with_more_time(self) -> "Budget":
+        """For a relaxation that serves every goal."""
+        return self._replace(time_share=1.4 * self.time_share)
+
     def unproven(self) -> "Budget":
         return self._replace(proving=0)
 
@@ -216,20 +223,25 @@ has met. Another subproblem is a better use of time than another dive."""
 KEEPING = Budget(checks=20, proving=8, dives=3, time_share=0.4)
 """For keeping last week's duties, where the dives start from nearly whole columns."""
 COUNTING = Budget(checks=12, proving=4, proof_is_worth=2e3, precision=1e-3, time_share=0.1)
-"""For a bound that is loose anyway, or on duties where they are no goal."""
+"""For a bound that is loose anyway."""
+GLANCE = Budget(checks=5, time_share=0.1)
+"""For the bound on duties, where they are no goal."""
 GUIDED_SHARE = 0.8
 """Of the subproblems, chosen by the relaxation. The others go by time and place, for variety."""
 SUBPROBLEM_TASKS = (80, 110, 150)
 """Small enough for a dive and a little branching to come near the subproblem's optimum."""
+USUAL_TASKS_PER_DUTY = 12
+"""With more, subproblems are larger in proportion."""
 ENDING_TASKS = (220, 180, 140, 140, 100, 100)
 """Of the subproblems cut from the end of a dive. The largest go first, to even the cores' work."""
 SUBPROBLEMS_AT_ONCE = 6
 """Their times differ tenfold, so two cores need several each if neither is to wait."""
 TASKS_PER_SUBPROBLEM = 16
 """Between two polishings there is one subproblem for so many tasks."""
-SUBPROBLEMS_IN_VAIN, LEAST_GAIN = 400, 0.01
+SUBPROBLEMS_IN_VAIN, LEAST_GAIN, GAP_WORTH_A_LIST = 400, 0.01, 0.003
 """For each duty's cost between the schedule and its bound, so many subproblems in a row may
-fail to gain this share of that gap. Whatever the gap, they may fail between a few polishings."""
+fail to gain this share of that gap. Whatever the gap, they may fail between a few polishings.
+With a list of duties, up to half as many more may, as that gains where the gap is already small."""
 LOSS_OF_A_DIVE = 0.15
 """About what its last steps lose, in a problem of any size."""
 GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08

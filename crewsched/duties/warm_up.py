@@ -9,8 +9,8 @@ from filelock import FileLock, Timeout
 from crewsched.compiled.cache import cache_folder
 from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
+from crewsched.duties.columns.listing import every_duty_under
 from crewsched.duties.columns.master import Master
-from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters

@@ -279,7 +279,7 @@ class _Joint:
     @property
     def _is_done(self) -> bool:
         """Whether no more work can gain enough to be worth it."""
-        gap = LEAST_GAIN * (len(self.bare.tasks) > MOST_TINY_TRIPS)
+        gap = TURNS_IN_VAIN * LEAST_GAIN * (len(self.bare.tasks) > MOST_TINY_TRIPS)
         return self.proofs.cost_holds(self.best, gap) and self.proofs.count_holds(self.best)
 
     def _relay(self, standing: Standing) -> None:

@@ -7,6 +7,7 @@
     network, sweeping     that relaxation, and the completion bounds that it gives
     tracing               the duty that those bounds point to
     labelling             its heuristic and its exact form, under every rule
+    listing               every duty whose reduced cost is low
     bounds                the Lagrangian bound that any duals give
     placeable             the tasks that no duty can hold
     diving, integer       from fractions to whole duties

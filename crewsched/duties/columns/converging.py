@@ -18,6 +18,7 @@ from crewsched.duties.tuning import (
     FIRST_SURCHARGE,
     ROUNDS_PER_CHECK,
     SAMPLE,
+    SKETCHING_CHECKS,
     THOROUGH,
     WHOLE_MARGIN,
     Budget,
@@ -40,8 +41,11 @@ class Aim(NamedTuple):
 
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
+    # Sketches need only bring the duals near, where duties are going to move them on.
+    is_rough = not (master.problem.resource_bounds.sweep_is_exact or master.surcharge)
+    checks = min(budget.checks, SKETCHING_CHECKS) if is_rough else budget.checks
     with master.deadline.narrowed(budget.time_share):
-        return prove(master, aim, _climb(master, aim, budget.checks), budget)
+        return prove(master, aim, _climb(master, aim, checks), budget)
 
 
 def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certificate:
@@ -53,21 +57,25 @@ def prove(master: Master, aim: Aim, best: Certificate, budget: Budget) -> Certif
             break
         # Doubling the surcharge makes a round about four times as long.
         rise = master.next_surcharge * master.sketched * master.values.sum() / 2
-        if is_raised := rise > shortfall and _is_worth(master, rise, trial.times(4), budget):
+        # A rise is gained in one step, where a shortfall takes several.
+        if is_raised := rise > shortfall and _is_worth(master, 2 * rise, trial.times(4), budget):
             master.charge(master.next_surcharge)
             master.run(2 * ROUNDS_PER_CHECK)
         if aim.is_whole and not _may_pass(master, aim, proven):
             if is_raised and master.sketched > FEW_SKETCHES:
                 continue
             break
+        work_before = master.work
         master.run(ROUNDS_PER_CHECK, DEEP)
-        hoped = aim.bound_of(master.estimate())
+        hoped, preparing = aim.bound_of(master.estimate()), master.work - work_before
         if is_raised:
             trial = master.run_exactly(SAMPLE).times(SAMPLE.stride)
         is_gain = aim.is_whole or hoped - proven > aim.still_needed(proven)
-        if not (is_gain or is_raised) or not _is_worth(master, hoped - proven, trial, budget):
+        gain = (hoped - proven) * (1 + is_raised)
+        if not (is_gain or is_raised) or not _is_worth(master, gain, trial, budget):
             break
         trial = master.run_exactly(THOROUGH)
+        trial = trial._replace(work=trial.work + preparing)
         best = max(best, master.certificate(), key=aim.bound_of)
         shortfall = hoped - aim.bound_of(best)
     return best
@@ -77,6 +85,16 @@ def drive_out_sketches(master: Master) -> None:
     while master.sketched > FEW_SKETCHES and not master.deadline.passed:
         master.charge(max(master.next_surcharge, 4 * FIRST_SURCHARGE * master.problem.cost_scale))
         master.run(ROUNDS_PER_CHECK)
+
+
+def settle_without_sketches(master: Master, budget: Budget) -> None:
+    """A dive that begins before the master has settled on legal duties loses much more."""
+    if master.sketched > FEW_SKETCHES:
+        with master.deadline.narrowed(budget.time_share / 2):
+            drive_out_sketches(master)
+            for _ in range(SKETCHING_CHECKS):
+                if not (master.is_settled() or master.deadline.passed):
+                    master.run(ROUNDS_PER_CHECK)
 
 
 def _may_pass(master: Master, aim: Aim, proven: float) -> bool:

@@ -15,6 +15,7 @@ from crewsched.duties.tuning import (
     DIVE_STEP,
     LEAST_DIVING_PENALTY,
     REBUILT_AT_SHARE,
+    ROUNDS_PER_CHECK,
     ROUNDS_PER_DIVE_STEP,
     SMALLEST_SWEEP_REBUILT,
     SURE_COUNT,
@@ -56,7 +57,7 @@ def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
             deadline.has_hurried |= share > DIVE_STEP
         master.settle()
         counted = _keep_quotas_whole(master, len(fixed), counted)
-        if not (new := _fix_columns(master, share, rng)):
+        if not (new := _fix_columns(master, share, rng) or _fix_any(master, rng)):
             break
         fixed += (tuple(numbers[list(duty)].tolist()) for duty in new)
     return fixed
@@ -76,6 +77,16 @@ def _keep_quotas_whole(master: Master, fixed: int, counted: int) -> int:
         before, after = master.problem.allowances(np.array([counted, fixed + left]))
         master.state.side_rows["upper"][1:] += np.minimum(0, after - before)
     return max(counted, fixed + left)
+
+
+def _fix_any(master: Master, rng: Generator) -> Duties:
+    """For when no column can be fixed, though tasks are open. Their duals may not yet pay for a
+    duty that the quotas allow, and each that is left over would become a duty of its own."""
+    if master.deadline.passed:
+        return []
+    master.run(3 * ROUNDS_PER_CHECK)
+    drive_out_sketches(master)
+    return _fix_columns(master, DIVE_STEP, rng)
 
 
 def _fix_columns(master: Master, share: float, rng: Generator) -> Duties:

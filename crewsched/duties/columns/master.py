@@ -14,7 +14,7 @@ from crewsched.deadline import Deadline
 from crewsched.duties import tuning
 from crewsched.duties.columns.bounds import Certificate
 from crewsched.duties.columns.labelling import COMPARED, EXPANDED
-from crewsched.duties.columns.network import build_network, is_worth_threads
+from crewsched.duties.columns.network import build_network, is_worth_threads, work_of_sweep
 from crewsched.duties.columns.pool import PINNED, empty_pool
 from crewsched.duties.columns.pricing import Priced, Pricer, Round, blank_priced, new_pricer
 from crewsched.duties.columns.relaxation import (
@@ -114,7 +114,7 @@ class Master:
         return int(self._work[0])
 
     @property
-    def _threshold(self) -> float:
+    def threshold(self) -> float:
         """What the side rows pay for a duty of any group."""
         return float(self.state.side_rows["multiplier"] @ self.state.coefficients[NO_GROUP])
 
@@ -148,7 +148,7 @@ class Master:
     def round_quotas(self, duties: int) -> None:
         """Turn each quota's share into the whole number that it is of so many duties."""
         rows, coefficients = self.state.side_rows, self.state.coefficients
-        rows["multiplier"][0] = self._threshold
+        rows["multiplier"][0] = self.threshold
         rows["upper"][1:] = self.problem.allowances(duties)
         coefficients[:, 1:] = self.problem.quotas["load"].T
 
@@ -160,7 +160,7 @@ class Master:
     def run(self, rounds: int, effort: Effort = QUICK) -> None:
         """Rounds of column generation. On one thread they are all one call, which is quicker."""
         first, self._rounds = self._rounds, self._rounds + rounds
-        self._work += rounds * (self.problem.size + self.network.ending.size // 256)
+        self._work += rounds * (self.problem.size + work_of_sweep(self.network))
         self._work -= self._expansions
         if self._shares == 1:
             round_ = Round(effort, self.surcharge, turn=first)
@@ -235,7 +235,7 @@ class Master:
         incomes = _incomes(priced.rows, duals)
         found = priced.columns["cost"] + side_duals[priced.columns["group"]] - incomes
         found += (tolls * priced.columns["excess"]).sum(axis=1)
-        found = np.where(priced.rows.length, found, self._threshold)
+        found = np.where(priced.rows.length, found, self.threshold)
         return replace(self.certificate(), reduced_costs=np.sort(found))
 
     def is_settled(self, most_tasks: float = np.inf) -> bool:
@@ -260,8 +260,13 @@ class Master:
         size, (duals, side_duals, _) = self.pool.size[0], self.state.prices
         columns, rows = self.pool.columns[:size], self.pool.rows.only(slice(size))
         reduced_cost = columns["cost"] + side_duals[columns["group"]] - _incomes(rows, duals)
-        room = cost - self.cost + self._threshold
+        room = cost - self.cost + self.threshold
         return rows.only((reduced_cost <= room) & self.is_duty).unpack()
+
+    def reduced_costs(self, duties: Rows) -> Floats:
+        costs, groups = cheapest(self.problem, duties)
+        charged: Floats = costs + self.state.prices.side_duals[groups]
+        return charged - _incomes(duties, self.duals)
 
     def column(self, column: int) -> tuple[int, ...]:
         return tuple(self.pool.rows.tasks[column, : self.pool.rows.length[column]].tolist())

@@ -112,6 +112,13 @@ def can_sweep(problem: Problem) -> bool:
     return per_lane * min(problem.size, _lanes_afforded(problem, per_lane)) <= tuning.LARGEST_SWEEP
 
 
+def work_of_sweep(network: Network) -> int:
+    """As the labels that could be expanded in its time."""
+    rows = len(network.layering.layers) + len(network.layering.arrivals)
+    links_per_task = np.diff(network.links.first).mean()
+    return int(len(network.ending) * rows * (4 + links_per_task) / 440)
+
+
 def is_worth_threads(problem: Problem) -> bool:
     return problem.size > tuning.MOST_TASKS_ON_ONE_THREAD[problem.resource_bounds.sweep_is_exact]
 

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats, Ints, inline, kernel, step
+from crewsched.compiled.kernels import Flags, Floats, Ints, inline, step
 from crewsched.compiled.lanes import Singles
 from crewsched.compiled.records import Records, from_columns
 from crewsched.duties.columns.labelling import (
@@ -25,7 +25,7 @@ from crewsched.duties.columns.tolls import TOLLS, Usage, toll_on
 from crewsched.duties.columns.tracing import Found, trace
 from crewsched.duties.label import appraise_as, begin, blank_label, legal_cost
 from crewsched.duties.plan import Rows, pack
-from crewsched.duties.problem import ILLEGAL, Duties, Problem
+from crewsched.duties.problem import ILLEGAL, Problem
 from crewsched.duties.tuning import MOST_LABELS, PROOF_ATTEMPTS, Effort
 
 SEARCHED, TRACED, SKETCHED = range(3)
@@ -229,37 +229,3 @@ def _best_start(context: Context) -> tuple[int, float]:
             if bound < least:
                 best, least = duty_type, bound
     return best, least
-
-
-def every_duty_under(
-    problem: Problem, network: Network, prices: Prices, threshold: float, most: int, alarm: Flags
-) -> Duties | None:
-    """All legal duties with a reduced cost under `threshold`, or None if there are over `most`.
-
-    Listing those under the gap leaves a model small enough to solve exactly (Baldacci, Christofides
-    and Mingozzi, Mathematical Programming 115, 2008).
-    """
-    pricer = new_pricer(problem, network)
-    rows = pack([], most, problem.longest_duty)
-    return rows.unpack() if _enumerate(pricer, prices, threshold, rows, alarm) else None
-
-
-@kernel
-def _enumerate(pricer: Pricer, prices: Prices, threshold: float, rows: Rows, alarm: Flags) -> bool:
-    """Write the duties into `rows`. False if it ran out of rows, labels or time."""
-    problem, network, space, bounds = pricer
-    found, tree = 0, blank_tree()
-    tree.threshold, tree.every_duty, tree.most = threshold, True, most_entries(space)
-    for batch in network.batches:
-        sweep(problem, network, batch, prices, bounds, space.connections)
-        for first in network.firsts[batch.first : batch.end_first]:
-            settle_labels(Context(problem, network, prices, space, bounds, batch, first), tree)
-            if tree.is_cut_short or alarm[0]:
-                return False
-            for index in range(tree.count):
-                if space.entries[index].ends_duty:
-                    if found == len(rows.length):
-                        return False
-                    rows.length[found] = decode_path(space.entries, index, rows.tasks[found])
-                    found += 1
-    return True

@@ -15,13 +15,13 @@ from crewsched.duties.columns.bounds import SLIP, Certificate, round_up
 from crewsched.duties.columns.converging import Aim, converge, drive_out_sketches, prove
 from crewsched.duties.columns.diving import dive
 from crewsched.duties.columns.integer import Demands, choose
+from crewsched.duties.columns.listing import every_duty_under
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import is_worth_threads
-from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.columns.sweeping import prices_of
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.local.annealing import anneal
-from crewsched.duties.plan import Plan
+from crewsched.duties.plan import Plan, pack
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     COLUMNS_PER_TASK,
@@ -205,24 +205,39 @@ def guide_of(master: Master) -> Guide:
     drive_out_sketches(master)
     used = np.flatnonzero(master.values * master.is_duty)
     prices, rows = master.certificate().prices, master.pool.rows.only(used)
-    return Guide(prices, rows, master.values[used], master.next_surcharge)
+    return Guide(prices, rows, master.values[used], master.next_surcharge, pack([]))
 
 
 def branch_on_pool(search: Search, master: Master, budget: Budget) -> None:
     """The best that the columns met so far can make."""
-    step = max(search.problem.granularity, SLIP * search.problem.cost_scale / 2)
-    demands = Demands(
-        search.fewest_duties, search.most_duties, search.best.unassigned, search.best.cost - step
-    )
+    demands = _cheaper(search, (search.fewest_duties, search.most_duties))
     _recombine(search, master, master.columns_under(demands.most_cost), demands, budget)
+
+
+def branch_on_list(search: Search, budget: Budget) -> None:
+    """The best that the guide's listed duties can make."""
+    assert search.guide
+    listed = search.guide.listed.only(slice(budget.exact_columns)).unpack()
+    duties = list(dict.fromkeys([*search.best.duties, *listed]))
+    demands = _cheaper(search, (search.fewest_duties, search.most_duties))
+    choice = choose(search.problem, duties, demands, budget.exact_work, search.deadline)
+    if choice.duties is not None:
+        search.offer(choice.duties, "branching")
+
+
+def _cheaper(search: Search, counts: tuple[int, int]) -> Demands:
+    return Demands(*counts, search.best.unassigned, search.best.cost - _least_saving(search))
+
+
+def _least_saving(search: Search) -> float:
+    return max(search.problem.granularity, SLIP * search.problem.cost_scale / 2)
 
 
 def prove_cost(search: Search, relaxed: Relaxed, counts: tuple[int, int], budget: Budget) -> None:
     """For the schedules whose number of duties is within `counts`."""
-    step = max(search.problem.granularity, SLIP * search.problem.cost_scale / 2)
+    step, demands = _least_saving(search), _cheaper(search, counts)
     best, bounds = search.best, search.least_costs[counts[0] : counts[1] + 1]
     bound = max(search.cost_bound, round_up(bounds.min(), search.problem.granularity))
-    demands = Demands(*counts, best.unassigned, best.cost - step)
     # If too many duties could be in a cheaper schedule, take those that could be in the cheapest.
     for reach in budget.reaches:
         below = min(best.cost, round_up(bound + reach * (best.cost - bound), step))

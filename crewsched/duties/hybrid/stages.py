@@ -1,21 +1,17 @@
 """The order of the search. Each stage goes on while it gains enough for its work."""
 
-import math
 from collections.abc import Sequence
-from itertools import cycle
 
 from crewsched.deadline import GRACE_S
+from crewsched.duties.columns.converging import settle_without_sketches
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.network import can_sweep
 from crewsched.duties.evolution.generations import evolve
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.hybrid.goals import (
     Relaxed,
-    branch_on_pool,
     cover_most_tasks,
     dive_once,
-    guide_of,
-    polish,
     reduce_count,
     relax_cost,
     relax_count,
@@ -23,24 +19,19 @@ from crewsched.duties.hybrid.goals import (
     tighten_cost,
     tighten_count,
 )
+from crewsched.duties.hybrid.parts import solve_anew, while_parts_gain
 from crewsched.duties.hybrid.state import Search
-from crewsched.duties.hybrid.subproblems import improve_subproblems, redo_ending
+from crewsched.duties.hybrid.subproblems import redo_ending
 from crewsched.duties.local.annealing import anneal
-from crewsched.duties.plan import Plan
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import (
     COUNTING,
     COVER,
     GAP_WORTH_ALL_WORK,
-    LEAST_GAIN,
+    GLANCE,
     LEAST_STAKE,
     LOSS_OF_A_DIVE,
-    POLISHING_MOVES_PER_PAIR,
     SHRINK,
-    SUBPROBLEM,
-    SUBPROBLEM_TASKS,
-    SUBPROBLEMS_IN_VAIN,
-    TASKS_PER_SUBPROBLEM,
     WHOLE,
     Budget,
 )
@@ -93,20 +84,19 @@ def improve(search: Search, effort: float) -> None:
     if search.deadline.passed:
         return
     if not can_sweep(search.problem):
-        _while_subproblems_gain(search, effort)
+        while_parts_gain(search, effort)
         return
     priced = (_duties_first if search.problem.duties_first else _cost_first)(search, budget)
     if not priced or search.optimal or search.deadline.passed:
         return
     effort *= _stake(search)
     budget = WHOLE.scaled(effort)
-    priced = tighten_cost(search, priced, budget)
+    if search.problem.duties_first:
+        priced = tighten_cost(search, priced, budget)
     with search.deadline.narrowed(budget.time_share):
         settle_each_count(search, priced, budget)
-    _dive_while_it_gains(search, priced.master, budget)
     if not search.optimal and not search.deadline.passed:
-        search.guide = guide_of(priced.master)
-        _while_subproblems_gain(search, effort)
+        while_parts_gain(search, effort, priced.master)
 
 
 def _duties_first(search: Search, budget: Budget) -> Relaxed | None:
@@ -120,7 +110,8 @@ def _duties_first(search: Search, budget: Budget) -> Relaxed | None:
     # The cheapest schedules are also the tightest, so one dive often meets both goals.
     aim = search.fewest_duties
     priced = relax_cost(search, counted, aim, budget.unproven())
-    _dive(search, priced.master, budget)
+    # Its sketches must stay, as the proof of the cost is yet to come.
+    _dive(search, priced.master.fork() if priced.master.sketched else priced.master, budget)
     if search.count_matters:
         counted = tighten_count(search, counted, budget)
     if search.count_matters:
@@ -131,8 +122,9 @@ def _duties_first(search: Search, budget: Budget) -> Relaxed | None:
 
 
 def _cost_first(search: Search, budget: Budget) -> Relaxed | None:
-    """One relaxation serves for every goal, as a cheap schedule has few duties and covers all."""
-    priced = relax_cost(search, None, None, budget.unproven())
+    """One relaxation serves for every goal, as a cheap schedule has few duties and covers all. Its
+    proof comes before the dive, which then starts from much better columns."""
+    priced = relax_cost(search, None, None, budget.with_more_time())
     _dive(search, priced.master, budget)
     _cover(search, budget)
     bound_count(search, budget, priced.master)
@@ -141,30 +133,11 @@ def _cost_first(search: Search, budget: Budget) -> Relaxed | None:
 
 def _dive(search: Search, master: Master, budget: Budget) -> None:
     if budget.dives and not search.optimal:
+        settle_without_sketches(master, budget)
         dived = dive_once(search, master, budget)
-        if _is_far(search):
-            redo_ending(search, dived, _solve_subproblem)
-
-
-def _dive_while_it_gains(search: Search, master: Master, budget: Budget) -> None:
-    """The first dive was early, and the relaxation now has better columns."""
-    while _is_far(search):
-        before, gap = search.best, _duties_to_gain(search)
-        with search.deadline.narrowed(2 * budget.time_share):
-            _dive(search, master, budget._replace(time_share=0.4))
-        if not _has_gained(search, before, gap / 4):
-            return
-
-
-def _has_gained(search: Search, before: Plan, duties: float) -> bool:
-    """A task more, or the cost of so many duties."""
-    saved = (before.cost - search.best.cost) / search.problem.cost_scale
-    return search.best.unassigned < before.unassigned or saved > duties
-
-
-def _is_far(search: Search) -> bool:
-    """Whether there is time, and more to gain than a dive tends to lose."""
-    return _duties_to_gain(search) * _stake(search) > LOSS_OF_A_DIVE and not search.deadline.passed
+        is_far = search.duties_to_gain * _stake(search) > LOSS_OF_A_DIVE
+        if is_far and not search.deadline.passed:
+            redo_ending(search, dived, solve_anew)
 
 
 def _cover(search: Search, budget: Budget) -> None:
@@ -182,51 +155,10 @@ def _stake(search: Search) -> float:
     return min(1.0, max(LEAST_STAKE, gap / GAP_WORTH_ALL_WORK))
 
 
-def _while_subproblems_gain(search: Search, effort: float) -> None:
-    """The more there is to gain, the longer they may fail."""
-    problem, sizes = search.problem, cycle(SUBPROBLEM_TASKS)
-    if problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
-        return
-    least_patience = min(SUBPROBLEMS_IN_VAIN / 2, 3 * problem.size / TASKS_PER_SUBPROBLEM)
-    in_vain, unpolished, mark = 0.0, problem.size, search.best
-    while not search.optimal and not search.deadline.passed:
-        gap = _duties_to_gain(search)
-        least = least_patience if gap > LEAST_GAIN else 0.0
-        patience = effort * max(least, SUBPROBLEMS_IN_VAIN * min(1.0, gap))
-        # Larger ones take longer, but find what the small ones cannot.
-        growth = 1 + in_vain / max(patience, 1.0)
-        if in_vain + 1 > patience:
-            return
-        if unpolished * TASKS_PER_SUBPROBLEM >= problem.size:
-            polish(search, search.best.duties, math.ceil(min(1, effort) * POLISHING_MOVES_PER_PAIR))
-            unpolished = 0
-        size = round(min(next(sizes) * growth, problem.size / 1.5))
-        done = improve_subproblems(search, size, _solve_subproblem)
-        in_vain, unpolished = in_vain + done * growth, unpolished + done
-        if _has_gained(search, mark, LEAST_GAIN * gap):
-            in_vain, mark = 0.0, search.best
-
-
-def _duties_to_gain(search: Search) -> float:
-    """The gap, in the cost of one duty."""
-    in_cost = (search.best.cost - search.cost_bound) / search.problem.cost_scale
-    in_count = (len(search.best.duties) - search.fewest_duties) * search.count_matters
-    return max(in_cost, in_count, float(not search.cover_proven))
-
-
-def _solve_subproblem(subproblem: Search) -> None:
-    subproblem.count_duties()
-    master = relax_cost(subproblem, None, None, SUBPROBLEM).master
-    hoped = master.estimate().least_cost(subproblem.fewest_duties, subproblem.most_duties, 0)
-    if not subproblem.cover_proven or hoped < subproblem.best.cost - subproblem.problem.granularity:
-        dive_once(subproblem, master, SUBPROBLEM)
-        branch_on_pool(subproblem, master, SUBPROBLEM)
-
-
 def bound_count(search: Search, budget: Budget, priced: Master) -> None:
     search.count_duties()
     if search.keeps_quotas and not search.count_proven and not search.deadline.passed:
-        relax_count(search, budget if search.problem.duties_first else COUNTING.unproven(), priced)
+        relax_count(search, budget if search.problem.duties_first else GLANCE, priced)
 
 
 def bound_only(search: Search) -> None:

@@ -32,11 +32,12 @@ class Guide(NamedTuple):
     rows: Rows
     values: Floats
     surcharge: float
+    listed: Rows
+    """The duties of lowest reduced cost, lowest first, once they have been listed."""
 
     def only(self, tasks: Ints) -> "Guide":
-        inside = (np.isin(self.rows.tasks, tasks) | ~self.rows.held).all(axis=1)
-        rows = Rows(tasks.searchsorted(self.rows.tasks[inside]), self.rows.length[inside])
-        return self._replace(prices=self.prices.only(tasks), rows=rows, values=self.values[inside])
+        (rows, kept), (listed, _) = self.rows.within(tasks), self.listed.within(tasks)
+        return Guide(self.prices.only(tasks), rows, self.values[kept], self.surcharge, listed)
 
 
 @dataclass
@@ -160,6 +161,13 @@ class Search:
     def count_matters(self) -> bool:
         """Whether a schedule with fewer duties may exist, and would be better."""
         return self.problem.duties_first and not self.count_proven
+
+    @property
+    def duties_to_gain(self) -> float:
+        """The gap, in the cost of one duty."""
+        in_cost = (self.best.cost - self.cost_bound) / self.problem.cost_scale
+        in_count = (len(self.best.duties) - self.fewest_duties) * self.count_matters
+        return max(in_cost, in_count, float(not self.cover_proven))
 
     @property
     def optimal(self) -> bool:

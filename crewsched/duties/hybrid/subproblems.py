@@ -1,6 +1,7 @@
 """Re-solving a few duties at a time, which also reaches problems too large to relax whole."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,46 +11,66 @@ from crewsched.compiled.threads import in_parallel
 from crewsched.duties.hybrid.state import Guide, Search
 from crewsched.duties.plan import Plan, cheapest, make_plan, pack, uncovered
 from crewsched.duties.problem import Duties
-from crewsched.duties.tuning import ENDING_TASKS, GUIDED_SHARE, SUBPROBLEMS_AT_ONCE
+from crewsched.duties.tuning import ENDING_TASKS, GUIDED_SHARE, USUAL_TASKS_PER_DUTY
+
+Solve = Callable[[Search], None]
 
 
 class _Subproblem(NamedTuple):
     tasks: Ints
     freed: Duties
+    start: Plan
     search: Search
 
     @property
     def has_gained(self) -> bool:
         return len(self.search.history) > 1
 
+    @property
+    def change(self) -> tuple[float, ...]:
+        """In the rank."""
+        return tuple(np.subtract(self.search.best.rank, self.start.rank))
+
+    def fits_into(self, plan: Plan) -> bool:
+        """Whether the plan's other duties hold none of its tasks."""
+        others = set(plan.duties).difference(self.freed)
+        is_apart = set(self.tasks.tolist()).isdisjoint(chain.from_iterable(others))
+        return is_apart and len(others) + len(self.freed) == len(plan.duties)
+
     def put_into(self, plan: Plan) -> Duties:
         new = (tuple(self.tasks[list(duty)].tolist()) for duty in self.search.best.duties)
         return [*set(plan.duties).difference(self.freed), *new]
 
 
-def improve_subproblems(search: Search, size: int, solve: Callable[[Search], None]) -> int:
+def improve_subproblems(search: Search, size: int, count: int, solve: Solve) -> None:
     """Free about `size` tasks in duties that could trade with each other, and solve those anew.
-    A large problem has several such subproblems at once. Returns their number."""
-    available, left_over = (
-        np.ones(len(search.best.duties), np.bool_),
-        uncovered(search.problem, search.best.duties),
-    )
-    subproblems: list[_Subproblem] = []
-    at_once = min(SUBPROBLEMS_AT_ONCE, 2 * search.problem.size // (3 * size))
-    while available.any() and len(subproblems) < max(1, at_once):
+    `count` such subproblems are solved at once. They share duties only once few are left, and of
+    those that do, the one that gains most is taken."""
+    best, problem, subproblems = search.best, search.problem, list[_Subproblem]()
+    available, left_over = np.zeros(len(best.duties), np.bool_), list[int]()
+    lengths = np.array(list(map(len, best.duties)), np.int64)
+    while len(subproblems) < count and best.duties:
+        if lengths[available].sum() < 1.5 * size:
+            available[:], left_over = True, uncovered(problem, best.duties)
         chosen = _choose(search, size, available)
         available[chosen] = False
         some_left = search.rng.permutation(left_over)[: size // 4].tolist()
-        subproblems.append(_subproblem(search, search.best, chosen, some_left))
+        subproblems.append(_subproblem(search, best, chosen, some_left))
         left_over = np.setdiff1d(left_over, subproblems[-1].tasks).tolist()
     in_parallel(solve, [subproblem.search for subproblem in subproblems])
-    for subproblem in subproblems:
-        if subproblem.has_gained and set(search.best.duties).issuperset(subproblem.freed):
+    gained = (subproblem for subproblem in subproblems if subproblem.has_gained)
+    for subproblem in sorted(gained, key=lambda subproblem: subproblem.change):
+        if subproblem.fits_into(search.best):
             search.offer(subproblem.put_into(search.best), "parts")
-    return max(1, len(subproblems))
 
 
-def redo_ending(search: Search, dived: Duties, solve: Callable[[Search], None]) -> None:
+def enlargement(plan: Plan) -> float:
+    """Of every subproblem, where duties hold so many tasks that too few of them would be freed."""
+    tasks_per_duty = sum(map(len, plan.duties)) / max(1, len(plan.duties))
+    return max(1.0, tasks_per_duty / USUAL_TASKS_PER_DUTY)
+
+
+def redo_ending(search: Search, dived: Duties, solve: Solve) -> None:
     """Solve a dive's last duties anew, several times. Nearly all of its gap arises there."""
     plan = make_plan(search.problem, dived)
     position = {duty: index for index, duty in enumerate(plan.duties)}
@@ -58,7 +79,7 @@ def redo_ending(search: Search, dived: Duties, solve: Callable[[Search], None]) 
     freed = len(left_over) + np.cumsum([len(plan.duties[index]) for index in last_first])
     subproblems = [
         _subproblem(search, plan, last_first[: freed.searchsorted(size) + 1], left_over)
-        for size in ENDING_TASKS
+        for size in enlargement(plan) * np.array(ENDING_TASKS)
         if 2 * len(left_over) < size < search.problem.size / 2
     ]
     in_parallel(solve, [subproblem.search for subproblem in subproblems])
@@ -73,8 +94,8 @@ def _subproblem(search: Search, plan: Plan, chosen: list[int], left_over: list[i
     [rng] = search.rng.spawn(1)
     subproblem = Search(search.problem.only(tasks).beside(others), rng, search.deadline)
     subproblem.guide = search.guide and search.guide.only(tasks)
-    subproblem.offer([tuple(tasks.searchsorted(duty).tolist()) for duty in freed], "start")
-    return _Subproblem(tasks, freed, subproblem)
+    start = subproblem.offer([tuple(tasks.searchsorted(duty).tolist()) for duty in freed], "start")
+    return _Subproblem(tasks, freed, start, subproblem)
 
 
 def _choose(search: Search, size: int, available: Flags) -> list[int]:

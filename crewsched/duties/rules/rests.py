@@ -27,7 +27,7 @@ from crewsched.duties.rules.shared import (
     with_pause,
     with_time_off,
 )
-from crewsched.duties.tuning import FINEST_REST_CLASS_S, LONGEST_REST_CLASS_S, REST_CLASSES
+from crewsched.duties.tuning import FINEST_GAP_CLASS_S, LONGEST_REST_CLASS_S, REST_CLASSES
 from crewsched.rules.rests import MOST_PARTS_IN_A_MARGIN, MOST_STEPS
 
 Steps = Annotated[tuple[int, ...], np.int64, MOST_STEPS]
@@ -169,7 +169,7 @@ def _levels(
         max(useful, limits.most_required, limits.long_part),
         REST_CLASSES[relaxed_state.splits],
     )
-    width = max(FINEST_REST_CLASS_S, -(-top // count))
+    width = max(FINEST_GAP_CLASS_S, -(-top // count))
     return [*range(width - 1, top - 1, width), NEVER]
 
 

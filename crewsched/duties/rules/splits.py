@@ -21,7 +21,7 @@ from crewsched.duties.rules.shared import (
     with_pause,
     with_time_off,
 )
-from crewsched.duties.tuning import FINEST_GAP_CLASS_S, GAP_CLASS_STEP_S, SPLIT_CLASSES
+from crewsched.duties.tuning import FINEST_GAP_CLASS_S, SPLIT_CLASSES
 from crewsched.rules import Rules
 
 
@@ -113,10 +113,10 @@ def _classes(limits: Limits, resource_bounds: ResourceBounds) -> tuple[int, int]
     most = min(
         resource_bounds.longest_spread - work, _unpaid(limits, limits.max_gap) * limits.max_count
     )
-    span = most - _unpaid(limits, limits.min_gap)
-    width = max(
-        FINEST_GAP_CLASS_S, math.ceil(span / SPLIT_CLASSES / GAP_CLASS_STEP_S) * GAP_CLASS_STEP_S
-    )
+    span, step = most - _unpaid(limits, limits.min_gap), FINEST_GAP_CLASS_S // 2
+    # A second split multiplies the moves by the classes again.
+    classes = SPLIT_CLASSES / min(2, limits.max_count)
+    width = max(FINEST_GAP_CLASS_S, math.ceil(span / classes / step) * step)
     return width, max(limits.usual_spread, limits.max_spread) - work + width
 
 

@@ -8,8 +8,8 @@ import pytest
 from benchmarks.soak.trial import draw_case
 from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
+from crewsched.duties.columns.listing import every_duty_under
 from crewsched.duties.columns.master import Master
-from crewsched.duties.columns.pricing import every_duty_under
 from crewsched.duties.columns.sweeping import Prices, prices_of
 from crewsched.duties.columns.tolls import TOLLS, highest_tolls
 from crewsched.duties.plan import appraise_rows, pack
