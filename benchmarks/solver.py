@@ -81,7 +81,7 @@ def parts(data: Path) -> None:
     without: dict[str, dict[str, object]] = {
         "nothing": {},
         "diving": {"WHOLE": WHOLE._replace(dives=0)},
-        "subproblems": {"SUBPROBLEMS_IN_VAIN": 0, "LOSS_OF_A_DIVE": math.inf},
+        "subproblems": {"while_parts_gain": lambda *_: None, "LOSS_OF_A_DIVE": math.inf},
         "branching": {"WHOLE": WHOLE._replace(exact_work=0)},
     }
 

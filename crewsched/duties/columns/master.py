@@ -121,7 +121,7 @@ class Master:
     @property
     def _expansions(self) -> int:
         """Of labels. So many comparisons of two take as long as one."""
-        counts = sum(pricer.space.counts for pricer in self._pricers)
+        counts = np.sum([pricer.space.counts for pricer in self._pricers], axis=0)
         return int(counts[EXPANDED] + counts[COMPARED] // 100)
 
     def pin(self, duties: Duties, discounts: Floats) -> None:

@@ -38,7 +38,7 @@ def while_parts_gain(search: Search, effort: float, master: Master | None = None
     problem, sizes = search.problem, cycle(SUBPROBLEM_TASKS)
     if problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
         return
-    search.guide = master and guide_of(master)
+    search.guide = guide_of(master) if master else None
     in_vain: dict[Solve, float] = {solve_anew: 0.0} | ({_solve_from_list: 0.0} if master else {})
     unpolished, mark = problem.size, search.best
     while not search.optimal and not search.deadline.passed:

@@ -48,9 +48,13 @@ function matches({ label, type, events }, typed) {
   return [label, type].some((name) => name?.toLowerCase().includes(wanted)) || names.some((name) => name && name.toLowerCase() === wanted);
 }
 
+// As in the terminal: a bound further off than this is a mere count.
+const WIDEST_GAP_SHOWN = 0.25;
+
 function verdict({ stop_reason, objective, cost, cost_lower_bound, duties, duties_lower_bound }) {
   if (stop_reason === "optimal") return words.results.optimal;
-  const gap = phrase(words.cost_gap, { gap: percent(1 - cost_lower_bound / cost, 2) });
+  const share = cost ? 1 - cost_lower_bound / cost : 0;
+  const gap = share > WIDEST_GAP_SHOWN ? words.no_gap : phrase(words.cost_gap, { gap: percent(share, 2) });
   if (objective === "pay") return gap;
   return duties === duties_lower_bound ? `${words.results.fewest_duties} · ${gap}` : phrase(words.duty_gap, { gap: duties - duties_lower_bound });
 }
