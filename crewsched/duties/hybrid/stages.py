@@ -91,7 +91,7 @@ def improve(search: Search, effort: float) -> None:
         return
     effort *= _stake(search)
     budget = WHOLE.scaled(effort)
-    if search.problem.duties_first:
+    if search.problem.duties_first or effort > 1:
         priced = tighten_cost(search, priced, budget)
     with search.deadline.narrowed(budget.time_share):
         settle_each_count(search, priced, budget)
@@ -123,8 +123,10 @@ def _duties_first(search: Search, budget: Budget) -> Relaxed | None:
 
 def _cost_first(search: Search, budget: Budget) -> Relaxed | None:
     """One relaxation serves for every goal, as a cheap schedule has few duties and covers all. Its
-    proof comes before the dive, which then starts from much better columns."""
-    priced = relax_cost(search, None, None, budget.with_more_time())
+    proof comes before the dive, which then starts from much better columns. The part of the proof
+    that only a high effort buys comes later, so that a good schedule never waits for it."""
+    usual = budget._replace(proof_is_worth=min(budget.proof_is_worth, WHOLE.proof_is_worth))
+    priced = relax_cost(search, None, None, usual.with_more_time())
     _dive(search, priced.master, budget)
     _cover(search, budget)
     bound_count(search, budget, priced.master)

@@ -84,6 +84,14 @@ def test_a_duty_is_picked_and_filtered_in_both_charts_and_each_bus_has_a_board(p
     assert page.locator(".card tr.trip").count() == of_all
 
 
+@pytest.mark.parametrize(
+    ("bound", "said"), [(198, "more than 1.00% cheaper"), (11, "No close bound on the cost")]
+)
+def test_a_bound_that_is_a_mere_count_is_not_shown_as_a_gap(page, bound, said):
+    schedule = {"stop_reason": "effort", "objective": "pay", "cost": 200, "cost_lower_bound": bound}
+    assert said in page.evaluate("schedule => verdict(schedule)", schedule)
+
+
 def test_rosters_lead_to_cards(page, out):
     page.click("nav >> text=Rosters")
     page.wait_for_selector(".roster")

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.soak.trial import draw_case
 from crewsched.deadline import Deadline
 from crewsched.duties.building import build_problem
-from crewsched.duties.columns.listing import every_duty_under
+from crewsched.duties.columns.listing import every_duty_under, most_promising
 from crewsched.duties.columns.master import Master
 from crewsched.duties.columns.sweeping import Prices, prices_of
 from crewsched.duties.columns.tolls import TOLLS, highest_tolls
@@ -59,3 +59,16 @@ def test_pricing_bounds_and_lists_the_duties_under_any_prices(seed, monkeypatch)
             assert priced.least_reduced_cost[chain[0]] <= cost + 1e-7 * scale
     listed = every_duty_under(problem, master.network, prices, 0.7 * scale, 10_000, QUIET)
     assert set(listed) == {chain for chain, cost in reduced.items() if cost < 0.7 * scale}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_most_promising_duties_are_the_first_by_reduced_cost(seed):
+    _, problem, chains = drawn(seed)
+    master = Master(problem, prices_of(np.zeros(problem.size)), [], Deadline())
+    master.run(12)
+    once_for_each_type = most_promising(master, problem.cost_scale).unpack()
+    listed = pack(list(dict.fromkeys(once_for_each_type)))
+    every = np.sort(master.reduced_costs(pack(list(chains))))
+    within_gap = (every < master.threshold + problem.cost_scale / 2).sum()
+    assert len(listed.length) >= within_gap
+    assert master.reduced_costs(listed) == pytest.approx(every[: len(listed.length)])
