@@ -244,7 +244,7 @@ fail to gain this share of that gap. Whatever the gap, they may fail between a f
 With a list of duties, up to half as many more may, as that gains where the gap is already small."""
 LOSS_OF_A_DIVE = 0.15
 """About what its last steps lose, in a problem of any size."""
-GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.02, 0.08
+GAP_WORTH_ALL_WORK, LEAST_STAKE = 0.04, 0.05
 """Once the duties are counted. The least share of the work still proves most lines' cost."""
 WHOLE_MARGIN = 0.05
 """A settled master's number of duties is this near to the truth."""

@@ -93,6 +93,8 @@ def _counted(search: Search, master: Master, certificate: Certificate) -> Relaxe
 
 def reduce_count(search: Search, counted: Relaxed, priced: Master, budget: Budget) -> None:
     _dive_until(search, counted.master, budget, lambda: search.count_proven)
+    if priced.work < budget.retrying_work:
+        _dive_until(search, priced, budget, lambda: search.count_proven)
     if not search.count_proven:
         fewer = len(search.best.duties) - 1
         demands = Demands(search.fewest_duties, fewer, search.best.unassigned, most_cost=fewer)
@@ -101,7 +103,7 @@ def reduce_count(search: Search, counted: Relaxed, priced: Master, budget: Budge
     # A whole duty is at stake, so a problem that is little work gets more dives.
     for master in (priced, counted.master):
         if master.work < budget.retrying_work:
-            _dive_until(search, master, budget.scaled(2), lambda: search.count_proven)
+            _dive_until(search, master, budget.scaled(4), lambda: search.count_proven)
 
 
 def relax_cost(

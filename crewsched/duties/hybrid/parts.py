@@ -39,7 +39,9 @@ def while_parts_gain(search: Search, effort: float, master: Master | None = None
     if problem.size < 1.5 * SUBPROBLEM_TASKS[0]:
         return
     search.guide = guide_of(master) if master else None
-    in_vain: dict[Solve, float] = {solve_anew: 0.0} | ({_solve_from_list: 0.0} if master else {})
+    in_vain: dict[Solve, float] = {solve_anew: 0.0}
+    if master and effort >= 1:  # one part takes longer that way than most lines' whole search
+        in_vain[_solve_from_list] = 0.0
     unpolished, mark = problem.size, search.best
     while not search.optimal and not search.deadline.passed:
         gap, failed = search.duties_to_gain, sum(in_vain.values())
