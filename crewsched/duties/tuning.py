@@ -163,7 +163,7 @@ class Budget(NamedTuple):
     """Of the bound, while a relaxation converges."""
     proving: int = 0
     """Rounds of exact labelling after that."""
-    proof_is_worth: float = 3e6
+    proof_is_worth: float = 1.5e6
     """Labels per task that an exact round may expand for a gain of the whole bound."""
     precision: float = 1e-4
     """Where the sweep is not exact: a relaxation that gains less than this share has converged."""
