@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import logging
 import os
+import re
 import time
 import zlib
 from collections.abc import Iterator
@@ -13,8 +14,10 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 import httpx
+from socksio import SOCKSError
 
 from connectors.inputs import limits
+from connectors.inputs.proxies import is_proxied, settle_proxies
 from connectors.inputs.reading import ApiKey, Source
 from connectors.inputs.urls import fingerprint, location_id, public_name
 from crewsched import InputError
@@ -27,6 +30,10 @@ MOST_REDIRECTS = 10
 PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 _CUT_SHORT = "the download was cut short"
+_PROXY_WANTS_A_PASSWORD = (
+    "the proxy wants a user name and a password (407). Put them in its address, in HTTP_PROXY, "
+    "HTTPS_PROXY or ALL_PROXY: http://NAME:PASSWORD@proxy:3128."
+)
 _GZIP_OR_ZLIB = zlib.MAX_WBITS | 32
 _LARGEST_CHUNK = 1 << 20
 
@@ -45,6 +52,7 @@ class _PassingError(Exception):
 def download(url: str, folder: Path, api_key: ApiKey | None, last: Source | None) -> Source:
     """Save `url` in `folder`, or return `last` if the server says that it has not changed."""
     location = public_name(url)
+    settle_proxies()
     for pause_s in (*PAUSES_S, None):
         try:
             return _attempt(url, folder, api_key, last)
@@ -54,9 +62,13 @@ def download(url: str, folder: Path, api_key: ApiKey | None, last: Source | None
             raise InputError(
                 f"{location} cannot be requested. Check the URL and its key."
             ) from None
+        except (httpx.ProxyError, SOCKSError) as error:
+            if re.search("^407|(?i:auth|password)", str(error)):
+                raise InputError(f"{location}: {_PROXY_WANTS_A_PASSWORD}") from None
+            cause, wait_s = "the proxy would not connect to the server", 0
         except httpx.RequestError as error:
             # The error's own text may quote the URL with its key.
-            cause, wait_s = _describe(error), 0
+            cause, wait_s = _describe(error, is_proxied(url)), 0
         if pause_s is not None:
             time.sleep(min(max(pause_s, wait_s), LONGEST_PAUSE_S))
     raise InputError(f"{location}: {cause} on each of {len(PAUSES_S) + 1} tries. Try again later.")
@@ -76,6 +88,8 @@ def _attempt(url: str, folder: Path, api_key: ApiKey | None, last: Source | None
             try:
                 if response.next_request:
                     address = response.next_request.url
+                    if _same_server(address, home) and not address.userinfo:
+                        address = address.copy_with(userinfo=home.userinfo)
                 elif response.status_code != httpx.codes.NOT_MODIFIED or not known:
                     return replace(_save(response, url, folder), validated_by=request_id)
                 elif _confirms(_validators(response), known):
@@ -106,7 +120,7 @@ def _confirms(validators: dict[str, str], known: Source) -> bool:
 
 
 def _same_server(address: httpx.URL, home: httpx.URL) -> bool:
-    """A redirect takes the key along only to the server that it was meant for."""
+    """A redirect takes a key or a password along only to the server that it was meant for."""
     upgraded = (home.scheme, address.scheme, address.port) == ("http", "https", None)
     return address.host == home.host and (
         upgraded or (address.scheme, address.port) == (home.scheme, home.port)
@@ -132,8 +146,10 @@ def _save(response: httpx.Response, url: str, folder: Path) -> Source:
     answer = f"the server answered {status} {httpx.codes.get_reason_phrase(status)}"
     if status in PASSING_STATUSES:
         raise _PassingError(answer, _asked_wait_s(response.headers.get("retry-after", "")))
+    if status == httpx.codes.PROXY_AUTHENTICATION_REQUIRED:
+        raise InputError(f"{location}: {_PROXY_WANTS_A_PASSWORD}")
     if status != httpx.codes.OK:
-        mend = "Check the API key." if status in (401, 403) else "Check the URL."
+        mend = "Check the API key or the password." if status in (401, 403) else "Check the URL."
         raise InputError(f"{location}: {answer}. {mend}")
 
     path = folder / fingerprint(url)
@@ -182,10 +198,11 @@ def _body(response: httpx.Response) -> Iterator[bytes]:
         raise _PassingError(_CUT_SHORT)
 
 
-def _describe(error: httpx.RequestError) -> str:
+def _describe(error: httpx.RequestError, has_proxy: bool) -> str:
     if isinstance(error, httpx.TimeoutException):
         return "the server did not answer in time"
     if isinstance(error, httpx.ConnectError):
-        secure = "CERTIFICATE" in str(error)
-        return "its certificate was not trusted" if secure else "the server could not be reached"
+        if "CERTIFICATE" in str(error):
+            return "its certificate was not trusted"
+        return f"the {'proxy' if has_proxy else 'server'} could not be reached"
     return _CUT_SHORT

@@ -65,7 +65,9 @@ def server(port: int = 0, lasting: bool = False) -> Child:
     for_events = (f"{_SERVICES}{name}_ENABLED" for name in ("EVENT_PERSISTER", "TRIGGERS"))
     defaults = SERVER_DEFAULTS | dict.fromkeys(for_events, str(lasting))
     mode = "lasting" if lasting else "passing"
-    return Child("flows.runners.server_process", str(port), mode, env=defaults | os.environ)
+    # One that passes calls nobody, and starts before a proxy that it could not use is refused.
+    env = {k: v for k, v in os.environ.items() if lasting or not k.lower().endswith("_proxy")}
+    return Child("flows.runners.server_process", str(port), mode, env=defaults | env)
 
 
 _early: dict[Callable[[], Child], Child] = {}

@@ -12,6 +12,7 @@ from filelock import FileLock
 from prefect import get_client
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+from connectors.inputs.proxies import reach_directly, settle_proxies
 from connectors.inputs.urls import public_name
 from crewsched import InputError
 from flows.runners import children
@@ -26,7 +27,9 @@ def api_server(
     """The URL of the configured server, or else of one that we start, and whether it is ours.
     Only a `lasting` server has a UI and runs schedules. `meanwhile` is called while ours starts."""
     settings = get_current_settings()
+    settle_proxies()
     if settings.api.url:
+        reach_directly(settings.api.url)
         _refuse_if_absent(settings.api.url, "" if lasting else ", or add --direct")
         yield settings.api.url, False
         return
@@ -72,6 +75,7 @@ def _private_server(
                 f"Port {port} cannot be used: {server.last_words()}. Choose another --port."
             )
         url = f"http://127.0.0.1:{int(bound)}/api"
+        reach_directly(url)
         with ThreadPoolExecutor(1) as thread:  # which waits, so that no migration is cut short
             started = thread.submit(_comes_up, url, server, home)
             meanwhile()

@@ -2,6 +2,7 @@ import email.utils
 import gzip
 import hashlib
 import logging
+import os
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -43,6 +44,9 @@ class Handler(BaseHTTPRequestHandler):
                 self.send_header(name, str(value))
         self.end_headers()
         return self.wfile.write(body)
+
+    def do_CONNECT(self):
+        self.do_GET()
 
     def log_message(self, *_):
         pass
@@ -146,3 +150,48 @@ def test_the_key_goes_to_its_own_server_and_nowhere_else(tmp_path, monkeypatch, 
     )
     assert "s3cret" in seen_at_home
     assert "s3cret" not in seen_at_mirror + repr(source) + caplog.text
+
+
+def test_a_password_follows_a_redirect_only_to_the_same_server(tmp_path):
+    with Server(OK) as other, Server((302, {"Location": other.url}, b"")) as server:
+        server.answers.insert(0, (302, {"Location": server.url + "?moved"}, b""))
+        download(server.url.replace("//", "//ann:s%40cret@"), tmp_path, None, None)
+    sent = [headers["Authorization"] for _, headers in (*server.requests, *other.requests)]
+    assert sent == ["Basic YW5uOnNAY3JldA=="] * 2 + [None]
+
+
+@pytest.fixture
+def proxy_at(monkeypatch):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    return lambda address: monkeypatch.setenv("ALL_PROXY", address)
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_a_proxy_that_wants_a_password(tmp_path, proxy_at, scheme):
+    with Server((407, {}, b"")) as proxy, Server() as server:
+        proxy_at(f"http://127.0.0.1:{proxy.server_port}")
+        with pytest.raises(InputError, match="the proxy wants a user name and a password"):
+            download(server.url.replace("http", scheme), tmp_path, None, None)
+    assert (len(proxy.requests), server.requests) == (1, [])
+
+
+class Socks(Handler):
+    """Agrees to connect, and then answers as the server would."""
+
+    def handle(self):
+        self.rfile.read(self.rfile.read(2)[1])
+        self.wfile.write(b"\x05\x00")
+        self.rfile.read(10)
+        self.wfile.write(b"\x05\x00\x00\x01" + bytes(6))
+        super().handle()
+
+
+@pytest.mark.parametrize("scheme", ["socks5", "socks"])
+def test_a_socks_proxy(tmp_path, proxy_at, scheme):
+    with Server(OK) as proxy, Server() as server:
+        proxy.RequestHandlerClass = Socks
+        proxy_at(f"{scheme}://127.0.0.1:{proxy.server_port}")
+        assert download(server.url, tmp_path, None, None).path.read_bytes() == BODY
+    with pytest.raises(InputError, match="the proxy could not be reached"):
+        download(server.url, tmp_path, None, None)

@@ -48,8 +48,19 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def first_run(folder):
-    run, started = start_command("run", "t.csv", "--out", "first", cwd=folder), set()
+def office():
+    """The environment of a machine with no time zones, behind a proxy that answers nobody."""
+    with socket.socket() as proxy:
+        proxy.bind(("127.0.0.1", 0))
+        address = "{}:{}".format(*proxy.getsockname())
+        proxies = {"HTTP_PROXY": f"http://{address}", "ALL_PROXY": f"socks://{address}"}
+        inherited = {k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
+        yield inherited | proxies | {"PYTHONTZPATH": ""}
+
+
+@pytest.fixture(scope="module")
+def first_run(folder, office):
+    run, started = start_command("run", "t.csv", "--out", "first", cwd=folder, env=office), set()
 
     def has_ended():
         started.update(descendants(run.pid))
@@ -76,9 +87,9 @@ def serving(folder, **options):
 
 
 @pytest.fixture(scope="module")
-def api(folder, first_run):
+def api(folder, first_run, office):
     """The server that `crewsched serve` starts, on the database that the first run wrote to."""
-    with serving(folder) as printed:
+    with serving(folder, env=office) as printed:
         url = re.search(r"Serving at (http://127.0.0.1:\d+/api)", printed)[1]
         # Prefect's client tries again when the server answers that its database is busy.
         options = {"trust_env": False, "timeout": PATIENCE_S, "raise_on_all_errors": False}
