@@ -16,6 +16,7 @@ from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading, Source
 from connectors.inputs.tables.plans import TODS_BUSES
+from connectors.outputs.exports.block_ids import BlockId, block_ids
 from connectors.outputs.exports.csv_files import as_csv
 from connectors.outputs.exports.selection import Exported
 from connectors.store.folder import Store
@@ -64,7 +65,9 @@ class _Feed:
                 .set_index("trip_id")
                 .to_dict("index")
             )
-            self.stops = set(tables.read("stops.txt", "stop_id")["stop_id"])
+            stops = tables.read("stops.txt", "stop_id", "location_type")
+            self.stops = set(stops["stop_id"])
+            self.stations = set(stops.loc[~stops["location_type"].isin(["", "0"]), "stop_id"])
             self.agency = next(iter(tables.read("agency.txt", "", "agency_id")["agency_id"]), "")
 
     def service_for(self, trip_ids: set[str], dates: list[dt.date]) -> str | None:
@@ -80,21 +83,19 @@ class _Feed:
 class _Package:
     def __init__(self, schedules: Sequence[Exported]) -> None:
         self.tables: dict[str, dict[tuple[object, ...], None]] = defaultdict(dict)
-        self.unreferenced = self.clamped = self.blockless = 0
+        self.unreferenced = self.blockless = 0
+        self.before_midnight = Counter[str]()
+        self.unplaced: dict[str, None] = {}
         built = [schedule for schedule in schedules if schedule.kpis["blocks"] != "free"]
-        self._block_ids = _block_ids(built)
+        self._block_ids = block_ids(built)
         self._bus_rows = [row for schedule in built for row in schedule.block_events]
         rosters = (row for schedule in schedules for row in schedule.rosters)
         self._has_extras = any(row[name] for row in rosters for name in ROSTER_EXTRAS)
-        blocks = {
-            (row["trip_id"], self._block_id(schedule, row))
-            for schedule in built
-            for row in schedule.blocks
-        }
-        self._blocks_of_trip = Counter(trip_id for trip_id, _ in blocks)
 
-    def _block_id(self, schedule: Exported, row: Record) -> str:
-        return self._block_ids[schedule.kpis["schedule_id"], row["block_id"]]
+    def _block(self, schedule: Exported, row: Record) -> BlockId:
+        return self._block_ids.get(
+            (schedule.kpis["schedule_id"], row["block_id"]), BlockId("", True)
+        )
 
     def add(self, table: str, *row: object) -> None:
         self.tables[table][row] = None
@@ -109,18 +110,27 @@ class _Package:
             service = f"crewsched-{week[0]:%Y%m%d}-{days}"
             for date in kpis["dates"]:
                 self.add("calendar_dates_supplement", service, f"{date:%Y%m%d}", 1)
-        self._define_stops(schedule, feed)
+        stand_ins = self._define_stops(schedule, feed)
         references = self._trips(schedule, service, feed)
         blocks = {row["block_id"]: references[row["trip_id"]][1] for row in _on_trips(schedule)}
         place = ""
         for row in schedule.events:
             run_id, (trip_id, block) = _run_id(row), references.get(row["trip_id"], ("", ""))
-            if kind := TRIP_TYPES.get(row["kind"]):
+            row = row | {
+                end: stand_ins.get(row[end], row[end]) for end in ("origin", "destination")
+            }
+            if row["start_s"] < 0:
+                self.before_midnight[EVENT_TYPES[row["kind"]].lower()] += 1
+            elif kind := TRIP_TYPES.get(row["kind"]):
                 trip_id, block = f"{run_id}-{kind}-{row['seq']}", blocks.get(row["block_id"], "")
                 agency = feed.agency if feed else ""
                 self.add("routes_supplement", DEADHEAD_ROUTE, agency, "Deadhead", 3)
-                self._define_trip(DEADHEAD_ROUTE, service, trip_id, block, [row], kind)
-            self.clamped += row["start_s"] < 0
+                is_named = (
+                    not feed
+                    or self._block(schedule, row).holds_every_day
+                    or schedule.kpis["blocks"] == "feed"
+                )
+                self._define_trip(DEADHEAD_ROUTE, service, trip_id, block * is_named, [row], kind)
             # Where two stops count as one place, the wait between them shows the walk.
             origin = place if row["kind"] in ("idle", "break") else row["origin"]
             place = row["destination"]
@@ -139,15 +149,27 @@ class _Package:
                 *((int(row["part_time"]), row["next_roster_id"]) if self._has_extras else ()),
             )
 
-    def _define_stops(self, schedule: Exported, feed: _Feed | None) -> None:
+    def _define_stops(self, schedule: Exported, feed: _Feed | None) -> dict[str, str]:
+        """No trip may call at a station, so a depot there gets a stop. Gives those by station."""
         depots = {row["place"]: row for row in schedule.depots}
+        stand_ins = {
+            stop: f"crewsched-depot-{stop}" for stop in depots if feed and stop in feed.stations
+        }
         for stop, row in depots.items():
-            if not feed or stop not in feed.stops:
+            if not feed or stop not in feed.stops or stop in stand_ins:
                 spot = (row["latitude"], row["longitude"])
-                self.add("stops_supplement", stop, row["place_name"], *spot, "garage")
+                self.add(
+                    "stops_supplement",
+                    stand_ins.get(stop, stop),
+                    row["place_name"],
+                    *spot,
+                    "garage",
+                )
+                self.unplaced |= {row["place_name"]: None} if feed and None in spot else {}
         for row in () if feed else schedule.events:
             for end in (end for end in ("origin", "destination") if row[end] not in depots):
                 self.add("stops_supplement", row[end], row[f"{end}_name"], "", "", "")
+        return stand_ins
 
     def _trips(
         self, schedule: Exported, service: str, feed: _Feed | None
@@ -164,7 +186,7 @@ class _Package:
     ) -> tuple[str, str]:
         """The trip and the block that a run's event refers to."""
         row = parts[0]
-        block = "" if schedule.kpis["blocks"] == "free" else self._block_id(schedule, row)
+        block, holds_every_day = self._block(schedule, row)
         if feed is None:  # a table has no feed to refer to, so the supplements define everything
             trip_id = f"{row['line']}-{row['day_type']}-{row['trip_id']}"
             self.add("routes_supplement", row["trip_line"], "", row["trip_line"], 3)
@@ -176,7 +198,7 @@ class _Package:
             return "", ""
         if block and schedule.kpis["blocks"] == "feed" and listed["block_id"] == row["block_id"]:
             return row["trip_id"], row["block_id"]
-        if block and self._blocks_of_trip[row["trip_id"]] > 1:
+        if not holds_every_day:
             # trips.txt has one block for all days. A run may name its own where that has none.
             self.blockless += bool(listed["block_id"])
             return row["trip_id"], "" if listed["block_id"] else block
@@ -238,6 +260,7 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
         for schedule in schedules
         if not schedule.kpis["dates"]
     ]
+    early = (count(number, kind) for kind, number in package.before_midnight.items())
     caveats = (
         (undated, f"Not exported, having no dates: {some(undated)}."),
         (
@@ -245,7 +268,14 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
             f"{count(package.unreferenced, 'trip')} made from frequencies.txt cannot be exported "
             "as trips, having no id in the feed. Their events have times and places only.",
         ),
-        (package.clamped, f"Sign-ons before 00:00 start at 00:00 instead: {package.clamped:,}."),
+        (
+            package.before_midnight,
+            f"TODS has no time before 00:00, so these are cut short there: {some(early)}.",
+        ),
+        (
+            package.unplaced,
+            f"GTFS needs a latitude and a longitude for the depots {some(package.unplaced)}.",
+        ),
         (
             package.blockless,
             f"Trips with no block, as ours differ by day: {package.blockless:,}.",
@@ -280,23 +310,6 @@ def _on_trips(schedule: Exported) -> list[Record]:
 
 def _run_id(row: Record) -> str:
     return f"{row['line']}-{row['day_type']}-{row['duty_id']}"
-
-
-def _block_ids(schedules: Sequence[Exported]) -> dict[tuple[str, str], str]:
-    """By schedule and block. One that has the same trips on several day types has one id."""
-    alike = defaultdict(list)
-    for schedule in schedules:
-        trip_ids = defaultdict(set)
-        for row in schedule.blocks:
-            trip_ids[row["block_id"]].add(row["trip_id"])
-        for block, trips in trip_ids.items():
-            alike[schedule.kpis["line"], frozenset(trips)].append((schedule.kpis, block))
-    return {
-        (kpis["schedule_id"], block): f"{line}-{day_types}-{days[0][1]}"
-        for (line, _), days in alike.items()
-        for day_types in ["+".join(kpis["day_type"] for kpis, _ in days)]
-        for kpis, block in days
-    }
 
 
 def _time(seconds: int) -> str:

@@ -12,6 +12,8 @@ from openpyxl import load_workbook
 from tests.builders import (
     CALENDAR,
     LINE_165,
+    STOP_TIMES,
+    calls,
     shuttle,
     write_feed,
     write_table,
@@ -75,10 +77,23 @@ def test_tods_keeps_the_blocks_of_a_daily_service(cli, tmp_path):
     )
 
 
-def test_a_block_that_differs_by_day_is_named_by_the_runs_alone(cli, out):
-    assert cli("export", "--format", "tods", "--to", "tods", "--out", out)[0] == 0
+def test_a_block_that_differs_by_day_is_named_by_the_runs_alone(cli, tmp_path):
+    """On Fridays, the bus of `a` must leave `b` to another."""
+    feed = write_feed(
+        tmp_path / "f.zip",
+        calendar=CALENDAR
+        + "wk,1,1,1,1,1,0,0,20240304,20240331\nfr,0,0,0,0,1,0,0,20240304,20240331\n",
+        trips="route_id,service_id,trip_id\nr1,wk,a\nr1,wk,b\nr1,fr,x\nr1,fr,y\n",
+        stop_times=STOP_TIMES
+        + calls("a", "06:00:00", "06:40:00")
+        + calls("x", "06:05:00", "06:55:00")
+        + calls("y", "06:45:00", "07:30:00", "B", "A")
+        + calls("b", "07:00:00", "07:40:00", "B", "A"),
+    )
+    publish(tmp_path, feed, "--blocks", "build")
+    assert cli("export", "--format", "tods", "--to", "tods")[0] == 0
     assert len(blocks_in("run_events", "a")) == 2
-    assert not blocks_in("trips_supplement", "a")
+    assert not Path("tods/trips_supplement.txt").exists()
 
 
 def blocks_in(table, trip_id="out"):
