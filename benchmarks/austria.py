@@ -15,7 +15,8 @@ from typing import Any
 
 from benchmarks.tools import run_cases, show
 from connectors import read_timetable
-from connectors.inputs.tables.duties import read_assignments
+from connectors.inputs.reading import ReadOptions
+from connectors.inputs.tables.duties import read_duties
 from crewsched import Timetable, Trip, check, lay_out_all, load_rules, measure, solve
 from crewsched.checking.costs import duty_cost
 from crewsched.checking.judge import check_duty
@@ -33,7 +34,9 @@ def published(data: Path) -> None:
     agreed = 0
     for known in (instances := _instances(data)):
         timetable, duties = _timetable(data, known), dict[str, list[str]]()
-        for row in read_assignments(data / f"austria/{known['instance']}_duties.csv", {}):
+        for row in read_duties(
+            data / f"austria/{known['instance']}_duties.csv", ReadOptions()
+        ).assignments:
             duties.setdefault(row.duty_id, []).append(row.trip_id)
         schedule = lay_out_all(
             duties, timetable, RULES, make_blocks(timetable, RULES, BlockRequest("feed"))

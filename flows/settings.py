@@ -30,6 +30,7 @@ _SINGULARS = {
     "pool": "pools",
     "column": "columns",
     "mode": "modes",
+    "sheet": "sheets",
     "override": "overrides",
     "schedule": "schedules",
 }

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import os.path
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -62,6 +62,9 @@ class ReadOptions(Checked):
     until: Date | None = None
     modes: Names = ("bus",)
     columns: dict[str, str] = Field(default_factory=dict)
+    sheets: Names = ()
+    trips_in: Literal["rows", "columns"] | None = None
+    """Which way round a grid is."""
     day_start: TimeOfDay = "03:00"
     travel_times: PathName | None = None
     run_times: PathName | None = None
@@ -104,6 +107,19 @@ def stops_needed(rules: Rules) -> list[str]:
     """What a reader must keep for these rules, beyond the terminals."""
     depots = [name for depot in rules.depot for name in (depot.name, depot.place) if name]
     return depots + rules.vehicle.relief_points * rules.vehicle.mid_trip_reliefs
+
+
+@dataclass(frozen=True)
+class PlanBeside:
+    """What the duties that are read with the sources mean for the reading of those."""
+
+    headed_fields: frozenset[str] = frozenset()
+    """Those whose heading, as the user gave it, is in the duties."""
+    supplements: Mapping[str, bytes] = field(default_factory=dict)
+    """TODS's changes to a feed, by the name of the table that each changes."""
+
+
+NO_PLAN = PlanBeside()
 
 
 @dataclass(frozen=True)
@@ -158,6 +174,9 @@ class Reading:
     notes: list[Note] = field(default_factory=list)
     lines: set[str] = field(default_factory=set)
     """Every line in the source, whether chosen and running or not."""
+    services: set[str] = field(default_factory=set)
+    services_on: dict[dt.date, frozenset[str]] = field(default_factory=dict)
+    """Of a feed's services, those that run on each planned date."""
     stop_names: set[str] = field(default_factory=set)
     """The ids and names of every stop in the source."""
     travel_times: list[TravelTime] = field(default_factory=list)

@@ -5,18 +5,21 @@ import os
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from connectors.inputs import limits
-from connectors.inputs.day_names import days_named, known_day_type
+from connectors.inputs.advice import Advice, RefusalError, means
+from connectors.inputs.day_names import DAY_NAMES, days_named, known_day_type
 from connectors.inputs.days import day_type_order, plain_day_type
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import (
+    NO_PLAN,
     ApiKey,
     LineDay,
+    PlanBeside,
     Reading,
     ReadOptions,
     Source,
@@ -25,6 +28,9 @@ from connectors.inputs.reading import (
 from connectors.inputs.sense import find_twins, note_impossible_trips
 from connectors.inputs.tables.headers import found_in
 from connectors.inputs.tables.layouts import sheets_in
+from connectors.inputs.tables.matrices import find_times
+from connectors.inputs.tables.run_times import RUN_TIMES
+from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.terminals import Terminals, note_dead_ends
 from connectors.inputs.tables.travel_times import add_travel_times
 from connectors.inputs.tables.trips import read_table
@@ -85,13 +91,15 @@ def locate(
         raise InputError(f"Cannot read {name}: {error.strerror}.") from None
 
 
-def read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Reading]:
+def read_sources(
+    sources: Sequence[Source], options: ReadOptions, plan: PlanBeside = NO_PLAN
+) -> list[Reading]:
     """The chosen lines of each source, on every day of the planned week."""
-    terminals = Terminals()
-    paths = [Path(path) for path in (options.travel_times, options.run_times) if path]
-    beside = [sheets_in(path, path.name, options)[0] for path in paths]
-    elsewhere = [field for sheet in beside for field in found_in(sheet, options.columns)]
-    readings = [_read(source, options, terminals, elsewhere) for source in sources]
+    travel_times, run_times = (
+        sheets_in(Path(path), Path(path).name, options) if path else []
+        for path in (options.travel_times, options.run_times)
+    )
+    readings = list(_read(sources, options, travel_times, run_times, plan))
     known = sorted({line for reading in readings for line in reading.lines}, key=natural_order)
     running = _refuse_rival_sources(readings)
     for line in options.lines:
@@ -108,7 +116,7 @@ def read_sources(sources: Sequence[Source], options: ReadOptions) -> list[Readin
             limits.at_most(limits.LINE_TRIPS, len(day.timetable.trips), what, "Split the line.")
         find_twins(reading, options.drop_twins)
         note_impossible_trips(reading)
-    add_travel_times(readings, beside[0] if options.travel_times else None, options)
+    add_travel_times(readings, travel_times, options)
     if not options.travel_times:
         note_dead_ends(readings)
     for reading in readings:
@@ -124,8 +132,10 @@ def choose_days(days: Iterable[LineDay], options: ReadOptions) -> list[LineDay]:
         undated = [day.day_type for day in days if not day.dates]
         days = [replace(day, dates=(options.date,)) for day in days if options.date in day.dates]
         if not days:
-            mend = f"Give days to {undated[0]!r} with --means" if undated else "Choose another date"
-            raise InputError(f"No trip runs on {options.date:%A %Y-%m-%d}. {mend}.")
+            day = DAY_NAMES[options.date.weekday()]
+            advice = [Advice(f"If those of {name!r} do, add", means(name, day)) for name in undated]
+            cause = f"No trip runs on {options.date:%A %Y-%m-%d}."
+            raise RefusalError(cause, *advice[:1] or [Advice("Choose another date")])
     present = sorted({day.day_type for day in days}, key=day_type_order)
     wanted = set()
     for name in options.day_types:
@@ -148,14 +158,35 @@ def choose_days(days: Iterable[LineDay], options: ReadOptions) -> list[LineDay]:
 
 
 def _read(
-    source: Source, options: ReadOptions, terminals: Terminals, elsewhere: list[str]
-) -> Reading:
-    if not _is_feed(source):
-        return read_table(source, options, terminals, elsewhere)
-    # Imported here because gtfs-kit takes over a second to load, and tables do not need it.
-    from connectors.inputs.gtfs.feed import read_feed
+    sources: Sequence[Source],
+    options: ReadOptions,
+    travel_times: list[Sheet],
+    run_times: list[Sheet],
+    plan: PlanBeside,
+) -> Iterator[Reading]:
+    """A sheet or a heading that the user names may be meant for any file of the run."""
+    books = [None if _is_feed(s) else sheets_in(s.path, s.name, options) for s in sources]
+    every = [*travel_times, *run_times, *(sheet for sheets in books for sheet in sheets or ())]
+    titles = [sheet.title for sheet in every if sheet.title]
+    for name in options.sheets:
+        if fold(name) not in map(fold, titles):
+            mend = suggest(name, titles) if titles else "No file is a workbook."
+            raise InputError(f"There is no sheet {name!r}. {mend}")
+    placed = {field for sheet in every for field in found_in(sheet, options.columns)}
+    terminals, placed = Terminals(), placed | plan.headed_fields
+    for source, sheets in zip(sources, books, strict=True):
+        if sheets is None:
+            # Imported here because gtfs-kit takes over a second to load.
+            from connectors.inputs.gtfs.feed import read_feed
 
-    return read_feed(source, options)
+            yield read_feed(source, options, plan.supplements)
+            continue
+        here = {field for sheet in sheets for field in found_in(sheet, options.columns)}
+        columns = {f: name for f, name in options.columns.items() if f in here or f not in placed}
+        timed = [find_times(run_times, RUN_TIMES, options)] if run_times else []
+        yield read_table(
+            source, sheets, options.model_copy(update={"columns": columns}), terminals, timed
+        )
 
 
 def _is_feed(source: Source) -> bool:

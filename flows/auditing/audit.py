@@ -55,19 +55,16 @@ def audit(
 ) -> tuple[list[Reading], list[Verdict]]:
     """Nothing is written. Day types that the duties do not touch are left out."""
     watcher.stage("Reading")
-    rulebook, guesses = Rulebook(settings), list[str]()
-    assignments, buses, rosters = read_plan(
-        duties_file, settings.columns, settings.encoding, guesses.append
-    )
+    rulebook = Rulebook(settings)
+    assignments, buses, rosters, notes, beside = read_plan(duties_file, settings)
     with tempfile.TemporaryDirectory() as scratch:
         sources = [locate(name, Path(scratch), settings.api_key) for name in settings.sources]
-        readings, days = read_days(sources, settings, rulebook)
-    for message in guesses:
-        readings[0].warn("encoding", message)
+        readings, days = read_days(sources, settings, rulebook, beside)
+    readings[0].notes += notes
     inspect(days, [rules_of(day, rulebook) for day in days], rulebook.general, settings, readings)
-    cases = match(assignments, days, readings[0], settings)
+    cases = match(assignments, days, readings, settings)
     if not any(duty.trips for _, members in cases for duty in members):
-        ids = some(dict.fromkeys(assignment.trip_id for assignment in assignments))
+        ids = some(dict.fromkeys(row.trip_id or f"block {row.bus[0]}" for row in assignments))
         raise InputError(
             f"No trip of {duties_file.name} ({ids}) is in the timetable. Check the trip ids and "
             "day types, and choose the week of the duties with --week."

@@ -2,7 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from cyclopts import Group, Parameter
 
@@ -52,6 +52,10 @@ class Problem:
     """Of a feed: bus, tram, subway, rail, ferry, cable, route types, or all. Default: bus."""
     column: Annotated[list[str] | None, _INPUT] = None
     """A table's heading for a field, as in start=NAME; repeat for more."""
+    sheet: Annotated[list[str] | None, _INPUT] = None
+    """Only this sheet of a workbook; repeat for more."""
+    trips_in: Annotated[Literal["rows", "columns"] | None, _INPUT] = None
+    """Which way round a grid is, if a message asks."""
     day_start: Annotated[str | None, _INPUT] = None
     """A table's earlier departures belong to the end of the day. Default: 03:00."""
     travel_times: Annotated[str | None, _INPUT] = None

@@ -2,7 +2,9 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 
@@ -13,8 +15,10 @@ from connectors.inputs.gtfs.calls import stops_called
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.gtfs.frequencies import expand
 from connectors.inputs.gtfs.lengths import lengths_km
+from connectors.inputs.gtfs.links import blocks_by_links
 from connectors.inputs.gtfs.routes import assign_lines
 from connectors.inputs.gtfs.stop_times import read_places, read_stops, trip_ends
+from connectors.inputs.gtfs.supplements import SupplementedTables
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
 from crewsched import Call, InputError, Place, Timetable, Trip
@@ -22,10 +26,14 @@ from crewsched.errors import some
 from crewsched.text import count
 
 
-def read_feed(source: Source, options: ReadOptions) -> Reading:
+def read_feed(source: Source, options: ReadOptions, supplements: Mapping[str, bytes]) -> Reading:
     reading = Reading(source, "gtfs")
     with FeedFiles(source.path, source.name) as files:
-        tables = TextTables(files, reading, options.encoding)
+        tables = (
+            SupplementedTables(files, reading, options.encoding, supplements)
+            if supplements
+            else TextTables(files, reading, options.encoding)
+        )
         calendar = Calendar(tables)
         stops = read_stops(tables)
         listed = stops_called(options.named_stops, stops)
@@ -35,6 +43,7 @@ def read_feed(source: Source, options: ReadOptions) -> Reading:
         # The week is chosen for the whole network, so that runs of single lines agree on it.
         dates = plan_week(calendar, usable.value_counts().to_dict(), options, reading)
         services = {date: calendar.services_on(date) for date in dates}
+        reading.services, reading.services_on = calendar.services, services
         through = _through_journeys(tables)
         if options.lines:
             trips = trips[trips["line"].isin(_chosen_lines(trips, services, through, options))]
@@ -46,7 +55,7 @@ def read_feed(source: Source, options: ReadOptions) -> Reading:
         terminals = {*trips["origin"].unique(), *trips["destination"].unique()}
         passed = {stop for passings in trips["passings"].tolist() for stop, _ in passings}
         places = read_places(terminals, passed | listed, stops, tables, reading)
-    reading.days = _line_days(trips, services, places, listed, through)
+    reading.days = _line_days(trips, services, places, listed, through, reading)
     return reading
 
 
@@ -75,7 +84,8 @@ def _every_trip(
         every["trip_id"] != "", "trips.txt", every["trip_id"], "Give the trip an id."
     )
     tables.refuse_repeats("trips.txt", every, "trip_id")
-    if unused := sorted(calendar.services - set(every["service_id"].unique())):
+    unused = sorted(calendar.services - set(every["service_id"].unique()))
+    if unused and not isinstance(tables, SupplementedTables):  # crews have services of their own
         reading.inform("unused_services", f"No trip uses the services {some(unused)}.")
     trips = assign_lines(every, tables, options.modes, reading).join(
         trip_ends(every, tables, *stops, reading)
@@ -159,6 +169,7 @@ def _line_days(
     places: list[Place],
     listed: set[str],
     through: dict[str, tuple[str, ...]],
+    reading: Reading,
 ) -> list[LineDay]:
     by_line: dict[str, dict[str, list[Trip]]] = defaultdict(lambda: defaultdict(list))
     by_id = {place.id: place for place in places}
@@ -177,11 +188,25 @@ def _line_days(
         slot, follower = (start_s, end_s, origin, destination), through.get(trip_id, ())
         trip = Trip(trip_id, *slot, line, block_id or None, calls, km or None, follower, sign)
         by_line[line][service].append(trip)
+
+    @cache
+    def relinked(services: frozenset[str]) -> dict[str, str]:
+        of_lines = (
+            trips for line in by_line.values() for name, trips in line.items() if name in services
+        )
+        blocks = blocks_by_links(trip for trips in of_lines for trip in trips)
+        if blocks:
+            message = f"Transfers keep trips on another bus than their block_id: {some(blocks)}."
+            reading.inform("linked_blocks", f"{message} The transfers are followed.")
+        return blocks
+
     days = []
     for line, by_service in by_line.items():
         running = {date: services & by_service.keys() for date, services in services_on.items()}
         for day_type, dates in name_days(running).items():
             day_trips = (trip for service in running[dates[0]] for trip in by_service[service])
+            if through and (blocks := relinked(services_on[dates[0]])):
+                day_trips = (replace(t, block_id=blocks.get(t.id, t.block_id)) for t in day_trips)
             timetable = Timetable(day_trips, places, landmarks=landmarks)
             days.append(LineDay(line, day_type, dates, timetable))
     return days

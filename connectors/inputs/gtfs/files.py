@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path, PurePosixPath
 
 from connectors.inputs import limits
+from connectors.inputs.tables.sheets import XML_MEND
 from crewsched import InputError
 from crewsched.errors import some
 
@@ -22,6 +23,7 @@ TABLES = (
     "trips.txt",
 )
 DEEPEST_FOLDER = 3
+TABLE_ENDINGS = (".zip", ".csv", ".xlsx", ".xls", ".ods")
 
 
 class FeedFiles(AbstractContextManager["FeedFiles"]):
@@ -85,12 +87,10 @@ class FeedFiles(AbstractContextManager["FeedFiles"]):
             names = some("the top folder" if folder == "." else folder for folder in feeds)
             raise InputError(f"{self.name} holds {len(feeds)} feeds: {names}. Give one at a time.")
         if not feeds:
-            inner = [
-                member for member in members if member.lower().endswith((".zip", ".csv", ".xlsx"))
-            ]
-            mend = (
-                f"Give the files in it themselves: {some(inner)}." if inner else "Check the file."
-            )
+            inner = [member for member in members if member.lower().endswith(TABLE_ENDINGS)]
+            has_xml = any(member.lower().endswith(".xml") for member in members)
+            mend = f"It holds XML, which is not read. {XML_MEND}" if has_xml else "Check the file."
+            mend = f"Give the files in it themselves: {some(inner)}." if inner else mend
             raise InputError(f"{self.name} has no trips.txt, so it is not a GTFS feed. {mend}")
         return folders[feeds[0]]
 

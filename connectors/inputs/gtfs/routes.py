@@ -4,6 +4,7 @@ from collections import Counter
 
 import pandas as pd
 
+from connectors.inputs.advice import Advice, Option, RefusalError
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading
 from crewsched import InputError
@@ -48,11 +49,10 @@ def assign_lines(
     chosen = _is_chosen(types, modes)
     left_out = Counter(trips["route_id"].map(types[~chosen].map(_mode_name)).dropna())
     summary = ", ".join(count(number, f"{mode} trip") for mode, number in sorted(left_out.items()))
-    option = f"--modes {','.join(sorted(left_out))}"
     if not chosen.any():
-        raise InputError(
-            f"{reading.source.name} has no {' or '.join(modes)} trips, only {summary}. "
-            f"Schedule those with {option}."
+        raise RefusalError(
+            f"{reading.source.name} has no {' or '.join(modes)} trips, only {summary}.",
+            Advice("Schedule those with", Option("modes", ",".join(sorted(left_out)))),
         )
     if left_out:
         reading.inform("other_modes", f"Left out {summary}. Add --modes all to schedule them too.")

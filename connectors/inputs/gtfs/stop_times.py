@@ -12,8 +12,9 @@ from crewsched.text import DAY, HOUR, count
 
 LONGEST_WRAPPED_TRIP_S = 12 * HOUR
 """A trip that ends "before" it starts runs past midnight, unless that makes it longer than this."""
-WINDOW = "start_pickup_drop_off_window"
-_TIME = r"^(\d{1,2}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?$"
+WINDOWS = ("start_pickup_drop_off_window", "start_pickup_dropoff_window")
+"""The second is from a draft of the standard, which many feeds follow."""
+_TIME = r"^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?$"
 
 
 def to_seconds(times: pd.Series) -> pd.Series:
@@ -85,9 +86,10 @@ def trip_ends(
     for found_in, end, reason in reversed(faults):
         for index, call in end[np.asarray(found_in)].to_dict("index").items():
             fault[index] = f"stop_times.txt, row {call['row']}: {reason.format(**call)}."
-    if (fault != "").any() and WINDOW.encode() in tables.headers["stop_times.txt"]:
-        windows = tables.read("stop_times.txt", "trip_id", WINDOW)
-        on_demand = among(named, windows.loc[windows[WINDOW] != "", "trip_id"]) & (fault != "")
+    if (fault != "").any() and b"_window" in tables.headers["stop_times.txt"]:
+        windows = tables.read("stop_times.txt", "trip_id", " ".join(WINDOWS))
+        has_window = (windows[list(WINDOWS)] != "").any(axis="columns")
+        on_demand = among(named, windows.loc[has_window, "trip_id"]) & (fault != "")
         fault[on_demand] = (
             "It runs on demand, with no fixed times or stops, so it is not scheduled."
         )

@@ -8,12 +8,17 @@ from connectors.inputs.reading import Reading
 from connectors.inputs.tables.headers import Table, is_labelled_once
 from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.times import Column, Doubt, Durations
+from crewsched.errors import some
 from crewsched.text import HOUR, clock
 
 Record = tuple[int, dict[str, str], list[str]]
 
 
-def note_encoding(sheet: Sheet, reading: Reading) -> None:
+def note_sheet(sheet: Sheet, reading: Reading) -> None:
+    """Of one that is used."""
+    if sheet.unseen:
+        found = f"{sheet.where}: these rows or columns are hidden, and were read all the same:"
+        reading.warn("hidden_cells", f"{found} {some(sheet.unseen)}. Delete what does not run.")
     if sheet.guessed_encoding:
         reading.warn("encoding", guess_warning(sheet.where, sheet.guessed_encoding))
 

@@ -7,6 +7,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from connectors.inputs.advice import Advice, RefusalError, column
+from connectors.inputs.tables.guessing import advise_columns
 from connectors.inputs.tables.sheets import ROWS_ABOVE_HEADER, Sheet
 from connectors.inputs.vocabulary import meanings, plain, words_for, words_in
 from crewsched import InputError
@@ -35,6 +37,7 @@ class Table:
     header_at: int
     """Position among the sheet's rows."""
     columns: dict[str, int]
+    is_grid: bool = False
 
     @property
     def headings(self) -> list[str]:
@@ -66,16 +69,16 @@ class Table:
     def taken(self) -> dict[str, str]:
         return {field: self.headings[at] for field, at in self.columns.items()}
 
-    def fault(self, number: int, field: str, value: str, mend: str) -> InputError:
+    def fault(self, number: int, field: str, value: str, mend: str, *advice: Advice) -> InputError:
         found = f"{self.headings[self.columns[field]]} is {repr(value) if value else 'blank'}"
-        return InputError(f"{self.sheet.where}, row {number}: {found}. {mend}")
+        return RefusalError(f"{self.sheet.where}, row {number}: {found}. {mend}".strip(), *advice)
 
 
-class NoHeaderError(InputError):
+class NoHeaderError(RefusalError):
     """A sheet lacks columns that its layout needs."""
 
-    def __init__(self, message: str, recognised: int) -> None:
-        super().__init__(message)
+    def __init__(self, cause: str, *advice: Advice, example: str = "", recognised: int = 0) -> None:
+        super().__init__(cause, *advice, example=example)
         self.recognised = recognised
 
 
@@ -103,34 +106,51 @@ def find_table(sheet: Sheet, layout: Layout, given: Mapping[str, str]) -> Table:
     """Find the header among the top rows. `given` maps fields to headings of the user's own."""
     for field in given:
         if field not in (*meanings("headings").values(), *meanings("lesser_headings").values()):
-            choices = suggest(field, layout.fields, most=20)
-            raise InputError(f"--column {field}=...: there is no such field. {choices}")
+            nearest = suggest(field, layout.fields, most=20)
+            raise InputError(f"--column {field}=...: there is no such field. {nearest}")
     given = {field: heading for field, heading in given.items() if field in layout.fields}
     options = [_candidates(cells, layout, given) for _, cells in sheet.rows[:ROWS_ABOVE_HEADER]]
     if not options:
-        raise NoHeaderError(f"{sheet.where} is empty. {layout.example}", 0)
+        raise NoHeaderError(f"{sheet.where} is empty.", example=layout.example)
     at = max(range(len(options)), key=lambda row: len(options[row]))
+    if any(not options[at].keys() & set(group) for group in layout.needs):
+        raise _lack_of_columns(sheet, layout, options)
     found, (number, headings) = options[at], sheet.rows[at]
-    missing = [group[0] for group in layout.needs if not found.keys() & set(group)]
-    if missing:
-        raise NoHeaderError(
-            f"{sheet.where} has no column for {', '.join(missing)}. Row {number} reads: "
-            f"{some((heading[:30] for heading in headings if heading), 12)}. Name yours with "
-            f"--column {missing[0]}=NAME. {layout.example}",
-            len(found),
-        )
     for field, heading in given.items():
         if field not in found or _key(headings[found[field][0]]) != _key(heading):
-            choices = suggest(heading, filter(None, headings))
-            raise InputError(f"{sheet.where} has no column {heading!r} for {field}. {choices}")
+            nearest = suggest(heading, filter(None, headings))
+            raise InputError(f"{sheet.where} has no column {heading!r} for {field}. {nearest}")
     for field, positions in found.items():
         if len(positions) > 1:
             one, other = (headings[position] for position in positions[:2])
-            raise InputError(
-                f"{sheet.where}, row {number}: both {one!r} and {other!r} could be the {field}. "
-                f"Rename one, or choose with --column {field}=NAME."
+            cause = f"{sheet.where}, row {number}: both {one!r} and {other!r} could be the {field}."
+            choices = [Advice(f"For {name!r}, add", column(field, name)) for name in (one, other)]
+            raise (
+                RefusalError(cause, *choices)
+                if one != other
+                else InputError(f"{cause} Rename one.")
             )
     return Table(sheet, at, {field: positions[0] for field, positions in found.items()})
+
+
+def _lack_of_columns(
+    sheet: Sheet, layout: Layout, options: list[dict[str, list[int]]]
+) -> NoHeaderError:
+    """`options` are the columns that each of the top rows would give, were it the header."""
+
+    def merit(row: int) -> tuple[int, int]:
+        words = (cell for cell in sheet.rows[row][1] if cell[:1].isalpha())
+        return len(options[row]), len({*words})
+
+    at = max(range(len(options)), key=merit)
+    found, (number, headings) = options[at], sheet.rows[at]
+    missing = [group[0] for group in layout.needs if not found.keys() & set(group)]
+    advice = advise_columns(sheet.rows[at:], found, layout.needs)
+    cause = (
+        f"{sheet.where} has no column for {', '.join(missing)}. Row {number} reads: "
+        f"{some((heading[:30] for heading in headings if heading), 12)}."
+    )
+    return NoHeaderError(cause, *advice, example=layout.example, recognised=len(found))
 
 
 def _candidates(cells: list[str], layout: Layout, given: Mapping[str, str]) -> dict[str, list[int]]:
@@ -162,4 +182,9 @@ def _candidates(cells: list[str], layout: Layout, given: Mapping[str, str]) -> d
 def _key(heading: str) -> str:
     """Without case, accents, punctuation, units and small words such as "de"."""
     words = words_in(re.sub(r"[(\[](h+:m+(:s+)?|min\w*)[)\]]", "", plain(heading)))
-    return "".join([word for word in words if word not in words_for("small")] or words) or heading
+    words = [word for word in words if word not in words_for("small")] or words
+    keys = "".join(words), "".join(reversed(words))  # time_start is the start time
+    known = (
+        key for key in keys if key in meanings("headings") or key in meanings("lesser_headings")
+    )
+    return next(known, keys[0]) or heading

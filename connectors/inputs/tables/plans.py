@@ -1,13 +1,14 @@
 """A whole plan, as our exports hold it: the duties, and beside them the buses and the rosters."""
 
 import datetime as dt
-import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from connectors.inputs.reading import Note, PlanBeside, ReadOptions
 from connectors.inputs.tables.dates import is_date, read_dates
-from connectors.inputs.tables.duties import Assignment, plain_heading, read_assignments, tables_in
+from connectors.inputs.tables.duties import Assignment, Duties, plain_heading, read_duties
+from connectors.inputs.tables.packages import read_supplements, tables_in, trips_out_of_service
 from connectors.inputs.tables.sheets import Sheet, read_sheets
 from connectors.spreadsheet_text import unguarded
 from crewsched import InputError
@@ -48,22 +49,26 @@ class GivenPlan(NamedTuple):
     assignments: list[Assignment]
     buses: list[BusRow]
     rosters: list[RosterRow]
+    notes: list[Note]
+    beside: PlanBeside
 
 
-def read_plan(
-    path: Path,
-    columns: Mapping[str, str],
-    encoding: str | None = None,
-    warn: Callable[[str], None] = warnings.warn,
-) -> GivenPlan:
+def read_plan(path: Path, options: ReadOptions) -> GivenPlan:
     """Any table of duties is a plan with no more than that."""
-    plan = GivenPlan(read_assignments(path, columns, encoding, warn), [], [])
+    duties = read_duties(path, options)
+    beside, encoding = (
+        PlanBeside(frozenset(duties.headed_fields), read_supplements(path)),
+        options.encoding,
+    )
+    empty = trips_out_of_service(beside.supplements.get("trips.txt", b""))
+    rows = [row._replace(may_be_empty=row.trip_id in empty) for row in duties.assignments]
+    plan = GivenPlan(rows, [], [], duties.notes, beside)
     with tables_in(path, (TODS_BUSES, TODS_ROSTERS)) as members:
         files = members if members is not None else companions(path)
         sheets = [s for f in files for s in read_sheets(f, f.name, _is_heading, encoding)]
     for sheet in (sheet for sheet in sheets if sheet.title in (None, "Buses", "Rosters")):
         records = _records(sheet)
-        plan.rosters.extend(_roster_rows(records, sheet.where))
+        plan.rosters.extend(_of_drivers(_roster_rows(records, sheet.where), duties))
         plan.buses.extend(
             BusRow(*(cells.get(name, "") for name in _BUS_HEADINGS))
             for cells in records.values()
@@ -115,6 +120,11 @@ def _roster_rows(records: Records, where: str) -> Iterator[RosterRow]:
         part_time = cells.get("parttime", "").casefold() in ("true", "1")
         duty = dates[cells["date"]], cells.get("line", ""), cells["dutyid"]
         yield RosterRow(cells["rosterid"], *duty, part_time, cells.get("nextrosterid", ""))
+
+
+def _of_drivers(rows: Iterator[RosterRow], duties: Duties) -> Iterator[RosterRow]:
+    """TODS also rosters those who drive no trip."""
+    return (row for row in rows if row.line or row.duty_id not in duties.other_runs)
 
 
 def _dates(texts: dict[int, str], where: str) -> dict[str, dt.date]:

@@ -1,21 +1,19 @@
 """Each row of a sheet as a trip, as empty running, as waiting or as a heading."""
 
 from collections import Counter
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from connectors.inputs.advice import Advice, RefusalError, means
 from connectors.inputs.reading import Reading, ReadOptions
+from connectors.inputs.tables.activities import Activity, activities_of, with_telling_kind
 from connectors.inputs.tables.columns import fill_down, read_durations, read_times
-from connectors.inputs.tables.headers import Table, is_labelled_once
+from connectors.inputs.tables.headers import Table
 from connectors.inputs.tables.run_times import RunTimes
 from connectors.inputs.tables.times import LONGEST_S, Column, Durations, Moment
-from connectors.inputs.tables.titles import Title, mentions_a_day, read_title
-from connectors.inputs.vocabulary import words_for, words_in
-from crewsched import InputError
+from connectors.inputs.tables.titles import Title, day_mentioned, read_title
 from crewsched.errors import some
-from crewsched.text import DAY, HOUR, MINUTE, clock, count, fold
+from crewsched.text import DAY, HOUR, MINUTE, clock, count
 
-Activity = Literal["trip", "empty", "wait"]
-ACTIVITIES: tuple[Activity, ...] = ("empty", "wait", "trip")
 USUAL_TRIP_S = (3 * MINUTE, 8 * HOUR)
 _TIME_MEND = "Write a time such as 05:30, 5h30 or 25:10."
 _ENDS = ("origin", "destination")
@@ -40,26 +38,28 @@ class Rows:
     def __init__(
         self, table: Table, options: ReadOptions, run_times: RunTimes, reading: Reading
     ) -> None:
-        self.table, self.options, self.run_times, self.reading = table, options, run_times, reading
+        self.options, self.run_times, self.reading = options, run_times, reading
+        self.table = table = with_telling_kind(table, options)
         self.records = list(table.records())
         self.times = read_times(table, self.records, reading)
         self.captions = {
             number: " ".join(filter(None, cells))
             for number, record, cells in self.records
-            if _is_caption(record, self.times)
+            if (not record["origin"] if table.is_grid else _is_caption(record, self.times))
         }
         self.work = [record for record in self.records if record[0] not in self.captions]
         self.at_odds: list[int] = []
 
-    def read(self, section: Title, is_grid: bool) -> list[TripRow]:
+    def read(self, section: Title) -> list[TripRow]:
         """`section` is what holds until a title says otherwise."""
-        activities = self._activities()
-        trips = [record for record in self.work if activities[record[0]] == "trip"]
-        for field in ("line", "day_type", "date"):
-            fill_down(self.table, trips, field, self.reading)
-        fill_down(self.table, self.work, "block_id", self.reading)
+        activities = activities_of(self.table, self.work, self.options, self.reading)
+        trips = [
+            record for record, kind in zip(self.work, activities, strict=True) if kind == "trip"
+        ]
+        for field in () if self.table.is_grid else ("line", "day_type", "date", "block_id"):
+            fill_down(self.table, self.work if field == "block_id" else trips, field, self.reading)
         durations = read_durations(self.table, trips, USUAL_TRIP_S, self.reading)
-        titles, rows = self._titles(is_grid), []
+        titles, rows, kinds = self._titles(), [], iter(activities)
         for number, cells in self.table.sheet.rows[: self.table.header_at]:
             section = _under(titles.get(number), section)
             if sum(":" in cell and bool(self.times.moment(cell)) for cell in cells) > 1:
@@ -67,41 +67,12 @@ class Rows:
                 self.reading.warn("skipped_rows", f"{message} header, and was skipped.")
         for number, record, _ in self.records:
             section = _under(titles.get(number), section)
-            if number not in self.captions and activities[number] != "wait":
-                rows.append(self._row(number, record, section, durations, activities[number]))
-        self._account(rows, titles, Counter(activities.values()))
+            if number not in self.captions and (activity := next(kinds)) != "wait":
+                rows.append(self._row(number, record, section, durations, activity))
+        self._account(rows, titles, Counter(activities))
         return rows
 
-    def _activities(self) -> dict[int, Activity]:
-        """A row with no line is empty running if it leads where no line goes."""
-        kinds = {
-            kind: self._activity(kind)
-            for kind in {record.get("kind", "") for _, record, _ in self.work}
-        }
-        if not {*kinds.values()} & {"empty", "wait"}:
-            kinds = {}  # the column is about something else
-        served = {
-            fold(record[end]) for _, record, _ in self.work if record.get("line") for end in _ENDS
-        }
-        is_merged = is_labelled_once([record.get("line", "") for _, record, _ in self.work])
-        found: dict[int, Activity] = {}
-        for number, record, _ in self.work:
-            kind = record.get("kind", "")
-            if kinds and kind and not kinds[kind]:
-                mend = f'Say what it is with --means "{kind}=trip", or =empty, or =wait.'
-                raise self.table.fault(number, "kind", kind, mend)
-            found[number] = kinds.get(kind) or "trip"
-            if served and not record["line"] and not kinds.get(kind):
-                leads_away = len({fold(record[end]) for end in _ENDS} - served) == 1
-                if any(_is_depot(record[end]) for end in _ENDS) or (leads_away and not is_merged):
-                    found[number] = "empty"
-        return found
-
-    def _activity(self, written: str) -> Activity | None:
-        word = "".join(words_in(self.options.meaning_of(written)))
-        return next((activity for activity in ACTIVITIES if word in words_for(activity)), None)
-
-    def _titles(self, is_grid: bool) -> dict[int, Title]:
+    def _titles(self) -> dict[int, Title]:
         """By row. A title above the header names the line only if others do further down."""
         above = self.table.sheet.rows[: self.table.header_at]
         last = self.work[-1][0] if self.work else 0
@@ -112,12 +83,15 @@ class Rows:
         }
         for number, title in titles.items():
             text, has_days = self.captions[number], "day_type" in self.table.columns
-            if mentions_a_day(text) and not title.day and not has_days:
-                raise InputError(
+            is_told = self.options.meaning_of(text) != text
+            if day_mentioned(text) and not (title.day or has_days or is_told):
+                raise RefusalError(
                     f"{self.table.sheet.where}, row {number}: {text[:60]!r} seems to begin another "
-                    f'day\'s trips. Say which with --means "{text}=Saturday", or else =direction.'
+                    "day's trips.",
+                    Advice("Say which, as in", means(text, day_mentioned(text))),
+                    Advice("If it does not, add", means(text, "direction")),
                 )
-        has_lines = is_grid or any(title.line for title in titles.values())
+        has_lines = self.table.is_grid or any(title.line for title in titles.values())
         for number, cells in above:
             title = read_title(" ".join(filter(None, cells)), self.options)
             titles[number] = title if has_lines else title._replace(line="")
@@ -133,6 +107,8 @@ class Rows:
     ) -> TripRow:
         if (start := self.times.moment(record["start"])) is None:
             raise self.table.fault(number, "start", record["start"], _TIME_MEND)
+        if self.table.is_grid:  # where a trip has no label of its own, its section's holds
+            record = {field: cell for field, cell in record.items() if cell}
         for field in (*_ENDS, *("line", "day_type") * (activity == "trip")):
             if record.get(field) == "" and not (field == "day_type" and record.get("date")):
                 raise self.table.fault(number, field, "", "Fill it in on every row.")
@@ -202,10 +178,6 @@ class Rows:
 
 def _under(title: Title | None, section: Title) -> Title:
     return Title(title.day or section.day, title.line or section.line) if title else section
-
-
-def _is_depot(name: str) -> bool:
-    return not words_for("depot").isdisjoint(words_in(name))
 
 
 def _is_caption(record: dict[str, str], times: Column) -> bool:

@@ -5,6 +5,7 @@ A bare number means little without its neighbours, so each column is judged as a
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
@@ -49,6 +50,8 @@ class Column:
         points = [point for point in map(_POINT.fullmatch, sorted(distinct)) if point]
         whole_parts = (int(point[1]) for point in points)
         self._day_fractions = _are_day_fractions(distinct) and max(whole_parts, default=0) < 2
+        days = (found[1] for cell in distinct if (found := _DATE.fullmatch(cell.lower())))
+        self._first_day = min(filter(None, map(_day_near_epoch, days)), default=None)
         self._military = any(re.fullmatch(r"\d{3,4}", cell) for cell in distinct)
         hundredths = [int(point[2].ljust(2, "0")[:2]) for point in points]
         beyond = sum(decimals > 59 for decimals in hundredths)
@@ -67,6 +70,8 @@ class Column:
         text, date, days = " ".join(cell.lower().lstrip("'").split()), "", 0
         if dated := _DATE.fullmatch(text):
             date, text = dated.groups()
+        if day := date and _day_near_epoch(date):
+            date, days = "", day - (self._first_day or day)
         if later := _NEXT_DAY.fullmatch(text):
             text, days = later[2] or later[3], int(later[1] or later[4])
         seconds = self._seconds(text)
@@ -117,6 +122,15 @@ class Durations:
             return round(_number(number[1]) * MINUTE)
         seconds = _clock(text)
         return seconds // 60 if seconds and self.minutes_and_seconds and ":" in text else seconds
+
+
+@lru_cache(maxsize=256)
+def _day_near_epoch(date: str) -> int | None:
+    """A program with no type for a time of day puts it on its first date, such as 1899-12-30."""
+    parts = sorted(map(int, re.findall(r"\d+", date)))
+    if len(parts) < 3 or parts[2] not in (1899, 1900, 1904):
+        return None
+    return parts[1] if parts[2] == 1899 else 31 + parts[1] * (parts[0] > 0)
 
 
 def _are_day_fractions(cells: Iterable[str]) -> bool:

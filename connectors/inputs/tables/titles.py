@@ -43,8 +43,21 @@ def is_unnamed(sheet: str) -> bool:
     return bool(_UNNAMED.fullmatch(plain(sheet)))
 
 
-def mentions_a_day(text: str) -> bool:
-    return any(len(word) > 3 and days_named(word) for word in words_in(text))
+def day_mentioned(text: str) -> str:
+    return next((word for word in words_in(text) if len(word) > 3 and days_named(word)), "")
+
+
+def read_file_name(stem: str, options: ReadOptions, may_name_days: bool) -> Title:
+    """The line is the whole name, less the days in it, unless some word says which part it is."""
+    spaced = stem if options.meaning_of(stem) != stem else re.sub(r"[_.]+", " ", stem)
+    title = read_title(spaced, options, of_sheet=True)
+    if not may_name_days or is_date(title.day) or (len(stem) < 3 and stem == spaced):
+        title = title._replace(day="")
+    if title.day:
+        days = r"[\W_]*".join(map(re.escape, title.day.split()))
+        return Title(title.day, title.line or re.sub(days, "", stem).strip(" _-.()") or stem)
+    is_labelled = not words_for("line").isdisjoint(words_in(stem))
+    return Title(line=(is_labelled and title.line) or stem)
 
 
 def _days_among(parts: list[str]) -> str:
@@ -57,6 +70,6 @@ def _days_among(parts: list[str]) -> str:
                 continue
             is_sure = not rest or size > 2 or max(map(len, named)) > 3
             is_dated = any(re.fullmatch(r"\d{1,2}(st|nd|rd|th)?", word) for word in rest)
-            is_whole = not mentions_a_day(" ".join(rest)) and len(rest) <= MOST_OTHER_WORDS
+            is_whole = not day_mentioned(" ".join(rest)) and len(rest) <= MOST_OTHER_WORDS
             return " ".join(named) if is_sure and is_whole and not is_dated else ""
     return ""

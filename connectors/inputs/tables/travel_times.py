@@ -7,8 +7,9 @@ from itertools import product
 from typing import Literal
 
 from connectors.inputs.reading import Reading, ReadOptions
-from connectors.inputs.tables.columns import note_encoding, read_durations
-from connectors.inputs.tables.headers import Layout, Table, find_table, found_in
+from connectors.inputs.tables.columns import note_sheet, read_durations
+from connectors.inputs.tables.headers import Layout, Table
+from connectors.inputs.tables.matrices import find_times
 from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.times import LONGEST_S, Column, Durations
 from connectors.spreadsheet_text import unguarded
@@ -25,12 +26,11 @@ USUAL_DEADHEAD_S = (90, 3 * HOUR)
 MODES: dict[str, Literal["bus", "crew", ""]] = {"bus": "bus", "crew": "crew", "": "", "both": ""}
 
 
-def add_travel_times(readings: list[Reading], sheet: Sheet | None, options: ReadOptions) -> None:
+def add_travel_times(readings: list[Reading], sheets: list[Sheet], options: ReadOptions) -> None:
     """Give every timetable the times of the sources' empty running, and over them the user's."""
-    given = []
-    if sheet:
-        table = find_table(sheet, TRAVEL_TIMES, found_in(sheet, options.columns))
-        readings[0].columns.append((sheet.where, table.taken))
+    given, table = [], find_times(sheets, TRAVEL_TIMES, options) if sheets else None
+    if table:
+        readings[0].columns.append((table.sheet.where, table.taken))
         given = [time for _, time in timed_rows(table, readings[0])]
     ways = {frozenset(map(fold, time[:2])) for time in given}
     of_sources = [time for reading in readings for time in reading.travel_times]
@@ -45,8 +45,9 @@ def add_travel_times(readings: list[Reading], sheet: Sheet | None, options: Read
             matched |= _stops_by_name(timetable).keys()
         reading.travel_times, reading.named_stops = every, named_stops
     unknown = sorted({name for time in given for name in time[:2] if fold(name) not in matched})
-    if sheet and unknown:
-        message = f"{sheet.where} names terminals at which no trip begins or ends: {some(unknown)}."
+    if table and unknown:
+        where = table.sheet.where
+        message = f"{where} names terminals at which no trip begins or ends: {some(unknown)}."
         readings[0].warn("unknown_terminal", message)
 
 
@@ -80,7 +81,7 @@ def timed_rows(table: Table, reading: Reading) -> Iterator[tuple[str, TravelTime
     records, where = list(table.records()), table.sheet.where
     if not records:
         raise InputError(f"{where} has a header but no times. {TRAVEL_TIMES.example}")
-    note_encoding(table.sheet, reading)
+    note_sheet(table.sheet, reading)
     durations = read_durations(table, records, USUAL_DEADHEAD_S, reading)
     seen: dict[tuple[object, ...], int] = {}
     for number, record, _ in records:

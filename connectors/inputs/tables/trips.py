@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from operator import itemgetter
 from pathlib import PurePath
@@ -11,17 +11,19 @@ from connectors.inputs.day_names import known_day_type
 from connectors.inputs.groups import with_block_mates
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
 from connectors.inputs.tables.calendar import TableDay, table_days
-from connectors.inputs.tables.columns import note_encoding
+from connectors.inputs.tables.columns import note_sheet
 from connectors.inputs.tables.empty_running import learn_from_empty_running
-from connectors.inputs.tables.headers import Table, found_in
-from connectors.inputs.tables.layouts import TRIPS, find_timetables, sheets_in
+from connectors.inputs.tables.headers import Table
+from connectors.inputs.tables.layouts import TRIPS, find_timetables
+from connectors.inputs.tables.nights import note_cut_nights
 from connectors.inputs.tables.rows import Rows, TripRow
+from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.terminals import Terminals
 from connectors.inputs.tables.times import Column
-from connectors.inputs.tables.titles import Title, is_unnamed, read_title
+from connectors.inputs.tables.titles import Title, is_unnamed, read_file_name, read_title
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
-from crewsched.text import DAY, HOUR, fold
+from crewsched.text import DAY, HOUR, count, fold
 
 _ENDS = ("origin", "destination")
 _QUALIFIERS: dict[str, Callable[[TripRow], str]] = {
@@ -29,33 +31,28 @@ _QUALIFIERS: dict[str, Callable[[TripRow], str]] = {
     "sheet": lambda row: row.table.sheet.title or "",
     "days": lambda row: row.cells["day_type"],
     "origin": lambda row: row.cells["origin"],
+    "row": lambda row: f"{row.table.sheet.title}{row.number}" * row.table.is_grid,
 }
 """By which trips that share a number may be told apart."""
 
 
 def read_table(
-    source: Source, options: ReadOptions, terminals: Terminals, elsewhere: Sequence[str] = ()
+    source: Source,
+    sheets: list[Sheet],
+    options: ReadOptions,
+    terminals: Terminals,
+    run_times: list[Table],
 ) -> Reading:
-    """`elsewhere` are the fields whose headings the user gave for another file too."""
-    reading, sheets = Reading(source), sheets_in(source.path, source.name, options)
-    here = {field for sheet in sheets for field in found_in(sheet, options.columns)}
-    columns = {
-        field: name
-        for field, name in options.columns.items()
-        if field in here or field not in elsewhere
-    }
-    options = options.model_copy(update={"columns": columns})
-    tables, run_times = find_timetables(sheets, options, reading)
+    """`run_times` are those of another file."""
+    reading = Reading(source)
+    tables, times = find_timetables(sheets, run_times, options, reading)
     every: list[TripRow] = []
-    for table, is_grid in tables:
+    for table in tables:
         section = _section_of(table, len(tables) > 1, options, source)
-        every += (table_rows := Rows(table, options, run_times, reading).read(section, is_grid))
-        note_encoding(table.sheet, reading)
-        if not is_grid:
-            _note_assumptions(table, table_rows, reading)
-    titles = (
-        found.table.sheet.title or "" for found in tables if "day_type" not in found.table.columns
-    )
+        every += (table_rows := (reader := Rows(table, options, times, reading)).read(section))
+        note_sheet(table.sheet, reading)
+        _note_assumptions(reader.table, table_rows, reading)
+    titles = (table.sheet.title or "" for table in tables if "day_type" not in table.columns)
     if len(tables) > 1 and (
         unnamed := [title for title in titles if is_unnamed(options.meaning_of(title))]
     ):
@@ -67,6 +64,8 @@ def read_table(
     if not (rows := [row for row in every if not row.is_empty]):
         raise InputError(f"{source.name} has a header but no trips. {TRIPS.example}")
 
+    note_cut_nights(every, options, reading)
+    _note_odd_lengths(rows, reading)
     place_of = partial(terminals.canonical, is_guess=bool(sheets[0].guessed_encoding))
     reading.lines = {row.cells["line"] for row in rows}
     reading.stop_names = {row.cells[end] for row in every for end in _ENDS}
@@ -91,11 +90,13 @@ def _section_of(table: Table, one_of_several: bool, options: ReadOptions, source
     name = table.sheet.title or ""
     title = read_title(name, options, of_sheet=True)
     if not one_of_several and name not in options.means:
-        title = title._replace(line="")
+        title = title._replace(line=title.line * bool(options.sheets))
     elif not any(title) and not _names_a_terminal(table, name):
         title = Title(name)
-    line = options.lines[0] if len(options.lines) == 1 else PurePath(source.name).stem
-    day = options.day_types[0] if len(options.day_types) == 1 else ""
+    has_days = title.day or (not table.is_grid and table.columns.keys() & {"day_type", "date"})
+    of_file = read_file_name(PurePath(source.name).stem, options, may_name_days=not has_days)
+    line = options.lines[0] if len(options.lines) == 1 else of_file.line
+    day = options.day_types[0] if len(options.day_types) == 1 else of_file.day
     return Title(title.day or day, title.line or line)
 
 
@@ -118,22 +119,37 @@ def _chosen_lines(days: list[TableDay], options: ReadOptions) -> set[str]:
 
 def _note_assumptions(table: Table, rows: list[TripRow], reading: Reading) -> None:
     where, columns = table.sheet.where, table.columns
+    lines = dict.fromkeys(row.cells["line"] for row in rows)
+    undated = (row for row in rows if not (row.date or row.cells.get("date")))
+    days = dict.fromkeys(
+        row.cells["day_type"] or "weekday"
+        for row in undated
+        if "day_type" not in columns or not row.cells["day_type"]
+    )
+    assumed = [f"line {some(lines)}"] * ("line" not in columns)
+    assumed += [f"day type {some(known_day_type(day) or day for day in days)}"] * bool(days)
+    assumed += ["row numbers as trip ids"] * ("trip_id" not in columns)
+    if assumed:
+        reading.inform("no_column", f"{where}: for want of a column, assumed {', '.join(assumed)}.")
+    if table.is_grid:
+        return
     reading.columns.append((where, table.taken))
     if table.header_at:
         row = table.sheet.rows[table.header_at][0]
         reading.inform("title_rows", f"{where}: the header is row {row}; rows above it are titles.")
-    lines = dict.fromkeys(row.cells["line"] for row in rows)
-    days = dict.fromkeys(row.cells["day_type"] or "weekday" for row in rows if not row.date)
-    assumed = [f"line {some(lines)}"] * ("line" not in columns)
-    if days and not columns.keys() & {"day_type", "date"}:
-        assumed.append(f"day type {some(known_day_type(day) or day for day in days)}")
-    assumed += ["row numbers as trip ids"] * ("trip_id" not in columns)
-    if assumed:
-        reading.inform("no_column", f"{where}: for want of a column, assumed {', '.join(assumed)}.")
     if spare := [
         name for at, name in enumerate(table.headings) if name and at not in columns.values()
     ]:
         reading.inform("spare_columns", f"{where}: did not use the columns {some(spare, 10)}.")
+
+
+def _note_odd_lengths(rows: list[TripRow], reading: Reading) -> None:
+    if odd := [row for row in rows if row.cells.get("km") and _km(row) is None]:
+        row = odd[0]
+        found = row.table.fault(row.number, "km", row.cells["km"], "That is no trip's length in km")
+        reading.warn(
+            "odd_lengths", f"{found}, so the length of {count(len(odd), 'trip')} is unknown."
+        )
 
 
 def _trips(day: TableDay, place_of: Callable[[str], str], reading: Reading) -> list[Trip]:

@@ -33,7 +33,7 @@ def given_blocks(
         trip.id: BusRow(row.line * row.exported, "", trip.id, *row.bus)
         for duty in duties
         for found, row in zip(duty.trips, duty.rows, strict=True)
-        if row.bus[0] and not (listed and row.service is not None)  # TODS has longer names
+        if row.bus[0] and not (listed and row.is_tods)  # TODS has longer names
         if (trip := trip_of(found.trip.line, found.trip.id))
     }
     if differ := [t for t in worked if t in listed and worked[t].block_id != listed[t].block_id]:

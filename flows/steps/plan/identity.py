@@ -10,7 +10,7 @@ from typing import Any
 from connectors.files import slug
 from connectors.inputs.days import next_week
 from connectors.inputs.reading import LineDay, Source
-from connectors.inputs.tables.duties import duties_file
+from connectors.inputs.tables.packages import duties_file, supplements_beside
 from connectors.inputs.tables.plans import companions
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
@@ -107,7 +107,10 @@ def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) ->
     for name in filter(None, (settings.travel_times, settings.run_times, settings.keep)):
         path = Path(name).expanduser()
         with suppress(OSError):
-            tables += (file.read_bytes() for file in (duties_file(path), *companions(path)))
+            tables += (
+                file.read_bytes()
+                for file in (duties_file(path), *companions(path), *supplements_beside(path))
+            )
     return _digest(
         [(source.origin, source.sha256) for source in sources],
         settings.model_dump(

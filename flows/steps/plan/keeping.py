@@ -1,11 +1,13 @@
 """What a run is to keep: duties and blocks for each of its timetables, and rosters."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
-from connectors.inputs.reading import LineDay, Reading
-from connectors.inputs.tables.plans import RosterRow, read_plan
+from connectors.inputs.advice import Advice, Option, RefusalError
+from connectors.inputs.reading import NO_PLAN, LineDay, Reading
+from connectors.inputs.tables.packages import CALENDARS
+from connectors.inputs.tables.plans import GivenPlan, read_plan
 from crewsched import InputError, Rules, Schedule
 from crewsched.deadline import Deadline
 from crewsched.errors import some
@@ -21,19 +23,36 @@ Context = Callable[[LineDay], tuple[Rules, Schedule | None]]
 """The rules of a timetable, and the schedule that it has now."""
 
 
-def plan_to_keep(
-    settings: Settings, days: list[LineDay], reading: Reading, context: Context
-) -> tuple[dict[tuple[str, str], Keep], list[RosterRow]]:
-    """The duties and blocks by line and day type, and the rosters."""
+def read_to_keep(settings: Settings) -> GivenPlan:
+    """A run plans the feed's own trips, so of TODS's supplements only the calendars count."""
     if not settings.keep:
-        return {}, []
-    path, planned = Path(settings.keep).expanduser(), {(day.line, day.day_type) for day in days}
-    plan = read_plan(path, settings.columns, settings.encoding, partial(reading.warn, "encoding"))
-    kept = {}
-    for day, duties in match(plan.assignments, days, reading, settings):
+        return GivenPlan([], [], [], [], NO_PLAN)
+    plan = read_plan(Path(settings.keep).expanduser(), settings)
+    calendars = {name: data for name, data in plan.beside.supplements.items() if name in CALENDARS}
+    return plan._replace(beside=replace(plan.beside, supplements=calendars))
+
+
+def plan_to_keep(
+    plan: GivenPlan,
+    settings: Settings,
+    days: list[LineDay],
+    readings: list[Reading],
+    context: Context,
+) -> dict[tuple[str, str], Keep]:
+    """The duties and blocks by line and day type."""
+    kept, reading, name = dict[tuple[str, str], Keep](), readings[0], Path(settings.keep or "").name
+    planned = {(day.line, day.day_type) for day in days}
+    reading.notes += plan.notes
+    for day, duties in match(plan.assignments, days, readings, settings) if settings.keep else ():
         if (day.line, day.day_type) not in planned:
             lines = ",".join(sorted({trip.line for trip in day.timetable.trips}))
-            raise InputError(f"Duties in {path.name} work several lines. Add --pool NAME={lines}.")
+            pool = Option("pool", f"{lines.replace(',', '+')}={lines}")
+            raise RefusalError(f"Duties in {name} work several lines.", Advice("Add", pool))
+        if duties and (day.line, day.day_type) in kept:
+            raise InputError(
+                f"{name} has other duties for line {day.line} on {day.dates[0]:%A} than on other "
+                f"days of its {day.day_type} timetable. Keep those of one service."
+            )
         if duties:
             rules, previous = context(day)
             work = _work(duties, day, rules, settings, reading)
@@ -44,7 +63,7 @@ def plan_to_keep(
             if blocked.breaches:
                 raise refusal(blocked.breaches)
             kept[day.line, day.day_type] = keep
-    return kept, plan.rosters
+    return kept
 
 
 def _work(

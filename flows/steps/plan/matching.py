@@ -1,12 +1,13 @@
 """Which timetable, and which of its trips, each row of an operator's duties means."""
 
+import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
-from connectors.inputs.day_names import known_day_type
 from connectors.inputs.groups import linked_groups
 from connectors.inputs.pools import merge_days
 from connectors.inputs.reading import LineDay, Reading
@@ -17,11 +18,12 @@ from crewsched import (
     Rules,
     Trip,
 )
-from crewsched.errors import some
 from crewsched.network.tasks import Part, Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.text import DAY, MINUTE, clock, fold
+from crewsched.text import MINUTE, clock
 from flows.settings import Settings
+from flows.steps.plan.duty_days import by_day
+from flows.steps.plan.pieces import time_on, trip_by_trip
 
 
 class Found(NamedTuple):
@@ -34,6 +36,8 @@ class Found(NamedTuple):
 @dataclass
 class GivenDuty:
     id: str
+    scope: str
+    """The line or service that tells it from another duty of the same id."""
     trips: list[Found]
     rows: list[Assignment]
     """Of each of those."""
@@ -41,16 +45,13 @@ class GivenDuty:
 
 
 def match(
-    assignments: list[Assignment], days: list[LineDay], reading: Reading, settings: Settings
+    assignments: list[Assignment], days: list[LineDay], readings: list[Reading], settings: Settings
 ) -> list[tuple[LineDay, list[GivenDuty]]]:
     """Each timetable with its duties. Lines that share a duty make one timetable."""
-    cases: list[tuple[LineDay, list[GivenDuty]]] = []
-    for timetables, rows in _by_day(
-        _with_days_of_runs(assignments, days),
-        days,
-        narrowed=bool(settings.day_types or settings.date),
-    ):
-        duties = _duties(rows, timetables, only_these_lines=bool(settings.lines))
+    cases: dict[object, tuple[LineDay, list[GivenDuty]]] = {}
+    is_narrowed = bool(settings.day_types or settings.date)
+    for timetables, rows in by_day(_as_in_source(assignments, days), days, readings, is_narrowed):
+        duties = _duties(list(trip_by_trip(rows, timetables)), timetables, bool(settings.lines))
         groups = linked_groups(
             [[at] for at in range(len(timetables))]
             + [[found.day for found in duty.trips] for duty in duties]
@@ -61,15 +62,37 @@ def match(
             members = [
                 duty for duty in duties if (duty.trips[0].day in group if duty.trips else first)
             ]
-            cases.append((merge_days([timetables[at] for at in group], reading), members))
-    return cases
+            day = merge_days([timetables[at] for at in group], readings[0])
+            key = day.line, day.day_type, tuple(row for duty in members for row in duty.rows)
+            dates = {*day.dates, *(cases[key][0].dates if key in cases else ())}
+            cases[key] = replace(day, dates=tuple(sorted(dates))), members
+    return list(cases.values())
+
+
+def _as_in_source(assignments: list[Assignment], days: list[LineDay]) -> list[Assignment]:
+    """A spreadsheet writes the id 007 as 7, and 1 as 1.0."""
+    ids, alike = {trip.id for day in days for trip in day.timetable.trips}, defaultdict(list)
+    for trip_id in filter(str.isdecimal, ids):
+        alike[trip_id.lstrip("0")].append(trip_id)
+
+    def meant(written: str) -> str:
+        number = re.fullmatch(r"0*(\d*?)(?:[.,]0+)?", written) if written else None
+        rivals = alike.get(number[1], []) if number and written not in ids else []
+        return rivals[0] if len(rivals) == 1 else written
+
+    return [
+        row._replace(
+            trip_id=meant(row.trip_id), last_trip_id=row.last_trip_id and meant(row.last_trip_id)
+        )
+        for row in assignments
+    ]
 
 
 def _sharing_a_bus(duties: list[GivenDuty]) -> list[list[int]]:
     days = defaultdict(list)
     for duty in duties:
         for found, row in zip(duty.trips, duty.rows, strict=True):
-            if row.bus[0] and (row.exported or row.service is not None):
+            if row.bus[0] and (row.exported or row.is_tods):
                 days[row.line, row.bus[0]].append(found.day)
     return list(days.values())
 
@@ -83,17 +106,13 @@ def work_of(
     work, unknown = dict[str, list[Part]](), list[Breach]()
     for duty in duties:
         trips = [found.trip for found in duty.trips]
-        name = f"{trips[0].line}:{duty.id}" if trips and uses[duty.id] > 1 else duty.id
+        name = f"{duty.scope}:{duty.id}" if uses[duty.id] > 1 else duty.id
         for trip, row in zip(trips, duty.rows, strict=True):
             trip_id = trip.id if trip.id in ids else f"{trip.line}:{trip.id}"
-            part, misses_s = _part(row, vehicles.tasks_of(trip_id), rules)
+            part, misses = _part(row, trip, vehicles.tasks_of(trip_id), rules)
             if part[1] < part[2]:
                 work.setdefault(name, []).append(part)
-            for at_s in misses_s:
-                message = (
-                    f"Crews change at {clock(at_s)}, when trip {trip_id} is at no relief point."
-                )
-                unknown.append(Breach("relief_point", 1, message, name, trip_id))
+            unknown += (Breach("relief_point", 1, miss, name, trip_id) for miss in misses)
         unknown += (
             Breach("trip_unknown", 1, f"Trip {trip_id} is not in the timetable.", name, trip_id)
             for trip_id in duty.unknown
@@ -101,71 +120,21 @@ def work_of(
     return work, unknown
 
 
-def _part(row: Assignment, tasks: list[Task], rules: Rules) -> tuple[Part, list[int]]:
-    """The part of a trip nearest to a row's times, and those of them that fit no relief point."""
+def _part(row: Assignment, trip: Trip, tasks: list[Task], rules: Rules) -> tuple[Part, list[str]]:
+    """The part of a trip nearest to a row's ends, and those of them that fit no relief point."""
     cuts_s = [tasks[0].start_s, *(task.end_s for task in tasks)]
-    if not row.times or not (row.is_mid_trip or rules.vehicle.mid_trip_reliefs):
-        return (tasks[0].id, cuts_s[0], cuts_s[-1]), []
-    # A table may write the small hours as 00:30 or as 24:30.
-    times_s = [at_s + DAY * round((cuts_s[0] - at_s) / DAY) for at_s in row.times]
-    start_s, end_s = (min(cuts_s, key=lambda cut_s: abs(cut_s - at_s)) for at_s in times_s)
-    pairs = zip(times_s, (start_s, end_s), strict=True)
-    return (tasks[0].id, start_s, end_s), [at_s for at_s, cut in pairs if abs(at_s - cut) >= MINUTE]
-
-
-def _with_days_of_runs(assignments: list[Assignment], days: list[LineDay]) -> list[Assignment]:
-    """A TODS run's day type is its service, or is in its id where we made that."""
-    names = {fold(day.day_type): day.day_type for day in days}
-
-    @cache
-    def day_of(run_id: str, service: str) -> str:
-        longest_first = sorted(names.values(), key=len, reverse=True)
-        ours = (name for name in longest_first if f"-{name}-" in run_id)
-        return next(ours, names.get(fold(known_day_type(service) or service), ""))
-
-    return [
-        row if row.service is None else row._replace(day_type=day_of(row.duty_id, row.service))
-        for row in assignments
-    ]
-
-
-def _by_day(
-    assignments: list[Assignment], days: list[LineDay], narrowed: bool
-) -> list[tuple[list[LineDay], list[Assignment]]]:
-    """The timetables of each day that the duties are for, with the rows that are for it."""
-    if all(assignment.day_type for assignment in assignments):
-        rows = defaultdict(list)
-        for assignment in assignments:
-            rows[fold(assignment.day_type)].append(assignment)
-        matched = {name: [day for day in days if fold(day.day_type) == name] for name in rows}
-        for name in rows:
-            if not matched[name] and not narrowed:
-                known = some(dict.fromkeys(day.day_type for day in days))
-                raise InputError(
-                    f"The duties are for {rows[name][0].day_type!r}, but the source has {known}."
-                )
-        return [(matched[name], rows[name]) for name in rows if matched[name]]
-
-    dates = sorted({date for day in days for date in day.dates})
-    options = [[day for day in days if date in day.dates] for date in dates]
-    options += [
-        [day for day in days if day.day_type == name]
-        for name in {day.day_type: 0 for day in days if not day.dates}
-    ]
-    ids = [{trip.id for day in option for trip in day.timetable.trips} for option in options]
-    listed = {assignment.trip_id for assignment in assignments}
-    likeliest = sorted(range(len(options)), key=lambda at: (-len(ids[at] & listed), len(ids[at])))
-    left, result = assignments, []
-    for at in likeliest:
-        if fitting := [
-            row
-            for row in left
-            if row.trip_id in ids[at] or not any(row.trip_id in known for known in ids)
-        ]:
-            result.append((options[at], fitting))
-            taken = set(fitting)
-            left = [row for row in left if row not in taken]
-    return result
+    ends_s, misses = [cuts_s[0], cuts_s[-1]], []
+    for edge in (0, 1) if any(row.mid_trip) or rules.vehicle.mid_trip_reliefs else ():
+        at_s = time_on(trip, row, edge)
+        if at_s is None:
+            stop = f"stop {row.stops[edge]} of trip {tasks[0].id}"
+            misses.append(f"Crews change at {stop}, which is no relief point.")
+            continue
+        _, ends_s[edge] = min((abs(cut_s - at_s), cut_s) for cut_s in cuts_s)
+        if abs(at_s - ends_s[edge]) >= MINUTE:
+            when = f"{clock(at_s)}, when trip {tasks[0].id} is"
+            misses.append(f"Crews change at {when} at no relief point.")
+    return (tasks[0].id, ends_s[0], ends_s[1]), misses
 
 
 def _duties(
@@ -190,13 +159,16 @@ def _duties(
                 )
         return rivals[0] if rivals else None
 
-    found = [(row, find(row)) for row in assignments]
-    per_line = assignments[0].exported or _ids_restart_on_each_line(found)
+    found = [(row, find(row)) for row in assignments if find(row) or not row.may_be_empty]
+    per_line = any(row.exported for row in assignments[:1]) or _ids_restart(
+        found, attrgetter("line")
+    )
+    per_service = _ids_restart(found, attrgetter("service"), least=1)
     duties: dict[tuple[str, str], GivenDuty] = {}
     for row, known in found:
-        duty = duties.setdefault(
-            (row.service or row.line * per_line, row.duty_id), GivenDuty(row.duty_id, [], [], [])
-        )
+        scope = row.service if row.is_tods or per_service else row.line * per_line
+        name = known.trip.line if known and scope == row.line else scope
+        duty = duties.setdefault((scope, row.duty_id), GivenDuty(row.duty_id, name, [], [], []))
         duty.trips += [known] if known else []
         duty.rows += [row] if known else []
         duty.unknown += [] if known else [row.trip_id]
@@ -204,15 +176,20 @@ def _duties(
     return [duty for duty in duties.values() if duty.trips or not only_these_lines]
 
 
-def _ids_restart_on_each_line(found: list[tuple[Assignment, Found | None]]) -> bool:
-    """An id that is used on two lines at the same time names two duties, not one crew on both."""
+def _ids_restart(
+    found: list[tuple[Assignment, Found | None]],
+    scope_of: Callable[[Assignment], str],
+    least: int = 2,
+) -> bool:
+    """An id that is used on two lines or services at the same time names two duties, not one crew
+    on both. It takes `least` such ids to tell."""
     rows = defaultdict(list)
     for row, known in found:
         if known:
-            rows[row.duty_id].append((known.trip.start_s, known.trip.end_s, row.line))
+            rows[row.duty_id].append((known.trip.start_s, known.trip.end_s, scope_of(row)))
     clashes = [
         any(one[1] > other[0] and one[2] != other[2] for one, other in pairwise(sorted(spans)))
         for spans in rows.values()
-        if len({line for *_, line in spans}) > 1
+        if len({scope for *_, scope in spans}) > 1
     ]
-    return len(clashes) > 1 and sum(clashes) > len(clashes) / 2
+    return len(clashes) >= least and sum(clashes) > len(clashes) / 2

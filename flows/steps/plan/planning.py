@@ -11,7 +11,7 @@ from pathlib import Path
 from connectors.files import write_file
 from connectors.inputs.affinity import advise, sharing_buses, suggested_pools
 from connectors.inputs.pools import AUTO, grown_by, parse_pools, pool_lines
-from connectors.inputs.reading import LineDay, Reading, Source, stops_needed
+from connectors.inputs.reading import NO_PLAN, LineDay, PlanBeside, Reading, Source, stops_needed
 from connectors.inputs.sources import choose_days, locate, read_sources
 from connectors.inputs.tables.plans import RosterRow
 from connectors.inputs.tables.running_times import read_running_times
@@ -33,7 +33,7 @@ from flows.steps.plan.identity import (
     settings_id,
     solve_options,
 )
-from flows.steps.plan.keeping import plan_to_keep
+from flows.steps.plan.keeping import plan_to_keep, read_to_keep
 from flows.steps.plan.lineage import earlier_day, earlier_entry, may_carry_on
 from flows.steps.plan.preflight import inspect
 from flows.steps.plan.unchanged import read_unchanged
@@ -126,11 +126,13 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
         if unchanged := read_unchanged(store, run.request_id, sources, run_id):
             run.readings, run.entries = unchanged
         else:
-            run.readings, days = read_days(sources, settings, rulebook)
+            given = read_to_keep(settings)
+            run.readings, days = read_days(sources, settings, rulebook, given.beside)
             rules = [rules_of(day, rulebook) for day in days]
             inspect(days, rules, rulebook.general, settings, run.readings)
             context = partial(_context, run, rulebook, before)
-            run.kept, run.kept_rosters = plan_to_keep(settings, days, run.readings[0], context)
+            run.kept = plan_to_keep(given, settings, days, run.readings, context)
+            run.kept_rosters = given.rosters
             run.entries = [
                 _entry(run, day, day_rules) for day, day_rules in zip(days, rules, strict=True)
             ]
@@ -163,7 +165,7 @@ def _list_jobs(run: Run, days: list[LineDay], rulebook: Rulebook, before: list[E
 
 
 def read_days(
-    sources: list[Source], settings: Settings, rulebook: Rulebook
+    sources: list[Source], settings: Settings, rulebook: Rulebook, plan: PlanBeside = NO_PLAN
 ) -> tuple[list[Reading], list[LineDay]]:
     """What the sources hold, and what to schedule. `--line` may name a pool or any of its lines."""
     named = [text.partition("=") for text in settings.pools]
@@ -175,7 +177,7 @@ def read_days(
     needed = (stop for rules in rulebook.contents() for stop in stops_needed(rules))
     stops = {*settings.named_stops, *needed}
     wanted = {"lines": tuple(sorted(lines)), "named_stops": tuple(sorted(stops))}
-    readings = read_sources(sources, settings.model_copy(update=wanted))
+    readings = read_sources(sources, settings.model_copy(update=wanted), plan)
     known = {line for reading in readings for line in reading.lines}
     pools = parse_pools(settings.pools, known)
     for line in (line for override in settings.overrides for line in override.lines):

@@ -1,5 +1,6 @@
 """What can only be seen once timetables and rules are put together."""
 
+from connectors.inputs.advice import Advice, Option, RefusalError
 from connectors.inputs.reading import LineDay, Reading
 from crewsched import InputError, Rules
 from crewsched.errors import some
@@ -48,9 +49,10 @@ def _note_blocks(days: list[LineDay], reading: Reading) -> None:
     trips = [trip for day in days for trip in day.timetable.trips]
     without = sum(trip.block_id is None for trip in trips)
     if without == len(trips) and not any(trip.followed_by for trip in trips):
-        raise InputError(
-            f"{reading.source.name} gives no trip a block. Use --blocks build, or name a table's "
-            "column with --column block_id=NAME."
+        mend = " Head the column that has them block_id." * (reading.kind == "table")
+        raise RefusalError(
+            f"{reading.source.name} gives no trip a block.{mend}",
+            Advice("To have blocks made, use", Option("blocks", "build")),
         )
     if without:
         reading.warn("no_block", f"Built blocks for {count(without, 'trip')} with no block_id.")

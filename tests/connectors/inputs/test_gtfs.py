@@ -392,3 +392,23 @@ def test_a_line_brings_along_those_that_share_its_bus_on_some_day(feed, days, li
 
 def test_trips_are_measured_for_a_range(feed):
     assert [trip.km for trip in feed().days[0].timetable.trips] == [6.39, 6.39]
+
+
+def test_a_trip_of_many_hours_is_read_and_pointed_out(tmp_path, read):
+    times = (
+        STOP_TIMES + calls("out", "01:05:00", "13:40:00") + calls("back", "14:05:00", "102:40:00")
+    )
+    found = read(write_feed(tmp_path / "f.zip", stop_times=times))
+    assert "out (01:05 to 13:40), back (14:05 to 102:40)" in found.notes["slow_trips"]
+
+
+@pytest.mark.parametrize("window", ["start_pickup_drop_off_window", "start_pickup_dropoff_window"])
+def test_a_trip_of_one_row_may_run_on_demand(tmp_path, read, window):
+    times = f"trip_id,stop_sequence,stop_id,{window}\nout,1,A,08:00:00\nback,1,A,08:00:00\n"
+    with pytest.raises(InputError, match="runs on demand"):
+        read(write_feed(tmp_path / "f.zip", stop_times=times))
+
+
+def test_a_zip_of_xml_gets_the_advice_for_xml(tmp_path, read):
+    with pytest.raises(InputError, match="Convert TransXChange or NeTEx"):
+        read(write_zip(tmp_path / "f.zip", {"line7.xml": "<TransXChange/>"}))

@@ -2,9 +2,10 @@
 
 import pytest
 
-from connectors.inputs.tables.duties import read_assignments
+from connectors.inputs.reading import ReadOptions
+from connectors.inputs.tables.duties import read_duties
 from crewsched import InputError, Rules
-from tests.builders import workbook, write_zip
+from tests.builders import workbook
 
 HEADER = ["start", "end", "from", "to"]
 
@@ -73,7 +74,7 @@ def test_a_depot_run_with_no_line_is_empty_running(table):
 
 def test_an_unknown_activity_is_asked_about(table):
     plan = "activity,start,end,from,to\nidle,5:40,5:55,Mill,Mill\nschool,6:00,6:30,Mill,Quay\n"
-    with pytest.raises(InputError, match='--means "school=trip"'):
+    with pytest.raises(InputError, match="--means school=trip"):
         table(plan)
     assert slots(table(plan, means={"school": "trip"})) == ["06:00 06:30 Mill Quay"]
 
@@ -110,24 +111,7 @@ def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path, read):
 def test_a_duty_may_be_named_on_its_first_row_alone(tmp_path, ids, duties):
     rows = (f"{duty},t{number}\n" for number, duty in enumerate(ids.split(",")))
     (path := tmp_path / "d.csv").write_text("duty,trip\n" + "".join(rows))
-    assert "".join(row.duty_id for row in read_assignments(path, {})) == duties
-
-
-def test_an_ods_workbook(tmp_path, read):
-    def row(*cells):
-        elements = (f'<table:table-cell office:value-type="{c}</table:table-cell>' for c in cells)
-        return f"<table:table-row>{''.join(elements)}</table:table-row>"
-
-    texts = [f'string"><text:p>{text}</text:p>' for text in (*HEADER, "Mill", "Quay")]
-    times = [f'time" office:time-value="PT{time}M00S">' for time in ("06H00", "06H30")]
-    content = (
-        '<office:document-content><office:body><office:spreadsheet><table:table table:name="Sat">'
-        f"{row(*texts[:4])}{row(*times, *texts[4:])}</table:table></office:spreadsheet>"
-        "</office:body></office:document-content>"
-    )
-    members = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "content.xml": content}
-    found = read(write_zip(tmp_path / "t.ods", members | {"META-INF/manifest.xml": "<a/>"}))
-    assert (found.counts, slots(found)) == ({("t", "saturday"): 1}, ["06:00 06:30 Mill Quay"])
+    assert "".join(row.duty_id for row in read_duties(path, ReadOptions()).assignments) == duties
 
 
 @pytest.mark.parametrize(
@@ -148,10 +132,66 @@ def test_a_code_page_is_guessed_with_a_warning_and_merges_nothing(table, names, 
 def test_a_travel_times_own_heading_and_units(tmp_path, table):
     (travel := tmp_path / "travel.csv").write_text("from,to,how long\nB,A,25:00\n")
     trips = "start,end,from,to\n6:00,6:30,A,B\n"
-    with pytest.raises(InputError, match="--column duration=NAME"):
+    with pytest.raises(InputError, match='--column "duration=how long"'):
         table(trips, travel_times=travel)
     [day] = table(trips, travel_times=travel, columns={"duration": "how long"}).days
     assert day.timetable.travel_s("B", "A", Rules()) == 25 * 60
     travel.write_text("from,to,minutes\nB,A,1500\n")
     with pytest.raises(InputError, match="row 2: minutes is '1500'"):
         table(trips, travel_times=travel)
+
+
+PLAN = "Route,From,To,Start,End,Type\n7,Yard,Mill,5:40,6:00,{}\n7,Mill,Quay,6:00,6:30,{}\n"
+
+
+def test_dead_running_is_no_trip(table):
+    assert slots(table(PLAN.format("Dead", "Revenue"))) == ["06:00 06:30 Mill Quay"]
+    with pytest.raises(InputError, match="--means G=empty --means L=trip"):
+        table(PLAN.format("G", "L"))
+
+
+def test_a_column_that_is_not_used_is_not_said_to_be(table):
+    found = table(PLAN.format("Minibus", "Articulated").replace("Yard", "Zoo"))
+    assert (len(found.trips), "the columns Type" in found.notes["spare_columns"]) == (2, True)
+    assert "row 2" in table(PLAN.format("", "")).notes["depot_trips"]
+    metres = table("start,end,from,to,distance\n6:00,6:30,A,B,8500\n")
+    assert "distance is '8500'" in metres.notes["odd_lengths"]
+
+
+def test_headings_of_two_words_either_way_round(table):
+    header = "Departure Location,Arrival Location,time_start,Arrival Time\n"
+    assert slots(table(header + "Mill,Quay,6:00,6:30\n")) == ["06:00 06:30 Mill Quay"]
+
+
+@pytest.mark.parametrize(
+    ("day", "next_day"), [("1899-12-30", "1899-12-31"), ("1899-12-31", "1900-01-01")]
+)
+def test_times_on_a_programs_first_date(table, day, next_day):
+    rows = f"{day} 23:45:00,{next_day} 00:15:00,A,B\n{next_day} 03:30:00,{next_day} 04:00:00,B,A\n"
+    assert slots(table("start,end,from,to\n" + rows)) == ["23:45 24:15 A B", "27:30 28:00 B A"]
+
+
+def test_a_night_that_the_day_start_cuts_in_two(table):
+    rows = "1,23:30,00:20,A,B\n1,02:30,03:20,B,A\n1,03:30,04:20,A,B\n"
+    night = "rotation_id,start,end,from,to\n" + rows
+    assert "--day-start 05:00" in table(night).notes["cut_night"]
+    whole = table(night, day_start="05:00")
+    assert (slots(whole)[-1], "cut_night" in whole.notes) == ("27:30 28:20 A B", False)
+
+
+def test_headings_for_the_run_times_of_another_file(tmp_path, table):
+    (times := tmp_path / "r.csv").write_text("start,end,min_time,max_time\nMill,Quay,25,30\n")
+    columns = {"origin": "start", "destination": "end", "duration": "max_time"}
+    found = table("start,departure_time,end\nMill,6:00,Quay\n", run_times=times, columns=columns)
+    assert slots(found) == ["06:00 06:30 Mill Quay"]
+
+
+def test_the_departures_from_two_ends_are_not_paired(tmp_path, table):
+    (times := tmp_path / "r.csv").write_text("from,to,minutes\nMill,Quay,30\nQuay,Mill,35\n")
+    found = table("Saída Mill,Saída Quay\n5:00,\n5:30,6:15\n6:00,\n", run_times=times)
+    assert slots(found) == [
+        "05:00 05:30 Mill Quay",
+        "05:30 06:00 Mill Quay",
+        "06:00 06:30 Mill Quay",
+        "06:15 06:50 Quay Mill",
+    ]

@@ -194,14 +194,17 @@ SPEAKS = re.compile(r"\.(warn|inform|rejected)\b|\b(Finding|Findings|Breach|Unas
 HELPERS = {
     *("guess_warning", "fault", "_workbook_sheets", "_every_trip", "some", "suggest", "minutes"),
     *("excesses", "why_no_bus", "_why_not_alone", "why_unassigned", "_relieve", "name"),
+    "_part",
 }
 """Functions that word a part of a message for another."""
 SILENT = {"read_timetable", "refusal"}
 """Functions whose words never reach the warehouse."""
 EXEMPT = {
-    *(": line ", " trips on ", " stands for ", "in the week of "),
+    *(": line ", " stands for ", "in the week of "),
     *("Row ", " has that id too. Give each trip its own."),
-    "trip_id stop_id stop_sequence",
+    " Head the column that has them block_id.",
+    *("trip_id stop_id stop_sequence", "route_id service_id"),
+    "trip_id origin destination line block_id service_id passings km trip_headsign",
     "s at ",
 }
 """Pieces of refusals, which lie beside the messages; names of columns; the end of a verb."""

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from benchmarks.soak.bus_drawing import draw_bus_case
+from connectors.inputs.reading import ReadOptions
 from connectors.inputs.tables.plans import read_plan
 from connectors.outputs.rules_file import rules_as_toml
 from crewsched import Block, InputError, solve
@@ -95,14 +96,17 @@ def test_rosters_are_read_as_a_spreadsheet_saves_them(tmp_path):
     (duties := tmp_path / "p.csv").write_text("duty_id,trip_id\nD1,a\n")
     rosters, heading = tmp_path / "p_rosters.csv", "Our rosters\n\nroster_id;date;duty_id\n"
     rosters.write_text(heading + "R1;5/4/2026;D1\nR1;5/5/2026;D1\n")
-    assert [str(row.date) for row in read_plan(duties, {}).rosters] == ["2026-05-04", "2026-05-05"]
+    assert [str(row.date) for row in read_plan(duties, ReadOptions()).rosters] == [
+        "2026-05-04",
+        "2026-05-05",
+    ]
     for text, words in (
         (heading + "R1;5/4/2026;D1\n", "row 4: the date"),
         ("a,b\n", "no headings"),
     ):
         rosters.write_text(text)
         with pytest.raises(InputError, match=words):
-            read_plan(duties, {})
+            read_plan(duties, ReadOptions())
 
 
 def test_check_does_not_add_up_the_buses_of_different_days(cli):

@@ -101,6 +101,7 @@ def test_every_trip_is_in_a_duty_unassigned_or_rejected(cli, tmp_path):
     assert query("out", "SELECT code FROM input_notes ORDER BY 1") == [
         ("no_column",),
         ("no_depot",),
+        ("slow_trips",),
     ]
 
 
