@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.depots import CITY, NORTH
 from benchmarks.large import Case, cairns_case, new_york_case
 from benchmarks.tools import line_days, run_cases, show
-from connectors.inputs.reading import stops_needed
+from connectors.inputs.reading import needs_of
 from crewsched import check, load_rules
 from crewsched.model.schedule import BlockMode
 from crewsched.warm_up import warm_up_for
@@ -34,7 +34,7 @@ def source(data: Path, seconds: tuple[float, ...] = (10, 60)) -> None:
 
 def chattanooga(data: Path) -> Case:
     rules = load_rules(data / "chattanooga/rules.toml")
-    days = line_days(data / "chattanooga/2026-05.zip", True, named_stops=stops_needed(rules))
+    days = line_days(data / "chattanooga/2026-05.zip", True, **needs_of(rules))
     weekday = max(days, key=lambda day: len(day.timetable.trips))
     return Case("Chattanooga", weekday.timetable, rules)
 

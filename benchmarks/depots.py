@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.tools import line_days, run_cases, show
-from connectors.inputs.reading import stops_needed
+from connectors.inputs.reading import needs_of
 from crewsched import Result, Rules, solve
 
 # Made up, one near the city centre and one in the northern suburbs.
@@ -48,7 +48,7 @@ def long_trips(data: Path, seconds: float = 10) -> None:
             vehicle = {"mid_trip_reliefs": True, "relief_points": sorted(stops)}
             rules = Rules().changed({"vehicle": vehicle})
             lines = sorted({day.line for day in days})
-            for day in line_days(path, lines=lines, named_stops=stops_needed(rules)):
+            for day in line_days(path, lines=lines, **needs_of(rules)):
                 after += solve(day.timetable, rules, time_limit=seconds).kpis.unassigned
             yield feed, before, len(stops), after
 

@@ -15,7 +15,7 @@ import psutil
 from benchmarks import austria
 from benchmarks.tools import LINE_165, ask, crewsched, line_days, multiplied, run_cases, show
 from connectors import read_timetable
-from connectors.inputs.reading import stops_needed
+from connectors.inputs.reading import needs_of
 from crewsched import Result, Rules, Timetable, load_rules, solve
 from crewsched.deadline import stop_searches
 from crewsched.model.result import Standing
@@ -113,9 +113,7 @@ def cairns_case(data: Path) -> Case:
 def new_york_case(data: Path, name: str) -> Case:
     depot = data / "new_york" / name
     rules, travel = load_rules(depot / "rules.toml"), str(depot / "travel.csv")
-    [day] = line_days(
-        depot / "feed.zip", True, travel_times=travel, named_stops=stops_needed(rules)
-    )
+    [day] = line_days(depot / "feed.zip", True, travel_times=travel, **needs_of(rules))
     return Case(f"New York, {name}", day.timetable, rules, "feed")
 
 

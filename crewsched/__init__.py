@@ -8,10 +8,10 @@ from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.errors import InputError
 from crewsched.measuring import measure
 from crewsched.model.breach import Breach
-from crewsched.model.places import Place
+from crewsched.model.places import Call, Place
 from crewsched.model.result import Kpis, Result, Standing
 from crewsched.model.schedule import Block, Duty, Event, Schedule, Unassigned
-from crewsched.model.timetable import Call, Timetable, Trip
+from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import TravelTime
 from crewsched.rosters.assign import make_rosters
 from crewsched.rosters.check import check_rosters

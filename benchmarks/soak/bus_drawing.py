@@ -52,6 +52,8 @@ def _timetable(rng: Random, size: int) -> Timetable:
 def _duty_rules(rng: Random, timetable: Timetable) -> Rules:
     def is_workable(rules: Rules) -> bool:
         """Most trips are in some legal duty."""
+        if any(of_type.split.at_depot for of_type in rules.by_type().values()):
+            return False  # that is drawn with the depots
         case = Case(timetable, rules.changed({"depot": [], "vehicle_type": []}))
         held = {task.id for column in case.columns for task in column.tasks}
         return len(held) >= len(timetable.trips) - 1
@@ -84,12 +86,16 @@ def _bus_rules(rng: Random, timetable: Timetable) -> dict[str, Any]:
         "relief_points": rng.sample(STOPS, rng.randint(1, 2)) * has_reliefs,
         "mid_trip_reliefs": has_reliefs and rng.random() < 0.7,
     }
+    travel = {"crew_travel": rng.random() < 0.7, "deadheads": rng.random() < 0.9}
+    split = {"min_gap_minutes": rng.choice([30, 60]), "at_depot": True}
     return {
+        "split": split if depots and rng.random() < 0.25 else {"at_depot": False},
+        "piece": {"min_minutes": _maybe(rng, 45, 90) or 0, "max_minutes": _maybe(rng, 150, 240)},
         "depot": depots,
         "vehicle_type": [keys | _costs(rng) if has_costs else keys for keys in types],
         "vehicle": vehicle,
         "recovery": {"minutes": rng.choice([0, 0, 5, 15]), "share": rng.choice([0.0, 0.0, 0.1])},
-        "travel": {"crew_travel": rng.random() < 0.7, "deadheads": rng.random() < 0.9},
+        "travel": travel | {"relief_cars": _maybe(rng, 0, 1, 1)},
     }
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from benchmarks.soak.exact import Case, Column, Optimum
 from crewsched import Block, Rules, Timetable, Trip
 from crewsched.checking.buses import FAMILIES, spans_of
+from crewsched.checking.rules import cars
 from crewsched.checking.rules.fleets import judge_sizes, running_cost
 from crewsched.model.peaks import most_at_once
 from crewsched.network.fleets import Fleet
@@ -127,6 +128,7 @@ def _keeps_quotas(chosen: list[Column], rules: Rules) -> bool:
     splits = sum(column.duty.split for column in chosen)
     return (
         duties <= (rules.duty.max_duties or duties)
+        and not any(cars.judge_schedule([column.duty for column in chosen], rules))
         and splits <= rules.split.max_share * duties + 1e-9
         and all(
             max(kind.min_count, kind.min_share * duties - 1e-9)

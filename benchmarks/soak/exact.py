@@ -3,6 +3,7 @@
 None of the search's code is used.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
@@ -12,9 +13,10 @@ import highspy
 from crewsched import Block, Duty, Rules, Timetable
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.costs import duty_cost
-from crewsched.checking.judge import check_duty
+from crewsched.checking.judge import check_duty, gap_of
 from crewsched.checking.layout import forms
-from crewsched.checking.rules.travel import gap_between
+from crewsched.checking.outline import Gap
+from crewsched.checking.rules.cars import minutes_by_car
 from crewsched.network.tasks import Task
 from crewsched.text import MINUTE
 
@@ -51,8 +53,7 @@ class Case:
                 other
                 for other in trips
                 if one.end_s <= other.start_s <= one.start_s + longest_s
-                and (gap := gap_between(one, other, self.vehicles)).has_way
-                and gap.free_s >= 0
+                and any(gap.has_way and gap.free_s >= 0 for gap in self._gaps(one, other))
             ]
             for one in trips
         }
@@ -63,6 +64,10 @@ class Case:
                 t for t in followers[chain[-1][:2]] if t.end_s - chain[0].start_s <= longest_s
             )
             unfinished += ((*chain, trip) for trip in in_reach)
+
+    def _gaps(self, one: Task, other: Task) -> Iterator[Gap]:
+        types = self.rules.by_type().values()
+        return (gap_of(one, other, self.vehicles, of_type) for of_type in types)
 
     def forms(self, chain: tuple[Task, ...]) -> list[Duty]:
         """As each type of duty."""
@@ -126,6 +131,12 @@ class _Model:
         highs.addConstr(splits <= case.rules.split.max_share * self.duties + 1e-9)
         if case.rules.duty.max_duties:
             highs.addConstr(self.duties <= case.rules.duty.max_duties)
+        riding = defaultdict(list)
+        for column, use in used if case.rules.travel.relief_cars else ():
+            for minute in minutes_by_car(column.duty, case.rules):
+                riding[minute].append(use)
+        for uses in riding.values():
+            highs.addConstr(highs.qsum(uses) <= case.rules.travel.relief_cars)
         for kind in case.rules.duty_type:
             number = highs.qsum([nothing, *(u for c, u in used if c.duty.duty_type == kind.name)])
             highs.addConstr(number >= kind.min_count)

@@ -18,13 +18,15 @@ from typing import Any
 
 from crewsched.checking import integrity
 from crewsched.checking.finding import Finding, Findings, at_most
-from crewsched.checking.outline import Outline, Placed
+from crewsched.checking.outline import Gap, Outline, Placed
 from crewsched.checking.rules import (
     breaks,
+    cars,
     crews,
     depots,
     driving,
     duty_types,
+    pieces,
     recovery,
     reliefs,
     rests,
@@ -48,7 +50,9 @@ FAMILIES = (
     waits,
     recovery,
     reliefs,
+    pieces,
     depots,
+    cars,
     crews,
     duty_types,
 )
@@ -56,9 +60,7 @@ FAMILIES = (
 
 def outline_of(tasks: Sequence[Task], vehicles: VehicleSchedule, rules: Rules) -> Outline:
     """The duty that works these legs in this order, and signs on and off as the rules ask."""
-    gaps = [travel.gap_between(*pair, vehicles) for pair in pairwise(tasks)]
-    for mark in _offered("mark"):
-        gaps = [mark(gap, vehicles, rules) for gap in gaps]
+    gaps = [gap_of(*pair, vehicles, rules) for pair in pairwise(tasks)]
     first, last = tasks[0], max(tasks, key=lambda task: task.end_s)
     opening, closing = depots.ends(first, last, vehicles, rules)
     start_s = opening.moves[0].start_s if opening.moves else first.start_s
@@ -66,6 +68,13 @@ def outline_of(tasks: Sequence[Task], vehicles: VehicleSchedule, rules: Rules) -
     start_s -= spread.sign_on_s(opening.place, vehicles, rules)
     end_s += spread.sign_off_s(closing.place, vehicles, rules)
     return Outline(list(tasks), gaps, start_s, end_s, opening, closing, vehicles, rules)
+
+
+def gap_of(before: Task, after: Task, vehicles: VehicleSchedule, rules: Rules) -> Gap:
+    gap = travel.gap_between(before, after, vehicles)
+    for mark in _offered("mark"):
+        gap = mark(gap, vehicles, rules)
+    return gap
 
 
 def check_duty(duty: Duty, vehicles: VehicleSchedule) -> Findings:
@@ -82,6 +91,12 @@ def check_duty(duty: Duty, vehicles: VehicleSchedule) -> Findings:
     if outline.can_be_driven:
         yield from integrity.events_meet(duty)
     yield from _judge_duty(duty, replace(outline, start_s=duty.start_s, end_s=duty.end_s))
+
+
+def pieces_in(duty: Duty, vehicles: VehicleSchedule) -> list[pieces.Piece]:
+    tasks, _ = integrity.tasks_of(duty, vehicles)
+    rules = rules_of(duty, vehicles.rules)
+    return list(pieces.pieces_of(outline_of(tasks, vehicles, rules))) if tasks else []
 
 
 def rules_of(duty: Duty, rules: Rules) -> Rules:

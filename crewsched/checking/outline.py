@@ -46,6 +46,8 @@ class Gap(NamedTuple):
     pause: Pause
     """As much of that as may serve as a break."""
     is_split: bool = False
+    by_depot: bool = False
+    """Whether the crew goes there, though no block takes its bus there."""
 
     @property
     def free_s(self) -> int:

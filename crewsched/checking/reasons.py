@@ -6,8 +6,8 @@ from typing import Literal
 from crewsched.checking.choosing import fittest
 from crewsched.checking.judge import check_duty, judge_schedule
 from crewsched.checking.layout import forms
+from crewsched.model.places import Call
 from crewsched.model.schedule import Event, Schedule
-from crewsched.model.timetable import Call
 from crewsched.network.tasks import Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules

@@ -5,7 +5,7 @@ import numpy as np
 from crewsched.compiled.records import to_records
 from crewsched.duties.parameters import RuleParameters, attributes_of, granularity_of, parameters_of
 from crewsched.duties.problem import GROUPS, NEVER, Problem, QuotaRow, loosest
-from crewsched.duties.rules import crews, duty_types, reliefs, splits, travel
+from crewsched.duties.rules import cars, crews, duty_types, reliefs, splits, travel
 from crewsched.duties.rules.shared import Quota, Setting
 from crewsched.network.tasks import Task, as_one
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -47,11 +47,10 @@ def build_problem(vehicles: VehicleSchedule, merged: list[MergedTasks] | None = 
         tasks["end"],
         tasks["on_trip"],
         connections["time"],
+        connections["time"] + connections["longer"],
         connections["back"],
     ]
-    times += (
-        attributes["depots"][way] for way in ("pull_out", "pull_in", "travel_out", "travel_in")
-    )
+    times += (attributes["depots"][way] for way in ("way_out", "way_home"))
     tick = np.gcd.reduce(np.concatenate([[MINUTE], *(each[each < NEVER] for each in times)]))
     return Problem(
         tasks=tasks,
@@ -63,6 +62,7 @@ def build_problem(vehicles: VehicleSchedule, merged: list[MergedTasks] | None = 
         most_duties=crews.most_duties(rules),
         duties_first=rules.objective == "duties",
         granularity=granularity_of(types, int(tick)),
+        cars=cars.cars_of(rules, tasks, loosest(types).longest_spread),
     )
 
 

@@ -12,9 +12,11 @@ from crewsched.compiled.records import on_stack
 from crewsched.duties.problem import ILLEGAL, NO_GROUP, Problem
 from crewsched.duties.rules import (
     breaks,
+    cars,
     depots,
     driving,
     pay,
+    pieces,
     preferences,
     recovery,
     reliefs,
@@ -39,6 +41,7 @@ class Label:
     splits: "splits.State"
     reliefs: "reliefs.State"
     rests: "rests.State"
+    pieces: "pieces.State"
 
 
 class Appraisal(NamedTuple):
@@ -131,6 +134,7 @@ def begin(problem: Problem, label: Label, duty_type: int, task: int) -> bool:
     label.duty_type, label.first, label.last = duty_type, task, task
     label.accrued = task_cost(problem, task)
     pull_out, _ = pulls(problem, duty_type, task)
+    pieces.begin(label.pieces, row.start - pull_out, problem.attributes[duty_type, task].pieces)
     return driving.drive(parameters.driving, label.driving, pull_out + row.driving) and (
         time_left(problem, label) >= 0
     )
@@ -146,21 +150,22 @@ def extend(problem: Problem, label: Label, task: int) -> bool:
     gap.signed_on = attributes[label.duty_type, label.first].spread.sign_on
     stays_on_bus = reliefs.stays_on_bus(left.reliefs, taken.reliefs)
     gap.continues = stays_on_bus and after.is_continuation
-    connection = problem.connections[before.exit, after.entry]
-    travel.extend(parameters.travel, gap, before, connection, after)
-    depots.divert(parameters.depots, gap, before, after, left.depots, taken.depots)
+    _move(problem, gap, label.duty_type, label.last, task)
     legal = splits.extend(parameters.splits, label.splits, gap)
     breaks.allow(gap, left.breaks, taken.breaks)
     legal &= waits.extend(parameters.waits, gap)
     legal &= recovery.extend(parameters.recovery, gap, left.recovery, stays_on_bus)
     legal &= reliefs.extend(parameters.reliefs, label.reliefs, gap, left.reliefs, taken.reliefs)
     legal &= depots.extend(parameters.depots, gap, left.depots, taken.depots, stays_on_bus)
+    legal &= pieces.extend(
+        parameters.pieces, label.pieces, gap, before.end, left.pieces, taken.pieces
+    )
     legal &= driving.extend(parameters.driving, label.driving, gap)
     legal &= breaks.extend(parameters.breaks, label.breaks, gap)
     if legal:
         rests.extend(parameters.rests, label.rests, gap)
     pay.extend(parameters.pay, gap)
-    preferences.extend(parameters.preferences, gap, connection)
+    preferences.extend(parameters.preferences, gap, problem.connections[before.exit, after.entry])
     label.last = task
     label.accrued = label.accrued + task_cost(problem, task) + gap.cost
     return legal and after.end - gap.signed_on <= problem.resource_bounds.longest_spread
@@ -176,12 +181,14 @@ def finish(problem: Problem, label: Label) -> Appraisal:
     legal &= breaks.close(parameters.breaks, label.breaks, shape)
     legal &= rests.close(parameters.rests, label.rests, shape)
     legal &= spread.close(parameters.spread, shape)
-    cost = ILLEGAL
+    last = problem.tasks[label.last], problem.attributes[label.duty_type, label.last].pieces
+    is_piece, of_piece = pieces.close(parameters.pieces, label.pieces, shape, *last)
+    cost, legal = ILLEGAL, legal and is_piece
     if legal or spread.has_room(parameters.spread, shape):
         cost = label.accrued + (
             slack.close(parameters.slack, shape) + pay.close(parameters.pay, shape)
         )
-        cost += preferences.close(parameters.preferences, shape)
+        cost += preferences.close(parameters.preferences, shape) + of_piece
     group = _group_of(label.duty_type, shape.splits > 0)
     return Appraisal(cost, group, legal, label.driving.total)
 
@@ -233,6 +240,7 @@ def dominates(problem: Problem, one: Label, other: Label) -> bool:
     return (
         splits.dominates(one.splits, other.splits)
         and reliefs.dominates(one.reliefs, other.reliefs)
+        and pieces.dominates(parameters.pieces, one.pieces, other.pieces, future)
         and breaks.dominates(parameters.breaks, one.breaks, other.breaks, future)
         and driving.dominates(parameters.driving, one.driving, other.driving, future)
         and rests.dominates(parameters.rests, one.rests, other.rests, future)
@@ -270,6 +278,23 @@ def appraise(problem: Problem, tasks: Ints, side_duals: Floats) -> Appraisal:
     return best
 
 
+@step
+def rides_of(problem: Problem, duty_type: int, tasks: Ints, rides: Ints) -> int:
+    """Write the minutes at which a legal duty takes a car and gives it back. Returns how often."""
+    shape, first, last = _blank_shape(), problem.tasks[tasks[0]], problem.tasks[tasks[-1]]
+    _frame(problem, shape, duty_type, tasks[0], tasks[-1])
+    out, back = problem.attributes[duty_type, tasks[0]].depots.travel_out, last.end + shape.pull_in
+    count = cars.book(problem.cars, rides, 0, first.start - out, first.start)
+    for position in range(1, len(tasks)):
+        gap, before, after = _blank_step(), tasks[position - 1], tasks[position]
+        _move(problem, gap, duty_type, before, after)
+        if gap.travel:
+            end, start = problem.tasks[before].end, problem.tasks[after].start
+            count = cars.book(problem.cars, rides, count, end, gap.free_from)
+            count = cars.book(problem.cars, rides, count, gap.free_until, start)
+    return cars.book(problem.cars, rides, count, back, back + shape.travel - out)
+
+
 @inline
 def relink(problem: Problem, task: int, successor: int, stood: int, stands: int) -> None:
     """Say which task its bus runs next, or -1, and how long that bus stands before and after it."""
@@ -282,6 +307,20 @@ def relink(problem: Problem, task: int, successor: int, stood: int, stands: int)
 @inline
 def legal_cost(appraisal: Appraisal) -> float:
     return appraisal.cost if appraisal.is_legal else ILLEGAL
+
+
+@inline
+def _move(problem: Problem, gap: Step, duty_type: int, left: int, taken: int) -> None:
+    """Fill in how the crew gets from one task to the next, and when it is free."""
+    parameters, before, after = (
+        problem.parameters[duty_type],
+        problem.tasks[left],
+        problem.tasks[taken],
+    )
+    ways = problem.attributes[duty_type, left].depots, problem.attributes[duty_type, taken].depots
+    connection = problem.connections[before.exit, after.entry]
+    travel.extend(parameters.travel, gap, before, connection, after)
+    depots.divert(parameters.depots, gap, before, after, *ways)
 
 
 @inline

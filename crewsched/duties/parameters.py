@@ -12,6 +12,7 @@ from crewsched.duties.rules import (
     depots,
     driving,
     pay,
+    pieces,
     preferences,
     recovery,
     reliefs,
@@ -43,6 +44,7 @@ _FAMILIES: dict[str, Any] = {
         breaks,
         rests,
         reliefs,
+        pieces,
         depots,
         travel,
         pay,
@@ -63,6 +65,7 @@ class RuleParameters(NamedTuple):
     breaks: "breaks.Limits" = breaks.Limits()
     rests: "rests.Limits" = rests.Limits()
     reliefs: "reliefs.Limits" = reliefs.Limits()
+    pieces: "pieces.Limits" = pieces.Limits()
     depots: "depots.Limits" = depots.Limits()
     travel: "travel.Limits" = travel.Limits()
     pay: "pay.Limits" = pay.Limits()
@@ -78,6 +81,7 @@ class Attributes(NamedTuple):
     reliefs: "reliefs.Attributes"
     depots: "depots.Attributes"
     recovery: "recovery.Attributes"
+    pieces: "pieces.Attributes"
 
 
 def parameters_of(setting: Setting) -> RuleParameters:
@@ -89,12 +93,25 @@ def attributes_of(setting: Setting) -> Records:
     return from_columns(Attributes, len(setting.rows), **columns)
 
 
-def transfers_of(parameters: Records, attributes: Records, connections: Records) -> Transfers:
-    costs = preferences.least_costs(parameters["preferences"], connections)
-    least = attributes["recovery"]["least"][0]
-    return reliefs.transfers(
-        parameters["reliefs"], attributes["reliefs"][0], connections, least, *costs
+def transfers_of(
+    parameters: Records, attributes: Records, tasks: Records, connections: Records
+) -> Transfers:
+    costs, of_tasks = preferences.least_costs(parameters["preferences"], connections), attributes[0]
+    transfers = reliefs.transfers(
+        parameters["reliefs"],
+        of_tasks["reliefs"],
+        connections,
+        of_tasks["recovery"]["least"],
+        *costs,
     )
+    ways = of_tasks["depots"]
+    transfers = transfers._replace(detour_from=ways["way_home"], detour_to=ways["way_out"])
+    return pieces.narrow_transfers(transfers, parameters["pieces"], of_tasks["pieces"], tasks)
+
+
+def takes_detour(parameters: RuleParameters, before: RelaxedState, after: RelaxedState) -> bool:
+    """Whether the gap that leads from one relaxed state to the other does."""
+    return parameters.splits.at_depot and after.splits > before.splits
 
 
 def at_flat_cost(parameters: RuleParameters, per_duty: float) -> RuleParameters:
@@ -104,6 +121,7 @@ def at_flat_cost(parameters: RuleParameters, per_duty: float) -> RuleParameters:
         slack=slack.Limits(per_duty),
         preferences=preferences.Limits(),
         recovery=recovery.Limits(),
+        pieces=parameters.pieces._replace(preferred=0, per_short=0.0),
     )
 
 

@@ -6,13 +6,16 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, kernel
-from crewsched.duties.label import appraise_as, legal_cost
-from crewsched.duties.problem import GROUPS, ILLEGAL, NO_GROUP, Duties, Problem
+from crewsched.duties.label import appraise_as, legal_cost, rides_of
+from crewsched.duties.problem import GROUPS, ILLEGAL, NO_GROUP, Duties, Problem, type_of
 from crewsched.linear.assignment import Option, best_assignment
 
 DROPPED = -1
+
+InUse = NDArray[np.int8]
 
 
 class Rows(NamedTuple):
@@ -81,6 +84,8 @@ def make_plan(problem: Problem, duties: Iterable[Sequence[int]]) -> Plan:
         types = _best_types(problem, listed, costs, groups)
         (cost, group), keep = _of_types(costs, groups, types), types != DROPPED
     keep &= np.cumsum(keep) <= problem.most_duties
+    if len(problem.cars.free):
+        keep[keep] = _get_cars(problem, cars_used(problem, pack(listed).only(keep), group[keep]))
     while (over := _exceeded(problem, group[keep])).any():
         if not (culprits := keep & (problem.quotas["load"][over][:, group] > 0).any(axis=0)).any():
             break
@@ -94,6 +99,46 @@ def make_plan(problem: Problem, duties: Iterable[Sequence[int]]) -> Plan:
     # Rounded, so that sums taken in another order compare as equal.
     rank = (unassigned, len(kept) * problem.duties_first, round(total / problem.cost_scale, 8))
     return Plan([listed[index] for index in kept], group[kept].tolist(), unassigned, total, rank)
+
+
+def beside(problem: Problem, tasks: Sequence[int] | Ints, others: Duties, groups: Ints) -> Problem:
+    """The problem of these tasks, with the caps, quotas and cars that the other duties leave."""
+    quotas, cars = problem.quotas.copy(), problem.cars
+    quotas["spare"] += quotas["share"] * len(groups) - quotas["load"][:, groups].sum(axis=1)
+    if len(cars.free):
+        cars = cars._replace(free=cars.free - cars_used(problem, pack(others), groups).sum(axis=0))
+    most_duties = problem.most_duties - len(groups)
+    return problem.only(tasks)._replace(quotas=quotas, most_duties=most_duties, cars=cars)
+
+
+def _get_cars(problem: Problem, used: InUse) -> Flags:
+    """Of duties with the longest first: those left once no minute lacks a car."""
+    free, keep = problem.cars.free - used.sum(axis=0), np.ones(len(used), np.bool_)
+    while (free < 0).any():
+        relief = used[:, free < 0].sum(axis=1) * keep
+        dropped = len(used) - 1 - int(relief[::-1].argmax())
+        free, keep[dropped] = free + used[dropped], False
+    return keep
+
+
+def most_rides(rows: Rows) -> int:
+    return 2 * int(rows.tasks.shape[1])
+
+
+def cars_used(problem: Problem, rows: Rows, groups: Ints) -> InUse:
+    """Per legal duty and minute."""
+    used = np.zeros((len(groups), len(problem.cars.free)), np.int8)
+    _mark_rides(problem, rows, type_of(groups), np.zeros((most_rides(rows), 2), np.int64), used)
+    return used
+
+
+@kernel
+def _mark_rides(problem: Problem, rows: Rows, types: Ints, rides: Ints, used: InUse) -> None:
+    for duty, duty_type in enumerate(types):
+        tasks = rows.tasks[duty, : rows.length[duty]]
+        for ride in range(rides_of(problem, duty_type, tasks, rides)):
+            for minute in range(rides[ride, 0], rides[ride, 1]):
+                used[duty, minute] += 1
 
 
 def _exceeded(problem: Problem, groups: Ints) -> Flags:

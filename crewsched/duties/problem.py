@@ -18,6 +18,7 @@ from crewsched.duties.parameters import (
     resource_bounds_of,
     transfers_of,
 )
+from crewsched.duties.rules.cars import Cars
 from crewsched.duties.rules.shared import (
     ILLEGAL,
     NEVER,
@@ -67,6 +68,7 @@ class Problem(NamedTuple):
     """Whether fewer duties beat a lower cost."""
     granularity: float
     """Every cost is a multiple of this, so that a bound may be rounded up to one; 0 if unknown."""
+    cars: Cars = Cars()
 
     @property
     def size(self) -> int:
@@ -96,7 +98,7 @@ class Problem(NamedTuple):
 
     @property
     def transfers(self) -> Transfers:
-        return transfers_of(self.parameters, self.attributes, self.connections)
+        return transfers_of(self.parameters, self.attributes, self.tasks, self.connections)
 
     @property
     def total_weight(self) -> int:
@@ -140,13 +142,6 @@ class Problem(NamedTuple):
         return self._replace(
             tasks=self.tasks[chosen], attributes=self.attributes.take(chosen, axis=1)
         )
-
-    def beside(self, groups: Sequence[int]) -> "Problem":
-        """The problem of the other duties, where a schedule already has one of each of these
-        groups. Its caps and quotas are what those leave."""
-        quotas = self.quotas.copy()
-        quotas["spare"] += quotas["share"] * len(groups) - quotas["load"][:, groups].sum(axis=1)
-        return self._replace(quotas=quotas, most_duties=self.most_duties - len(groups))
 
     def under(self, duty_types: list[RuleParameters]) -> "Problem":
         return self._replace(

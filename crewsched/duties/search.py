@@ -164,7 +164,9 @@ def _finish(search: Search, worth: Worth) -> StopReason:
     kept = [duty for duty in best.duties if duty in worth]
     others = {d: group for d, group in zip(best.duties, best.groups, strict=True) if d not in kept}
     tidied = tidy(search.problem, others, search.rng, deadline)
-    search.settle_on([*kept, *tidied], "tidying")
+    tidied = [*kept, *tidied]
+    if not len(search.problem.cars.free) or make_plan(search.problem, tidied).rank <= best.rank:
+        search.settle_on(tidied, "tidying")
     if search.optimal:
         return "optimal"
     if deadline.passed or deadline.has_hurried:
@@ -201,9 +203,10 @@ def _evolve(search: Search, parameters: AceParameters) -> StopReason:
     if len(evolved.feasible) == parameters.n_feasible:
         stop_reason = "feasible"
     plans = [(make_plan(problem, duties), generation) for generation, duties in evolved.feasible]
-    if not plans:
+    if all(plan.unassigned for plan, _ in plans):  # the thesis's operators know no relief cars
+        start = evolved.feasible[0][1] if plans else evolved.fittest
         with deadline.extended(GRACE_S) as grace:
-            mended = anneal(problem, evolved.fittest, COVER, 5000 * problem.size, search.rng, grace)
+            mended = anneal(problem, start, COVER, 5000 * problem.size, search.rng, grace)
         plans = [(mended, len(evolved.history))]
     search.found = sorted(plans, key=lambda found: found[0].rank)
     search.history = [

@@ -132,6 +132,8 @@ UNASSIGNED_PENALTY = 4.0
 """Per task. Far above any temperature, so that annealing never trades a task for cost."""
 OVER_CAP_PENALTY = 2.0
 """A duty over a cap counts as twice its tasks unassigned, as the one that goes may be full."""
+CAR_MINUTES_PER_DUTY = 30
+"""So many minutes of relief cars that there are not count as one duty over a cap."""
 TIDYING_MOVES_PER_PAIR, DUTIES_NEAR_A_TASK = 8, 40
 """Enough to try each task against most duties near it."""
 

@@ -230,7 +230,7 @@ def _weigh(
     for fleet, peak in enumerate(state.chains.usage.peaks):
         daily += ground.prices.rates[fleet].per_day * peak
     spent = running[0] + max(daily, weights.paid_for)
-    lost = lost_tasks(ledger.problem, total, ledger.loads)
+    lost = lost_tasks(ledger.problem, total, ledger.loads, ledger.cars.lacking[0])
     duties = ledger.problem.duties_first * total.duties
     cost = total.cost / weights.cost_scale + running[1]
     energy = weights.task_lost * lost + weights.money * spent + duties + cost

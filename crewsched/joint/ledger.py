@@ -6,6 +6,7 @@ import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints, inline
 from crewsched.compiled.records import Records, from_columns
+from crewsched.duties.local.car_pool import CarPool, car_pool, rebook, take_back
 from crewsched.duties.local.exchange import Board, adopt, drafted
 from crewsched.duties.local.tallies import Tally, assess, set_side_duals, shift_loads, shifted
 from crewsched.duties.problem import ILLEGAL, NO_GROUP, Problem
@@ -39,6 +40,7 @@ class Ledger(NamedTuple):
     entries: Records
     """Per row, and last for them all."""
     loads: Ints
+    cars: CarPool
     change: Records
     rows: Ints
     drafts: Records
@@ -59,6 +61,7 @@ def blank_ledger(stock: Problem, board: Board, task_lost: float) -> Ledger:
         is_left=np.zeros(tasks, np.bool_),
         entries=from_columns(Entry, rows + 1, group=NO_GROUP),
         loads=np.zeros(len(stock.quotas), np.int64),
+        cars=car_pool(stock, board.rows),
         change=from_columns(Change, 1, touched=rows),
         rows=np.arange(rows),
         drafts=from_columns(Entry, rows),
@@ -95,6 +98,7 @@ def reassess(ledger: Ledger, duties: int, is_start: bool) -> Tally:
         tally, group = _assess(ledger, tasks, is_start or old.unassigned > 0)
         _write(ledger.drafts[at], tally, group)
         shift_loads(problem, ledger.loads, old.group, group)
+        rebook(problem, ledger.cars, row, tasks, group)
         total, change.assessed = shifted(total, _tally(old), tally), at + 1
     return total
 
@@ -109,6 +113,7 @@ def enter(ledger: Ledger, total: Tally, keep: bool) -> None:
         else:
             groups = ledger.drafts[at].group, ledger.entries[row].group
             shift_loads(ledger.problem, ledger.loads, *groups)
+            take_back(ledger.cars, row)
     if keep:
         _write(ledger.entries[-1], total, NO_GROUP)
         for side in range(2 * change.is_exchange):

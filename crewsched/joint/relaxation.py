@@ -13,7 +13,7 @@ from crewsched.compiled.records import Records, from_columns, to_records
 from crewsched.duties.building import build_problem
 from crewsched.duties.parameters import RuleParameters, granularity_of, without_blocks
 from crewsched.duties.problem import GROUPS, NEVER, Problem, group_of, loosest
-from crewsched.duties.rules import depots, reliefs, slack
+from crewsched.duties.rules import cars, depots, pieces, reliefs, slack
 from crewsched.duties.rules.shared import CrewConnection
 from crewsched.network.source_blocks import given_connections
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -53,6 +53,7 @@ def relax_blocks(vehicles: VehicleSchedule) -> Problem:
         attributes=np.stack(attributes),
         resource_bounds=loosest(types),
         quotas=quotas,
+        cars=cars.Cars(),
         granularity=granularity_of(types, int(tick)) * least.is_rigid,
     )
 
@@ -69,6 +70,7 @@ def cost_of_work(relaxed: Problem, duties: int, unassigned: int) -> float:
 def _of_any_bus(parameters: RuleParameters, signing_range: int) -> RuleParameters:
     return parameters._replace(
         reliefs=reliefs.Limits(),
+        pieces=pieces.Limits(),
         depots=depots.Limits(),
         breaks=parameters.breaks._replace(has_places=False),
         preferences=parameters.preferences._replace(per_change=0.0, per_length=0.0),
@@ -108,7 +110,10 @@ class _LeastWays:
         if self.travels and not rule.crew_travels_first:
             self.until_free[np.isfinite(self.until_free)] = 0
         # A bus can go home, from where a crew can take another anywhere.
-        self.until_free = self.until_free.clip(max=self._to_depot(self.until_free)[:, None])
+        home = self.until_free
+        if any(of_type.split.at_depot for of_type in vehicles.rules.by_type().values()):
+            home = np.minimum(home, _in_turn(self.by_bus, on_foot))
+        self.until_free = self.until_free.clip(max=self._to_depot(home)[:, None])
 
     def between(self, base: Problem) -> Records:
         ends, starts = (

@@ -20,4 +20,4 @@ class DrivenBlock(NamedTuple):
 
 
 Bus = list[DrivenBlock]
-"""The blocks that one bus runs in its day, in order. It goes by the id of the first."""
+"""The blocks that one bus runs in its day, in order."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from crewsched.text import fold
 
@@ -50,3 +50,10 @@ class Place:
             + math.cos(here) * math.cos(there) * math.sin(across / 2) ** 2
         )
         return 2 * EARTH_RADIUS_METRES * math.asin(min(1.0, math.sqrt(haversine)))
+
+
+class Call(NamedTuple):
+    """A stop that a trip passes."""
+
+    place: Place
+    time_s: int

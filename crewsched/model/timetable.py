@@ -7,19 +7,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from crewsched.errors import InputError
-from crewsched.model.places import Place
+from crewsched.model.places import Call, Place
+from crewsched.model.platforms import Platforms
 from crewsched.model.travel_times import GivenTimes, TravelTime
 from crewsched.text import MINUTE, clock
-
-
-class Call(NamedTuple):
-    """A stop that a trip passes."""
-
-    place: Place
-    time_s: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +35,8 @@ class Trip:
     """The trip that its bus must run next, such as the rest of a through journey. Of several, the
     first that is in the timetable."""
     headsign: str = field(default="", compare=False)
+    timepoints: tuple[tuple[str, int], ...] = field(default=(), compare=False)
+    """For its driver: names of stops, each with the seconds since its start. Else, its calls."""
 
     def __post_init__(self) -> None:
         if self.end_s <= self.start_s:
@@ -63,6 +59,9 @@ class _TravelRules(Protocol):
     @property
     def garage_minutes(self) -> Mapping[str, int]: ...
 
+    @property
+    def same_place_metres(self) -> float: ...
+
     def deadhead_s(self, timetable: "Timetable", origin: str, destination: str) -> int | None: ...
 
     def after_trip(
@@ -71,7 +70,8 @@ class _TravelRules(Protocol):
 
 
 class _VehicleRules(Protocol):
-    def is_relief_point(self, place: Place) -> bool: ...
+    @property
+    def relief_points(self) -> list[str]: ...
 
 
 class _Rules(Protocol):
@@ -187,7 +187,8 @@ class Timetable:
         return MINUTE * self.place(stop_id).look_up(rules.travel.garage_minutes, 0)
 
     def is_relief_point(self, stop_id: str, rules: _Rules) -> bool:
-        return rules.vehicle.is_relief_point(self.place(stop_id))
+        platforms = Platforms(self.known_places.values(), rules.travel.same_place_metres)
+        return platforms.cover(rules.vehicle.relief_points, self.place(stop_id).id)
 
     def after_trip(self, trip: Trip, next_in_block: Trip | None, rules: _Rules) -> tuple[str, int]:
         return rules.travel.after_trip(self, trip, next_in_block)

@@ -10,6 +10,12 @@ Part = tuple[str, int, int]
 """A trip's id, and the start and the end of what one crew drives of it."""
 
 
+_OF_THE_START = (
+    *("id", "start_s", "origin", "starts_trip", "taken_at", "before"),
+    *("is_taken_over", "stood_s", "opens_block"),
+)
+
+
 class Task(NamedTuple):
     """A trip, or its part between two relief points."""
 
@@ -40,6 +46,9 @@ class Task(NamedTuple):
     stands_s: int = 0
     recovery_s: int = 0
     """The least layover after it."""
+    opens_block: bool = False
+    """Whether its bus begins a block with it, or comes out of the depot again."""
+    closes_block: bool = False
 
     @property
     def duration_s(self) -> int:
@@ -81,5 +90,4 @@ def as_one(tasks: list[Task]) -> Task:
     """From the start of the first to the end of the last."""
     if len(tasks) == 1:
         return tasks[0]
-    opening = ("id", "start_s", "origin", "starts_trip", "taken_at", "before", "is_taken_over")
-    return tasks[-1]._replace(**{name: getattr(tasks[0], name) for name in (*opening, "stood_s")})
+    return tasks[-1]._replace(**{name: getattr(tasks[0], name) for name in _OF_THE_START})

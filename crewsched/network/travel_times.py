@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 
 from crewsched.errors import InputError, some, suggest
 from crewsched.model.places import Place
+from crewsched.model.platforms import Platforms
 from crewsched.model.schedule import Event, EventKind
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import GivenTimes, Mode, TravelTime
@@ -36,6 +37,7 @@ class Connection(NamedTuple):
     stands_s: int = 0
     """Away from the depot."""
     by_depot: bool = False
+    """Or by the start or the end of its day, where the rules have no depot."""
 
     @property
     def driving_s(self) -> int:
@@ -72,6 +74,10 @@ class TravelTimes:
 
     def place(self, stop: str) -> Place:
         return self._places[stop]
+
+    @cached_property
+    def platforms(self) -> Platforms:
+        return Platforms(self._places.values(), self._rule.same_place_metres)
 
     def is_depot(self, stop: str) -> bool:
         return stop in self._depot_stops

@@ -136,31 +136,35 @@ class VehicleSchedule:
             stood_s=inward.stands_s,
             stands_s=onward.stands_s,
             recovery_s=self.travel_times.recovery_s(trip),
+            opens_block=inward.by_depot,
+            closes_block=onward.by_depot,
         )
 
     def opening(self, trip: Trip, depot: Depot | None) -> Connection:
         """Of a block that begins with this trip."""
         if not depot:
-            return Connection(trip.origin)
+            return Connection(trip.origin, by_depot=True)
         if (arriving := self.travel_times.pull_out(depot, trip.origin, trip.start_s)) is None:
             raise self.travel_times.no_way(depot, trip, trip)
-        return Connection(depot.stop, (), arriving)
+        return Connection(depot.stop, (), arriving, by_depot=True)
 
     def closing(self, trip: Trip, depot: Depot | None) -> Connection:
         if not depot:
-            return Connection(trip.destination)
+            return Connection(trip.destination, by_depot=True)
         if (leaving := self.travel_times.pull_in(depot, trip.destination, trip.end_s)) is None:
             raise self.travel_times.no_way(depot, trip, trip)
-        return Connection(depot.stop, leaving)
+        return Connection(depot.stop, leaving, by_depot=True)
 
     def cut(self, whole: Task) -> Iterator[Task]:
         """At the relief points that it passes."""
         rule, rest = self.rules.vehicle, whole
-        for place, at_s in self.timetable.trip(whole.id).calls if rule.mid_trip_reliefs else ():
-            if rest.start_s < at_s < rest.end_s and place.is_among(rule.relief_points):
+        trip, names = self.timetable.trip(whole.id), rule.relief_points * rule.mid_trip_reliefs
+        for place, at_s in self.travel_times.platforms.calls_at(names, trip):
+            if rest.start_s < at_s < rest.end_s:
                 part = rest._replace(end_s=at_s, destination=place.id, left_at=place.id, after=())
                 part = part._replace(ends_trip=False, stands_s=0, recovery_s=0)
-                yield part._replace(successor=(whole.id, at_s))
+                yield part._replace(successor=(whole.id, at_s), closes_block=False)
                 rest = rest._replace(start_s=at_s, origin=place.id, taken_at=place.id, before=())
                 rest = rest._replace(starts_trip=False, is_taken_over=True, stood_s=0)
+                rest = rest._replace(opens_block=False)
         yield rest

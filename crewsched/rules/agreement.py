@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -16,6 +16,7 @@ from crewsched.rules import (
     duty_types,
     fleets,
     pay,
+    pieces,
     ranges,
     reliefs,
     rests,
@@ -26,7 +27,9 @@ from crewsched.rules import (
 from crewsched.rules.depots import MOST_DEPOTS, DepotRules
 from crewsched.rules.duty_types import MOST_TYPES, DutyType
 from crewsched.rules.fleets import MOST_VEHICLE_TYPES
+from crewsched.rules.numbering import NumberingRules
 from crewsched.rules.pay import PayRules
+from crewsched.rules.pieces import PieceRules
 from crewsched.rules.preferences import PreferenceRules
 from crewsched.rules.recovery import RecoveryRules
 from crewsched.rules.rests import RestRules
@@ -36,8 +39,10 @@ from crewsched.rules.travel import TravelRules
 from crewsched.rules.validation import Checked, merged
 from crewsched.text import fold
 
-_CAN_CONTRADICT = (spread, waits, breaks, driving, rests, splits, pay)
+_CAN_CONTRADICT = (spread, waits, breaks, driving, rests, splits, pieces, pay)
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
+
+Value = TypeVar("Value")
 
 
 # A table lists the keys of its last base first.
@@ -66,11 +71,13 @@ class Rules(Checked):
     break_: BreakRules = Field(default=BreakRules(), alias="break")
     rest: RestRules = RestRules()
     split: SplitRules = SplitRules()
+    piece: PieceRules = PieceRules()
     travel: TravelRules = TravelRules()
     pay: PayRules = PayRules()
     preference: PreferenceRules = PreferenceRules()
     vehicle: VehicleRules = VehicleRules()
     recovery: RecoveryRules = RecoveryRules()
+    numbering: NumberingRules = NumberingRules()
     roster: RosterRules = RosterRules()
     depot: Annotated[list[DepotRules], Field(max_length=MOST_DEPOTS)] = Field(default_factory=list)
     duty_type: Annotated[list[DutyType], Field(max_length=MOST_TYPES)] = Field(default_factory=list)
@@ -83,14 +90,18 @@ class Rules(Checked):
         return Rules.parse(merged(self.model_dump(), changes), where)
 
     def on(self, day_type: str) -> "Rules":
-        """These rules at the rates of pay of one day type."""
-        if not self.pay.day_premiums:
+        """These rules at the rates of pay, and with the numbers, of one day type."""
+        by_day = (of_type.numbering.first_on for of_type in (self, *self.by_type().values()))
+        if not self.pay.day_premiums and not any(by_day):
             return self
         values = self.model_dump()
         for table in (values["pay"], *(changes["pay"] for changes in values["duty_type"])):
             if "hourly_rate" in table:
                 table["hourly_rate"] *= 1 + day_premium(self, day_type)
         values["pay"]["day_premiums"] = {}
+        for keys, of_type in zip(values["duty_type"], self.by_type().values(), strict=False):
+            keys["numbering"] = keys["numbering"] and _numbering_on(of_type, day_type)
+        values["numbering"] = _numbering_on(self, day_type)
         return Rules.parse(values, f"The rules on {day_type}")
 
     def by_type(self) -> Mapping[str | None, "Rules"]:
@@ -118,6 +129,8 @@ class Rules(Checked):
         of_buses = list(fleets.contradictions(self.vehicle_type, self.depot))
         for keys in self.vehicle_type:
             of_buses += ranges.contradictions(keys.name, keys, has_depot=bool(self.depot))
+        if self.split.at_depot and not self.depot:
+            of_buses.append("split.at_depot needs a [[depot]]. Add one, or leave that key out.")
         for contradiction in (*of_types, *depots.contradictions(self.depot), *of_buses):
             raise ValueError(contradiction)
         self.by_type()
@@ -125,8 +138,18 @@ class Rules(Checked):
 
 
 def day_premium(rules: Rules, day_type: str) -> float:
-    premiums = {fold(name): premium for name, premium in rules.pay.day_premiums.items()}
-    return premiums.get(fold(day_type), premiums.get("weekday", 0) * (fold(day_type) in _WEEKDAYS))
+    return _on_day(rules.pay.day_premiums, day_type, 0.0)
+
+
+def _numbering_on(rules: Rules, day_type: str) -> dict[str, int | None]:
+    return {"first": _on_day(rules.numbering.first_on, day_type, rules.numbering.first)}
+
+
+def _on_day(by_day: Mapping[str, Value], day_type: str, usual: Value) -> Value:
+    """That of `weekday` also holds for a named weekday that has none."""
+    values = {fold(name): value for name, value in by_day.items()}
+    usual = values.get("weekday", usual) if fold(day_type) in _WEEKDAYS else usual
+    return values.get(fold(day_type), usual)
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,9 +31,11 @@ class DutyType(Checked):
     break_: Changes = Field(alias="break", default_factory=dict)
     rest: Changes
     split: Changes
+    piece: Changes
     vehicle: Changes
     pay: Changes
     preference: Changes
+    numbering: Changes
 
     @property
     def changes(self) -> dict[str, dict[str, Any]]:

@@ -36,6 +36,9 @@ EASINGS = (
     Easing("A minute less layover", -1, "duty.min_layover_minutes"),
     Easing("Waits 15 minutes longer", 15, "duty.max_wait_minutes"),
     Easing("Splits 30 minutes longer", 30, "split.max_gap_minutes"),
+    Easing("Pieces up to 15 minutes shorter", -15, "piece.min_minutes"),
+    Easing("Pieces up to 15 minutes longer", 15, "piece.max_minutes"),
+    Easing("One more relief car", 1, "travel.relief_cars"),
     Easing("5 more split duties in 100", 0.05, "split.max_share"),
     Easing("5 more duties in 100 of each capped type", 0.05, "duty_type.max_share"),
     Easing("5 fewer duties in 100 of each required type", -0.05, "duty_type.min_share"),
@@ -55,7 +58,7 @@ def easings_of(rules: Rules, *, has_blocks: bool) -> Iterator[tuple[Easing, Rule
         for table, key in (name.split(".") for name in easing.keys.split()):
             types = values["duty_type"]
             tables = (
-                types if table == "duty_type" else [holder[table] for holder in (values, *types)]
+                types if table == "duty_type" else [one.get(table, {}) for one in (values, *types)]
             )
             for keys in tables:
                 _move(keys, key, easing.step)

@@ -11,6 +11,8 @@ class PreferenceRules(Checked):
     """For each change to another bus."""
     per_split: Amount = 0.0
     """For each split."""
+    per_short_piece: Amount = 0.0
+    """For each piece of work under piece.preferred_minutes."""
     per_spread_minute: Amount = 0.0
     """For each minute from sign-on to sign-off."""
     per_travel_minute: Amount = 0.0

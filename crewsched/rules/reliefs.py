@@ -4,14 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from crewsched.model.places import Place
 from crewsched.rules.validation import Checked
 from crewsched.rules.values import OF_THE_SCHEDULE, Minutes
 
 
 class VehicleKeys(Checked):
     relief_points: Annotated[list[str], OF_THE_SCHEDULE] = Field(default_factory=list)
-    """Stops, by id or name, where a crew may take or leave a bus. Empty means all terminals."""
+    """Stops by id, or places by name, where crews may change. Empty means all terminals."""
     changeover_minutes: Minutes = 5
     """The least time between leaving one bus and taking another, on top of any travel."""
     changeover_after_travel_minutes: Minutes | None = None
@@ -20,6 +19,3 @@ class VehicleKeys(Checked):
     """The most changes of bus in a duty."""
     mid_trip_reliefs: Annotated[bool, OF_THE_SCHEDULE] = False
     """Whether crews may also change where a trip passes one of the listed relief points."""
-
-    def is_relief_point(self, place: Place) -> bool:
-        return not self.relief_points or place.is_among(self.relief_points)

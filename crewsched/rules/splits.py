@@ -36,6 +36,8 @@ class SplitRules(Checked):
     """This much of each split is paid as work."""
     paid_share: Share = 0.0
     """Or this share of it, if that is more."""
+    at_depot: bool = False
+    """Whether a split is spent at the depot. The way there and back is work, and no part of it."""
 
 
 def contradictions(values: Values) -> Iterator[str]:
@@ -45,7 +47,7 @@ def contradictions(values: Values) -> Iterator[str]:
     yield from needs(values, "split.max_gap_minutes", "split.min_gap_minutes")
     yield from needs(values, "split.max_spread_minutes", "split.min_gap_minutes")
     yield from in_order(values, "split.min_count", "split.max_count")
-    for key in ("min_count", "paid_minutes", "paid_share"):
+    for key in ("min_count", "paid_minutes", "paid_share", "at_depot"):
         yield from needs(values, f"split.{key}", "split.min_gap_minutes")
     if values["split.min_count"] and not values["split.max_share"]:
         yield "split.min_count asks for a split, which split.max_share forbids. Change one of them."

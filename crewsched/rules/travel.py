@@ -32,6 +32,10 @@ class TravelRules(Checked):
     """The speed of that travel. Unset, it is that of a deadhead."""
     crew_travels_first: bool = True
     """Whether it travels before its pause, rather than after."""
+    relief_cars: Annotated[int, Field(ge=0, le=10**6)] | None = None
+    """The most crews of a schedule that travel by car at once. Unset, there are enough cars."""
+    max_walk_minutes: Minutes = 5
+    """A crew walks a way that takes no longer than this, and needs no car for it."""
 
     def estimate_s(self, here: Place, there: Place, mode: Mode) -> int | None:
         """From the map. 0 within one place, and None without coordinates."""

@@ -32,7 +32,7 @@ def shortest_s(rules: Rules) -> int:
 def mark(gap: Gap, vehicles: VehicleSchedule, rules: Rules) -> Gap:
     """A crew on a split is off duty, wherever it is."""
     places = rules.break_.places
-    if not places or gap.is_split or vehicles.travel_times.place(gap.place).is_among(places):
+    if gap.is_split or vehicles.travel_times.platforms.cover(places, gap.place):
         return gap
     return gap._replace(pause=Pause(gap.free.start_s, gap.free.start_s))
 

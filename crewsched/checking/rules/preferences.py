@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from crewsched.checking.judge import pieces_in
 from crewsched.checking.rules import splits
 from crewsched.model.schedule import Duty
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -28,10 +29,15 @@ def cost(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> float:
     return (
         weights.per_change * bus_changes(duty, vehicles)
         + weights.per_split * len(splits.among(duty, rules))
+        + (weights.per_short_piece and weights.per_short_piece * _short(duty, rules, vehicles))
         + weights.per_spread_minute * duty.spread_s / MINUTE
         + weights.per_travel_minute * duty.seconds_in("travel") / MINUTE
         + (weights.per_tight_layover and weights.per_tight_layover * _tightness(duty, vehicles))
     )
+
+
+def _short(duty: Duty, rules: Rules, vehicles: VehicleSchedule) -> int:
+    return sum(piece.is_under(rules.piece.preferred_minutes) for piece in pieces_in(duty, vehicles))
 
 
 def _tightness(duty: Duty, vehicles: VehicleSchedule) -> float:

@@ -21,8 +21,9 @@ def judge(duty: Duty, outline: Outline) -> Findings:
         elif (short_s := least * MINUTE - gap.free_s) > 0 and (gap.free_s >= 0 or not travels):
             message = f"The change to trip {gap.after.id} lacks {minutes(short_s)}."
             yield Finding("changeover", short_s / MINUTE, message)
+    points = rule.relief_points
     for stop in dict.fromkeys(_reliefs(outline, changes)):
-        if not travel_times.is_depot(stop) and not rule.is_relief_point(travel_times.place(stop)):
+        if not travel_times.is_depot(stop) and not travel_times.platforms.cover(points, stop):
             message = f"The crew takes or leaves a bus at {stop}, which is no relief point."
             yield Finding("relief_point", 1, message)
     if len(changes) > rule.max_changes:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from crewsched.checking.finding import Finding, Findings, at_most
 from crewsched.checking.outline import Gap, Outline, Pause, Placed
+from crewsched.checking.rules import cars, travel
 from crewsched.model.schedule import Duty, Event
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
@@ -12,8 +13,12 @@ from crewsched.text import MINUTE, count
 
 def mark(gap: Gap, vehicles: VehicleSchedule, rules: Rules) -> Gap:
     least = rules.split.min_gap_minutes
-    is_split = least is not None and gap.free_s >= least * MINUTE
-    return gap._replace(is_split=True) if is_split else gap
+    off = travel.gap_at_depot(gap.before, gap.after, vehicles) if rules.split.at_depot else gap
+    if off and off is not gap and cars.are_lacking((*off.leaving, *off.arriving), rules):
+        return gap
+    if least is not None and off and off.free_s >= least * MINUTE:
+        return off._replace(is_split=True)
+    return gap
 
 
 def place(outline: Outline) -> Iterator[Placed]:

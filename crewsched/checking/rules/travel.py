@@ -7,6 +7,8 @@ from crewsched.network.tasks import Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE, minutes
 
+Moves = tuple[Event, ...]
+
 
 def gap_between(before: Task, after: Task, vehicles: VehicleSchedule) -> Gap:
     here, there, from_s, until_s = before.left_at, after.taken_at, before.until_s, after.from_s
@@ -16,6 +18,7 @@ def gap_between(before: Task, after: Task, vehicles: VehicleSchedule) -> Gap:
         there,
         vehicles.travel_times,
     )
+    link = None
     if before.keeps_bus and after.brings_bus:
         way_s = _drive_s(before, after, vehicles)
         too_long = way_s is not None and travel_times.stands_too_long(until_s - from_s - way_s)
@@ -43,11 +46,38 @@ def gap_between(before: Task, after: Task, vehicles: VehicleSchedule) -> Gap:
                 here,
                 (Event("travel", until_s - way_s, until_s, here, there), *arriving),
             )
-    free = Pause(
+    free = _free(before, after, leaving, arriving)
+    ways = leaving, arriving, way_s is not None, way_s != 0
+    return Gap(before, after, *ways, place, free, free, by_depot=link is not None)
+
+
+def gap_at_depot(before: Task, after: Task, vehicles: VehicleSchedule) -> Gap | None:
+    """If the crew can spend it there: with its own bus, or after leaving one."""
+    depot, times = before.depot, vehicles.travel_times
+    if not depot or before.keeps_bus != after.brings_bus:
+        return None
+    leaving: Moves | None = times.pull_in(depot, before.destination, before.end_s)
+    arriving: Moves | None = times.pull_out(depot, after.origin, after.start_s)
+    if not before.keeps_bus:
+        home_s = times.seconds(before.left_at, depot.stop, "crew", before.until_s)
+        out_s = times.seconds(depot.stop, after.taken_at, "crew", after.from_s)
+        if home_s is None or out_s is None:
+            return None
+        home = Event("travel", before.until_s, before.until_s + home_s, before.left_at, depot.stop)
+        out = Event("travel", after.from_s - out_s, after.from_s, depot.stop, after.taken_at)
+        leaving = (*before.after, *[home] * bool(home_s))
+        arriving = (*[out] * bool(out_s), *after.before)
+    if leaving is None or arriving is None:
+        return None
+    free = _free(before, after, leaving, arriving)
+    return Gap(before, after, leaving, arriving, True, False, depot.stop, free, free, by_depot=True)
+
+
+def _free(before: Task, after: Task, leaving: Moves, arriving: Moves) -> Pause:
+    return Pause(
         leaving[-1].end_s if leaving else before.end_s,
         arriving[0].start_s if arriving else after.start_s,
     )
-    return Gap(before, after, leaving, arriving, way_s is not None, way_s != 0, place, free, free)
 
 
 def _drive_s(before: Task, after: Task, vehicles: VehicleSchedule) -> int | None:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Floats
+from crewsched.compiled.kernels import Flags, Floats, Ints
 from crewsched.deadline import Deadline
 from crewsched.duties.columns.bounds import SLIP
-from crewsched.duties.plan import appraise_rows, pack
+from crewsched.duties.plan import Rows, appraise_rows, cars_used, pack
 from crewsched.duties.problem import ILLEGAL, SHARE_SLIP, Duties, Problem
 from crewsched.linear.programme import NO_ROW, Programme
 
@@ -70,7 +70,7 @@ def choose(
 
 class _Master:
     """A column per duty and type that it may take, then one per task that leaves it unassigned. A
-    row per task, then rows for the number of duties, the unassigned tasks, and each quota."""
+    row per task, then rows for the number of duties, the unassigned tasks, quotas and cars."""
 
     def __init__(self, problem: Problem, duties: Duties, demands: Demands) -> None:
         size, quotas = problem.size, problem.quotas
@@ -88,11 +88,12 @@ class _Master:
         sides = np.append(counted, programme.add_rows(len(quotas), -math.inf, spare + SHARE_SLIP))
         entries = np.where(rows.held, rows.tasks, NO_ROW), np.tile(sides, (len(cost), 1))
         ones = np.ones((len(cost), rows.tasks.shape[1] + 1))
+        in_cars, cars = self._add_cars(problem, rows, groups[which, duty_type])
         self._size, self._scale = size, problem.cost_scale
         programme.add_columns(
             cost / self._scale,
-            np.hstack(entries),
-            np.hstack([ones, excess[groups[which, duty_type]]]),
+            np.hstack([*entries, in_cars]),
+            np.hstack([ones, excess[groups[which, duty_type]], cars]),
         )
         programme.add_columns(
             demands.unassigned_price * weights / self._scale,
@@ -109,6 +110,17 @@ class _Master:
         previous[:, 0] = size + duty_type
         self._column, self._task = np.nonzero(filled)[0], rows.tasks[filled]
         self._link = previous[filled] * size + self._task
+
+    def _add_cars(self, problem: Problem, rows: Rows, groups: Ints) -> tuple[Ints, Ints]:
+        """A row for each minute in which some duty takes a car. Gives the columns' entries."""
+        if not len(problem.cars.free):
+            return np.zeros((len(groups), 0), np.int64), np.zeros((len(groups), 0), np.int64)
+        used = cars_used(problem, rows, groups)
+        minutes = np.flatnonzero((np.diff(used, prepend=0) > 0).any(axis=0))
+        added = self._programme.add_rows(len(minutes), -math.inf, problem.cars.free[minutes])
+        used = used[:, minutes]
+        busiest = np.argsort(-used, kind="stable")[:, : np.count_nonzero(used, 1).max(initial=0)]
+        return added[busiest], np.take_along_axis(used, busiest, 1).astype(np.int64)
 
     def solve(
         self, allowed: Flags, cutoff: float, work: int, deadline: Deadline

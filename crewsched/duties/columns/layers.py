@@ -14,7 +14,7 @@ import numpy as np
 from crewsched.compiled.kernels import Ints, inline
 from crewsched.compiled.records import Records, to_records
 from crewsched.duties.label import Label, changes_of, is_within
-from crewsched.duties.parameters import RuleParameters, relaxed_steps_after
+from crewsched.duties.parameters import RuleParameters, relaxed_steps_after, takes_detour
 from crewsched.duties.problem import NEVER, Problem, RelaxedState, ResourceBounds, group_of
 from crewsched.duties.tuning import MOST_CHANGES_COUNTED
 
@@ -50,6 +50,12 @@ class Arrival(NamedTuple):
     """Of the layers that it comes from."""
 
 
+class GapClass(NamedTuple):
+    shortest: int
+    is_detour: bool
+    """Whether the crew must take the longer way of the problem's transfers."""
+
+
 class Layering(NamedTuple):
     layers: Records
     """By type of duty, then from the poorest relaxed state to the best, and then by changes."""
@@ -58,15 +64,15 @@ class Layering(NamedTuple):
     """By class of gap, and then as the layers are."""
     first_layer: Ints
     """Of each type of duty, where its paths begin."""
-    shortest_gap: Ints
-    """Of each class, ascending."""
+    gaps: Records
+    """The classes, ascending."""
     per_state: int
     """Layers for each relaxed state. With one, changes are not counted."""
 
 
 State = tuple[int, RelaxedState]
 """With its type of duty."""
-Exits = dict[State, list[tuple[int, State]]]
+Exits = dict[State, list[tuple[GapClass, State]]]
 """Where each state leads, and the shortest gap that does."""
 
 
@@ -76,7 +82,7 @@ def layering_of(
 ) -> Layering:
     exits = {
         (duty_type, relaxed_state): [
-            (gap, (duty_type, better))
+            (GapClass(gap, takes_detour(parameters, relaxed_state, better)), (duty_type, better))
             for gap, better in relaxed_steps_after(parameters, relaxed_state, resource_bounds)
         ]
         for duty_type, parameters in enumerate(duty_types)
@@ -104,18 +110,18 @@ def layering_of(
                 moves.append(Move(arrivals[arrival].gap_class, arrivals[arrival].layer, arrival))
     first = [layer_of_state[duty_type, RelaxedState()] for duty_type in range(len(duty_types))]
     tables = to_records(Layer, layers), to_records(Move, moves), to_records(Arrival, arrivals)
-    return Layering(*tables, np.array(first), np.array(gaps), per_state)
+    return Layering(*tables, np.array(first), to_records(GapClass, gaps), per_state)
 
 
-def _earliest(exits: Exits) -> tuple[dict[State, int], dict[tuple[int, State], int]]:
+def _earliest(exits: Exits) -> tuple[dict[State, int], dict[tuple[GapClass, State], int]]:
     """The least sum of gaps before each state, and before each step into one. No step leads to a
     poorer state, so one pass in their order finds them."""
-    of_state, of_step = dict[State, int](), dict[tuple[int, State], int]()
+    of_state, of_step = dict[State, int](), dict[tuple[GapClass, State], int]()
     for state, steps in exits.items():
         so_far = of_state.setdefault(state, 0)
         for gap, better in steps:
             of_step[gap, better] = min(so_far, of_step.get((gap, better), NEVER))
-            of_state[better] = min(so_far + gap, of_state.get(better, NEVER))
+            of_state[better] = min(so_far + gap.shortest, of_state.get(better, NEVER))
     return of_state, of_step
 
 

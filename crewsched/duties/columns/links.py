@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crewsched.compiled.kernels import Flags, Floats, Ints
+from crewsched.compiled.records import Records
 from crewsched.duties.problem import NEVER, Problem
 
 DIRECT, AT_PLACE, OF_BUS = range(3)
@@ -35,8 +36,8 @@ class Links(NamedTuple):
     """Per queue and task, the next departure in that queue."""
 
 
-def build_links(problem: Problem, gaps: Ints) -> Links:
-    """`gaps` has the shortest gap of each class."""
+def build_links(problem: Problem, classes: Records) -> Links:
+    gaps, is_detour = classes["shortest"], classes["is_detour"]
     size, start, exits = problem.size, problem.start, problem.tasks["exit"]
     transfers, entries = problem.transfers, problem.tasks["entry"]
     latest, departs = start + problem.resource_bounds.longest_spread, np.append(start, NEVER)
@@ -46,9 +47,17 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
         queue: int, departures: Ints, senders: Ints, least: Ints, time: Ints, cost: Floats
     ) -> None:
         following[queue, departures[:-1]] = departures[1:]
-        ready = problem.end[senders] + time
-        reached = start[departures].searchsorted(ready[:, None] + np.maximum(gaps, least[:, None]))
+        ready = problem.end[senders, None] + way(
+            senders, transfers.detour_to[departures].min(), time
+        )
+        reached = start[departures].searchsorted(ready + np.maximum(gaps, least[:, None]))
         add(queue, senders, np.append(departures, size)[reached], time, cost)
+
+    def way(senders: Ints, last_half: Ints, time: Ints) -> Ints:
+        """Per sender and class."""
+        detour = transfers.detour_from[senders] + last_half
+        longer: Ints = np.maximum(time[:, None], detour[:, None] * is_detour)
+        return longer
 
     def add(queue: int, senders: Ints, targets: Ints, time: Ints, cost: Floats) -> None:
         useful = departs[targets[:, 0]] <= latest[senders]
@@ -56,9 +65,10 @@ def build_links(problem: Problem, gaps: Ints) -> Links:
         found.append([column[useful] for column in columns])
 
     stay = np.flatnonzero(transfers.successor < size)
-    free = start[transfers.successor[stay]] - problem.end[stay]
-    targets = np.where(free[:, None] >= gaps, transfers.successor[stay, None], size)
-    add(DIRECT, stay, targets, np.zeros(len(stay), np.int64), np.zeros(len(stay)))
+    onward, at_once = transfers.successor[stay], np.zeros(len(stay), np.int64)
+    free = (start[onward] - problem.end[stay])[:, None]
+    fits = free - way(stay, transfers.detour_to[onward], at_once) >= gaps
+    add(DIRECT, stay, np.where(fits, onward[:, None], size), at_once, np.zeros(len(stay)))
     leave, board = np.flatnonzero(transfers.may_leave), np.flatnonzero(transfers.may_board)
     for entry in np.unique(entries[board]):
         senders = leave[problem.connections["time"][exits[leave], entry] < NEVER]

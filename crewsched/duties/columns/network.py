@@ -58,7 +58,8 @@ class Network(NamedTuple):
 
 def build_network(problem: Problem, alarm: Flags) -> Network:
     layering = layering_of(tuple(problem.duty_types), problem.resource_bounds)
-    tasks, sign_on = np.flatnonzero(problem.transfers.may_begin), problem.sign_on.max(axis=0)
+    transfers = problem.transfers
+    tasks, sign_on = np.flatnonzero(transfers.may_begin), problem.sign_on.max(axis=0)
     lanes, per_lane = np.arange(len(tasks)), _work_per_lane(problem)
     if per_lane * len(tasks) > tuning.QUICK_SWEEP:
         tasks = tasks[np.argsort(sign_on[tasks], kind="stable")]
@@ -83,12 +84,12 @@ def build_network(problem: Problem, alarm: Flags) -> Network:
     time_off = blank_rows(rows[-1] * (problem.resource_bounds.shortest_off < NEVER), len(states))
     ending.fill(ILLEGAL)
     time_off.fill(0)
-    endings = ending, time_off
+    endings = ending, time_off, transfers.may_end
     in_parallel(
         lambda some: _price_endings(problem, states, firsts, some, endings, alarm),
         np.split(batches, len(batches)) if is_worth_threads(problem) and len(end) else [batches],
     )
-    links = build_links(problem, layering.shortest_gap)
+    links = build_links(problem, layering.gaps)
     is_exact = problem.resource_bounds.sweep_is_exact and not earlier_by.any()
     return Network(links, layering, firsts, batches, ending, time_off, is_exact)
 
@@ -156,10 +157,10 @@ def _price_endings(
     layers: Records,
     firsts: Records,
     batches: Records,
-    endings: tuple[Singles, Singles],
+    endings: tuple[Singles, Singles, Flags],
     alarm: Flags,
 ) -> None:
-    ending, time_off = endings
+    ending, time_off, may_be_last = endings
     for batch in batches:
         for first in firsts[batch.first : batch.end_first]:
             if alarm[0]:
@@ -171,7 +172,9 @@ def _price_endings(
                 for index, layer in enumerate(layers):
                     if layer.duty_type != duty_type:
                         duty_type = layer.duty_type
-                        is_possible = may_end(problem, duty_type, first.task, last)
+                        is_possible = may_be_last[last] and may_end(
+                            problem, duty_type, first.task, last
+                        )
                     if not is_possible:
                         continue
                     least, off = least_ending(

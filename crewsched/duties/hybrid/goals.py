@@ -258,8 +258,10 @@ def dive_once(search: Search, master: Master, budget: Budget) -> Duties:
     plan = search.offer(dived, "diving")
     if plan.unassigned > search.fewest_unassigned and not search.optimal:
         moves = budget.mending_moves_per_task * search.problem.size
+        # Duties that lack a car are more easily moved than made again.
+        start = dived if len(search.problem.cars.free) else plan.duties
         with search.deadline.extended(GRACE_S) as grace:
-            mended = anneal(search.problem, plan.duties, COVER, moves, search.rng, grace)
+            mended = anneal(search.problem, start, COVER, moves, search.rng, grace)
         plan = search.offer(mended.duties, "annealing")
     if plan.rank[:2] == search.best.rank[:2] and not search.count_matters:
         polish(search, plan.duties, budget.polishing_moves_per_pair)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crewsched.duties.hybrid.state import Search
-from crewsched.duties.plan import Plan, make_plan, uncovered
+from crewsched.duties.plan import Plan, beside, make_plan, uncovered
 from crewsched.duties.problem import Duties
 from crewsched.model.result import Standing
 
@@ -26,7 +26,7 @@ class Remainder:
         self.kept = plan
         """Those that are legal, each with its type."""
         self.tasks = uncovered(problem, self.kept.duties)
-        rest = problem.only(self.tasks).beside(self.kept.groups)
+        rest = beside(problem, self.tasks, plan.duties, np.array(plan.groups, np.int64))
         self.search = Search(rest, whole.rng, whole.deadline, watch=whole.watch and self._tell)
 
     def put_back(self) -> None:

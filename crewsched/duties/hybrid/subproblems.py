@@ -9,7 +9,7 @@ import numpy as np
 from crewsched.compiled.kernels import Flags, Floats, Ints
 from crewsched.compiled.threads import in_parallel
 from crewsched.duties.hybrid.state import Guide, Search
-from crewsched.duties.plan import Plan, cheapest, make_plan, pack, uncovered
+from crewsched.duties.plan import Plan, beside, cheapest, make_plan, pack, uncovered
 from crewsched.duties.problem import Duties
 from crewsched.duties.tuning import ENDING_TASKS, GUIDED_SHARE, USUAL_TASKS_PER_DUTY
 
@@ -90,9 +90,10 @@ def redo_ending(search: Search, dived: Duties, solve: Solve) -> None:
 def _subproblem(search: Search, plan: Plan, chosen: list[int], left_over: list[int]) -> _Subproblem:
     freed = [plan.duties[duty] for duty in chosen]
     tasks = np.array(sorted([*left_over, *(task for duty in freed for task in duty)]))
-    others = np.delete(np.array(plan.groups, np.int64), chosen).tolist()
+    others = [duty for position, duty in enumerate(plan.duties) if position not in chosen]
+    groups = np.delete(np.array(plan.groups, np.int64), chosen)
     [rng] = search.rng.spawn(1)
-    subproblem = Search(search.problem.only(tasks).beside(others), rng, search.deadline)
+    subproblem = Search(beside(search.problem, tasks, others, groups), rng, search.deadline)
     subproblem.guide = search.guide and search.guide.only(tasks)
     start = subproblem.offer([tuple(tasks.searchsorted(duty).tolist()) for duty in freed], "start")
     return _Subproblem(tasks, freed, start, subproblem)

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from crewsched.compiled.kernels import Flags, Floats, inline, kernel
 from crewsched.deadline import Deadline
+from crewsched.duties.local.car_pool import CarPool, car_pool, rebook, take_back
 from crewsched.duties.local.exchange import Board, adopt, drafted, propose, set_up
 from crewsched.duties.local.tallies import (
     Tally,
@@ -30,6 +31,7 @@ class Annealing(NamedTuple):
     cost_scale: float
     token_side_duals: Floats
     """This and the scale are the problem's properties, which a kernel cannot call."""
+    cars: CarPool
 
 
 def anneal(
@@ -45,7 +47,8 @@ def anneal(
         return make_plan(problem, [])
     board = set_up(problem, duties)
     best = Rows(board.rows.tasks.copy(), board.rows.length.copy())
-    annealing = Annealing(cooling, moves, problem.cost_scale, problem.token_side_duals)
+    cars = car_pool(problem, board.rows)
+    annealing = Annealing(cooling, moves, problem.cost_scale, problem.token_side_duals, cars)
     _anneal(problem, board, best, annealing, rng, deadline.alarm)
     return make_plan(problem, best.unpack())
 
@@ -55,7 +58,7 @@ def _anneal(
     problem: Problem, board: Board, best: Rows, annealing: Annealing, rng: Generator, alarm: Flags
 ) -> None:
     """`best` begins as a copy of the board's rows, and ends as the best that they have been."""
-    cooling, moves, scale, token_side_duals = annealing
+    cooling, moves, scale, token_side_duals, cars = annealing
     tasks, length = board.rows
     total = nothing = Tally(0, 0, 0.0, 0.0)
     tallies, groups = [nothing] * len(length), np.full(len(length), NO_GROUP)
@@ -74,7 +77,8 @@ def _anneal(
             total = shifted(total, tallies[row], tally)
             shift_loads(problem, loads, groups[row], group)
             tallies[row], groups[row] = tally, group
-    lost = lost_tasks(problem, total, loads)
+            rebook(problem, cars, row, tasks[row, : length[row]], group)
+    lost = lost_tasks(problem, total, loads, cars.lacking[0])
     energy, best_rank = energy_of(problem, total, lost, cooling, scale), _rank(problem, total, lost)
     changed, is_changed = [0][:0], np.zeros(len(length), np.bool_)  # rows that differ from `best`
     temperature, decay = cooling.hot, (cooling.cold / cooling.hot) ** (1 / max(1, moves))
@@ -100,11 +104,15 @@ def _anneal(
         after = shifted(shifted(total, tallies[giver], given), tallies[taker], taken)
         shift_loads(problem, loads, groups[giver], given_group)
         shift_loads(problem, loads, groups[taker], taken_group)
-        lost = lost_tasks(problem, after, loads)
+        rebook(problem, cars, giver, drafted(board, 0), given_group)
+        rebook(problem, cars, taker, drafted(board, 1), taken_group)
+        lost = lost_tasks(problem, after, loads, cars.lacking[0])
         rise = energy_of(problem, after, lost, cooling, scale) - energy
         if rise > 0 and rise > -temperature * np.log(rng.random()):
             shift_loads(problem, loads, given_group, groups[giver])
             shift_loads(problem, loads, taken_group, groups[taker])
+            take_back(cars, giver)
+            take_back(cars, taker)
             continue
         adopt(board, 0, giver)
         adopt(board, 1, taker)

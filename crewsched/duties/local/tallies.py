@@ -7,7 +7,12 @@ import numpy as np
 from crewsched.compiled.kernels import Floats, Ints, inline, step
 from crewsched.duties.label import appraise
 from crewsched.duties.problem import ILLEGAL, NO_GROUP, SHARE_SLIP, Problem
-from crewsched.duties.tuning import OVER_CAP_PENALTY, UNASSIGNED_PENALTY, Cooling
+from crewsched.duties.tuning import (
+    CAR_MINUTES_PER_DUTY,
+    OVER_CAP_PENALTY,
+    UNASSIGNED_PENALTY,
+    Cooling,
+)
 
 
 class Tally(NamedTuple):
@@ -72,9 +77,10 @@ def set_side_duals(
 
 
 @inline
-def lost_tasks(problem: Problem, total: Tally, loads: Ints) -> float:
-    """The unassigned tasks, and about how many more there would be without duties over a cap."""
-    excess = max(0.0, total.duties - problem.most_duties)
+def lost_tasks(problem: Problem, total: Tally, loads: Ints, car_minutes: int) -> float:
+    """The unassigned tasks, and about how many more there would be without the duties that are over
+    a cap, or that lack so many `car_minutes`."""
+    excess = max(0.0, total.duties - problem.most_duties) + car_minutes / CAR_MINUTES_PER_DUTY
     for index in range(len(loads)):
         quota = problem.quotas[index]
         allowed = np.floor(quota.share * total.duties + quota.spare + SHARE_SLIP)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from crewsched.compiled.kernels import inline
 from crewsched.compiled.records import Records, from_columns, to_records
+from crewsched.duties.rules import cars
 from crewsched.duties.rules.shared import (
     NEVER,
     CrewConnection,
@@ -21,6 +22,8 @@ from crewsched.network.tasks import Task
 
 class Limits(NamedTuple):
     max_standing: int = NEVER
+    least_split: int = NEVER
+    """Where splits are spent at the depot."""
 
 
 class Attributes(NamedTuple):
@@ -32,6 +35,9 @@ class Attributes(NamedTuple):
     travel_out: int = 0
     """From the depot, if the duty begins here, and to it if it ends here."""
     travel_in: int = 0
+    way_out: int = 0
+    """From the depot after a split, with its bus or without. `way_home` is before one."""
+    way_home: int = 0
     signs_on_here: bool = False
     begins_at_depot: bool = False
     was_attended: bool = False
@@ -40,8 +46,10 @@ class Attributes(NamedTuple):
 
 
 def limits(setting: Setting) -> Limits:
-    rules = setting.vehicles.rules
-    return Limits(seconds(rules.vehicle.max_standing_minutes)) if rules.depot else Limits()
+    rules, split = setting.vehicles.rules, setting.rules.split
+    least_split = seconds(split.min_gap_minutes) if split.at_depot else NEVER
+    standing = seconds(rules.vehicle.max_standing_minutes)
+    return Limits(standing, least_split) if rules.depot else Limits()
 
 
 def attributes(setting: Setting) -> Records:
@@ -57,6 +65,8 @@ def _attributes(task: Task, setting: Setting) -> Attributes:
 
     def travel_s(origin: str, destination: str, mode: Mode, at_s: int) -> int:
         found = vehicles.travel_times.seconds(origin, destination, mode, at_s)
+        if mode == "crew":
+            return cars.travel_time(vehicles.rules, found)
         return NEVER if found is None else found
 
     here = setting.rules.duty.sign_on_at_reliefs and not task.brings_bus
@@ -67,6 +77,8 @@ def _attributes(task: Task, setting: Setting) -> Attributes:
         pull_in=back * task.keeps_bus,
         travel_out=out * (not task.brings_bus and not here),
         travel_in=back * (not task.keeps_bus),
+        way_out=out,
+        way_home=back,
         signs_on_here=here,
         begins_at_depot=task.taken_at == depot,
         was_attended=vehicles.travel_times.stands_too_long(task.stood_s),
@@ -90,17 +102,16 @@ def stand(limits: Limits, attributes: Attributes, before: int, after: int) -> No
 def divert(
     limits: Limits, step: Step, before: TaskRow, after: TaskRow, left: Attributes, taken: Attributes
 ) -> None:
-    """A crew that has its own bus takes it back to the depot for a long gap, if there is time."""
-    if step.free > limits.max_standing and not step.is_change:
-        free_from, free_until = before.end + left.pull_in, after.start - taken.pull_out
-        if free_from <= free_until:
-            step.at_depot, step.deadhead = True, left.pull_in
-            step.free_from, step.free_until, step.free = (
-                free_from,
-                free_until,
-                free_until - free_from,
-            )
-            step.driving += taken.pull_out
+    """A crew goes back to the depot for a split that must be spent there. One that has its own bus
+    does so for any long gap, if there is time."""
+    free_from, free_until = before.end + left.way_home, after.start - taken.way_out
+    is_long = step.free > limits.max_standing and not step.is_change and free_from <= free_until
+    if is_long or (free_until - free_from >= limits.least_split and step.has_way):
+        step.at_depot, step.deadhead = True, left.pull_in
+        step.travel = (left.way_home + taken.way_out) * step.is_change
+        step.free_from, step.free_until, step.free = free_from, free_until, free_until - free_from
+        step.driving += taken.pull_out
+        step.span += taken.pull_out
 
 
 @inline

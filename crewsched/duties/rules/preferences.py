@@ -47,7 +47,8 @@ def cost_steps(limits: Limits, tick: int) -> list[float]:
 
 @inline
 def extend(limits: Limits, step: Step, connection: CrewConnection) -> None:
-    step.cost += limits.per_length * connection.length + limits.per_change * step.changes_bus
+    length = connection.length + step.travel - connection.time * step.is_change
+    step.cost += limits.per_length * length + limits.per_change * step.changes_bus
 
 
 @inline

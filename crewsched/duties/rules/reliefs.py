@@ -83,6 +83,7 @@ def transfers(
     usual, after_travel = of_types["changeover"].min(), of_types["changeover_after_travel"].min()
     return Transfers(
         may_begin=of_tasks["may_sign_on"] | ~applies,
+        may_end=of_tasks["may_sign_off"] | ~applies,
         successor=np.where(
             applies & (of_tasks["number"][successor] == of_tasks["successor"]), successor, size
         ),
@@ -119,7 +120,7 @@ def relink(attributes: Attributes, task: int, successor: int) -> None:
 def extend(limits: Limits, state: State, step: Step, before: Attributes, after: Attributes) -> bool:
     if not step.is_change or stays_on_bus(before, after):
         return True
-    state.changes += 1
+    state.changes, step.leaves_bus = state.changes + 1, True
     step.changes_bus = after.bus != before.bus
     least = limits.changeover_after_travel if step.travel else limits.changeover
     in_time = state.changes <= limits.max_changes and step.free >= least

@@ -43,10 +43,13 @@ class CrewConnection(NamedTuple):
     """From the end of one task to the start of another."""
 
     time: int
+    """The least that it takes in any duty."""
     is_change: bool
     """Whether the crew has no bus on it."""
     length: float
-    """What a preference against travel is charged on."""
+    """What a preference against travel is charged on, for that least time."""
+    longer: int
+    """By how much the direct way is slower, where a split can be spent at the depot."""
     back: int
     """The crew's travel, if it ends its duty here and signed on there."""
 
@@ -67,8 +70,8 @@ class Setting(NamedTuple):
         """Whether a stop of each task is one of these. With no names, every stop is."""
         if not names:
             return [True] * len(self.tasks)
-        stops, place = self.each(stop_of), self.vehicles.travel_times.place
-        listed = {stop: place(stop).is_among(names) for stop in set(stops)}
+        stops, platforms = self.each(stop_of), self.vehicles.travel_times.platforms
+        listed = {stop: platforms.cover(names, stop) for stop in set(stops)}
         return [listed[stop] for stop in stops]
 
 
@@ -76,10 +79,12 @@ class Step:
     """One more task, and the gap before it."""
 
     signed_on: int
+    has_way: bool
+    """In some duty, if only by the depot."""
     deadhead: int
     """Driven before the free time."""
     at_depot: bool
-    """Whether the bus goes back there in between."""
+    """Whether the crew goes back there in between, though no block takes its bus there."""
     travel: int
     """Without a bus."""
     free_from: int
@@ -91,8 +96,12 @@ class Step:
     """The free time, or 0 where that cannot be a break."""
     driving: int
     """After the free time, up to the end of the task."""
+    span: int
+    """From taking the bus after the free time, to that end."""
     arrival: int
     is_change: bool
+    leaves_bus: bool
+    """Whether it goes on with another task than its bus does."""
     continues: bool
     """Whether it is the same trip."""
     changes_bus: bool
@@ -195,6 +204,7 @@ class Transfers(NamedTuple):
     """What holds for the step from one task to another, in a duty of any type."""
 
     may_begin: Flags
+    may_end: Flags
     successor: Ints
     """The next task of its bus, which a crew takes free of the limits below. The number of tasks
     stands for none."""
@@ -207,6 +217,9 @@ class Transfers(NamedTuple):
     cost: Floats
     bus: Ints
     same_bus_is_cheaper: bool
+    detour_from: Ints = np.zeros(0, np.int64)
+    """Per task, the two halves of a longer way that some gaps must take."""
+    detour_to: Ints = np.zeros(0, np.int64)
 
 
 def with_pause(resource_bounds: ResourceBounds, length: int) -> ResourceBounds:

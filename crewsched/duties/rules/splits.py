@@ -34,6 +34,7 @@ class Limits(NamedTuple):
     paid: int = 0
     paid_share: float = 0.0
     usual_spread: int = 0
+    at_depot: bool = False
 
 
 class State:
@@ -51,7 +52,9 @@ def limits(setting: Setting) -> Limits:
     min_gap, max_gap, max_spread = lengths
     counts, paid = (rule.min_count, rule.max_count), seconds(rule.paid_minutes)
     usual = seconds(setting.rules.duty.max_spread_minutes)
-    return Limits(min_gap, max_gap, max_spread, *counts, paid, rule.paid_share, usual)
+    return Limits(
+        min_gap, max_gap, max_spread, *counts, paid, rule.paid_share, usual, rule.at_depot
+    )
 
 
 def quotas(rules: Rules) -> Iterator[Quota]:
@@ -68,6 +71,7 @@ def forms_without_blocks(limits: Limits, has_unpaid_rests: bool) -> Iterator[Lim
         yield Limits()
     if limits.max_count:
         split = limits._replace(max_gap=NEVER, min_count=max(1, limits.min_count), max_count=NEVER)
+        split = split._replace(at_depot=False)
         yield split._replace(paid=0, paid_share=0.0) if has_unpaid_rests else split
 
 
@@ -129,7 +133,8 @@ _compiled_unpaid = inline(_unpaid)
 
 @inline
 def extend(limits: Limits, state: State, step: Step) -> bool:
-    step.is_split, step.earlier_splits = step.free >= limits.min_gap, state.time
+    step.is_split = step.free >= limits.min_gap and (step.at_depot or not limits.at_depot)
+    step.earlier_splits = state.time
     if not step.is_split:
         return True
     unpaid = _compiled_unpaid(limits, step.free)

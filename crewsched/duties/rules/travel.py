@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import inline
+from crewsched.compiled.kernels import Ints, inline
 from crewsched.compiled.records import Records, from_columns, to_records
+from crewsched.duties.rules import cars, depots
 from crewsched.duties.rules.shared import NEVER, CrewConnection, Setting, Step, TaskRow
 from crewsched.network.tasks import Task, as_one
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -48,19 +49,38 @@ def connections(setting: Setting) -> Records:
     back = np.zeros(shape, np.int64)
     if any(of_type.duty.sign_on_at_reliefs for of_type in vehicles.rules.by_type().values()):
         back = np.reshape([_back(one, other, vehicles) for one in ends for other in starts], shape)
-    time = time.reshape(shape)
+    time = direct = time.reshape(shape)
+    if any(of_type.split.at_depot for of_type in vehicles.rules.by_type().values()):
+        time = np.minimum(direct, _by_depot(setting, ends, starts))
     length = time * (time < NEVER) * is_change
-    return from_columns(
-        CrewConnection, shape, time=time, is_change=is_change, length=length, back=back
+    columns = {"is_change": is_change, "length": length, "longer": direct - time, "back": back}
+    return from_columns(CrewConnection, shape, time=time, **columns)
+
+
+def _by_depot(setting: Setting, ends: list[Task], starts: list[Task]) -> Ints:
+    """The least for any tasks with this exit and this entry."""
+    ways, home, out = (
+        depots.attributes(setting),
+        np.full(len(ends), NEVER),
+        np.full(len(starts), NEVER),
     )
+    np.minimum.at(home, setting.rows["exit"], ways["way_home"])
+    np.minimum.at(out, setting.rows["entry"], ways["way_out"])
+    meet = [[_may_meet(one, other) for other in starts] for one in ends]
+    return np.where(np.reshape(meet, (len(ends), len(starts))), home[:, None] + out, NEVER)
+
+
+def _may_meet(before: Task, after: Task) -> bool:
+    return before.depot is after.depot and before.keeps_bus == after.brings_bus
 
 
 def _time(before: Task, after: Task, vehicles: VehicleSchedule) -> int:
     travel_times, depot = vehicles.travel_times, before.depot
-    if depot is not after.depot or before.keeps_bus != after.brings_bus:
+    if not _may_meet(before, after):
         return NEVER
     if not before.keeps_bus:
-        return _or_never(travel_times.change_s(before.left_at, after.taken_at, before.until_s))
+        way_s = travel_times.change_s(before.left_at, after.taken_at, before.until_s)
+        return cars.travel_time(vehicles.rules, way_s)
     direct = _or_never(travel_times.deadhead_s(before.left_at, after.taken_at, before.until_s))
     if not depot or not vehicles.rules.travel.deadheads:
         return direct
@@ -72,7 +92,8 @@ def _back(last: Task, first: Task, vehicles: VehicleSchedule) -> int:
     here, at_s = last.left_at, last.until_s
     if last.keeps_bus and last.depot:
         here, at_s = last.depot.stop, _pulled_in_s(last, vehicles)
-    return _or_never(vehicles.travel_times.seconds(here, first.taken_at, "crew", at_s))
+    way_s = vehicles.travel_times.seconds(here, first.taken_at, "crew", at_s)
+    return cars.travel_time(vehicles.rules, way_s)
 
 
 def _pulled_in_s(task: Task, vehicles: VehicleSchedule) -> int:
@@ -94,12 +115,10 @@ def limits(setting: Setting) -> Limits:
 def extend(
     limits: Limits, step: Step, before: TaskRow, connection: CrewConnection, after: TaskRow
 ) -> None:
-    step.is_change, step.travel = connection.is_change, connection.time * connection.is_change
-    step.deadhead, step.stays = (
-        connection.time - step.travel,
-        limits.travels_last and step.travel > 0,
-    )
-    step.free = after.start - before.end - connection.time
-    step.free_from = before.end if step.stays else before.end + connection.time
+    time, step.has_way = connection.time + connection.longer, connection.time < NEVER
+    step.is_change, step.travel = connection.is_change, time * connection.is_change
+    step.deadhead, step.stays = time - step.travel, limits.travels_last and step.travel > 0
+    step.free = after.start - before.end - time
+    step.free_from = before.end if step.stays else before.end + time
     step.free_until = step.free_from + step.free
-    step.driving, step.arrival = after.driving, after.end
+    step.driving, step.span, step.arrival = after.driving, after.end - after.start, after.end

@@ -52,6 +52,13 @@ def blocks_and_duties_together():
             solve(*draw_bus_case(Random(seed), range(3, 8)), blocks="joint", effort=0.05)
 
 
+def relief_cars():
+    table = timetable("06:00 09:00 A B", "09:10 12:00 B A", "12:10 15:00 A B", travel={"AB": 20})
+    agreement = rules(depot=[{"name": "A"}], travel={"relief_cars": 1})
+    for blocks in ("build", "joint"):
+        solve(table, agreement, blocks=blocks, effort=0.05)
+
+
 def subproblems_and_labels():
     solve(_every_nth_trip(3), load_rules("porto-alegre"))
     solve(_every_nth_trip(8), load_rules("austria"), effort=0.1)
@@ -83,6 +90,7 @@ SAMPLE = (
     too_few_duties,
     earlier_and_kept_duties,
     blocks_and_duties_together,
+    relief_cars,
     subproblems_and_labels,
     extreme_populations,
     rosters,

@@ -1,0 +1,43 @@
+"""Relief cars: a crew that travels further than it walks has one for each minute of its way."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from crewsched.checking.finding import Finding, Findings
+from crewsched.checking.outline import Outline
+from crewsched.model.schedule import Duty, Event
+from crewsched.rules import Rules
+from crewsched.text import MINUTE, clock, count
+
+MEND = "raise travel.relief_cars"
+
+
+def judge(duty: Duty, outline: Outline) -> Findings:
+    for ride in are_lacking(duty.events, outline.rules):
+        message = f"The crew needs a car at {clock(ride.start_s)}, and there is none."
+        yield Finding("relief_cars", 1, message, mend=MEND, need="to spare it a car")
+
+
+def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:
+    if not (cars := rules.travel.relief_cars):
+        return
+    in_use = Counter(minute for duty in duties for minute in minutes_by_car(duty, rules))
+    for minute, needed in sorted(in_use.items()):
+        if needed > cars >= in_use[minute - 1]:
+            found = f"At {clock(minute * MINUTE)} the crews need {count(needed, 'car')}"
+            yield Finding("relief_cars", needed - cars, f"{found}; the most is {cars}.", mend=MEND)
+
+
+def minutes_by_car(duty: Duty, rules: Rules) -> Iterator[int]:
+    for ride in _rides(duty.events, rules):
+        yield from range(ride.start_s // MINUTE, -(-ride.end_s // MINUTE))
+
+
+def are_lacking(events: Sequence[Event], rules: Rules) -> list[Event]:
+    """The rides that no schedule can give, as there is no car at all."""
+    return list(_rides(events, rules)) if rules.travel.relief_cars == 0 else []
+
+
+def _rides(events: Sequence[Event], rules: Rules) -> Iterator[Event]:
+    walk_s = rules.travel.max_walk_minutes * MINUTE
+    return (event for event in events if event.kind == "travel" and event.duration_s > walk_s)
