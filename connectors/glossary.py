@@ -41,9 +41,10 @@ COLUMNS = {
     "trip_id": _text("The trip, as its source names it."),
     "trip_line": _text("The trip's own line, which differs from `line` in a pool."),
     "block_id": _text("One bus's trips, from the depot and back."),
-    "bus_id": _text("The bus, named after the first of the blocks that it runs."),
+    "bus_id": _text("The bus's short number, which it keeps through all the blocks that it runs."),
     "vehicle_type": _text("The type of bus, where the rules have types."),
     "headsign": _text("What the bus shows, where the source says."),
+    "timepoints": _text("As JSON: names of stops, each with the seconds since the trip's start."),
     "line_name": _text("The route's long name where it has no short one, and else the line."),
     "km": _real("Length in kilometres: of every trip of a feed, and of a table that gives it."),
     "roster_id": _text("One crew's week."),
@@ -78,6 +79,7 @@ COLUMNS = {
     # Duties
     "relieves": _text("The duty from which this one takes the bus over, as the event begins."),
     "relieved_by": _text("The duty that takes the bus over, once the event has ended."),
+    "piece": _whole("The piece of work in its duty, from 1. NULL where the crew has no bus."),
     "mid_trip": _flag("Whether it is in the middle of a trip."),
     "kind": _text("sign_on, pull_out, trip, deadhead, travel, break, idle, pull_in or sign_off."),
     "paid": _flag("False for an unpaid break, and for the unpaid part of a split."),
@@ -186,6 +188,7 @@ COLUMNS = {
     "severity": _text("info, or warning if it deserves a look."),
     "code": _text("A fixed name for the kind of note."),
     "message": _text("What was assumed or repaired."),
+    "wording": _text("That text as JSON, with a code and arguments, by which it is translated."),
     # Changes
     "change": _text("new, changed, unchanged, stale or retired."),
     "previous_schedule_id": _text("The schedule that was current before."),

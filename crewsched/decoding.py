@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -10,16 +9,16 @@ from crewsched.checking.check import check
 from crewsched.checking.layout import lay_out_tasks
 from crewsched.checking.reasons import why_no_schedule
 from crewsched.deadline import Deadline
-from crewsched.duties.hybrid.stability import earlier_duties, inherited_ids
 from crewsched.duties.plan import Plan
 from crewsched.duties.problem import type_of
 from crewsched.duties.request import Request
-from crewsched.duties.search import Findings, Searched, as_rows
+from crewsched.duties.search import Findings, Searched
 from crewsched.errors import IllegalScheduleError, InputError
 from crewsched.leftovers import Leftovers
 from crewsched.measuring import kpis_of
 from crewsched.model.result import Alternative, Result, StopReason
 from crewsched.model.schedule import Schedule
+from crewsched.numbering import duty_ids
 from crewsched.vehicles.bounds import fewest_buses
 from crewsched.vehicles.buses import buses_of
 
@@ -64,8 +63,8 @@ def _refuse_broken_quotas(searched: Searched, request: Request) -> None:
     search = searched.search
     if request.keep and (searched.kept < len(request.keep) or not search.keeps_quotas):
         raise InputError(
-            "The duties to keep leave no schedule within duty.max_duties, split.max_share and the "
-            "duty types' quotas. Keep fewer, or loosen those."
+            "The duties to keep leave no schedule within duty.max_duties, split.max_share, "
+            "travel.relief_cars and the duty types' quotas. Keep fewer, or loosen those."
         )
     if not search.keeps_quotas:
         # Other blocks might allow one.
@@ -96,21 +95,9 @@ def _checked(
 def _laid_out(searched: Searched, plan: Plan, request: Request) -> Schedule:
     vehicles, merged = searched.vehicles, searched.merged
     type_names, types = list(vehicles.rules.by_type()), type_of(np.array(plan.groups, np.int64))
-    ids = _duty_ids(searched, plan, request)
+    ids = duty_ids(searched, plan, request)
     duties = (
         lay_out_tasks(duty_id, type_names[at], (t for row in duty for t in merged[row]), vehicles)
         for duty_id, duty, at in zip(ids, plan.duties, types, strict=True)
     )
     return Schedule(tuple(duties), (), vehicles.blocks)
-
-
-def _duty_ids(searched: Searched, plan: Plan, request: Request) -> list[str]:
-    """Kept duties have their own, and earlier ones theirs, even if they have changed a little."""
-    earlier = request.previous.duties if request.previous else ()
-    matched = earlier_duties(request.previous, searched.merged) if request.previous else []
-    ids = inherited_ids([duty for duty in matched if duty.id not in request.keep], plan.duties)
-    ids |= zip(as_rows(list(request.keep.values()), searched.merged), request.keep, strict=True)
-    taken = {*request.keep, *(duty.id for duty in earlier)}
-    width = max(2, len(str(len(plan.duties))))
-    fresh = (name for number in count(1) if (name := f"D{number:0{width}}") not in taken)
-    return [ids.get(duty) or next(fresh) for duty in plan.duties]

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from crewsched.messages import Message
+
 MINUTE = 60
 HOUR = 3600
 DAY = 24 * HOUR
@@ -21,14 +23,16 @@ def seconds_of(time: str) -> int:
     return int(hours) * HOUR + int(minutes) * MINUTE
 
 
-def minutes(seconds: float) -> str:
+def minutes(seconds: float) -> Message:
     """A length of time for a message, such as `7.5 min`."""
-    return f"{round(seconds / MINUTE, 2):g} min"
+    return Message("{minutes:g} min", minutes=round(float(seconds) / MINUTE, 2))
 
 
-def count(number: int, singular: str, plural: str = "") -> str:
+def count(number: int, singular: str, plural: str = "") -> Message:
     """A number with its noun, such as `1 trip` or `1,204 trips`."""
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+    if number == 1:
+        return Message(f"1 {singular}")
+    return Message("{number:,} " + (plural or f"{singular}s"), number=int(number))
 
 
 @lru_cache(maxsize=1 << 16)

@@ -76,6 +76,8 @@ class ReadOptions(Checked):
     api_key: ApiKey | None = None
     named_stops: Names = ()
     """Those that the rules name, which are kept although no trip may begin or end there."""
+    same_place_metres: float = 0
+    """That of the rules, for finding the other platforms of those stops."""
     distances: bool = False
     """It has no effect, as every trip of a feed is measured. Older config files may set it."""
 
@@ -103,10 +105,20 @@ def places_named(rules: Rules) -> list[str]:
     return names
 
 
-def stops_needed(rules: Rules) -> list[str]:
-    """What a reader must keep for these rules, beyond the terminals."""
-    depots = [name for depot in rules.depot for name in (depot.name, depot.place) if name]
-    return depots + rules.vehicle.relief_points * rules.vehicle.mid_trip_reliefs
+def needs_of(*agreements: Rules) -> dict[str, Any]:
+    """The options under which a reader keeps the stops that these rules need."""
+    every = [rules for agreement in agreements for rules in agreement.by_type().values()]
+    names = {name for rules in every for name in places_with_platforms(rules)}
+    depots = (depot for rules in every for depot in rules.depot)
+    names.update(name for depot in depots for name in (depot.name, depot.place) if name)
+    metres = max(rules.travel.same_place_metres for rules in every)
+    return {"named_stops": tuple(sorted(names)), "same_place_metres": metres}
+
+
+def places_with_platforms(rules: Rules) -> list[str]:
+    """Those whose name covers more than the stops that are called so."""
+    breaks = (name for of_type in rules.by_type().values() for name in of_type.break_.places)
+    return list(dict.fromkeys((*rules.vehicle.relief_points, *breaks)))
 
 
 @dataclass(frozen=True)

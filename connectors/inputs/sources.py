@@ -23,7 +23,7 @@ from connectors.inputs.reading import (
     Reading,
     ReadOptions,
     Source,
-    stops_needed,
+    needs_of,
 )
 from connectors.inputs.sense import find_twins, note_impossible_trips
 from connectors.inputs.tables.headers import found_in
@@ -54,7 +54,7 @@ def read_timetable(
     """
     chosen = {"lines": line or (), "day_types": day_type or ()}
     if rules := options.pop("rules", None):
-        options["named_stops"] = stops_needed(rules)
+        options |= needs_of(rules)
     settings = ReadOptions.parse(options | chosen, "read_timetable")
     with tempfile.TemporaryDirectory() as scratch:
         located = locate(os.fspath(source), Path(scratch), settings.api_key)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, astuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 from connectors.store.places import place_records, way_records
 from connectors.store.tables import Record, from_parquet, read_records, to_parquet
+from connectors.store.wording import wording_of
 from crewsched import (
     Block,
     Call,
@@ -26,11 +28,13 @@ from crewsched import (
     TravelTime,
     Trip,
 )
+from crewsched.checking.judge import pieces_in
 from crewsched.checking.rules.pay import components, overtime_s, paid_s, wage
 from crewsched.model.buses import Bus
-from crewsched.model.schedule import EMPTY_RUNNING, BlockMode
+from crewsched.model.schedule import DRIVING, EMPTY_RUNNING, BlockMode
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import HOUR, MINUTE
+from crewsched.vehicles.buses import bus_numbers
 
 _PLACE_PARTS = ("name", "latitude", "longitude", "station")
 _PLACE_FIELDS = attrgetter("id", *_PLACE_PARTS)
@@ -56,6 +60,7 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
             "block_id": trip.block_id,
             "km": trip.km,
             "headsign": trip.headsign,
+            "timepoints": _as_json(trip.timepoints or _timepoints_among_calls(trip)),
             **at_end["origin", trip.origin],
             **at_end["destination", trip.destination],
         }
@@ -71,6 +76,15 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
     }
     shared = {"schedule_id": schedule_id, "line": line, "day_type": day_type}
     return to_parquet("trips", records, times | stops, **shared)
+
+
+def _timepoints_among_calls(trip: Trip) -> tuple[tuple[str, int], ...]:
+    return tuple((place.name or place.id, at_s - trip.start_s) for place, at_s in trip.calls)
+
+
+@lru_cache(maxsize=1 << 10)
+def _as_json(timepoints: tuple[tuple[str, int], ...]) -> str:
+    return json.dumps(timepoints, ensure_ascii=False, separators=(",", ":"))
 
 
 def decode_timetable(file: Path | bytes) -> Timetable:
@@ -132,10 +146,11 @@ def encode_result(
         "duties": (
             _duty(duty, by_type[duty.duty_type], depots[duty.id]) for duty in schedule.duties
         ),
-        "events": _events(result, _on_buses(buses, vehicles)),
+        "events": _events(result, _on_buses(buses, vehicles), vehicles),
         "blocks": _blocks(buses),
         "unassigned": (
-            asdict(left) | dict(zip(("start_s", "end_s"), left.part or (None, None), strict=True))
+            {"trip_id": left.trip_id, "reason": left.reason, "wording": wording_of(left.reason)}
+            | dict(zip(("start_s", "end_s"), left.part or (None, None), strict=True))
             for left in schedule.unassigned
         ),
         "places": place_records(vehicles),
@@ -224,7 +239,8 @@ def _duty(duty: Duty, rules: Rules, depot: str | None) -> Record:
 
 
 def _blocks(buses: Sequence[Bus]) -> Iterator[Record]:
-    bus_ids = ((block, bus[0].block.id) for bus in buses for block, _ in bus)
+    numbered = zip(buses, bus_numbers(buses), strict=True)
+    bus_ids = ((block, number) for bus, number in numbered for block, _ in bus)
     for block, bus_id in bus_ids:
         row = {"block_id": block.id, "bus_id": bus_id} | asdict(block)
         yield from (row | {"seq": seq, "trip_id": t} for seq, t in enumerate(block.trip_ids, 1))
@@ -244,18 +260,31 @@ def _on_buses(buses: Sequence[Bus], vehicles: VehicleSchedule) -> dict[tuple[str
     return found
 
 
-def _events(result: Result, on_buses: dict[tuple[str, int], Record]) -> Iterator[Record]:
+def _events(
+    result: Result, on_buses: dict[tuple[str, int], Record], vehicles: VehicleSchedule
+) -> Iterator[Record]:
     values_of = attrgetter(*_EVENT_FIELDS)
     for number, alternative in enumerate(result.alternatives, 1):
         for duty in alternative.schedule.duties:
+            starts_s = _starts_of_pieces(duty, vehicles) if number == 1 else []
             for seq, event in enumerate(duty.events, 1):
                 yield {
+                    "piece": bisect_right(starts_s, event.start_s) * (event.kind in DRIVING)
+                    or None,
                     "alternative": number,
                     "duty_id": duty.id,
                     "seq": seq,
                     **dict(zip(_EVENT_FIELDS, values_of(event), strict=True)),
                     **(on_buses.get((duty.id, seq), _NO_BUS) if number == 1 else _NO_BUS),
                 }
+
+
+def _starts_of_pieces(duty: Duty, vehicles: VehicleSchedule) -> list[int]:
+    """The judge need not be asked about a crew that cannot leave its bus."""
+    rules = vehicles.rules
+    if vehicles.blocks or duty.split or rules.depot or rules.vehicle.mid_trip_reliefs:
+        return [piece.start_s for piece in pieces_in(duty, vehicles)]
+    return [duty.start_s]
 
 
 def _progress(result: Result) -> Iterator[Record]:

@@ -23,7 +23,7 @@ _PLACES = " ".join(
     for part in ("name", "station", "latitude", "longitude")
 )
 TRIPS = "schedule_id line day_type trip_id trip_line start_s end_s origin destination block_id "
-TRIPS += f"{_PLACES} km headsign"
+TRIPS += f"{_PLACES} km headsign timepoints"
 SCHEDULE_TABLES = {
     "figures": "schedule_id alternative iteration trips unassigned duties duties_lower_bound "
     "split_duties vehicles objective cost cost_lower_bound peak_cost internal_slack_minutes "
@@ -33,9 +33,9 @@ SCHEDULE_TABLES = {
     "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
     "idle_minutes paid_hours overtime_hours wage_cost signature duty_type travel_minutes depot",
     "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "
-    "destination paid block_id relieves relieved_by",
+    "destination paid block_id relieves relieved_by piece",
     "blocks": "schedule_id block_id seq trip_id depot vehicle_type bus_id",
-    "unassigned": "schedule_id trip_id reason start_s end_s",
+    "unassigned": "schedule_id trip_id reason start_s end_s wording",
     "progress": "schedule_id stage iteration current_cost goal_cost duties",
     "places": "schedule_id place place_name latitude longitude depot",
     "ways": "schedule_id origin destination mode from_s seconds is_given uses",
@@ -50,13 +50,13 @@ RUN_TABLES = {
     "source_hash location agencies solved_run_id checked_run_id stale line_name timezone "
     "location_id",
     "changes": "run_id line day_type change schedule_id previous_schedule_id earlier_schedule_id",
-    "failures": "run_id line day_type trips error",
+    "failures": "run_id line day_type trips error wording",
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound "
     "part_time next_roster_id",
     "roster_changes": "run_id roster_id date change line duty_id start_s end_s previous_line "
     "previous_duty_id previous_start_s previous_end_s",
-    "rejected": "run_id source trip_id reason",
-    "notes": "run_id source severity code message",
+    "rejected": "run_id source trip_id reason wording",
+    "notes": "run_id source severity code message wording",
     "punctuality": "run_id schedule_id running_times late_starts lost_breaks overruns",
     "fragile": "run_id schedule_id trip_id duty_id after_trip_id waits_for late_share",
 }

@@ -38,20 +38,36 @@ FROM schedules JOIN stored.duties USING (schedule_id);
 
 -- What each duty does, in order. A duty's events fill its spread exactly.
 -- trip_id: The trip. The event may be a part of it, where crews change on the way.
--- block_id: The bus that the crew drives in this event, if any.
+-- block_id: The block of which the crew drives a part in this event, if any.
 CREATE OR REPLACE VIEW duty_events AS
 SELECT line, day_type, duty_id, e.seq, kind, trip_id, start_s, end_s, origin, destination,
     clock(start_s) AS start_time, clock(end_s) AS end_time, (end_s - start_s) / 60 AS minutes, paid,
-    coalesce(e.block_id, b.block_id) AS block_id, relieves, relieved_by
-FROM schedules JOIN stored.events e USING (schedule_id)
+    coalesce(e.block_id, b.block_id) AS block_id, relieves, relieved_by,
+    coalesce(v.bus_id, e.block_id, b.block_id) AS bus_id, piece
+FROM schedules s JOIN stored.events e USING (schedule_id)
 LEFT JOIN stored.blocks b USING (schedule_id, trip_id)
+LEFT JOIN stored.blocks v
+    ON (v.schedule_id, v.block_id, v.seq) = (s.schedule_id, coalesce(e.block_id, b.block_id), 1)
 WHERE alternative = 1;
+
+-- Each piece of work: from taking a bus until the crew leaves it, pulls it in, or begins a split.
+-- piece: Its position in its duty, from 1. In an earlier release's schedule, each bus is one piece.
+CREATE OR REPLACE VIEW pieces AS
+SELECT line, day_type, duty_id,
+    row_number() OVER (PARTITION BY line, day_type, duty_id ORDER BY min(seq)) AS piece,
+    bus_id, block_id, min(start_s) AS start_s, max(end_s) AS end_s,
+    arg_min(origin, seq) AS origin, arg_max(destination, seq) AS destination,
+    clock(min(start_s)) AS start_time, clock(max(end_s)) AS end_time,
+    (max(end_s) - min(start_s)) / 60 AS minutes, count(trip_id) AS trips
+FROM duty_events e
+WHERE block_id IS NOT NULL
+GROUP BY line, day_type, duty_id, e.piece, bus_id, block_id;
 
 -- Trips that are in no duty. With mid-trip reliefs, each part that has no crew is a row.
 CREATE OR REPLACE VIEW unassigned_trips AS
 SELECT s.line, s.day_type, trip_id, reason,
     clock(coalesce(u.start_s, t.start_s)) AS start_time, clock(coalesce(u.end_s, t.end_s)) AS end_time,
-    coalesce(u.start_s, t.start_s) AS start_s, coalesce(u.end_s, t.end_s) AS end_s
+    coalesce(u.start_s, t.start_s) AS start_s, coalesce(u.end_s, t.end_s) AS end_s, wording
 FROM schedules s
 JOIN stored.unassigned u USING (schedule_id)
 JOIN stored.trips t USING (schedule_id, trip_id);
@@ -77,14 +93,14 @@ FROM schedules JOIN stored.ways USING (schedule_id);
 
 -- Input that could not be read as a trip, or was dropped on request.
 CREATE OR REPLACE VIEW rejected_trips AS
-SELECT DISTINCT source, trip_id, reason
+SELECT DISTINCT source, trip_id, reason, wording
 FROM stored.rejected own
 WHERE EXISTS (FROM schedules s WHERE s.checked_run_id = own.run_id AND s.source = own.source)
     OR run_id = (SELECT run_id FROM stored.latest);
 
 -- Each thing that was assumed or repaired in the sources of the current schedules.
 CREATE OR REPLACE VIEW input_notes AS
-SELECT DISTINCT source, severity, code, message
+SELECT DISTINCT source, severity, code, message, wording
 FROM stored.notes own
 WHERE EXISTS (FROM schedules s WHERE s.checked_run_id = own.run_id AND s.source = own.source)
     OR run_id = (SELECT run_id FROM stored.latest);
@@ -154,7 +170,7 @@ FROM moves JOIN depots USING (line, day_type, block_id);
 -- start_s: When that crew drives off, in seconds from the start of the service day.
 CREATE OR REPLACE VIEW reliefs AS
 SELECT line, day_type, e.block_id, e.start_s, e.start_time, place, place_name, duty_id, relieves,
-    coalesce(e.start_s > t.start_s, false) AS mid_trip
+    coalesce(e.start_s > t.start_s, false) AS mid_trip, e.bus_id
 FROM (SELECT *, origin AS place FROM duty_events WHERE relieves IS NOT NULL) e
 JOIN places USING (line, day_type, place)
 LEFT JOIN trips t USING (line, day_type, trip_id);
@@ -207,7 +223,7 @@ SELECT * FROM stored.runs;
 
 -- The schedules that the latest run could not make.
 CREATE OR REPLACE VIEW failures AS
-SELECT line, day_type, trips, error, run_id
+SELECT line, day_type, trips, error, run_id, wording
 FROM stored.failures
 WHERE run_id = (SELECT run_id FROM stored.latest);
 

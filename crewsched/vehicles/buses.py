@@ -1,6 +1,7 @@
 """Which blocks each bus runs, with the fewest buses."""
 
 import heapq
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
@@ -54,6 +55,13 @@ def share_buses(spans: Sequence[Span]) -> list[list[int]]:
 def block_names(taken: Iterable[str | None]) -> Iterator[str]:
     used = set(taken)
     return (name for number in count(1) if (name := f"V{number:02}") not in used)
+
+
+def bus_numbers(buses: Sequence[Bus]) -> list[str]:
+    """A bus goes by its first block if we named that. A source's ids can be too long to say."""
+    fresh = block_names(block.id for bus in buses for block, _ in bus)
+    firsts = (bus[0].block.id for bus in buses)
+    return [name if re.fullmatch(r"V\d{2,4}", name) else next(fresh) for name in firsts]
 
 
 def _passed_on(

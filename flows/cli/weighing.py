@@ -162,7 +162,7 @@ def _in_words(effect: "Effect", rules: Rules) -> str:
         return f"{fate} for {count(abs(trips), 'more trip')}"
     if rules.objective == "duties":
         change = round(effect.by["duties"])
-        amount = count(abs(change), "duty", "duties")
+        amount: str = count(abs(change), "duty", "duties")
     else:
         change = round(10 * effect.by["wage_cost"])
         unit = "hours' pay" if rules.pay.hourly_rate == 1 else rules.pay.currency or "in wages"

@@ -1,12 +1,11 @@
 """When trips pass the stops at which crews are relieved, or might be."""
 
 from collections import defaultdict
-from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from crewsched.text import DAY, HOUR, MINUTE, fold
+from crewsched.text import DAY, HOUR, MINUTE
 
 LONG_TRIP_S = 2 * HOUR
 """Such a trip may be too long for one crew, so a few of its stops are kept to be suggested."""
@@ -16,18 +15,6 @@ KM_PER_DEGREE, ROAD_OVER_STRAIGHT = 111.2, 1.15
 
 Passings = dict[str, tuple[tuple[str, int], ...]]
 """By trip id: stop ids, each with the seconds since the trip's start."""
-
-
-def stops_called(names: Collection[str], stops: pd.DataFrame) -> set[str]:
-    """The ids of the stops with any of these ids, names or stations."""
-    wanted = set(map(fold, names))
-    if not wanted:
-        return set()
-    matches = [
-        stops[column].map(fold).isin(wanted)
-        for column in ("stop_id", "stop_name", "parent_station")
-    ]
-    return set(stops.loc[np.logical_or.reduce(matches), "stop_id"])
 
 
 def passings(calls: pd.DataFrame, listed: set[str], stops: pd.DataFrame) -> Passings:

@@ -11,13 +11,13 @@ import pandas as pd
 from connectors.inputs.days import name_days
 from connectors.inputs.groups import with_block_mates
 from connectors.inputs.gtfs.calendar import Calendar, plan_week
-from connectors.inputs.gtfs.calls import stops_called
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.gtfs.frequencies import expand
 from connectors.inputs.gtfs.lengths import lengths_km
 from connectors.inputs.gtfs.links import blocks_by_links
 from connectors.inputs.gtfs.routes import assign_lines
-from connectors.inputs.gtfs.stop_times import read_places, read_stops, trip_ends
+from connectors.inputs.gtfs.stop_times import trip_ends
+from connectors.inputs.gtfs.stops import other_platforms, read_places, read_stops, stops_called
 from connectors.inputs.gtfs.supplements import SupplementedTables
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
@@ -36,7 +36,8 @@ def read_feed(source: Source, options: ReadOptions, supplements: Mapping[str, by
         )
         calendar = Calendar(tables)
         stops = read_stops(tables)
-        listed = stops_called(options.named_stops, stops)
+        named = stops_called(options.named_stops, stops)
+        listed = named | other_platforms(options, stops)
         reading.stop_names = {*stops["stop_id"], *stops["stop_name"]} - {""}
         trips = _every_trip(tables, calendar, (stops, listed), options, reading)
         usable = trips.loc[trips["fault"] == "", "service_id"]
@@ -55,7 +56,7 @@ def read_feed(source: Source, options: ReadOptions, supplements: Mapping[str, by
         terminals = {*trips["origin"].unique(), *trips["destination"].unique()}
         passed = {stop for passings in trips["passings"].tolist() for stop, _ in passings}
         places = read_places(terminals, passed | listed, stops, tables, reading)
-    reading.days = _line_days(trips, services, places, listed, through, reading)
+    reading.days = _line_days(trips, services, places, named, through, reading)
     return reading
 
 
@@ -167,27 +168,30 @@ def _line_days(
     trips: pd.DataFrame,
     services_on: dict[dt.date, frozenset[str]],
     places: list[Place],
-    listed: set[str],
+    named: set[str],
     through: dict[str, tuple[str, ...]],
     reading: Reading,
 ) -> list[LineDay]:
     by_line: dict[str, dict[str, list[Trip]]] = defaultdict(lambda: defaultdict(list))
     by_id = {place.id: place for place in places}
-    landmarks = [place for place in places if place.id in listed]
+    landmarks = [place for place in places if place.id in named]
     slots = zip(
         *(trips[column].astype(int).tolist() for column in ("start_s", "end_s")), strict=True
     )
     names = "trip_id origin destination line block_id service_id passings km trip_headsign"
-    for (start_s, end_s), *row in zip(
-        slots, *(trips[name].tolist() for name in names.split()), strict=True
+    for (start_s, end_s), timepoints, *row in zip(
+        slots,
+        trips["timepoints"].tolist(),
+        *(trips[name].tolist() for name in names.split()),
+        strict=True,
     ):
         trip_id, origin, destination, line, block_id, service, passed, km, sign = row
         calls = tuple(
             Call(by_id.get(stop) or Place(stop), start_s + after_s) for stop, after_s in passed
         )
         slot, follower = (start_s, end_s, origin, destination), through.get(trip_id, ())
-        trip = Trip(trip_id, *slot, line, block_id or None, calls, km or None, follower, sign)
-        by_line[line][service].append(trip)
+        details = block_id or None, calls, km or None, follower, sign, timepoints
+        by_line[line][service].append(Trip(trip_id, *slot, line, *details))
 
     @cache
     def relinked(services: frozenset[str]) -> dict[str, str]:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from connectors.inputs.gtfs.calls import LONG_TRIP_S, passings, stop_to_stop_km
 from connectors.inputs.gtfs.text_tables import TextTables, among
+from connectors.inputs.gtfs.timepoints import timepoints_of
 from connectors.inputs.reading import Reading
-from crewsched import Place
 from crewsched.errors import some
 from crewsched.text import DAY, HOUR, count
 
@@ -34,8 +34,8 @@ def trip_ends(
 ) -> pd.DataFrame:
     """For each row of `trips`: start_s, end_s, origin, destination, its `passings` of the `listed`
     stops, and a `fault` that is blank unless the trip must be rejected."""
-    columns = "trip_id stop_id stop_sequence"
-    calls = tables.read("stop_times.txt", columns, "arrival_time departure_time", needed=True)
+    columns = "trip_id stop_id stop_sequence", "arrival_time departure_time timepoint"
+    calls = tables.read("stop_times.txt", *columns, needed=True)
     codes, named = pd.factorize(calls["trip_id"])
     if strays := list(named[~among(named, trips["trip_id"])]):
         found = f"stop_times.txt has {count(len(strays), 'trip')} that trips.txt lacks"
@@ -107,49 +107,13 @@ def trip_ends(
         }
     ).assign(fault=fault, wraps=wraps)
     ends["passings"] = [passed.get(trip_id, ()) for trip_id in named.tolist()]
-    ends["km"] = stop_to_stop_km(calls["stop_id"].iloc[order], begins, stops)
+    in_order = calls[["stop_id", "timepoint"]].iloc[order]
+    ends["km"] = stop_to_stop_km(in_order["stop_id"], begins, stops)
+    at_s = to_seconds(calls["departure_time"]).to_numpy()[order]
+    at_s[begins], at_s[finishes] = first["s"], last["s"]
+    ends["timepoints"] = timepoints_of(in_order, at_s, begins, stops)
     ends = ends.set_index(named).reindex(trips["trip_id"]).set_index(trips.index)
     return ends.fillna({"fault": "It has no stop times.", "wraps": False})
-
-
-def read_stops(tables: TextTables) -> pd.DataFrame:
-    return tables.read("stops.txt", "stop_id", "stop_name stop_lat stop_lon parent_station")
-
-
-def read_places(
-    terminals: set[str], others: set[str], stops: pd.DataFrame, tables: TextTables, reading: Reading
-) -> list[Place]:
-    """The places of these stops. One with no coordinates takes those of its station."""
-    known, stop_ids = set(stops["stop_id"]) - {""}, terminals | others
-    parents = set(stops.loc[stops["stop_id"].isin(terminals), "parent_station"])
-    is_needed = stops["stop_id"].isin(terminals | parents - {""})
-    further = stops[stops["stop_id"].isin(others) & ~is_needed].drop_duplicates("stop_id")
-    stops = pd.concat([tables.without_repeats("stops.txt", stops[is_needed], "stop_id"), further])
-    stops = stops.set_index("stop_id")
-    latitude, longitude = (
-        pd.to_numeric(stops[name].str.replace(",", "."), errors="coerce")
-        for name in ("stop_lat", "stop_lon")
-    )
-    real = (
-        latitude.between(-90, 90)
-        & longitude.between(-180, 180)
-        & ((latitude != 0) | (longitude != 0))
-    )
-    points = dict(
-        zip(stops.index[real], zip(latitude[real], longitude[real], strict=True), strict=True)
-    )
-    places = []
-    for stop in stops[stops.index.isin(stop_ids)].itertuples():
-        station = stop.parent_station if stop.parent_station in known else None
-        north, east = points.get(stop.Index) or points.get(station) or (None, None)
-        places.append(Place(stop.Index, stop.stop_name, north, east, station))
-    if unknown := sorted(parents - known - {""}):
-        message = f"stops.txt lacks the parent stations {some(unknown)}, so they join no stops."
-        reading.inform("unknown_station", message)
-    if lost := sorted(terminals - {place.id for place in places if place.latitude is not None}):
-        message = f"No coordinates for the terminals {some(lost)}, so no deadhead reaches them."
-        reading.warn("no_coordinates", f"{message} Mend stops.txt, or give --travel-times.")
-    return places
 
 
 def _calls(calls: pd.DataFrame, positions: np.ndarray, time: str, else_time: str) -> pd.DataFrame:

@@ -135,7 +135,7 @@ def _lack_of_run_times(
 ) -> InputError:
     advice = [Advice("If another file has them, add", Option("run-times", FILE))]
     if isinstance(layout, Grid):
-        departures = count(len(layout.journeys), "departure")
+        departures: str = count(len(layout.journeys), "departure")
         if len(layout.stops) == 2 and not layout.faults:
             lead = f"If each {layout.way[:-1]} is rather one trip, add"
             advice.append(Advice(lead, Option("trips-in", layout.way)))

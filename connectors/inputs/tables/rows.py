@@ -149,7 +149,7 @@ class Rows:
         self, rows: list[TripRow], titles: dict[int, Title], activities: Counter[Activity]
     ) -> None:
         where, reading = self.table.sheet.where, self.reading
-        parts = [count(activities["trip"], "trip")]
+        parts: list[str] = [count(activities["trip"], "trip")]
         others = (activities["empty"], "empty running"), (activities["wait"], "waiting or charging")
         parts += [f"{count(number, 'row')} of {what}" for number, what in others if number]
         if len(parts) > 1:

@@ -56,7 +56,9 @@ _DETAILS = {
             ORDER BY iteration)
         FROM stored.progress""",
     "unassigned": """
-        SELECT schedule_id, list((trip_id, reason) ORDER BY trip_id) FROM stored.unassigned""",
+        SELECT schedule_id,
+            list((trip_id, reason, wording, start_s, end_s) ORDER BY trip_id, start_s)
+        FROM stored.unassigned""",
     "fragile": """
         SELECT schedule_id, list((trip_id, after_trip_id, waits_for, late_share)
             ORDER BY late_share DESC, trip_id)
@@ -109,10 +111,10 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
         ),
         "published": warehouse.records("SELECT max(finished_at) AS at FROM runs")[0]["at"],
         "unassigned": listed(
-            "SELECT line, day_type, start_time, trip_id, reason FROM unassigned_trips"
+            "SELECT line, day_type, start_time, trip_id, reason, wording FROM unassigned_trips"
         ),
-        "rejected": listed("SELECT source, trip_id, reason FROM rejected_trips"),
-        "failures": listed("SELECT line, day_type, error FROM failures"),
+        "rejected": listed("SELECT source, trip_id, reason, wording FROM rejected_trips"),
+        "failures": listed("SELECT line, day_type, error, wording FROM failures"),
         "stale": [row for row in schedules if row["stale"]],
         "warnings": [note for note in notes if note["severity"] == "warning"],
         "notes": [note for note in notes if note["severity"] != "warning"],

@@ -12,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from connectors.inputs.days import plain_day_type
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.words import Language, words_in
+from connectors.store.wording import stored_message
 
 ASSETS = Path(__file__).with_name("assets")
 
@@ -57,6 +58,9 @@ def _environment(language: Language) -> Environment:
     def date(value: dt.date) -> str:
         return f"{value:%d/%m/%Y}" if language == "pt-BR" else f"{value:%Y-%m-%d}"
 
+    def said(text: str, wording: str | None = None) -> str:
+        return translated(stored_message(text, wording), language)
+
     environment = Environment(
         loader=FileSystemLoader(ASSETS),
         autoescape=True,
@@ -66,5 +70,5 @@ def _environment(language: Language) -> Environment:
     )
     environment.filters |= {"number": number, "hours": hours, "date": date}
     environment.filters["plain_day_type"] = plain_day_type
-    environment.filters["translated"] = partial(translated, language=language)
+    environment.filters["said"] = said
     return environment

@@ -13,10 +13,11 @@ from connectors.outputs.report.messages import translated
 from connectors.outputs.report.notices import notices_of
 from connectors.outputs.report.rendering import as_script, render
 from connectors.outputs.report.words import Language
+from connectors.store.wording import stored_message
 from connectors.warehouse.reader import Warehouse, open_warehouse
 from crewsched.compiled.threads import in_parallel
 
-DATA_FORMAT = 4
+DATA_FORMAT = 5
 SCHEDULES_PER_QUERY = 100
 MOST_INLINED_BYTES = 3_000_000
 """Up to this size, index.html carries all the data too, and can be sent on alone."""
@@ -45,7 +46,8 @@ def write_report(out: Path, language: Language = "en", afresh: bool = False) -> 
                 pages = contents.details(Warehouse(cursor), schedule_ids)
             for schedule_id, details in pages.items():
                 details["unassigned"] = [
-                    (trip_id, translated(why, language)) for trip_id, why in details["unassigned"]
+                    (trip_id, translated(stored_message(why, wording), language), *part)
+                    for trip_id, why, wording, *part in details["unassigned"]
                 ]
                 write_file(files[schedule_id], _script(schedule_id, details, language))
 

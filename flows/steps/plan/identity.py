@@ -12,6 +12,7 @@ from connectors.inputs.days import next_week
 from connectors.inputs.reading import LineDay, Source
 from connectors.inputs.tables.packages import duties_file, supplements_beside
 from connectors.inputs.tables.plans import companions
+from connectors.store.codec import decode_rules
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
@@ -20,6 +21,12 @@ from crewsched.keeping import Keep
 from flows.settings import Rulebook, Settings
 from flows.steps.code import SOLVING_CODE, code_of
 from flows.steps.solve import Job
+
+_NO_PART_OF_A_DUTY: Any = {
+    "roster": True,
+    "numbering": True,
+    "duty_type": {"__all__": {"numbering"}},
+}
 
 
 def solve_options(settings: Settings) -> dict[str, Any]:
@@ -43,21 +50,16 @@ def made_alike(entry: Entry, rules: Rules, settings: Settings, store: Store) -> 
 
 def has_rules(figures: Record, rules: Rules, settings: Settings) -> bool:
     """Whether a stored schedule has these rules, solver and block mode."""
-    then, now = json.loads(figures["rules"]), rules.model_dump(mode="json", exclude={"roster"})
+    sides = decode_rules(figures["rules"]), rules
+    then, now = (side.model_dump(exclude=_NO_PART_OF_A_DUTY) for side in sides)
     is_alike = all(figures[name] == getattr(settings, name) for name in ("solver", "blocks"))
-    return is_alike and all(
-        _agree(keys, now[table]) for table, keys in then.items() if table in now
-    )
-
-
-def _agree(then: Any, now: Any) -> bool:
-    return bool(then.items() <= now.items() if isinstance(then, dict) else then == now)
+    return is_alike and then == now
 
 
 def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Keep) -> str:
     timetable = day.timetable
     fields = attrgetter("id", "slot", "line", "block_id", "calls", "km", "followed_by", "headsign")
-    trips = [fields(trip) for trip in timetable.trips]
+    trips = [(fields(trip), trip.timepoints) for trip in timetable.trips]
     content = (
         day.line,
         day.day_type,

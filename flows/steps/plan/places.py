@@ -1,8 +1,9 @@
 """The places that the rules name, held against those of the sources."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
-from connectors.inputs.reading import LineDay, Reading, places_named
+from connectors.inputs.reading import LineDay, Reading, places_named, places_with_platforms
 from crewsched import InputError, Rules
 from crewsched.checking.rules.connections import hurried
 from crewsched.checking.rules.recovery import lacking
@@ -10,6 +11,8 @@ from crewsched.errors import some, suggest
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
 from crewsched.text import count, fold, minutes
+
+MOST_PLATFORMS_NAMED = 40
 
 
 def inspect_places(
@@ -22,7 +25,8 @@ def inspect_places(
     for of_day in (times for times in travel_times if times.depots):
         for trip in {trip.line: trip for trip in of_day.timetable.trips}.values():
             of_day.serving([trip])
-    _note_unused(days, distinct, readings[0])
+    _note_unused(travel_times, distinct, readings[0])
+    _note_platforms(travel_times, readings[0])
     if not all(agreement.depot for agreement in distinct):
         message = "The rules have no [[depot]], so garage runs are not planned."
         readings[0].inform("no_depot", message)
@@ -95,19 +99,35 @@ def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading, bloc
         )
 
 
-def _note_unused(days: list[LineDay], rules: list[Rules], reading: Reading) -> None:
+def _note_unused(travel_times: list[TravelTimes], rules: list[Rules], reading: Reading) -> None:
     if not (named := {name for agreement in rules for name in places_named(agreement)}):
         return
     known = {fold(depot.name) for agreement in rules for depot in agreement.depot}
     beyond_terminals = any(
         agreement.vehicle.mid_trip_reliefs or agreement.depot for agreement in rules
     )
-    for timetable in (day.timetable for day in days):
+    for times in travel_times:
+        timetable = times.timetable
         places = timetable.known_places.values() if beyond_terminals else timetable.places
         known.update(name for place in places for name in place.names)
+        for name in places_with_platforms(times.rules):
+            if any(place.id in times.platforms.of(name) for place in places):
+                known.add(fold(name))
     if unknown := sorted(name for name in named if fold(name) not in known):
         message = f"The rules name terminals that no trip here uses: {some(unknown)}."
         reading.warn("unknown_terminal", message)
+
+
+def _note_platforms(travel_times: list[TravelTimes], reading: Reading) -> None:
+    covered: dict[str, dict[str, str]] = defaultdict(dict)
+    for times in travel_times:
+        for name in places_with_platforms(times.rules):
+            stops = map(times.place, times.platforms.of(name))
+            covered[name] |= {stop.id: f"{stop.id} ({stop.name})" for stop in stops}
+    for name, stops_of in covered.items():
+        if len(stops_of) > 1:
+            listed = some(sorted(stops_of.values()), MOST_PLATFORMS_NAMED)
+            reading.inform("platforms", f"The place {name!r} covers the stops {listed}.")
 
 
 def _note_tight_deadheads(travel_times: list[TravelTimes], reading: Reading) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from connectors.files import write_file
 from connectors.inputs.affinity import advise, sharing_buses, suggested_pools
 from connectors.inputs.pools import AUTO, grown_by, parse_pools, pool_lines
-from connectors.inputs.reading import NO_PLAN, LineDay, PlanBeside, Reading, Source, stops_needed
+from connectors.inputs.reading import NO_PLAN, LineDay, PlanBeside, Reading, Source, needs_of
 from connectors.inputs.sources import choose_days, locate, read_sources
 from connectors.inputs.tables.plans import RosterRow
 from connectors.inputs.tables.running_times import read_running_times
@@ -174,9 +174,8 @@ def read_days(
         members = set(filter(None, map(str.strip, listed.split(","))))
         if members and lines & {name.strip(), *members}:
             lines = lines - {name.strip()} | members
-    needed = (stop for rules in rulebook.contents() for stop in stops_needed(rules))
-    stops = {*settings.named_stops, *needed}
-    wanted = {"lines": tuple(sorted(lines)), "named_stops": tuple(sorted(stops))}
+    wanted = needs_of(*rulebook.contents()) | {"lines": tuple(sorted(lines))}
+    wanted["named_stops"] += settings.named_stops
     readings = read_sources(sources, settings.model_copy(update=wanted), plan)
     known = {line for reading in readings for line in reading.lines}
     pools = parse_pools(settings.pools, known)

@@ -6,7 +6,8 @@ from pathlib import Path
 from connectors.inputs.reading import Note, Reading, Source
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
-from connectors.store.tables import read_records
+from connectors.store.tables import Record, read_records
+from connectors.store.wording import stored_message
 
 RUNS_SEARCHED = 20
 
@@ -34,6 +35,10 @@ def read_unchanged(
     return None
 
 
+def _said(row: Record, column: str) -> str:
+    return stored_message(row[column], row.get("wording"))
+
+
 def _reading(source: Source, entries: list[Entry], folder: Path) -> Reading:
     reading = Reading(source)
     for entry in entries:
@@ -45,6 +50,6 @@ def _reading(source: Source, entries: list[Entry], folder: Path) -> Reading:
         [row for row in read_records(folder / f"{table}.parquet") if row["source"] == source.name]
         for table in ("notes", "rejected")
     )
-    reading.notes = [Note(row["severity"], row["code"], row["message"]) for row in notes]
-    reading.rejected = [(row["trip_id"], row["reason"]) for row in rejected]
+    reading.notes = [Note(row["severity"], row["code"], _said(row, "message")) for row in notes]
+    reading.rejected = [(row["trip_id"], _said(row, "reason")) for row in rejected]
     return reading

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import platform
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from connectors.inputs.urls import public_name
 from connectors.outputs.report.site import write_report
 from connectors.store.succession import Change, Entry, succeed
 from connectors.store.tables import FORMAT_VERSION, Record, read_records
+from connectors.store.wording import wording_of
 from connectors.warehouse.publish import publish
 from connectors.warehouse.reader import open_warehouse
 from crewsched import Rostering
@@ -99,14 +100,15 @@ def publish_run(run: Run) -> Outcome:
                 change._asdict() | {"earlier_schedule_id": _earlier_id(run, change)}
                 for change in changes
             ],
-            "failures": failures,
+            "failures": [row | {"wording": wording_of(row["error"])} for row in failures],
             "rejected": [
                 {"source": reading.source.name, "trip_id": trip_id, "reason": reason}
+                | {"wording": wording_of(reason)}
                 for reading in run.readings
                 for trip_id, reason in reading.rejected
             ],
             "notes": [
-                {"source": reading.source.name} | asdict(note)
+                {"source": reading.source.name} | vars(note) | {"wording": wording_of(note.message)}
                 for reading in run.readings
                 for note in reading.notes
             ],
