@@ -11,14 +11,19 @@ from flows.cli.paths import UserPath
 from flows.cli.terminal import as_file, say, show_table
 
 MOST_TABLE_ROWS = 2000
+FATE_OF_UNASSIGNED = {
+    "tods": "left out, as TODS has no place for them",
+    "bid-sheet": "on no row",
+    "gtfs": "in the feed like the others",
+}
 
 
-def report(*, out: UserPath = Path("out"), lang: Language = "en") -> None:
+def report(*, out: UserPath = Path("out"), lang: Language | None = None) -> None:
     """Write the report again.
 
     Args:
         out: The folder of results. Default: out.
-        lang: Default: en.
+        lang: The folder remembers it. Default: en.
     """
     from connectors.outputs.report.site import write_report
     from connectors.store.folder import Store
@@ -32,7 +37,7 @@ def report(*, out: UserPath = Path("out"), lang: Language = "en") -> None:
 
 def export(
     *,
-    format: Literal["csv", "xlsx", "tods", "travel-times"],
+    format: Literal["csv", "xlsx", "bid-sheet", "gtfs", "tods", "travel-times"],
     to: UserPath,
     out: UserPath = Path("out"),
     line: list[str] | None = None,
@@ -41,9 +46,10 @@ def export(
     """Write the current schedules for a spreadsheet or a dispatch system.
 
     Args:
-        format: tods is the Transit Operational Data Standard, version 2.1. travel-times are those
-            that the duties rely on, to correct and give back.
-        to: A file or a folder. For tods, a folder or a zip file.
+        format: bid-sheet has a row for each duty and each roster. gtfs is the source's feed with
+            our blocks. tods is the Transit Operational Data Standard, version 2.1. travel-times are
+            those that the duties rely on, to correct and give back.
+        to: A file or a folder. For gtfs and tods, a folder or a zip file. A bid sheet may be xlsx.
         out: The folder of results. Default: out.
         line: Only this line; repeat for more.
         day_type: Only this day type; repeat for more.
@@ -63,6 +69,14 @@ def export(
             from connectors.outputs.exports.workbook import export_workbook
 
             messages = export_workbook(schedules, to)
+        elif format == "bid-sheet":
+            from connectors.outputs.exports.bid_sheet import export_bid_sheet
+
+            messages = export_bid_sheet(schedules, to)
+        elif format == "gtfs":
+            from connectors.outputs.exports.gtfs import export_gtfs
+
+            messages = export_gtfs(schedules, to, Store(out))
         elif format == "travel-times":
             from connectors.outputs.exports.travel_times import export_travel_times
 
@@ -77,9 +91,7 @@ def export(
     for message in messages:
         say(message)
     if left := sum(len(schedule.unassigned) for schedule in schedules):
-        fate = (
-            "left out, as TODS has no place for them" if format == "tods" else "listed with no duty"
-        )
+        fate = FATE_OF_UNASSIGNED.get(format, "listed with no duty")
         say(f"Unassigned trips are {fate}: {left:,}.", "yellow")
     if stale := sum(schedule.kpis["stale"] for schedule in schedules):
         say(f"The export includes {count(stale, 'stale schedule')}.", "yellow")

@@ -12,7 +12,7 @@ from connectors.store.tables import Record
 COLUMNS = {
     "duties": "line day_type duty_id seq kind trip_id trip_line block_id start_time end_time "
     "origin destination origin_name destination_name start_s end_s paid reason duty_type "
-    "depot relieves relieved_by vehicle_type",
+    "depot relieves relieved_by vehicle_type bus_id",
     "blocks": "line day_type block_id seq trip_id start_time end_time origin destination "
     "bus_id vehicle_type",
     "block_events": "line day_type block_id depot seq kind trip_id duty_id start_time end_time "

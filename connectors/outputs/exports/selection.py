@@ -27,6 +27,7 @@ class Exported:
     block_events: list[Record]
     depots: list[Record]
     ways: list[Record]
+    duties: list[Record]
 
 
 _NAMES = """
@@ -54,7 +55,7 @@ _QUERIES = (
             u.start_time AS start_time, u.end_time AS end_time
         ), NULL AS duty_id, NULL AS seq, 'unassigned' AS kind, NULL AS paid, reason,
         NULL AS duty_type, NULL AS depot, NULL AS relieves, NULL AS relieved_by,
-        b.vehicle_type
+        b.vehicle_type, b.bus_id
     FROM trips t JOIN unassigned_trips u USING (line, day_type, trip_id)
     LEFT JOIN block_trips b USING (line, day_type, trip_id)
     ORDER BY u.start_s, trip_id
@@ -64,6 +65,7 @@ _QUERIES = (
     f"SELECT e.*, {_NAMES} FROM block_events e {_PLACES} ORDER BY block_id, seq",
     "FROM places WHERE depot IS NOT NULL ORDER BY depot",
     f"SELECT e.*, {_NAMES} FROM travel_times e {_PLACES}",
+    "FROM duties ORDER BY length(duty_id), duty_id",
 )
 
 

@@ -1,24 +1,19 @@
 """The Transit Operational Data Standard 2.1: runs, and supplements to the GTFS feed they work."""
 
 import csv
-import datetime as dt
 import io
-import zipfile
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from connectors.files import remove, write_file
 from connectors.inputs.days import week_of
-from connectors.inputs.gtfs.calendar import Calendar
-from connectors.inputs.gtfs.files import FeedFiles
-from connectors.inputs.gtfs.text_tables import TextTables
-from connectors.inputs.reading import Reading, Source
 from connectors.inputs.tables.plans import TODS_BUSES
 from connectors.outputs.exports.block_ids import BlockId, block_ids
 from connectors.outputs.exports.csv_files import as_csv
+from connectors.outputs.exports.packing import write_package
 from connectors.outputs.exports.selection import Exported
+from connectors.outputs.exports.source_feed import SourceFeed
 from connectors.store.folder import Store
 from connectors.store.tables import Record
 from crewsched import InputError
@@ -53,33 +48,6 @@ MID_TRIP: dict[bool | None, int] = {True: 1, False: 2}
 DEADHEAD_ROUTE = "crewsched-deadhead"
 
 
-class _Feed:
-    """What the supplements need to know of the feed that a schedule was made from."""
-
-    def __init__(self, path: Path) -> None:
-        with FeedFiles(path, path.name) as files:
-            tables = TextTables(files, Reading(Source(path.name, "", path, "")))
-            self.calendar = Calendar(tables)
-            self.trips = (
-                tables.read("trips.txt", "trip_id route_id service_id", "block_id")
-                .set_index("trip_id")
-                .to_dict("index")
-            )
-            stops = tables.read("stops.txt", "stop_id", "location_type")
-            self.stops = set(stops["stop_id"])
-            self.stations = set(stops.loc[~stops["location_type"].isin(["", "0"]), "stop_id"])
-            self.agency = next(iter(tables.read("agency.txt", "", "agency_id")["agency_id"]), "")
-
-    def service_for(self, trip_ids: set[str], dates: list[dt.date]) -> str | None:
-        """The feed's own service, if it has all these trips and runs on just these days."""
-        services = {
-            self.trips[trip_id]["service_id"] if trip_id in self.trips else None
-            for trip_id in trip_ids
-        }
-        running = [day for day in week_of(dates[0]) if services <= self.calendar.services_on(day)]
-        return services.pop() if len(services) == 1 and running == dates else None
-
-
 class _Package:
     def __init__(self, schedules: Sequence[Exported]) -> None:
         self.tables: dict[str, dict[tuple[object, ...], None]] = defaultdict(dict)
@@ -100,7 +68,7 @@ class _Package:
     def add(self, table: str, *row: object) -> None:
         self.tables[table][row] = None
 
-    def add_schedule(self, schedule: Exported, feed: _Feed | None) -> None:
+    def add_schedule(self, schedule: Exported, feed: SourceFeed | None) -> None:
         kpis, trip_ids = schedule.kpis, {row["trip_id"] for row in schedule.events} - {None}
         service = feed and feed.service_for(trip_ids, kpis["dates"])
         if not service:
@@ -149,7 +117,7 @@ class _Package:
                 *((int(row["part_time"]), row["next_roster_id"]) if self._has_extras else ()),
             )
 
-    def _define_stops(self, schedule: Exported, feed: _Feed | None) -> dict[str, str]:
+    def _define_stops(self, schedule: Exported, feed: SourceFeed | None) -> dict[str, str]:
         """No trip may call at a station, so a depot there gets a stop. Gives those by station."""
         depots = {row["place"]: row for row in schedule.depots}
         stand_ins = {
@@ -172,7 +140,7 @@ class _Package:
         return stand_ins
 
     def _trips(
-        self, schedule: Exported, service: str, feed: _Feed | None
+        self, schedule: Exported, service: str, feed: SourceFeed | None
     ) -> dict[str, tuple[str, str]]:
         parts = defaultdict(list)
         for row in sorted(_on_trips(schedule), key=lambda row: row["start_s"]):
@@ -182,7 +150,7 @@ class _Package:
         }
 
     def _trip(
-        self, schedule: Exported, parts: list[Record], service: str, feed: _Feed | None
+        self, schedule: Exported, parts: list[Record], service: str, feed: SourceFeed | None
     ) -> tuple[str, str]:
         """The trip and the block that a run's event refers to."""
         row = parts[0]
@@ -247,13 +215,9 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
     for schedule in dated:
         sha256 = schedule.kpis["source_hash"]
         if schedule.kpis["source_kind"] == "gtfs" and sha256 not in feeds:
-            if not (path := store.source_copy(sha256)):
-                raise InputError(
-                    f"The copy of {schedule.kpis['source']} is gone from sources/. Run it again."
-                )
-            feeds[sha256] = _Feed(path)
+            feeds[sha256] = SourceFeed(schedule, store)
         package.add_schedule(schedule, feeds.get(sha256))
-    _write(package.files(), to)
+    write_package(package.files(), to, (TODS_BUSES, *(f"{table}.txt" for table in FILES)))
 
     undated = [
         f"{schedule.kpis['line']} {schedule.kpis['day_type']}"
@@ -287,21 +251,6 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
         ),
     )
     return [f"Wrote {to}", *(caveat for applies, caveat in caveats if applies)]
-
-
-def _write(files: dict[str, bytes], to: Path) -> None:
-    if to.suffix.lower() == ".zip":
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, data in files.items():
-                archive.writestr(name, data)
-        write_file(to, packed.getvalue())
-        return
-    for name in (TODS_BUSES, *(f"{table}.txt" for table in FILES)):
-        if name in files:
-            write_file(to / name, files[name])
-        else:
-            remove(to / name)  # an earlier export's would no longer fit
 
 
 def _on_trips(schedule: Exported) -> list[Record]:
