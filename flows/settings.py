@@ -73,7 +73,7 @@ class Settings(ReadOptions):
     """Whether a kept duty whose trips have changed is solved anew, and not refused."""
     rosters: bool = False
     delays: PathName | None = None
-    lang: Language = "en"
+    lang: Language | None = None
     fresh: bool = False
     accept_loss: bool = False
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None

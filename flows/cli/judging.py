@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from connectors.outputs.report.words import Language, words_in
+from connectors.outputs.report.words import Language, language_of, words_in
 from connectors.outputs.rules_file import CAUTION, preset_remarks, rules_as_toml
 from crewsched import InputError, load_rules
 from crewsched.errors import some
@@ -48,7 +48,7 @@ def check(
     no_solve: bool = False,
     as_json: Annotated[bool, Parameter(name="--json")] = False,
     to: UserPath | None = None,
-    lang: Language = "en",
+    lang: Language | None = None,
 ) -> Exit:
     """Judge your own duties by the rules, beside our best schedule. Nothing is published.
 
@@ -59,7 +59,7 @@ def check(
         no_solve: Only judge, and make no schedule of ours.
         as_json: Print the breaches and both sides' figures as JSON.
         to: Also draw both sides on this HTML page, with each breach marked.
-        lang: Of that page. Default: en.
+        lang: Of that page. Default: that of the config file, or of its folder's report.
     """
     from connectors.outputs.comparison.differences import compare
     from connectors.outputs.comparison.page import write_comparison
@@ -86,9 +86,9 @@ def check(
         say(f"Checked {some(checked, 8)}.\n")
         _show(breaches, yours, ours)
     if to:
-        words = words_in(lang)
+        words = words_in(lang := lang or settings.lang or language_of(Path(settings.out)))
         sides = totals.sides(verdicts, (words["yours"], words["ours"]), settings.blocks)
-        page = write_comparison(compare(*sides), to, lang)
+        page = write_comparison(compare(*sides), to, lang, is_check=True)
         if not as_json:
             say(f"Page: {page}")
     return Exit.INCOMPLETE if breaches else Exit.DONE

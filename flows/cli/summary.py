@@ -1,7 +1,7 @@
 """What a run shows at its end: its results and where they are."""
 
-from connectors.inputs.days import day_type_order
 from connectors.inputs.reading import Reading
+from connectors.outputs.report.needs import needs_by_day
 from connectors.outputs.report.site import index_of
 from connectors.store.tables import Record
 from connectors.warehouse.publish import FILE_NAME
@@ -26,7 +26,7 @@ def show_outcome(outcome: Outcome) -> None:
         say("")
         _show_schedules(rows)
         say("")
-        proven = sum(row["duties"] == row["duties_lower_bound"] for row in rows)
+        proven = sum(0 < row["duties"] == row["duties_lower_bound"] for row in rows)
         say(
             f"{count(len(rows), 'schedule')}: {outcome.solved:,} solved, "
             + f"{outcome.copied:,} like another day, " * bool(outcome.copied)
@@ -110,6 +110,8 @@ def show_notes(reading: Reading) -> None:
 
 
 def _verdict(row: Record) -> str:
+    if not row["duties"]:
+        return "no trip has a crew"
     if row["stop_reason"] == "optimal":
         return "optimal"
     share = cost_gap(row)
@@ -129,25 +131,25 @@ def _verdict(row: Record) -> str:
 
 
 def _show_schedules(rows: list[Record]) -> None:
-    """Every schedule if there are few, else the totals of each day type."""
+    """Every schedule if there are few, else all that each day needs."""
     if len(rows) > MOST_ROWS:
-        groups = [
-            [row for row in rows if row["day_type"] == day]
-            for day in sorted({row["day_type"] for row in rows}, key=day_type_order)
-        ]
+        needs = needs_by_day(rows)
+        leads = [(f"{count(day['lines'], 'line')}", _days(day["days"])) for day in needs]
+        results = [f"{day['optimal']:,} optimal" for day in needs]
     else:
-        groups = [[row] for row in rows]
+        needs, results = rows, list(map(_verdict, rows))
+        names = (" ".join(filter(None, (row["line"], row["line_name"]))) for row in rows)
+        leads = [(name, row["day_type"]) for name, row in zip(names, rows, strict=True)]
 
-    def figures(group: list[Record]) -> list[Figure]:
-        names = ("trips", "duties", "duties_lower_bound", "vehicles", "cost")
-        return [Figure.of(sum(row[name] for row in group)) for name in names]
+    def figures(row: Record) -> list[Figure]:
+        counts = (row[name] for name in ("trips", "duties", "duties_lower_bound", "vehicles"))
+        wages = f"{row['wage_cost']:,.0f} {row['wage_unit']}" * (row["wage_unit"] is not None)
+        return [*map(Figure.of, counts), Figure(wages.strip()), Figure.of(row["cost"])]
 
-    def describe(group: list[Record]) -> list[object]:
-        name = " ".join(filter(None, (group[0]["line"], group[0]["line_name"])))
-        line = name if len(group) == 1 else f"{len(group):,} lines"
-        optimal = sum(row["stop_reason"] == "optimal" for row in group)
-        result = _verdict(group[0]) if len(group) == 1 else f"{optimal:,} optimal"
-        return [line, group[0]["day_type"], *figures(group), result]
+    headings = ("Line", "Day type", "Trips", "Duties", "Bound", "Buses", "Wages", "Cost", "Result")
+    table = zip(leads, map(figures, needs), results, strict=True)
+    show_table(headings, ([*lead, *numbers, result] for lead, numbers, result in table))
 
-    headings = ("Line", "Day type", "Trips", "Duties", "Bound", "Buses", "Cost", "Result")
-    show_table(headings, map(describe, groups))
+
+def _days(names: tuple[str, ...]) -> str:
+    return names[0] if len(names) == 1 else " ".join(name[:3] for name in names)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from connectors.outputs.report.words import Language, words_in
+from connectors.outputs.report.words import Language, language_of, words_in
 from crewsched import InputError, Rules
 from crewsched.errors import some
 from crewsched.text import count
@@ -28,7 +28,7 @@ def compare(
     run: int | None = None,
     other_run: int | None = None,
     to: UserPath | None = None,
-    lang: Language = "en",
+    lang: Language | None = None,
 ) -> None:
     """Print and draw what differs between two folders of results, or two runs of one.
 
@@ -38,7 +38,7 @@ def compare(
         run: The number of the first side's run, as in the view runs.
         other_run: That of the second side. Default: the latest.
         to: The page to write. Default: report/comparison.html in the second side's folder.
-        lang: Of the page. Default: en.
+        lang: Of the page. Default: that of the second side's report.
     """
     from connectors.outputs.comparison import differences
     from connectors.outputs.comparison.page import write_comparison
@@ -53,13 +53,16 @@ def compare(
     comparison = differences.compare(read_side(out, run), read_side(other_out, other_run))
     _show_comparison(comparison)
     page = to or other_out / "report" / "comparison.html"
-    say(f"\nPage: {write_comparison(comparison, page, lang)}")
+    say(f"\nPage: {write_comparison(comparison, page, lang or language_of(other_out))}")
 
 
 def _show_comparison(comparison: "Comparison") -> None:
     names, columns = (comparison.before.name, comparison.after.name), words_in("en")["columns"]
     if comparison.rules:
-        rules = ((*rule[:3], some(rule.where) or "everywhere") for rule in comparison.rules)
+        rules = (
+            (*rule[:3], some(map(" ".join, rule.where)) or "everywhere")
+            for rule in comparison.rules
+        )
         show_table(("Rule or setting", *names, "Where"), rules)
     else:
         say(words_in("en")["same_rules"])

@@ -1,5 +1,6 @@
 """What differs between two sides: the rules, the figures and the duties."""
 
+import datetime as dt
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ from connectors.outputs.comparison.days import LikeDays, like_days
 from connectors.outputs.comparison.sides import Plan, Side
 from crewsched import Duty, Rules
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import natural_order
 
 SUMMED = ("trips", "unassigned", "duties", "split_duties", "paid_hours", "overtime_hours")
@@ -22,8 +24,8 @@ class RuleChange(NamedTuple):
     key: str
     before: str
     after: str
-    where: list[str]
-    """The schedules that it holds for. None are named if it holds in general."""
+    where: list[tuple[str, str]]
+    """The lines and day types that it holds for. None are named if it holds in general."""
 
 
 class Figure(NamedTuple):
@@ -170,24 +172,28 @@ def _setting_changes(before: Side, after: Side) -> Iterator[RuleChange]:
         pools = {plan.line for plan in side.plans if len(_lines(plan)) > 1}
         dates = sorted(date for plan in side.plans for date in plan.dates)
         return dict(side.settings) | {
-            "pools": some(sorted(pools, key=natural_order)) or "none",
-            "blocks": some(sorted({plan.figures["blocks"] for plan in side.plans})),
-            "dates": f"{dates[0]} to {dates[-1]}" if dates else "",
+            Message("pools"): some(sorted(pools, key=natural_order)) or Message("none"),
+            Message("blocks"): some(sorted({plan.figures["blocks"] for plan in side.plans})),
+            Message("dates"): _period(dates) if dates else "",
         }
 
     if before.plans and after.plans:
         yield from (RuleChange(*key, []) for key in _changes(settings(before), settings(after)))
 
 
+def _period(dates: list[dt.date]) -> Message:
+    return Message("{first} to {last}", first=str(dates[0]), last=str(dates[-1]))
+
+
 def _rule_changes(before: Side, after: Side, pairs: list[Pair]) -> list[RuleChange]:
     general = _changes(_keys(before.rules), _keys(after.rules))
-    found: dict[tuple[str, str, str], list[str]] = {change: [] for change in general}
+    found: dict[tuple[str, str, str], list[tuple[str, str]]] = {change: [] for change in general}
     both = [pair for pair in pairs if pair.before and pair.after]
     for pair in both:
         for change in _changes(_keys(pair.before[0].rules), _keys(pair.after[0].rules)):
             # A stored schedule may be older than its run's rules for rosters.
             if change not in general and not change[0].startswith("roster."):
-                found.setdefault(change, []).append(f"{pair.after[0].line} {pair.day_type}")
+                found.setdefault(change, []).append((pair.after[0].line, pair.day_type))
     return [RuleChange(*key, where * (len(where) < len(both))) for key, where in found.items()]
 
 

@@ -18,24 +18,39 @@ from crewsched.errors import some
 from crewsched.text import HOUR
 
 
-def write_comparison(comparison: Comparison, to: Path, language: Language) -> Path:
+def write_comparison(
+    comparison: Comparison, to: Path, language: Language, *, is_check: bool = False
+) -> Path:
+    """A check opens with its verdict on the first side, and may have no second."""
     path = to / "comparison.html" if to.is_dir() else to
-    pairs = [shown for pair in comparison.pairs if (shown := _pair(pair, language))]
-    values = {"names": [comparison.before.name, comparison.after.name], "pairs": pairs}
+    sides = [comparison.before, comparison.after][
+        : 1 + bool(comparison.after.plans or not is_check)
+    ]
+    breaches = [
+        (plan.line, plan.day_type, breach.duty_id or breach.roster_id, breach.message)
+        for plan in comparison.before.plans
+        for breach in plan.breaches
+    ]
+    values = {
+        "names": [translated(side.name, language) for side in sides],
+        "pairs": [shown for p in comparison.pairs if (shown := _pair(p, len(sides), language))],
+        "breaches": breaches if is_check else None,
+    }
     write_file(path, render("comparison.html", language, vars(comparison) | values))
     return path
 
 
-def _pair(pair: Pair, language: Language) -> dict[str, Any] | None:
+def _pair(pair: Pair, sides: int, language: Language) -> dict[str, Any] | None:
     """None if there is nothing to see."""
     changed = pair.changed()
     if not any(changed) and not any(plan.breaches for plan in pair.before):
         return None
-    sides = [
+    drawn = [
         _side(plans, {(plan.line, duty.id) for plan, duty in alone}, language)
-        for plans, alone in zip((pair.before, pair.after), changed, strict=True)
+        for plans, alone in zip((pair.before, pair.after)[:sides], changed, strict=False)
     ]
-    return {"name": some(pair.lines), "day_type": pair.day_type, "sides": sides}
+    name = translated(some(pair.lines), language)
+    return {"name": name, "day_type": pair.day_type, "sides": drawn}
 
 
 def _side(plans: list[Plan], changed: set[tuple[str, str]], language: Language) -> dict[str, Any]:
@@ -46,17 +61,12 @@ def _side(plans: list[Plan], changed: set[tuple[str, str]], language: Language) 
         for plan in plans
         for duty in plan.schedule.duties
     ]
-    breaches = [
-        (breach.duty_id or breach.trip_id or "", translated(breach.message, language))
-        for plan in plans
-        for breach in plan.breaches
-    ]
     trips = [
         (f"{plan.line} {trip.id}", trip.id, trip.line, _way(trip, plan.timetable))
         for plan in plans
         for trip in plan.timetable.trips
     ]
-    return {"duties": duties, "breaches": breaches, "trips": trips}
+    return {"duties": duties, "trips": trips}
 
 
 def _way(trip: Trip, timetable: Timetable) -> tuple[float, float]:

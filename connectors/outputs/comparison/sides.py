@@ -12,8 +12,12 @@ from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
 from crewsched import Breach, InputError, Rules, Schedule, Timetable
+from crewsched.messages import Message
 
-COMPARED_SETTINGS = ("sources", "solver", "seed", "effort", "time_limit", "travel_times", "keep")
+COMPARED_SETTINGS = (
+    *(Message("sources"), Message("solver"), Message("seed"), Message("effort")),
+    *(Message("time_limit"), Message("travel_times"), Message("keep")),
+)
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,8 @@ def read_side(out: Path, number: int | None = None) -> Side:
     crews = len({row["roster_id"] for row in rows if row["date"] in week}) or None
     given = json.loads(run["settings"]) | {"sources": [Path(s).name for s in run["sources"]]}
     settings = [(name, _written(given.get(name))) for name in COMPARED_SETTINGS]
-    return Side(f"{out}, run {number}", plans, decode_rules(run["rules"]), crews, settings)
+    name = Message("{out}, run {number}", out=str(out), number=number)
+    return Side(name, plans, decode_rules(run["rules"]), crews, settings)
 
 
 def _written(value: object) -> str:

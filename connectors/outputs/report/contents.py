@@ -1,15 +1,15 @@
 """What the report says, taken from the warehouse."""
 
-import json
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from connectors.inputs.days import day_type_order, days_in_first_week
+from connectors.outputs.report.needs import needs_by_day, totals
 from connectors.outputs.report.rendering import Json
 from connectors.outputs.report.splits import split_positions
+from connectors.outputs.wage_units import wage_unit
 from connectors.store.codec import decode_rules
 from connectors.store.tables import Record
 from connectors.warehouse.reader import Warehouse
@@ -26,13 +26,21 @@ _DETAILS = {
             json_array(trip_id, trip_line, start_s, end_s, b.block_id, headsign, [
                 coalesce(round(destination_latitude - origin_latitude, 3),
                     if(origin > destination, -1, 1)),
-                coalesce(round(destination_longitude - origin_longitude, 3), 0)])
+                coalesce(round(destination_longitude - origin_longitude, 3), 0)],
+                origin, destination, pattern)
             ORDER BY b.block_id NULLS LAST, start_s, trip_id))
-        FROM stored.trips LEFT JOIN stored.blocks b USING (schedule_id, trip_id)""",
+        FROM (
+            SELECT *,
+                dense_rank() OVER (PARTITION BY schedule_id ORDER BY timepoints) - 1 AS pattern
+            FROM stored.trips
+        ) LEFT JOIN stored.blocks b USING (schedule_id, trip_id)""",
+    "timepoints": """
+        SELECT schedule_id, to_json(list(timepoints::JSON ORDER BY timepoints))
+        FROM (SELECT DISTINCT schedule_id, timepoints FROM stored.trips)""",
     "events": """
         SELECT schedule_id, to_json(list(
             json_array(alternative, duty_id, kind, trip_id, start_s, end_s, origin, destination,
-                paid, block_id, relieves, relieved_by)
+                paid, block_id, relieves, relieved_by, piece)
             ORDER BY alternative, duty_id, seq))
         FROM stored.events""",
     "duties": """
@@ -44,7 +52,7 @@ _DETAILS = {
             list([origin, origin_name]) || list([destination, destination_name])))
         FROM stored.trips""",
     "other_places": """
-        SELECT schedule_id, list([place, place_name] ORDER BY place) FROM stored.places""",
+        SELECT schedule_id, list([place, place_name, depot] ORDER BY place) FROM stored.places""",
     "alternatives": """
         SELECT schedule_id, list({'number': alternative, 'duties': duties, 'cost': cost,
             'vehicles': vehicles, 'bus_cost': coalesce(bus_cost, 0), 'unassigned': unassigned,
@@ -81,18 +89,23 @@ _SPLIT_DUTIES = """
 def overview(warehouse: Warehouse) -> dict[str, Any]:
     schedules = warehouse.records("""
         SELECT schedule_id, k.*, lines, coalesce(dates, []) AS dates,
-            late_starts, lost_breaks, overruns
+            late_starts, lost_breaks, overruns, (f.rules->>'$.pay.hourly_rate')::DOUBLE AS rate
         FROM kpis k JOIN schedules USING (line, day_type)
+        JOIN (SELECT schedule_id, rules FROM stored.figures WHERE alternative = 1) f
+            USING (schedule_id)
         LEFT JOIN punctuality USING (line, day_type)
         LEFT JOIN (
             SELECT line, day_type, list(date ORDER BY date) AS dates FROM day_types GROUP BY ALL
         ) USING (line, day_type)
     """)
     schedules.sort(key=lambda row: (natural_order(row["line"]), day_type_order(row["day_type"])))
+    rules_of = dict(warehouse.database.sql("SELECT run_id, rules FROM runs").fetchall())
     for row, days in zip(
         schedules, days_in_first_week([s["dates"] for s in schedules]), strict=True
     ):
+        general = decode_rules(rules_of[row["run_id"]])
         row["days_in_week"] = days
+        row["wage_unit"] = wage_unit(general, row["day_type"], row.pop("rate"), row["currency"])
     notes = warehouse.records("FROM input_notes ORDER BY source, code, message")
 
     def listed(query: str) -> dict[str, Any]:
@@ -104,7 +117,8 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
 
     return {
         "schedules": schedules,
-        "days": _by_day_type(schedules),
+        "days": needs_by_day(schedules),
+        "week": totals([row for row in schedules for _ in range(row["days_in_week"])]),
         "dates": sorted({date for row in schedules for date in row["dates"]}),
         "sources": sorted(
             row["source"] for row in warehouse.records("SELECT DISTINCT source FROM schedules")
@@ -139,8 +153,6 @@ def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> dict[str, Reco
             pages[schedule_id][name] = Json(rows) if is_json else rows
     figures = ask(_RULES.format(chosen)).fetchall()
     stored_rules = {schedule_id: rules for schedule_id, rules, _ in figures}
-    for schedule_id, rules in stored_rules.items():
-        pages[schedule_id]["hourly_rate"] = json.loads(rules)["pay"]["hourly_rate"]
     if any(split_duties for *_, split_duties in figures):
         for schedule_id, duty_id, duty_type, rows in ask(_SPLIT_DUTIES.format(chosen)).fetchall():
             duty = Duty(duty_id, tuple(Event(*row) for row in rows), True, duty_type)
@@ -152,20 +164,8 @@ def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> dict[str, Reco
 def roster_rows(warehouse: Warehouse) -> list[Any]:
     return warehouse.database.sql("""
         SELECT roster_id, isodow(date) - 1, schedule_id, duty_id, start_s, end_s, paid_hours,
-            depot, part_time, next_roster_id
+            depot, part_time, next_roster_id, date
         FROM rosters JOIN schedules USING (line, day_type)
         WHERE date_trunc('week', date) = (SELECT date_trunc('week', min(date)) FROM rosters)
         ORDER BY roster_id, date
     """).fetchall()
-
-
-def _by_day_type(schedules: list[Record]) -> list[Record]:
-    groups = defaultdict(list)
-    for row in schedules:
-        groups[row["day_type"]].append(row)
-    summed = "trips duties duties_lower_bound vehicles idle_minutes paid_hours driving_minutes cost"
-    return [
-        {"day_type": day_type, "lines": len(groups[day_type])}
-        | {name: sum(row[name] for row in groups[day_type]) for name in summed.split()}
-        for day_type in sorted(groups, key=day_type_order)
-    ]

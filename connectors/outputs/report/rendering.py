@@ -12,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from connectors.inputs.days import plain_day_type
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.words import Language, words_in
+from connectors.outputs.wage_units import HOURS
 from connectors.store.wording import stored_message
 
 ASSETS = Path(__file__).with_name("assets")
@@ -58,6 +59,13 @@ def _environment(language: Language) -> Environment:
     def date(value: dt.date) -> str:
         return f"{value:%d/%m/%Y}" if language == "pt-BR" else f"{value:%Y-%m-%d}"
 
+    def wages(amount: float, unit: str | None) -> str:
+        if unit is None:
+            return ""
+        return (
+            f"{number(amount, 1)} {unit}" if unit == HOURS else f"{unit} {number(amount)}".strip()
+        )
+
     def said(text: str, wording: str | None = None) -> str:
         return translated(stored_message(text, wording), language)
 
@@ -68,7 +76,7 @@ def _environment(language: Language) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "hours": hours, "date": date}
+    environment.filters |= {"number": number, "hours": hours, "date": date, "wages": wages}
     environment.filters["plain_day_type"] = plain_day_type
     environment.filters["said"] = said
     return environment

@@ -12,7 +12,7 @@ from connectors.outputs.report import contents
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.notices import notices_of
 from connectors.outputs.report.rendering import as_script, render
-from connectors.outputs.report.words import Language
+from connectors.outputs.report.words import Language, language_of
 from connectors.store.wording import stored_message
 from connectors.warehouse.reader import Warehouse, open_warehouse
 from crewsched.compiled.threads import in_parallel
@@ -27,7 +27,8 @@ def index_of(out: Path) -> Path:
     return out / "report" / "index.html"
 
 
-def write_report(out: Path, language: Language = "en", afresh: bool = False) -> Path:
+def write_report(out: Path, chosen: Language | None = None, afresh: bool = False) -> Path:
+    language = language_of(out, chosen)
     folder = out / "report" / "data"
     with open_warehouse(out) as warehouse:
         overview = contents.overview(warehouse)

@@ -1,10 +1,24 @@
 """The report's words in each language."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
+
+from connectors.files import write_file
 
 Language = Literal["en", "pt-BR"]
+
+
+def language_of(out: Path, chosen: Language | None = None) -> Language:
+    """A folder remembers the language that was last chosen for its report."""
+    file = out / "language.txt"
+    if chosen:
+        write_file(file, chosen.encode())
+    with suppress(OSError, UnicodeError):
+        languages: dict[str, Language] = {language: language for language in get_args(Language)}
+        return languages.get(file.read_text("utf-8").strip(), "en")
+    return "en"
 
 
 def words_in(language: Language) -> dict[str, Any]:

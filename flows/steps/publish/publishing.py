@@ -13,6 +13,8 @@ import crewsched
 from connectors.inputs.reading import Reading
 from connectors.inputs.urls import public_name
 from connectors.outputs.report.site import write_report
+from connectors.outputs.wage_units import wage_unit
+from connectors.store.codec import decode_rules
 from connectors.store.succession import Change, Entry, succeed
 from connectors.store.tables import FORMAT_VERSION, Record, read_records
 from connectors.store.wording import wording_of
@@ -69,6 +71,9 @@ def publish_run(run: Run) -> Outcome:
         read_records, [store.schedule_file(entry.schedule_id, "figures") for entry in made]
     )
     figures = [vars(entry) | rows[0] for entry, rows in zip(made, stored, strict=True)]
+    for row in figures:
+        rate = decode_rules(row["rules"]).pay.hourly_rate
+        row["wage_unit"] = wage_unit(run.rules, row["day_type"], rate, row["currency"])
     failures = [vars(entry) | {"error": run.errors[entry.schedule_id]} for entry in failed]
     solved = sum(job.schedule_id not in run.errors for job in run.jobs)
     outcome = Outcome(run.id, store.out, figures, solved, failures, run.readings, [], len(run.jobs))

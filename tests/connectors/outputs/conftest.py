@@ -1,6 +1,9 @@
-"""A published folder whose names try to be something other than text."""
+"""A browser, and a published folder whose names try to be something other than text."""
+
+import shutil
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from tests.builders import (
     CALENDAR,
@@ -9,6 +12,30 @@ from tests.builders import (
     write_feed,
 )
 from tests.connectors.outputs.folders import FORMULA, SCRIPT, publish
+
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def page(browser, out):
+    page, trouble = browser.new_context(offline=True).new_page(), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on(
+        "request", lambda sent: sent.url.startswith(("file:", "data:")) or trouble.append(sent.url)
+    )
+    page.goto((out / "report/index.html").as_uri())
+    yield page
+    assert (trouble, page.evaluate("window.hacked")) == ([], None)
 
 
 @pytest.fixture(scope="session")

@@ -6,10 +6,10 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.words import words_in
+from connectors.store.wording import stored_message
 from tests.builders import (
     query,
     write_table,
@@ -17,29 +17,6 @@ from tests.builders import (
 from tests.connectors.outputs.folders import FORMULA, SCRIPT, publish
 
 RELEASED_FOLDERS = sorted(Path(__file__).parents[2].glob("release/format-*.zip"))
-CHROMIUM = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("no Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def page(browser, out):
-    page, trouble = browser.new_context(offline=True).new_page(), []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on(
-        "request", lambda sent: sent.url.startswith(("file:", "data:")) or trouble.append(sent.url)
-    )
-    page.goto((out / "report/index.html").as_uri())
-    yield page
-    assert (trouble, page.evaluate("window.hacked")) == ([], None)
 
 
 def test_the_overview_puts_trouble_first_and_sorts(page):
@@ -112,7 +89,8 @@ def test_a_large_report_loads_each_schedule_on_demand_in_portuguese(
     page.click("#schedules a >> nth=0")
     page.wait_for_selector("text=Fichas de serviço")
     assert "Dia útil" in page.inner_text("#page h1")
-    [(reason,)] = query(out, "SELECT reason FROM unassigned_trips")
+    [stored] = query(out, "SELECT reason, wording FROM unassigned_trips")
+    reason = stored_message(*stored)
     assert translated(reason, "pt-BR") != reason
     for part in ("#attention", "#page"):
         assert translated(reason, "pt-BR") in page.text_content(part)
@@ -160,7 +138,7 @@ def test_check_draws_each_breach_on_its_duty(page, feed, cli, tmp_path):
     assert cli("check", feed, "mine.csv", *options)[0] == 3
     page.goto((tmp_path / "check.html").as_uri())
     assert page.locator("h3").all_inner_texts() == ["Yours · Duties: 2", "Ours · Duties: 2"]
-    assert f"{SCRIPT} The spread is " in page.inner_text(".serious")
+    assert f"{SCRIPT} The spread is " in page.inner_text("#verdict")
     page.hover(".chart .breach circle")
     assert "the most is 450 min" in page.inner_text("#tip")
 

@@ -2,39 +2,63 @@
 
 function handouts(schedule, rows, only, hint, draw) {
   const back = html("a", { href: `#schedule/${schedule.schedule_id}` }, `← ${heading(schedule)}`);
-  return [
-    html("p", { class: "screen-only quiet" }, back, ` · ${hint}`),
-    html("div", {}, rows.filter(({ label }) => !only || label === only).map(draw)),
-  ];
+  const shown = rows.filter(({ label }) => !only || label === only);
+  if (only && !shown.length) return nowhere();
+  return [html("p", { class: "screen-only quiet" }, back, ` · ${hint}`), html("div", {}, shown.map(draw))];
 }
 
-const cardsPage = (schedule, data, only) => handouts(schedule, unpack(schedule, data).duties, only, words.card_hint, (duty) => card(schedule, duty));
+function cardsPage(schedule, data, only) {
+  const { duties, buses } = unpack(schedule, data);
+  const movesOf = new Map(buses.map(({ label, events }) => [label, events]));
+  return handouts(schedule, duties, only, words.card_hint, (duty) => card(schedule, duty, movesOf));
+}
+
 const boardsPage = (schedule, data, only) => handouts(schedule, unpack(schedule, data).buses, only, words.board_hint, (bus) => board(schedule, bus));
 
 const minutesOf = (events, ...kinds) => sum(events.filter(({ kind }) => kinds.includes(kind)).map(({ start, end }) => end - start)) / 60;
 const noticeRow = (at, text) => text && html("tr", { class: "relief" }, html("td", {}, clock(at)), html("td", { colspan: 5 }, text));
 
-function eventRow({ kind, name, trip, start, end, from, to }, last) {
+function eventRows({ kind, name, trip, start, end, from, to }, last) {
   const what = trip ? [html("b", {}, trip.line), ` ${trip.headsign ?? ""}`] : name;
   const cells = [clock(start), clock(end), what, from, from !== to || trip ? to : "", last];
-  return html("tr", { class: kind, title: trip?.id ?? "" }, cells.map((cell) => html("td", {}, cell)));
+  const passed = (trip?.timepoints ?? []).map(([stop, after]) => [stop, trip.start + after]).filter(([, at]) => start < at && at < end);
+  return [
+    html("tr", { class: kind, title: trip?.id ?? "" }, cells.map((cell) => html("td", {}, cell))),
+    passed.length > 0 && html("tr", { class: "timepoints" },
+      html("td", {}), html("td", { colspan: 5 }, passed.map(([stop, at]) => [html("span", {}, html("b", {}, clock(at)), ` ${stop}`), " "]))),
+  ];
 }
 
+// The table's head repeats on each printed page, and so says whose page it is.
 function handout(title, subtitle, figures, row, lastHeading, rows) {
-  return html("article", { class: "card", style: `--rows: ${rows.length * 1.6}` },
+  return html("article", { class: "card" },
     html("h1", {}, title),
     html("p", { class: "quiet" }, subtitle.filter(Boolean).join(" · ")),
     tiles(...figures),
     gantt([row], wholeHours([row]), { width: 760, rowHeight: 26, labelled: false }),
-    table({}, [words.start, words.end, words.activity, words.from, words.to, lastHeading], rows));
+    table({}, [words.start, words.end, title, words.from, words.to, lastHeading], rows));
 }
 
-function card(schedule, duty) {
-  const rows = duty.events.filter(({ kind }) => kind !== "idle").flatMap((event) => [
-    noticeRow(event.start, event.takesOver || (event.changes && phrase(words.takes_bus, { bus: event.bus, place: event.from }))),
-    eventRow(event, event.bus),
-    noticeRow(event.end, event.handsOver),
-  ].filter(Boolean));
+function taking(event) {
+  const about = { bus: withBlock(event), place: event.from, duty: event.relieves };
+  return phrase(event.relieves ? words.takes_over : words.takes_bus, about);
+}
+
+function leaving(event, moves) {
+  const next = moves.find(({ start, end }) => start >= event.end && end > event.end);
+  const about = { bus: event.bus, place: event.to, duty: next?.duty, time: next && clock(next.start), next: next?.from };
+  const fate = event.endsAtDepot ? "depot" : !next ? "finished" : !next.duty ? "no_crew" : next.duty === event.duty ? "parked" : "later";
+  return event.handsOver || phrase(words.leaves[fate], about);
+}
+
+function card(schedule, duty, movesOf) {
+  const pieces = [...groupBy(duty.events.filter(({ bus }) => bus), ({ piece, block }) => `${piece} ${block}`).values()];
+  const [firsts, lasts] = [0, -1].map((at) => new Set(pieces.map((piece) => piece.at(at))));
+  const rows = duty.events.filter(({ kind }) => kind !== "idle").map((event) => [
+    firsts.has(event) && noticeRow(event.start, taking(event)),
+    eventRows(event, event.bus),
+    lasts.has(event) && noticeRow(event.end, leaving(event, movesOf.get(event.bus))),
+  ]);
   const figures = [
     [clock(duty.start), words.kinds.sign_on],
     [clock(duty.end), words.kinds.sign_off],
@@ -46,10 +70,13 @@ function card(schedule, duty) {
 }
 
 function board(schedule, bus) {
-  const rows = bus.events.flatMap((event) => [
+  const hasBlocks = bus.events.some((event) => withBlock(event) !== event.bus);
+  const rows = bus.events.map((event, index) => [
+    hasBlocks && event.block !== bus.events[index - 1]?.block && noticeRow(event.start, phrase(words.block, event)),
     noticeRow(event.start, event.relieves && phrase(words.crews_change, { ...event, place: event.from })),
-    eventRow(event, event.duty ?? words.no_crew),
-  ].filter(Boolean));
+    eventRows(event, event.duty ?? words.no_crew),
+    event.duty && event.duty !== bus.events[index + 1]?.duty && !event.handsOver && noticeRow(event.end, leaving(event, bus.events)),
+  ]);
   const figures = [
     [clock(bus.start), words.start],
     [clock(bus.end), words.end],

@@ -1,10 +1,10 @@
 // Charts in SVG. Every mark differs from the others in shape or texture as well as in colour.
 
 const BAR_HEIGHT = {
-  sign_on: 0.6, pull_out: 0.36, trip: 0.76, deadhead: 0.36, pull_in: 0.36, travel: 0.24, break: 0.76, split: 0.3, idle: 0.08, sign_off: 0.6,
+  sign_on: 0.6, pull_out: 0.36, trip: 0.76, uncrewed: 0.76, deadhead: 0.36, pull_in: 0.36, travel: 0.24, break: 0.76, split: 0.3, idle: 0.08, sign_off: 0.6,
 };
 const ROWS_PER_CHART = 20; // so that the hours repeat, and two charts fill a page
-const MOST_LINES_IN_A_LEGEND = 16;
+const MOST_LINES_IN_A_LEGEND = 60;
 
 const scale = ([from, to], [start, end]) => (value) => start + ((value - from) / (to - from || 1)) * (end - start);
 const wholeHours = (spans) => [
@@ -53,10 +53,10 @@ function kindsLegend(rows) {
   const marks = [["relieves", reliefMark(14, 8), words.relief], ["changes", changeMark(14, 8), words.change], ["late", fragileMark(14, 12), words.fragile]];
   const used = marks.filter(([flag]) => events.some((event) => event[flag])).map(([, ...entry]) => entry);
   if (rows.some((row) => row.breaches?.length)) used.push([breachMark(11, 14, 8), words.breach]);
-  const hues = [...new Map(events.filter(({ trip }) => trip).map(({ trip }) => [trip.line, trip.hue]))].sort();
-  const lines = hues.length > 1 && hues.length <= MOST_LINES_IN_A_LEGEND ? hues : [];
+  const colours = [...new Map(events.filter(({ kind }) => kind === "trip").map(({ trip }) => [trip?.line, trip?.colour]))].sort();
+  const lines = colours.length > 1 && colours.length <= MOST_LINES_IN_A_LEGEND ? colours : [];
   return legend([
-    ...lines.map(([line, hue]) => [bar("trip", 1, 26, 8, 18, { style: `--line: ${hue}` }), line]),
+    ...lines.map(([line, colour]) => [bar("trip", 1, 26, 8, 18, { style: `--line: ${colour}` }), line]),
     ...kinds.filter((kind) => kind !== "trip" || !lines.length).map((kind) => [bar(kind, 1, 26, 8, 18), words.kinds[kind]]),
     ...used,
   ]);
@@ -67,19 +67,23 @@ function eventMarks(event, x, middle, rowHeight, labelled) {
   const { kind, start, end, tip, duty, trip } = event;
   const isBack = trip?.isBack;
   const [left, width, about] = [x(start), x(end) - x(start), { "data-tip": tip }];
-  const shade = trip ? { style: `--line: ${trip.hue}`, "data-back": Boolean(isBack) } : {};
+  const shade = trip ? { style: `--line: ${trip.colour}`, "data-pale": Boolean(isBack && trip.isOnlyLine) } : {};
   const named = trip && [`${trip.line}${isBack ? "‹" : "›"}`, trip.line].find((text) => 5.6 * text.length + 3 < width);
   return [
     bar(kind, left, width, middle, rowHeight, { ...about, ...shade, "data-duty": duty ?? "" }),
-    labelled && trip && svg("text", { class: "on-bar", x: left + width / 2, y: middle + 3 }, named ?? (width > 8 && (isBack ? "‹" : "›"))),
+    labelled && trip && kind === "trip" && svg("text", { class: "on-bar", x: left + width / 2, y: middle + 3 }, named ?? (width > 8 && (isBack ? "‹" : "›"))),
   ];
 }
 
+// Room at the left and the right for labels, in the size in which they print. Charts that have the same share a time scale.
+function marginsOf(rows) {
+  const longest = (texts) => Math.min(26, most([0, ...texts.map((text) => text?.length ?? 0)]));
+  return [22 + 8.6 * longest(rows.map((row) => row.label)), 22 + 7.2 * longest(rows.map((row) => row.note))];
+}
+
 // Rows are {label, link, note, dim, events, breaches}, events {kind, start, end, tip}, and breaches [start, end, tip].
-function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}) {
-  const longest = (texts) => Math.min(26, most(texts.map((text) => text?.length ?? 0)));
-  const left = labelled ? 20 + 7 * longest(rows.map((row) => row.label)) : 16;
-  const x = scale(day, [left, width - 16 - (labelled ? 6.2 * longest(rows.map((row) => row.note)) : 0)]);
+function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true, margins = labelled ? marginsOf(rows) : [22, 22] } = {}) {
+  const x = scale(day, [margins[0], width - margins[1]]);
   const perChart = labelled ? ROWS_PER_CHART : rows.length;
   const charts = [];
   for (let first = 0; first < rows.length; first += perChart) {
@@ -87,7 +91,7 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
     const height = 22 + shown.length * rowHeight;
     const grid = hourTicks(day, width).map((time) => [
       svg("line", { class: "grid", x1: x(time), x2: x(time), y1: 16, y2: height }),
-      svg("text", { x: x(time), y: 11, "text-anchor": "middle" }, clock(time)),
+      svg("text", { x: x(time), y: 12, "text-anchor": "middle" }, clock(time)),
     ]);
     const bars = shown.map((row, index) => {
       const middle = 20 + (index + 0.5) * rowHeight;
@@ -102,7 +106,7 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true } = {}
     });
     charts.push(svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, bars));
   }
-  return charts;
+  return html("div", { class: labelled ? "gantt scrolling" : "gantt" }, charts);
 }
 
 // Series are {label, style, points}. Each point's value holds until the next point.
@@ -111,7 +115,7 @@ function stepChart(series, across, marks, label, fromZero = true) {
   const values = series.flatMap(({ points }) => points.map(([, value]) => value));
   const margin = 0.05 * (most(values) - (fromZero ? 0 : least(values))) || 1;
   const [bottom, top] = [fromZero ? 0 : least(values) - margin, most(values) + margin];
-  const [x, y] = [scale(across, [22 + 6 * number(top).length, width - 18]), scale([bottom, top], [height - 22, 6])];
+  const [x, y] = [scale(across, [22 + 8 * number(top).length, width - 22]), scale([bottom, top], [height - 22, 6])];
   const grid = ticks([bottom, top], roundStep(top - bottom, 6)).map((value) => [
     svg("line", { class: "grid", x1: x(across[0]), x2: x(across[1]), y1: y(value), y2: y(value) }),
     svg("text", { x: x(across[0]) - 6, y: y(value) + 4, "text-anchor": "end" }, number(value)),

@@ -16,26 +16,25 @@ function pairCharts(names, { sides }) {
   markLines(trips.flatMap((byKey) => [...byKey.values()]));
   const rows = sides.map((side, index) => comparedRows(side, index, trips[index]));
   const day = wholeHours(rows.flat());
-  return sides.map(({ breaches }, index) => html("section", {},
-    html("h3", {}, `${names[index]} · ${words.columns.duties}: ${number(rows[index].length)}`),
-    breaches.length > 0 && html("details", { class: "serious", open: "" },
-      html("summary", {}, `${words.breaches} `, html("b", {}, number(breaches.length))),
-      html("ul", {}, breaches.map(([about, message]) => html("li", {}, html("b", {}, about), ` ${message}`)))),
-    kindsLegend(rows[index]), gantt(rows[index], day)));
+  const margins = marginsOf(rows.flat());
+  return rows.map((ofSide, index) => html("section", {},
+    html("h3", {}, `${names[index]} · ${words.columns.duties}: ${number(ofSide.length)}`),
+    kindsLegend(ofSide), gantt(ofSide, day, { margins })));
 }
 
 // A city has hundreds of pairs, so each is drawn when it is opened.
 function showPairs(names, pairs) {
   const panels = pairs.map((pair, index) => {
-    const duties = pair.sides[1].duties;
+    const duties = pair.sides.at(-1).duties;
     const differing = phrase(words.differing, { part: number(duties.filter(({ changed }) => changed).length), whole: number(duties.length) });
-    const panel = html("details", { class: "pair" }, html("summary", {}, html("b", {}, `${pair.name === "all" ? words.every_line : pair.name} · ${dayName(pair.day_type)}`), ` ${differing}`));
+    const panel = html("details", { class: "pair" }, html("summary", {}, html("b", {}, `${pair.name === "all" ? words.every_line : pair.name} · ${dayName(pair.day_type)}`), names.length > 1 && ` ${differing}`));
     const draw = () => panel.open && panel.children.length === 1 && panel.append(...pairCharts(names, pair));
     panel.addEventListener("toggle", draw);
+    if (pair.sides[0].duties.some(({ breaches }) => breaches.length)) addEventListener("beforeprint", () => (panel.open = true) && draw());
     panel.open = index < MOST_OPEN_PAIRS;
     draw();
     return panel;
   });
-  const hint = pairs.length ? words.comparison_hint : words.same_duties;
+  const hint = names.length < 2 ? "" : pairs.length ? words.comparison_hint : words.same_duties;
   document.getElementById("page").append(html("div", {}, html("h2", {}, words.gantt), html("p", { class: "quiet" }, hint), panels));
 }

@@ -19,7 +19,7 @@ const clock = (s) => `${s < 0 ? "-" : ""}${twoDigits(Math.abs(s) / 3600)}:${twoD
 const hours = (minutes) => `${number(Math.floor(Math.round(minutes) / 60))}:${twoDigits(Math.round(minutes) % 60)}`;
 const date = (iso) => (language === "en" ? iso : iso.split("-").reverse().join("/"));
 const phrase = (text, values) => text.replace(/{(\w+)}/g, (_, name) => values[name]);
-const dayName = (name) => name.replace(/^\w+(?=( \d{4}-\d\d-\d\d)?$)/,
+const dayName = (name) => name.replace(/(?<=^|, )\w+(?=, |( \d{4}-\d\d-\d\d)?$)/g,
   (day) => (Object.hasOwn(words.day_types, day) ? words.day_types[day] : day));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -37,7 +37,9 @@ function groupBy(items, keyOf) {
 const tiles = (...pairs) =>
   html("div", { class: "tiles" }, pairs.filter(Boolean).map(([value, label]) => html("div", {}, html("b", {}, value), label)));
 
-const table = (attributes, headings, rows) =>
-  html("table", attributes,
-    html("thead", {}, html("tr", {}, headings.map((heading) => html("th", {}, heading)))),
-    html("tbody", {}, rows));
+// A narrow screen stacks a row's cells, each under the heading that it carries.
+function table(attributes, headings, rows) {
+  const body = html("tbody", {}, rows);
+  if (attributes.class?.includes("stacked")) for (const row of body.rows) headings.forEach((heading, at) => (row.cells[at].dataset.label = heading));
+  return html("table", attributes, html("thead", {}, html("tr", {}, headings.map((heading) => html("th", {}, heading)))), body);
+}

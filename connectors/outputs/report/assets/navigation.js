@@ -20,7 +20,7 @@ const report = {
 
   async show() {
     const asked = location.hash;
-    const [kind, id, duty] = asked.slice(1).split("/").map(decodeURIComponent);
+    const [kind, id, duty] = asked.slice(1).split("/").map(decoded);
     const schedule = schedules.find((row) => row.schedule_id === id);
     const pages = {
       schedule: schedule && ((data) => schedulePage(schedule, data)),
@@ -32,14 +32,23 @@ const report = {
     const data = draw && (await this.load(kind === "rosters" ? kind : id));
     if (asked !== location.hash) return;
     const page = document.getElementById("page");
-    page.replaceChildren(html("div", {}, draw && (data ? draw(data) : words.missing)));
-    page.hidden = !draw;
+    const isOwnPage = !["", "notices"].includes(kind);
+    page.replaceChildren(html("div", {}, isOwnPage && (!draw ? nowhere() : data ? draw(data) : words.missing)));
+    page.hidden = !isOwnPage;
     document.getElementById("notices").hidden = kind !== "notices";
-    document.getElementById("overview").hidden = Boolean(draw) || kind === "notices";
+    document.getElementById("overview").hidden = kind !== "";
     document.getElementById("tip").hidden = true;
     if (draw) scrollTo(0, 0);
   },
 };
+
+function decoded(part) {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    return part;
+  }
+}
 
 function sortBy(heading) {
   const rising = heading.getAttribute("aria-sort") !== "ascending";

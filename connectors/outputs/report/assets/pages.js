@@ -7,23 +7,27 @@ function heading({ line, line_name, lines, day_type }) {
 
 const dates = (schedule) => schedule.dates.map(date).join(", ");
 const section = (title, ...content) => html("section", {}, html("h2", {}, title), content);
+const nowhere = () => [html("h1", {}, words.nowhere), html("p", {}, words.nowhere_hint, " ", html("a", { href: "#" }, words.overview))];
 const proof = (found, bound) => (found === bound ? words.proven : phrase(words.at_least, { bound: number(bound) }));
 
 function schedulePage(schedule, data) {
-  const { trips, alternatives, duties, buses, day } = unpack(schedule, data);
+  const { trips, alternatives, duties, buses: driven, withoutBus, day } = unpack(schedule, data);
+  const buses = [...driven, ...withoutBus];
+  const margins = marginsOf([...duties, ...buses]);
+  const chart = (rows) => gantt(rows, day, { margins });
   const link = (kind) => html("a", { href: `#${kind}/${schedule.schedule_id}` }, words[kind]);
   const filter = html("input", { type: "search", placeholder: words.filter_duties, "aria-label": words.filter_duties });
-  const [dutyChart, busChart] = [html("div", {}, gantt(duties, day)), html("div", {}, gantt(buses, day))];
+  const [dutyChart, busChart] = [html("div", {}, chart(duties)), html("div", {}, chart(buses))];
   filter.addEventListener("input", () => {
     const shown = duties.filter((duty) => matches(duty, filter.value));
     const busy = new Set(shown.flatMap(({ events }) => events.map(({ bus }) => bus)));
-    dutyChart.replaceChildren(...gantt(shown, day));
-    busChart.replaceChildren(...gantt(buses.filter(({ label }) => !filter.value || busy.has(label)), day));
+    dutyChart.replaceChildren(chart(shown));
+    busChart.replaceChildren(chart(buses.filter(({ label }) => !filter.value || busy.has(label))));
   });
   return [
     html("h1", {}, heading(schedule)),
-    html("p", { class: "quiet" }, [dates(schedule), verdict(schedule), schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
-    figureTiles(schedule, data.hourly_rate),
+    html("p", { class: "quiet" }, [dates(schedule), schedule.duties && schedule.unassigned && phrase(words.left, schedule), verdict(schedule), schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
+    figureTiles(schedule),
     typeCounts(duties),
     schedule.stale && html("details", { class: "serious" }, html("summary", {}, words.stale)),
     data.unassigned.length > 0 && html("details", { class: "serious", open: "" },
@@ -41,10 +45,10 @@ function schedulePage(schedule, data) {
   ];
 }
 
-// A duty by a part of its id or type, or by a whole line or bus.
+// A duty by a part of its id or type, or by a whole line, block or bus.
 function matches({ label, type, events }, typed) {
   const wanted = typed.trim().toLowerCase();
-  const names = events.flatMap(({ trip, bus }) => [trip?.line, bus && bus.split(" ")[0]]);
+  const names = events.flatMap(({ trip, bus, block }) => [trip?.line, block, bus && bus.split(" ")[0]]);
   return [label, type].some((name) => name?.toLowerCase().includes(wanted)) || names.some((name) => name && name.toLowerCase() === wanted);
 }
 
@@ -52,6 +56,7 @@ function matches({ label, type, events }, typed) {
 const WIDEST_GAP_SHOWN = 0.25;
 
 function verdict({ stop_reason, objective, cost, cost_lower_bound, duties, duties_lower_bound }) {
+  if (duties === 0) return words.results.nothing;
   if (stop_reason === "optimal") return words.results.optimal;
   const share = cost ? 1 - cost_lower_bound / cost : 0;
   const gap = share > WIDEST_GAP_SHOWN ? words.no_gap : phrase(words.cost_gap, { gap: percent(share, 2) });
@@ -59,20 +64,19 @@ function verdict({ stop_reason, objective, cost, cost_lower_bound, duties, dutie
   return duties === duties_lower_bound ? `${words.results.fewest_duties} · ${gap}` : phrase(words.duty_gap, { gap: duties - duties_lower_bound });
 }
 
-// At a rate of 1, wages are in hours, whatever currency the rules name.
-function figureTiles(schedule, hourlyRate) {
-  const [isPay, inHours] = [schedule.objective === "pay", hourlyRate === 1];
+function figureTiles(schedule) {
+  const [isPay, inHours] = [schedule.objective === "pay", schedule.wage_unit === "h"];
   const amount = (value) => (inHours ? `${number(value, 1)} h` : `${schedule.currency} ${number(value)}`);
   const withProof = (name, bound) => [number(schedule[name]), [words.columns[name], bound && proof(schedule[name], bound)].filter(Boolean).join(", ")];
   const cost = [number(schedule.cost), `${words.columns.cost} (≥ ${number(Math.floor(schedule.cost_lower_bound))})`];
   return tiles(
-    isPay && [amount(schedule.wage_cost), inHours ? words.wages_in_hours : words.columns.wage_cost],
+    [amount(schedule.wage_cost), inHours ? `${words.columns.wage_cost}, ${words.at_basic_rate}` : words.columns.wage_cost],
+    [`${number(schedule.paid_hours, 1)} h`, words.columns.paid_hours],
     withProof("duties", !isPay && schedule.duties_lower_bound),
     withProof("vehicles", schedule.vehicles_lower_bound),
     [number(schedule.trips), words.columns.trips],
     [hours(schedule.idle_minutes), words.columns.idle_minutes],
     schedule.paid_to_driving && [number(schedule.paid_to_driving, 2), words.columns.paid_to_driving],
-    !isPay && !inHours && [amount(schedule.wage_cost), words.columns.wage_cost],
     (!isPay || schedule.cost !== schedule.wage_cost) && cost,
   );
 }
@@ -94,7 +98,7 @@ function fleetSizes(schedule, alternatives) {
   ].map((cell) => html("td", {}, cell))));
   const { vehicles, duties, cost, bus_cost } = words.columns;
   return alternatives.length > 1 && section(words.fleet_sizes,
-    table({}, [vehicles, duties, words.unassigned, cost, bus_cost, ""], rows),
+    table({ class: "stacked" }, [vehicles, duties, words.unassigned, cost, bus_cost, ""], rows),
     alternatives.every((alternative) => alternative.vehicles >= schedule.vehicles)
       && html("p", { class: "quiet" }, schedule.vehicles === schedule.vehicles_lower_bound ? words.no_bus_fewer : words.none_with_fewer));
 }

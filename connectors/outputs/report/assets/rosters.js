@@ -1,20 +1,31 @@
 // The page of the rosters: a table for each depot's full-time crews, and one for its part-time crews.
 
+const DAY_MS = 86_400_000;
+
 function rostersPage(data) {
-  const shifts = data.map(([roster, day, id, duty, start, end, paid, depot, partTime, next]) => ({ roster, day, id, duty, start, end, paid, depot, partTime, next }));
+  const shifts = data.map(([roster, day, id, duty, start, end, paid, depot, partTime, next, on]) => ({ roster, day, id, duty, start, end, paid, depot, partTime, next, on }));
   const weeks = [...groupBy(shifts, ({ roster }) => roster).values()];
   const keptToDepots = weeks.every((week) => week.every(({ depot }) => depot === week[0].depot));
   const teams = groupBy(weeks, ([{ depot, partTime }]) => [keptToDepots && depot, partTime && words.part_time].filter(Boolean).join(" · "));
   // Copied from the overview, so that what the bound claims is worded once.
   const crewTiles = [...document.querySelectorAll("#overview .crews")].map((tile) => [...tile.childNodes].map((part) => part.textContent));
+  const monday = Date.parse(shifts[0].on) - shifts[0].day * DAY_MS;
+  const week = Array.from({ length: 7 }, (_, day) => date(new Date(monday + day * DAY_MS).toISOString().slice(0, 10)));
+  const tables = html("div", {}, [...teams].map(([name, team]) => [name && html("h2", {}, name), team[0][0].next && rotationNote(team), rosterTable(team, week)]));
+  const search = html("input", { type: "search", placeholder: words.filter_rosters, "aria-label": words.filter_rosters });
+  search.addEventListener("input", () => {
+    const wanted = search.value.trim().toLowerCase();
+    for (const row of tables.querySelectorAll("tbody tr")) row.hidden = ![...row.querySelectorAll("b, a")].some((name) => name.textContent.toLowerCase().includes(wanted));
+  });
   return [
     html("h1", {}, words.rosters),
+    html("p", { class: "quiet" }, phrase(words.week, { first: week[0], last: week[6] })),
     tiles(
       ...crewTiles,
       [number(headcount.duties), words.week_duties],
       [`${number(headcount.least_paid_hours, 1)}–${number(headcount.most_paid_hours, 1)}`, words.week_hours],
     ),
-    [...teams].map(([name, team]) => [name && html("h2", {}, name), team[0][0].next && rotationNote(team), rosterTable(team)]),
+    search, tables,
   ];
 }
 
@@ -23,14 +34,14 @@ function rotationNote(weeks) {
   return html("p", { class: "quiet" }, phrase(words.rotation, { weeks: number(weeks.length), sundays: off(6), weekends: off(5, 6) }));
 }
 
-function rosterTable(weeks) {
+function rosterTable(weeks, dates) {
   const lines = new Map(schedules.map(({ schedule_id, line, lines }) => [schedule_id, lines.length > 1 && line === "all" ? "" : `${line} · `]));
-  const dayNames = Object.values(words.day_types).slice(1);
+  const dayNames = Object.values(words.day_types).slice(1).map((name, day) => `${name} ${dates[day]}`);
   const cell = ({ id, duty, start, end }) => html("td", {},
     html("a", { href: `#cards/${id}/${encodeURIComponent(duty)}` }, lines.get(id), duty), html("small", {}, `${clock(start)}–${clock(end)}`));
   const rows = weeks.map((week) => html("tr", {},
     html("td", {}, html("b", {}, week[0].roster)),
     dayNames.map((_, index) => week.filter(({ day }) => day === index).map(cell)[0] ?? html("td", { class: "off" }, words.off)),
     html("td", {}, number(sum(week.map(({ paid }) => paid)), 1))));
-  return table({ class: "roster" }, ["", ...dayNames, words.columns.paid_hours], rows);
+  return table({ class: "roster stacked" }, ["", ...dayNames, words.columns.paid_hours], rows);
 }

@@ -1,6 +1,7 @@
 // From a schedule's data file to the rows of its charts and cards.
 
-const LINE_HUES = [212, 152, 280, 326, 186, 92, 244, 18];
+// Hues lie evenly round the wheel, and neighbours differ in lightness too.
+const lineColour = (index, count) => `oklch(${count > 4 ? [0.42, 0.6, 0.51][index % 3] : 0.45} 0.13 ${(255 + (360 * index) / count) % 360})`;
 
 const percent = (share, decimals = 1) => `${number(100 * share, decimals)}%`;
 const fragility = ([, after, waitsFor, share]) => phrase(words.waits_for[waitsFor], { share: percent(share), trip: after });
@@ -11,23 +12,25 @@ function markLines(trips) {
   const lines = [...groupBy(trips, ({ line }) => line)].sort(([one], [other]) => (one < other ? -1 : 1));
   lines.forEach(([, ofLine], index) => {
     const [north, east] = [0, 1].map((axis) => sum(ofLine.map(({ way }) => Math.abs(way[axis]))));
-    for (const trip of ofLine) Object.assign(trip, { hue: LINE_HUES[index % LINE_HUES.length], isBack: trip.way[north >= east ? 0 : 1] < 0 });
+    for (const trip of ofLine) Object.assign(trip, { colour: lineColour(index, lines.length), isOnlyLine: lines.length === 1, isBack: trip.way[north >= east ? 0 : 1] < 0 });
   });
 }
 
 function unpack(schedule, data) {
   const names = new Map([...data.places, ...data.other_places].map(([id, name]) => [id, name || id]));
-  const trips = new Map(data.trips.map(([id, line, start, end, block, headsign, way]) => [id, { id, line, start, end, block, headsign, way }]));
+  const trips = new Map(data.trips.map(([id, line, start, end, block, headsign, way, origin, destination, pattern]) =>
+    [id, { id, line, start, end, block, headsign, way, from: names.get(origin), to: names.get(destination), timepoints: data.timepoints[pattern] }]));
+  const depots = new Set(data.other_places.filter(([, , depot]) => depot).map(([id]) => id));
   markLines([...trips.values()]);
   const splits = new Map(data.splits);
   const about = new Map(data.duties.map(([id, type, paid, driving]) => [id, { type, paid, driving, splits: splits.get(id) }]));
   const buses = new Map(data.buses.map(([block, bus, type]) => [block, [bus ?? block, type].filter(Boolean).join(" ")]));
   const fragile = new Map(data.fragile.map((row) => [row[0], fragility(row)]));
-  const events = data.events.map(([alternative, duty, kind, tripId, start, end, origin, destination, paid, block, relieves, relievedBy]) => {
+  const events = data.events.map(([alternative, duty, kind, tripId, start, end, origin, destination, paid, block, relieves, relievedBy, piece]) => {
     const [from, to, trip, published] = [names.get(origin), names.get(destination), trips.get(tripId), alternative === 1];
     const bus = published && buses.get(block ?? trip?.block);
     return {
-      alternative, duty, kind, trip, bus, start, end, from, to, paid, relieves,
+      alternative, duty, kind, trip, bus, start, end, from, to, paid, relieves, piece, block: block ?? trip?.block, endsAtDepot: depots.has(destination),
       late: published && start === trip?.start && fragile.get(tripId),
       takesOver: relieves && phrase(words.takes_over, { duty: relieves, bus, place: from }),
       handsOver: relievedBy && phrase(words.hands_over, { duty: relievedBy, bus, place: to }),
@@ -39,7 +42,32 @@ function unpack(schedule, data) {
     return { ...figures, rows: rows.sort((one, other) => one.start - other.start) };
   });
   const duties = alternatives[0].rows;
-  return { trips: [...trips.values()], alternatives, duties, buses: busRows(schedule, trips, duties, buses), day: wholeHours([...events, ...trips.values()]) };
+  const left = data.unassigned.map(([id, , start, end]) => uncrewed(trips.get(id), start, end, buses));
+  return {
+    trips: [...trips.values()], alternatives, duties, day: wholeHours([...events, ...trips.values()]),
+    buses: busRows(schedule, duties, left.filter(({ bus }) => bus)), withoutBus: rowsWithoutBus(left.filter(({ bus }) => !bus)),
+  };
+}
+
+const withBlock = ({ bus, block }) => (bus.split(" ")[0] === block ? bus : phrase(words.with_block, { bus, block }));
+
+// A trip with no crew, or the part of one between these times.
+function uncrewed(trip, since, until, buses) {
+  const [start, end] = [since ?? trip.start, until ?? trip.end];
+  const [from, to] = [start === trip.start ? trip.from : "…", end === trip.end ? trip.to : "…"];
+  const event = { kind: "uncrewed", trip, start, end, from, to, paid: true, block: trip.block, bus: buses.get(trip.block) };
+  describe(event);
+  return event;
+}
+
+function rowsWithoutBus(events) {
+  const rows = [];
+  for (const event of events.sort((one, other) => one.start - other.start)) {
+    const row = rows.find(({ events }) => events.at(-1).end <= event.start);
+    if (row) row.events.push(event);
+    else rows.push({ label: words.no_bus, events: [event] });
+  }
+  return rows;
 }
 
 function dutyRow(schedule, label, events, about) {
@@ -63,16 +91,13 @@ function describe(event, type) {
     [duty, type, `${event.name} ${trip?.id ?? ""}`].filter(Boolean).join(" · "),
     `${clock(start)}–${clock(end)} (${number((end - start) / 60)} min)`,
     from === to ? from : `${from} → ${to}`,
-    [trip && `${words.columns.line} ${trip.line}`, trip?.headsign, bus && `${words.bus} ${bus}`].filter(Boolean).join(" · "),
+    [trip && `${words.columns.line} ${trip.line}`, trip?.headsign, bus && `${words.bus} ${withBlock(event)}`].filter(Boolean).join(" · "),
     event.takesOver, event.handsOver, event.late,
   ].filter(Boolean).join("\n");
 }
 
-function busRows(schedule, trips, duties, buses) {
+function busRows(schedule, duties, others) {
   const driven = duties.flatMap(({ events }) => events.filter(({ bus }) => bus).map((event) => ({ ...event, changes: false })));
-  const crewed = new Set(driven.map(({ trip }) => trip));
-  const others = [...trips.values()].filter((trip) => trip.block && !crewed.has(trip))
-    .map((trip) => ({ ...trip, trip, bus: buses.get(trip.block), kind: "trip", name: words.unassigned, tip: trip.id }));
   return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => bus)].map(([label, events]) =>
     ({ label, events, start: events[0].start, end: events.at(-1).end, link: `#boards/${schedule.schedule_id}/${encodeURIComponent(label)}` }));
 }
