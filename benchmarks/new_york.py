@@ -17,42 +17,39 @@ import cyclopts
 from benchmarks.tools import ask, crewsched, show
 
 DEPOTS = ("MA", "OF", "CA", "MV", "MQ")
-OPTIONS = [
-    "--pool",
-    "all",
-    "--blocks",
-    "feed",
-    "--rules",
-    "rules.toml",
-    "--travel-times",
-    "travel.csv",
-]
+OPTIONS = ("--pool", "all", "--blocks", "feed", "--travel-times", "travel.csv")
 
 
-def depots(data: Path, judge: Path, only: list[str] | None = None) -> None:
-    """Our checker on the operator's duties, and the judge on ours."""
+def depots(data: Path, judge: Path, only: list[str] | None = None, keys: str = "") -> None:
+    """Our checker on the operator's duties, and the judge on ours. `keys` are further rules for
+    ours, such as "piece.min_minutes = 120"."""
 
     def rows(scratch: Path, folders: Path, script: Path) -> Iterator[tuple[object, ...]]:
         for name in only or DEPOTS:
             out, tods = scratch / name, scratch / f"{name}-tods"
+            extends = json.dumps(str(folders / name / "rules.toml"))
+            (rules := scratch / "rules.toml").write_text(f"extends = {extends}\n{keys}\n")
             with contextlib.chdir(folders / name):
                 check = ("check", "feed.zip", "run_events.txt", "--no-solve", "--json")
-                theirs = _json("-m", "flows", *check, *OPTIONS)
-                usage = crewsched("run", "feed.zip", *OPTIONS, "--direct", "--out", out)
+                theirs = _json("-m", "flows", *check, *OPTIONS, "--rules", "rules.toml")
+                run = ("run", "feed.zip", *OPTIONS, "--rules", rules, "--direct")
+                usage = crewsched(*run, "--out", out)
                 crewsched("export", "--format", "tods", "--to", tods, "--out", out)
                 ours = _json(script, ".", tods / "run_events.txt")
             bound, cost = ask(out, "SELECT cost_lower_bound, cost FROM kpis")
+            [shortest] = ask(out, "SELECT min(minutes) FROM pieces")
             yield (
                 name,
                 *(len(theirs["breaches"]), theirs["yours"]["duties"], theirs["yours"]["wage_cost"]),
                 *(len(ours["faults"]), ours["duties"], ours["long"], ours["wage_cost"]),
                 *(bound, 100 * (cost / bound - 1), round(usage.seconds), round(usage.megabytes)),
+                round(shortest),
             )
 
     with tempfile.TemporaryDirectory() as scratch:
         show(
             "Depot|Theirs: breaches|Duties|Wages|Ours: faults|Duties|Long|Wages|Bound|Over it (%)|"
-            "Seconds|Memory (MB)",
+            "Seconds|Memory (MB)|Shortest piece (min)",
             rows(Path(scratch), data.absolute() / "new_york", judge.absolute()),
         )
 

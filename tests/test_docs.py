@@ -5,14 +5,16 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from tomllib import loads
 
 import pytest
 
 from connectors.warehouse.manual import manual
-from crewsched import load_rules
+from crewsched import Rules, Schedule, Timetable, check, lay_out, load_rules
+from crewsched.text import clock
 from flows.cli import main
 from flows.settings import Rulebook, load_settings
-from tests.builders import query, shuttle, write_table
+from tests.builders import query, shuttle, timetable, write_table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -52,7 +54,11 @@ def test_each_query_has_an_answer(two_weeks, sql):
 
 
 @pytest.mark.parametrize(
-    "page", ["rules", "depot", "vehicles", "method", "results", "warehouse", "service-change"]
+    "page",
+    [
+        *("rules", "checking", "keeping", "depot", "vehicles"),
+        *("method", "results", "warehouse", "service-change"),
+    ],
 )
 def test_the_commands_run(checkout, page):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -83,9 +89,33 @@ def test_the_files_are_read(checkout, cli):
     Path("config.toml").write_text(*examples("docs/operating.md", "toml"))
     rulebook = Rulebook(load_settings(Path("config.toml")))
     assert rulebook.rules_for("111", "sunday").duty.max_work_minutes == 540
-    for name, text in zip(("trips", "travel"), examples("docs/inputs.md", "csv"), strict=True):
+    names = ("trips", "grid", "travel", "square")
+    for name, text in zip(names, examples("docs/inputs.md", "csv"), strict=True):
         Path(f"{name}.csv").write_text(text)
-    assert cli("run", "trips.csv", "--travel-times", "travel.csv", "--direct")[0] == 0
+    for times in ("travel.csv", "square.csv"):
+        assert cli("run", "trips.csv", "--travel-times", times, "--direct")[0] == 0
+    assert "Mill 06:00 to Quay 06:25" in " ".join(cli("inspect", "grid.csv")[1].split())
+
+
+WORKED_DAYS = re.findall(
+    r"^```toml\n([^`]*)```\n\n```text\n([^`]*)```", (ROOT / "docs/rules.md").read_text(), re.M
+)
+
+
+@pytest.mark.parametrize(("keys", "day"), WORKED_DAYS, ids=range(len(WORKED_DAYS)))
+def test_each_worked_day_is_legal_and_laid_out_as_printed(keys, day):
+    trips = [" ".join(found) for found in re.findall(r"(\S+)-(\S+) trip (.) to (.)", day)]
+    ways = {("A", "B"): 1800, ("Yard", "A"): 1200, ("Yard", "B"): 1200}
+    table, agreement = Timetable(timetable(*trips).trips, (), ways), Rules().changed(loads(keys))
+    duty = lay_out("d", [trip.id for trip in table.trips], table, agreement)
+    assert check(Schedule((duty,)), table, agreement) == []
+    assert day.splitlines() == [
+        f"{clock(event.start_s)}-{clock(event.end_s)} {'' if event.paid else 'unpaid '}"
+        + event.kind.replace("_", "-").replace("idle", "wait")
+        + f" {event.origin} to {event.destination}" * (event.origin != event.destination)
+        for event in duty.events
+        if event.duration_s
+    ]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -166,3 +166,22 @@ def test_a_break_may_be_taken_at_any_platform():
     for name, rule in (("Hub northbound", []), ("n", ["break"])):
         _, breaches = judged(table, rules(break_={"places": [name]}), d="t1 t2")
         assert [breach[0] for breach in breaches] == rule
+
+
+def test_duties_are_numbered_by_day_and_type_and_keep_their_numbers():
+    short = {"name": "short", "duty": {"max_spread_minutes": 200}, "numbering": {"first": 301}}
+    short["pay"] = {"guaranteed_minutes": 0}
+    numbering = {"first": 101, "first_on": {"sunday": 701}}
+    plain = rules("pay", duty_type=[{"name": "long"}, short | {"numbering": {}}])
+    agreement = rules("pay", numbering=numbering, duty_type=[{"name": "long"}, short])
+    table = timetable("06:00 09:00 A B", "09:40 12:00 B A", "07:00 08:00 A A", "16:00 17:00 A A")
+
+    def ids(day, table=table, previous=None):
+        schedule = solve(table, agreement.on(day), previous=previous).schedule
+        return {duty.trip_ids[0]: duty.id for duty in schedule.duties}, schedule
+
+    weekday, schedule = ids("friday", previous=solve(table, plain).schedule)
+    assert weekday == {"t1": "101", "t3": "301", "t4": "302"}
+    assert sorted(ids("sunday")[0].values()) == ["701", "702", "703"]
+    fewer = table.with_trips(trip for trip in table.trips if trip.id != "t3")
+    assert ids("friday", fewer, schedule)[0] == {"t1": "101", "t4": "302"}
