@@ -16,6 +16,7 @@ from crewsched.duties.search import Findings, Searched
 from crewsched.errors import IllegalScheduleError, InputError
 from crewsched.leftovers import Leftovers
 from crewsched.measuring import kpis_of
+from crewsched.messages import Message
 from crewsched.model.result import Alternative, Result, StopReason
 from crewsched.model.schedule import Schedule
 from crewsched.numbering import duty_ids
@@ -63,8 +64,10 @@ def _refuse_broken_quotas(searched: Searched, request: Request) -> None:
     search = searched.search
     if request.keep and (searched.kept < len(request.keep) or not search.keeps_quotas):
         raise InputError(
-            "The duties to keep leave no schedule within duty.max_duties, split.max_share, "
-            "travel.relief_cars and the duty types' quotas. Keep fewer, or loosen those."
+            Message(
+                "The duties to keep leave no schedule within duty.max_duties, split.max_share, "
+                "travel.relief_cars and the duty types' quotas. Keep fewer, or loosen those."
+            )
         )
     if not search.keeps_quotas:
         # Other blocks might allow one.
@@ -87,8 +90,11 @@ def _checked(
             yield Alternative(schedule, kpis_of(schedule.duties, buses, vehicles), iteration, buses)
         elif not rank:
             raise InputError(
-                f"{breaches[0].message} Raise depot.buses, or use --blocks build or joint, which "
-                "plan within it."
+                Message(
+                    "{breach} Raise depot.buses, or use --blocks build or joint, which plan "
+                    "within it.",
+                    breach=breaches[0].message,
+                )
             )
 
 

@@ -11,8 +11,10 @@ from crewsched.checking.integrity import sound_blocks
 from crewsched.checking.judge import check_duty
 from crewsched.checking.layout import forms, lay_out_all
 from crewsched.checking.rules import connections, recovery
+from crewsched.checking.wording import departure, not_in_timetable
 from crewsched.deadline import Deadline
 from crewsched.errors import InputError
+from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import Block, Schedule
@@ -75,15 +77,17 @@ def blocks_round(
 
 
 def refusal(breaches: Sequence[Breach]) -> InputError:
-    listed = (
-        f"\n  {breach.duty_id or breach.trip_id or 'Buses'}: {breach.message}"
-        for breach in breaches[:MOST_BREACHES_NAMED]
-    )
-    more = len(breaches) - MOST_BREACHES_NAMED
-    return InputError(
-        f"The duties to keep break the rules. Mend them, or leave them out:{''.join(listed)}"
-        + f"\n  and {more:,} more, which `crewsched check` lists" * (more > 0)
-    )
+    message = Message("The duties to keep break the rules. Mend them, or leave them out:")
+    for breach in breaches[:MOST_BREACHES_NAMED]:
+        name = breach.duty_id or breach.trip_id or Message("Buses")
+        message = Message(
+            "{above}\n  {name}: {breach}", above=message, name=name, breach=breach.message
+        )
+    if (more := len(breaches) - MOST_BREACHES_NAMED) > 0:
+        message = Message(
+            "{above}\n  and {more:,} more, which `crewsched check` lists", above=message, more=more
+        )
+    return InputError(message)
 
 
 def _as_given(
@@ -112,7 +116,11 @@ def _are_the_sources(blocks: Sequence[Block], timetable: Timetable) -> bool:
 
 def _parted_journeys(vehicles: VehicleSchedule) -> Iterator[Breach]:
     for before, after in vehicles.parted_journeys():
-        message = f"Trips {before} and {after} are one journey, but are on two buses."
+        message = Message(
+            "The {trip} and the {other} are one journey, but are on two buses.",
+            trip=departure(before, vehicles.timetable),
+            other=departure(after, vehicles.timetable),
+        )
         yield Breach("block_cover", 1, message, trip_id=after)
 
 
@@ -200,8 +208,7 @@ def _unknown_trips(duties: Kept, timetable: Timetable) -> Iterator[Breach]:
     for name, work in duties.items():
         for trip_id in (entry if isinstance(entry, str) else entry[0] for entry in work):
             if trip_id not in known:
-                message = f"Trip {trip_id} is not in the timetable."
-                yield Breach("trip_unknown", 1, message, name, trip_id)
+                yield Breach("trip_unknown", 1, not_in_timetable(trip_id), name, trip_id)
 
 
 def _breaches(

@@ -10,6 +10,8 @@ from itertools import pairwise
 
 from crewsched.checking.finding import Finding, Findings
 from crewsched.checking.rules import connections, fleets, ranges, recovery
+from crewsched.checking.wording import way
+from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.model.buses import DrivenBlock
 from crewsched.model.schedule import Duty, Event
@@ -66,12 +68,20 @@ def _follow(driven: DrivenBlock, vehicles: VehicleSchedule) -> Findings:
         here, there = before.destination, after.origin
         is_one_place = partial(vehicles.is_one_place, times_s=(before.end_s, after.start_s))
         if before.end_s > after.start_s:
-            yield Finding("bus_jump", 1, f"Bus {block.id} has two crews at {clock(after.start_s)}.")
+            message = Message(
+                "Block {block} has two crews at {time}.", block=block.id, time=clock(after.start_s)
+            )
+            yield Finding("bus_jump", 1, message)
         elif not is_one_place(here, there) and not (
             is_one_place(here, stop) and is_one_place(stop, there)
         ):
-            way = f"from {here} to {there} after {clock(before.end_s)}"
-            yield Finding("bus_jump", 1, f"Nobody drives bus {block.id} {way}.")
+            message = Message(
+                "Nobody drives block {block} from {origin} to {destination} after {time}.",
+                block=block.id,
+                time=clock(before.end_s),
+                **way(here, there, vehicles.travel_times),
+            )
+            yield Finding("bus_jump", 1, message)
 
 
 def _breaches(findings: Findings) -> Iterator[Breach]:

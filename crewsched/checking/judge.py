@@ -35,6 +35,7 @@ from crewsched.checking.rules import (
     travel,
     waits,
 )
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty
 from crewsched.network.tasks import Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -56,6 +57,7 @@ FAMILIES = (
     crews,
     duty_types,
 )
+_UNPAID = Message("Unpaid time beyond what the rules allow")
 
 
 def outline_of(tasks: Sequence[Task], vehicles: VehicleSchedule, rules: Rules) -> Outline:
@@ -85,7 +87,8 @@ def check_duty(duty: Duty, vehicles: VehicleSchedule) -> Findings:
         return
     rules = vehicles.rules
     if rules.duty_type and duty.duty_type not in rules.by_type():
-        yield Finding("type_unknown", 1, f"The rules have no duty type {duty.duty_type!r}.")
+        message = Message("The rules have no duty type {type!r}.", type=duty.duty_type or "")
+        yield Finding("type_unknown", 1, message)
         return
     outline = outline_of(tasks, vehicles, rules_of(duty, rules))
     if outline.can_be_driven:
@@ -109,7 +112,7 @@ def _judge_duty(duty: Duty, outline: Outline) -> Findings:
     yield from judge_pauses(outline)
     allowed_s = sum(most(outline) for most in _offered("most_unpaid_s"))
     excess_s = duty.spread_s - duty.work_s - allowed_s
-    yield from at_most("unpaid_time", "Unpaid time beyond what the rules allow", excess_s, 0)
+    yield from at_most("unpaid_time", _UNPAID, excess_s, 0)
 
 
 def judge_pauses(outline: Outline) -> Findings:

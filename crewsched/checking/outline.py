@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from crewsched.checking.wording import stop_name
 from crewsched.model.schedule import Event
 from crewsched.network.tasks import Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
+from crewsched.text import clock
 
 
 class Pause(NamedTuple):
@@ -61,9 +63,10 @@ class Gap(NamedTuple):
     def seconds_in(self, kind: str) -> int:
         return sum(e.duration_s for e in (*self.leaving, *self.arriving) if e.kind == kind)
 
-    @property
-    def name(self) -> str:
-        return f"between trips {self.before.id} and {self.after.id}"
+    def at(self, vehicles: VehicleSchedule) -> dict[str, str]:
+        """The arguments `stop` and `time` of a message: where and from when the crew is free."""
+        stop = stop_name(self.place, vehicles.travel_times)
+        return {"stop": stop, "time": clock(self.free.start_s)}
 
 
 class End(NamedTuple):

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from crewsched.errors import InputError, some, suggest
+from crewsched.messages import Message
 from crewsched.model.places import Place
 from crewsched.model.platforms import Platforms
 from crewsched.model.schedule import Event, EventKind
@@ -115,9 +116,17 @@ class TravelTimes:
         """The depots that may serve all these trips. If none may, the rules are refused."""
         lines = sorted({trip.line for trip in trips})
         depots = [depot for depot in self.depots.values() if all(map(depot.rules.serves, lines))]
+        if not depots and lines[1:]:
+            raise InputError(
+                Message(
+                    "No depot may serve lines {lines}, which share a bus. Add to the lines of one.",
+                    lines=some(lines),
+                )
+            )
         if not depots:
-            what = f"lines {some(lines)}, which share a bus" if lines[1:] else f"line {lines[0]}"
-            raise InputError(f"No depot may serve {what}. Add to the lines of one.")
+            raise InputError(
+                Message("No depot may serve line {line}. Add to the lines of one.", line=lines[0])
+            )
         return depots
 
     def reaches(self, depot: Depot, first: Trip, last: Trip) -> bool:
@@ -128,8 +137,12 @@ class TravelTimes:
         can_pull_out = self._known_pulls_s(first, last, depot)[0] is not None
         place = self.place(last.destination if can_pull_out else first.origin)
         return InputError(
-            f"There is no travel time between depot {depot.name!r} and "
-            f"{place.name or place.id!r}. Give one with --travel-times."
+            Message(
+                "There is no travel time between depot {depot!r} and {stop!r}. Give one with "
+                "--travel-times.",
+                depot=depot.name,
+                stop=place.name or place.id,
+            )
         )
 
     def pulls_s(self, first: Trip, last: Trip, depot: Depot | None) -> tuple[int, int]:
@@ -217,13 +230,18 @@ class TravelTimes:
             timed = {fold(name) for time in self.timetable.special_times for name in time[:2]}
             if depot.place or not (fold(wanted) in timed or self._rule.garage_minutes):
                 names = sorted({place.name or place.id for place in known.values()})
-                mend = (
-                    "" if depot.place else " Or give its latitude and longitude, or travel times."
+                message = Message(
+                    "Depot {depot!r}: no stop is called {name!r}. {suggestion}",
+                    depot=depot.name,
+                    name=wanted,
+                    suggestion=suggest(wanted, names),
                 )
-                raise InputError(
-                    f"Depot {depot.name!r}: no stop is called {wanted!r}. "
-                    f"{suggest(wanted, names)}{mend}"
-                )
+                if not depot.place:
+                    message = Message(
+                        "{cause} Or give its latitude and longitude, or travel times.",
+                        cause=message,
+                    )
+                raise InputError(message)
         stop = f"{depot.name} (depot)" if depot.name in known else depot.name
         self._places[stop] = Place(stop, depot.name, depot.latitude, depot.longitude)
         return stop

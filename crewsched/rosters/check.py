@@ -3,16 +3,16 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.rosters.model import DatedDuty, Roster, dawns_s
 from crewsched.rules import Rules
 from crewsched.rules.roster import RosterRules
 from crewsched.text import DAY, HOUR, MINUTE, minutes
-
-Found = Iterator[tuple[str, float, str]]
 
 
 def check_rosters(
@@ -34,8 +34,13 @@ def check_rosters(
                 if uses[duty]
                 else "duty_missed"
             )
-            name = f"Duty {duty.duty_id} of line {duty.line} on {duty.date}"
-            message = f"{name} is on {uses[duty]} rosters."
+            message = Message(
+                "Duty {duty} of line {line} on {date} is on {number} rosters.",
+                duty=duty.duty_id,
+                line=duty.line,
+                date=str(duty.date),
+                number=uses[duty],
+            )
             breaches.append(Breach(rule, 1, message, duty.duty_id))
     by_id = {roster.id: roster for roster in rosters}
     rotates = any(roster.followed_by for roster in rosters)
@@ -47,43 +52,57 @@ def check_rosters(
             *_of_rests(sorted(roster.duties), sorted(after.duties), rules.roster, timezone),
         ]
         if rotates and arrivals[roster.id] != 1:
-            found.append(("rotation", 1, f"{arrivals[roster.id]} crews would work it next week."))
+            message = Message("{number} crews would work it next week.", number=arrivals[roster.id])
+            found.append(Breach("rotation", 1, message))
         if after.part_time != roster.part_time:
-            found.append(("rotation", 1, "Full-time and part-time weeks follow each other."))
-        breaches += (Breach(*breach, roster_id=roster.id) for breach in found)
+            message = Message("Full-time and part-time weeks follow each other.")
+            found.append(Breach("rotation", 1, message))
+        breaches += (replace(breach, roster_id=roster.id) for breach in found)
     return breaches
 
 
-def _of_the_week(roster: Roster, after: Roster, rules: RosterRules) -> Found:
+def _of_the_week(roster: Roster, after: Roster, rules: RosterRules) -> Iterator[Breach]:
     duties = roster.duties
     days = {duty.date.weekday() for duty in duties}
     if len(days) < len(duties):
-        yield "one_duty_a_day", len(duties) - len(days), "The crew has two duties on one date."
+        message = Message("The crew has two duties on one date.")
+        yield Breach("one_duty_a_day", len(duties) - len(days), message)
     if len(days) > rules.max_working_days:
-        message = f"The crew works {len(days)} days; the most is {rules.max_working_days}."
-        yield "max_working_days", len(days) - rules.max_working_days, message
+        message = Message(
+            "The crew works {number} days; the most is {most}.",
+            number=len(days),
+            most=rules.max_working_days,
+        )
+        yield Breach("max_working_days", len(days) - rules.max_working_days, message)
     elif rules.longest_run:
         worked = days | {7 + duty.date.weekday() for duty in after.duties}
         run = max(next(ahead for ahead in count() if day + ahead not in worked) for day in days)
         if run > rules.longest_run:
-            message = f"The crew works {run} days in a row; the most is {rules.longest_run}."
-            yield "max_days_in_a_row", run - rules.longest_run, message
+            message = Message(
+                "The crew works {number} days in a row; the most is {most}.",
+                number=run,
+                most=rules.longest_run,
+            )
+            yield Breach("max_days_in_a_row", run - rules.longest_run, message)
 
     limit = "part_time_weekly_hours" if roster.part_time else "max_weekly_hours"
     if (over_s := sum(duty.paid_s for duty in duties) - round(getattr(rules, limit) * HOUR)) > 0:
-        yield limit, over_s / MINUTE, f"The week is {minutes(over_s)} too long."
+        message = Message("The week is {length} too long.", length=minutes(over_s))
+        yield Breach(limit, over_s / MINUTE, message)
     if roster.part_time and rules.part_time_daily_hours:
         over_s = max(duty.paid_s for duty in duties) - round(rules.part_time_daily_hours * HOUR)
         if over_s > 0:
-            yield "part_time_daily_hours", over_s / MINUTE, f"A duty is {minutes(over_s)} too long."
+            message = Message("A duty is {length} too long.", length=minutes(over_s))
+            yield Breach("part_time_daily_hours", over_s / MINUTE, message)
     depots = {duty.depot for duty in (*duties, *after.duties)}
     if rules.same_depot and len(depots) > 1:
-        yield "same_depot", len(depots) - 1, f"The crew works at {some(sorted(depots))}."
+        message = Message("The crew works at {depots}.", depots=some(sorted(depots)))
+        yield Breach("same_depot", len(depots) - 1, message)
 
 
 def _of_rests(
     duties: list[DatedDuty], after: list[DatedDuty], rules: RosterRules, timezone: dt.tzinfo | None
-) -> Found:
+) -> Iterator[Breach]:
     """A rest belongs to the week in which it begins, so none counts twice."""
     dawns = dawns_s(duties[0].date, timezone)
     starts = [dawns[duty.date.weekday()] + duty.start_s for duty in duties[1:]]
@@ -96,10 +115,15 @@ def _of_rests(
     ]
     for duty, rest_s in zip(duties, rests_s, strict=True):
         if (short_s := round(rules.min_rest_hours * HOUR) - rest_s) > 0:
-            message = f"The rest after {duty.date} lacks {minutes(short_s)}."
-            yield "min_rest", short_s / MINUTE, message
+            message = Message(
+                "The rest after {date} lacks {length}.",
+                date=str(duty.date),
+                length=minutes(short_s),
+            )
+            yield Breach("min_rest", short_s / MINUTE, message)
     if (short_s := round(rules.weekly_rest_hours * HOUR) - max(rests_s)) > 0:
-        yield "weekly_rest", short_s / MINUTE, f"The longest rest lacks {minutes(short_s)}."
+        message = Message("The longest rest lacks {length}.", length=minutes(short_s))
+        yield Breach("weekly_rest", short_s / MINUTE, message)
 
 
 def _of_part_time(rosters: list[Roster], rules: RosterRules) -> Iterator[Breach]:
@@ -107,5 +131,9 @@ def _of_part_time(rosters: list[Roster], rules: RosterRules) -> Iterator[Breach]
     per_depot = Counter(rules.same_depot and roster.duties[0].depot for roster in part_time)
     for crews in per_depot.values():
         if crews > rules.part_time_crews:
-            message = f"There are {crews} part-time crews; the most is {rules.part_time_crews}."
+            message = Message(
+                "There are {number} part-time crews; the most is {most}.",
+                number=crews,
+                most=rules.part_time_crews,
+            )
             yield Breach("part_time_crews", crews - rules.part_time_crews, message)

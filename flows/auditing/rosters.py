@@ -10,6 +10,7 @@ from crewsched import Breach, DatedDuty, Rules, Schedule, check_rosters
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.judge import rules_of
 from crewsched.checking.rules.pay import paid_s
+from crewsched.messages import Message
 from flows.steps.plan.given import given_rosters
 
 Judged = tuple[LineDay, Schedule, Rules]
@@ -23,12 +24,19 @@ def judge_rosters(
     duties = [duty for plan in plans for duty in _dated(*plan) if duty.date in week]
     rosters, unknown = given_rosters(rows, duties)
     for row in unknown:
-        message = f"Roster {row.roster_id} has duty {row.duty_id} on {row.date}, which is unknown."
+        message = Message(
+            "Roster {roster} has duty {duty} on {date}, which is unknown.",
+            roster=row.roster_id,
+            duty=row.duty_id,
+            date=str(row.date),
+        )
         yield Breach("duty_unknown", 1, message, row.duty_id, roster_id=row.roster_id)
     for breach in check_rosters(rosters, duties, rules, first_timezone([reading.timezone])):
-        yield replace(
-            breach, message=f"{breach.roster_id}: " * bool(breach.roster_id) + breach.message
-        )
+        if breach.roster_id:
+            message = Message("{roster}: {breach}", roster=breach.roster_id, breach=breach.message)
+            yield replace(breach, message=message)
+        else:
+            yield breach
 
 
 def _dated(day: LineDay, schedule: Schedule, rules: Rules) -> Iterator[DatedDuty]:

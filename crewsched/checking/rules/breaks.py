@@ -6,15 +6,18 @@ from itertools import groupby
 from crewsched.checking.finding import Finding, Findings, at_least, at_most
 from crewsched.checking.outline import Gap, Outline, Pause, Placed
 from crewsched.checking.rules import pay
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty, Event
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import DAY, MINUTE, clock
 
-_ADVICE = {
-    "mend": "raise break.required_above_spread_minutes",
-    "need": "to have a break between two trips",
-}
+_ADVICE = (
+    Message("raise {key}", key="break.required_above_spread_minutes"),
+    Message("to have a break between two trips"),
+)
+_LONGEST_GAP = Message("The longest gap for a break")
+_UNBROKEN_WORK = Message("Work without a break")
 
 
 def required_s(spread_s: int, rules: Rules) -> int:
@@ -83,12 +86,18 @@ def judge(duty: Duty, outline: Outline) -> Findings:
     ]
     if not misses_s:
         longest_s = max([0, *(pause.duration_s for pause in pauses)])
-        yield from at_least("break", "The longest gap for a break", longest_s, least_s, **_ADVICE)
+        yield from at_least("break", _LONGEST_GAP, longest_s, least_s, *_ADVICE)
     elif min(misses_s) > 0:
-        message = f"No break can start between {clock(opens_s)} and {clock(closes_s)}."
+        message = Message(
+            "No break can start between {start} and {end}.",
+            start=clock(opens_s),
+            end=clock(closes_s),
+        )
         yield Finding("break_window", min(misses_s) / MINUTE, message)
     else:
-        yield Finding("break", least_s / MINUTE, "The duty does not take the break it needs.")
+        yield Finding(
+            "break", least_s / MINUTE, Message("The duty does not take the break it needs.")
+        )
 
 
 def _breaks_among(events: Sequence[Event]) -> Iterator[tuple[int, int]]:
@@ -110,7 +119,7 @@ def judge_pauses(outline: Outline) -> Findings:
     for start_s, end_s in zip(starts, ends, strict=True):
         yield from at_most(
             "max_continuous_work",
-            "Work without a break",
+            _UNBROKEN_WORK,
             end_s - start_s,
             rule.max_continuous_work_minutes,
             "break.max_continuous_work_minutes",

@@ -3,19 +3,23 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from crewsched.checking.finding import Finding, Findings
+from crewsched.checking.finding import Finding, Findings, raising
 from crewsched.checking.outline import Outline
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty, Event
 from crewsched.rules import Rules
 from crewsched.text import MINUTE, clock, count
 
-MEND = "raise travel.relief_cars"
+KEY = "travel.relief_cars"
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
     for ride in are_lacking(duty.events, outline.rules):
-        message = f"The crew needs a car at {clock(ride.start_s)}, and there is none."
-        yield Finding("relief_cars", 1, message, mend=MEND, need="to spare it a car")
+        message = Message(
+            "The crew needs a car at {time}, and there is none.", time=clock(ride.start_s)
+        )
+        mend, need = Message("raise {key}", key=KEY), Message("to spare it a car")
+        yield Finding("relief_cars", 1, message, mend=mend, need=need)
 
 
 def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:
@@ -24,8 +28,13 @@ def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:
     in_use = Counter(minute for duty in duties for minute in minutes_by_car(duty, rules))
     for minute, needed in sorted(in_use.items()):
         if needed > cars >= in_use[minute - 1]:
-            found = f"At {clock(minute * MINUTE)} the crews need {count(needed, 'car')}"
-            yield Finding("relief_cars", needed - cars, f"{found}; the most is {cars}.", mend=MEND)
+            message = Message(
+                "At {time} the crews need {cars}; the most is {most}.",
+                time=clock(minute * MINUTE),
+                cars=count(needed, "car"),
+                most=cars,
+            )
+            yield Finding("relief_cars", needed - cars, message, mend=raising(KEY))
 
 
 def minutes_by_car(duty: Duty, rules: Rules) -> Iterator[int]:

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from crewsched.checking.finding import Finding, Findings, at_least
+from crewsched.checking.wording import departure, way
+from crewsched.messages import Message
 from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
@@ -31,9 +33,21 @@ def _judge_move(
     if times.connection(before, after, fleet.depot).by_depot:
         return
     needed_s = times.deadhead_s(before.destination, after.origin, before.end_s)
-    move = f"from {before.destination} to {after.origin} after trip {before.id}"
+    if needed_s is not None and needed_s <= after.start_s - before.end_s:
+        return
+    move = way(before.destination, after.origin, times) | {
+        "block": block_id,
+        "trip": departure(before.id, times.timetable),
+    }
     if needed_s is None:
-        yield Finding("no_connection", 1, f"Bus {block_id} has no way {move}.")
+        message = Message(
+            "Block {block} has no way from {origin} to {destination} after the {trip}.", **move
+        )
+        yield Finding("no_connection", 1, message)
     else:
-        what = f"The time that bus {block_id} has to get {move}"
+        what = Message(
+            "The time that block {block} has to get from {origin} to {destination} after the "
+            "{trip}",
+            **move,
+        )
         yield from at_least("deadhead", what, after.start_s - before.end_s, needed_s)

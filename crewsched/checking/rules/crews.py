@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from crewsched.checking.finding import Finding, Findings
+from crewsched.checking.finding import Finding, Findings, raising
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty
 from crewsched.rules import Rules
 
@@ -10,5 +11,7 @@ from crewsched.rules import Rules
 def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:
     most = rules.duty.max_duties
     if most is not None and len(duties) > most:
-        message = f"There are {len(duties)} duties; {most} are allowed."
-        yield Finding("max_duties", len(duties) - most, message, mend="raise duty.max_duties")
+        message = Message(
+            "There are {number} duties; {most} are allowed.", number=len(duties), most=most
+        )
+        yield Finding("max_duties", len(duties) - most, message, mend=raising("duty.max_duties"))

@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from crewsched.checking import wording
 from crewsched.checking.finding import Finding, Findings, at_most
 from crewsched.checking.outline import End, Outline
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty, Event
 from crewsched.network.tasks import Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import clock
+
+_STANDING = Message("The time that a bus stands with no crew")
 
 
 def ends(first: Task, last: Task, vehicles: VehicleSchedule, rules: Rules) -> tuple[End, End]:
@@ -48,10 +52,18 @@ def judge(duty: Duty, outline: Outline) -> Findings:
         return
     for end, stop in ((outline.opening, first.taken_at), (outline.closing, last.left_at)):
         if not end.has_way:
-            message = f"There is no travel time between {end.place} and {stop}."
-            yield Finding("no_connection", 1, message, mend="give one", need="to begin and end")
+            stops = wording.way(end.place, stop, vehicles.travel_times)
+            message = Message(
+                "There is no travel time between {origin} and {destination}.", **stops
+            )
+            mend, need = Message("give one"), Message("to begin and end")
+            yield Finding("no_connection", 1, message, mend=mend, need=need)
     if others := {task.depot.name for task in outline.trips if task.depot} - {first.depot.name}:
-        message = f"A crew of depot {first.depot.name} drives a bus of {min(others)}."
+        message = Message(
+            "A crew of depot {depot} drives a bus of {other}.",
+            depot=first.depot.name,
+            other=min(others),
+        )
         yield Finding("depot", len(others), message)
     yield from _standing(outline)
     if outline.can_be_driven and all(gap.has_way for gap in outline.gaps):
@@ -69,9 +81,7 @@ def _standing(outline: Outline) -> Findings:
             unattended_s += {gap.before.stands_s, gap.after.stood_s}
     for seconds in unattended_s:
         limit = outline.vehicles.rules.vehicle.max_standing_minutes
-        yield from at_most(
-            "bus_standing", "The time that a bus stands with no crew", seconds, limit
-        )
+        yield from at_most("bus_standing", _STANDING, seconds, limit)
 
 
 def _jumps(duty: Duty, outline: Outline, vehicles: VehicleSchedule) -> Findings:
@@ -79,15 +89,23 @@ def _jumps(duty: Duty, outline: Outline, vehicles: VehicleSchedule) -> Findings:
         return
     expected = (*outline.opening.moves, *outline.closing.moves)
     for event in (event for event in expected if event not in duty.events):
-        what = f"{event.kind.replace('_', '-')} from {event.origin} to {event.destination}"
-        yield Finding(event.kind, event.duration_s / 60, f"The duty lacks its {what}.")
+        message = Message(
+            "The duty lacks its {move} from {origin} to {destination}.",
+            move=wording.MOVES[event.kind],
+            **wording.way(event.origin, event.destination, vehicles.travel_times),
+        )
+        yield Finding(event.kind, event.duration_s / 60, message)
     base = Event("idle", duty.start_s, duty.start_s, outline.opening.place, outline.opening.place)
     no_way_off = set(_steps_of_no_length(outline, base))
     for before, after in pairwise((base, *duty.events, base)):
         step = before.destination, after.origin
         if step not in no_way_off and not vehicles.is_one_place(*step, (before.end_s,)):
-            way = f"from {before.destination} to {after.origin} at {clock(before.end_s)}"
-            yield Finding("crew_jump", 1, f"Nothing takes the crew {way}.")
+            message = Message(
+                "Nothing takes the crew from {origin} to {destination} at {time}.",
+                time=clock(before.end_s),
+                **wording.way(*step, vehicles.travel_times),
+            )
+            yield Finding("crew_jump", 1, message)
 
 
 def _steps_of_no_length(outline: Outline, base: Event) -> Iterator[tuple[str, str]]:

@@ -2,13 +2,17 @@
 
 from crewsched.checking.finding import Findings, at_most
 from crewsched.checking.outline import Gap, Outline
+from crewsched.messages import Message
 from crewsched.model.schedule import DRIVING, Duty, Event
 from crewsched.text import MINUTE
+
+_DRIVING = Message("Driving")
+_UNBROKEN_DRIVING = Message("Driving without a break")
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
     driving_s, limit = duty.seconds_in(*DRIVING), outline.rules.duty.max_driving_minutes
-    yield from at_most("max_driving", "Driving", driving_s, limit, "duty.max_driving_minutes")
+    yield from at_most("max_driving", _DRIVING, driving_s, limit, "duty.max_driving_minutes")
 
 
 def judge_pauses(outline: Outline) -> Findings:
@@ -31,7 +35,7 @@ def _too_long(outline: Outline, patterns: list[list[int]]) -> Findings:
     for stretch_s in _stretches_s(outline, patterns):
         yield from at_most(
             "max_continuous_driving",
-            "Driving without a break",
+            _UNBROKEN_DRIVING,
             stretch_s,
             outline.rules.break_.max_continuous_driving_minutes,
             "break.max_continuous_driving_minutes",

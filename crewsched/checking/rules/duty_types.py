@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from crewsched.checking.finding import Finding, Findings
+from crewsched.messages import Argument, Message
 from crewsched.model.schedule import Duty
 from crewsched.rules import Rules
 
@@ -22,10 +23,20 @@ def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:
     for name, key, limit in allowed(rules, len(duties)):
         number, is_least = sum(duty.duty_type == name for duty in duties), key.startswith("min")
         if (size := limit - number if is_least else number - limit) > 0:
-            yield Finding(
-                f"type_{key}",
-                size,
-                f"{number} of {len(duties)} duties are of type {name}; {limit} "
-                f"{'must' if is_least else 'may'} be.",
-                mend=f"{'lower' if is_least else 'raise'} {key} of duty_type {name!r}",
-            )
+            found: dict[str, Argument] = {
+                "number": number,
+                "duties": len(duties),
+                "type": name,
+                "limit": limit,
+            }
+            if is_least:
+                message = Message(
+                    "{number} of {duties} duties are of type {type}; {limit} must be.", **found
+                )
+                mend = Message("Lower {key} of duty_type {type!r}", key=key, type=name)
+            else:
+                message = Message(
+                    "{number} of {duties} duties are of type {type}; {limit} may be.", **found
+                )
+                mend = Message("Raise {key} of duty_type {type!r}", key=key, type=name)
+            yield Finding(f"type_{key}", size, message, mend=mend)

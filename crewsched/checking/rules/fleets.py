@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from crewsched.checking.finding import Finding, Findings
 from crewsched.checking.rules import ranges
+from crewsched.checking.wording import departure
+from crewsched.messages import Message
 from crewsched.model.peaks import most_at_once
 from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
@@ -15,15 +17,30 @@ Span = tuple[int, int]
 def judge_block(block_id: str, trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Findings:
     if depot := fleet.depot:
         for line in sorted({trip.line for trip in trips if not depot.rules.serves(trip.line)}):
-            yield Finding("depot", 1, f"Bus {block_id} of depot {depot.name} runs line {line}.")
-    type_name = fleet.vehicle_type.name
+            message = Message(
+                "Block {block} of depot {depot} runs line {line}.",
+                block=block_id,
+                depot=depot.name,
+                line=line,
+            )
+            yield Finding("depot", 1, message)
     for trip in (trip for trip in trips if not fleet.vehicle_type.may_run(trip)):
-        message = f"Bus {block_id} is of type {type_name}, which may not run trip {trip.id}."
+        message = Message(
+            "Block {block} is of type {type}, which may not run the {trip}.",
+            block=block_id,
+            type=fleet.vehicle_type.name,
+            trip=departure(trip.id, times.timetable),
+        )
         yield Finding("vehicle_type", 1, message, trip.id)
 
 
 def serves(fleet: Fleet, trips: Sequence[Trip], times: TravelTimes) -> bool:
-    return not any(judge_block("", trips, fleet, times))
+    """Whether `judge_block` would find nothing. Searches ask often, so it words no finding."""
+    depot = fleet.depot
+    return all(
+        (not depot or depot.rules.serves(trip.line)) and fleet.vehicle_type.may_run(trip)
+        for trip in trips
+    )
 
 
 def span(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Span:
@@ -50,8 +67,21 @@ def running_cost(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> flo
 def judge_sizes(spans: Mapping[Fleet, Sequence[Span]]) -> Findings:
     for fleet, of_fleet in spans.items():
         if (needed := most_at_once(of_fleet)) > fleet.size:
-            depot, type_name = fleet.name
-            who = f"Depot {depot}" if depot else "The schedule"
-            what = f" of type {type_name}" * bool(type_name)
-            message = f"{who} needs {needed} buses{what}, and holds {fleet.size}."
-            yield Finding("depot_buses", needed - fleet.size, message)
+            yield Finding("depot_buses", needed - fleet.size, _too_few(fleet, needed))
+
+
+def _too_few(fleet: Fleet, needed: int) -> Message:
+    depot, type_name = fleet.name
+    buses = (
+        Message("{number} buses of type {type}", number=needed, type=type_name)
+        if type_name
+        else Message("{number} buses", number=needed)
+    )
+    if depot:
+        return Message(
+            "Depot {depot} needs {buses}, and holds {size}.",
+            depot=depot,
+            buses=buses,
+            size=fleet.size,
+        )
+    return Message("The schedule needs {buses}, and holds {size}.", buses=buses, size=fleet.size)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from crewsched.checking.finding import Findings, at_least, at_most
+from crewsched.checking.finding import Findings, at_least, at_most, lowering
 from crewsched.checking.outline import Gap, Outline
+from crewsched.messages import Message
 from crewsched.model.schedule import DRIVING, Duty
 from crewsched.text import MINUTE, clock
 
@@ -36,8 +37,11 @@ def _ends_piece(gap: Gap) -> bool:
 def judge(duty: Duty, outline: Outline) -> Findings:
     rule = outline.rules.piece
     for piece in pieces_of(outline) if rule.min_minutes or rule.max_minutes else ():
-        what, length_s = f"The piece from {clock(piece.start_s)}", piece.end_s - piece.start_s
-        if piece.is_under(rule.min_minutes):
-            mend, need = "lower piece.min_minutes", "to make a long enough piece"
+        length_s, is_short = piece.end_s - piece.start_s, piece.is_under(rule.min_minutes)
+        if not is_short and (rule.max_minutes is None or length_s <= rule.max_minutes * MINUTE):
+            continue
+        what = Message("The piece from {time}", time=clock(piece.start_s))
+        if is_short:
+            mend, need = lowering("piece.min_minutes"), Message("to make a long enough piece")
             yield from at_least("min_piece", what, length_s, rule.min_minutes * MINUTE, mend, need)
         yield from at_most("max_piece", what, length_s, rule.max_minutes, "piece.max_minutes")

@@ -5,10 +5,13 @@ from itertools import pairwise
 
 from crewsched.checking.finding import Findings, at_least
 from crewsched.checking.outline import Outline
+from crewsched.checking.wording import stop_name
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty
 from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
+from crewsched.text import clock
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
@@ -16,8 +19,9 @@ def judge(duty: Duty, outline: Outline) -> Findings:
     for gap in outline.gaps:
         follows_block = gap.before.bus is not None and gap.stays_on_bus
         if 0 <= gap.free_s < gap.before.recovery_s and gap.has_way and not follows_block:
+            what = Message("The layover at {stop} at {time}", **gap.at(outline.vehicles))
             yield from at_least(
-                "recovery", f"The layover {gap.name}", gap.free_s, gap.before.recovery_s
+                "recovery", what, gap.free_s, gap.before.recovery_s, trip_id=gap.after.id
             )
 
 
@@ -29,9 +33,14 @@ def judge_block(block_id: str, trips: Sequence[Trip], fleet: Fleet, times: Trave
         if least_s and not (is_given and block_id == before.block_id):
             driving_s = times.connection(before, after, fleet.depot).driving_s
             free_s = after.start_s - before.end_s - driving_s
-            what = f"The layover of bus {block_id} after trip {before.id}"
-            for finding in at_least("recovery", what, free_s, least_s):
-                yield finding._replace(trip_id=after.id)
+            if free_s < least_s:
+                what = Message(
+                    "The layover of block {block} at {stop} at {time}",
+                    block=block_id,
+                    stop=stop_name(before.destination, times),
+                    time=clock(before.end_s),
+                )
+                yield from at_least("recovery", what, free_s, least_s, trip_id=after.id)
 
 
 def lacking(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> list[str]:

@@ -2,6 +2,8 @@
 
 from crewsched.checking.finding import Finding, Findings
 from crewsched.checking.outline import Gap, Outline
+from crewsched.checking.wording import departure, stop_name, way
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty
 from crewsched.text import MINUTE, minutes
 
@@ -16,18 +18,32 @@ def judge(duty: Duty, outline: Outline) -> Findings:
         if gap.seconds_in("travel") and rule.changeover_after_travel_minutes is not None:
             least = rule.changeover_after_travel_minutes
         if not travels and gap.moves:
-            where = f"at {gap.before.left_at} and takes one at {gap.after.taken_at}"
-            yield Finding("relief_point", 1, f"The crew leaves a bus {where}.")
+            stops = way(gap.before.left_at, gap.after.taken_at, travel_times)
+            message = Message(
+                "The crew leaves a bus at {origin} and takes one at {destination}.", **stops
+            )
+            yield Finding("relief_point", 1, message)
         elif (short_s := least * MINUTE - gap.free_s) > 0 and (gap.free_s >= 0 or not travels):
-            message = f"The change to trip {gap.after.id} lacks {minutes(short_s)}."
-            yield Finding("changeover", short_s / MINUTE, message)
+            message = Message(
+                "The change to the {trip} lacks {length}.",
+                trip=departure(gap.after.id, travel_times.timetable),
+                length=minutes(short_s),
+            )
+            yield Finding("changeover", short_s / MINUTE, message, gap.after.id)
     points = rule.relief_points
     for stop in dict.fromkeys(_reliefs(outline, changes)):
         if not travel_times.is_depot(stop) and not travel_times.platforms.cover(points, stop):
-            message = f"The crew takes or leaves a bus at {stop}, which is no relief point."
+            message = Message(
+                "The crew takes or leaves a bus at {stop}, which is no relief point.",
+                stop=stop_name(stop, travel_times),
+            )
             yield Finding("relief_point", 1, message)
     if len(changes) > rule.max_changes:
-        message = f"The crew changes bus {len(changes)} times; the most is {rule.max_changes}."
+        message = Message(
+            "The crew changes bus {number} times; the most is {most}.",
+            number=len(changes),
+            most=rule.max_changes,
+        )
         yield Finding("max_changes", len(changes) - rule.max_changes, message)
 
 
@@ -35,8 +51,12 @@ def _undriven_deadheads(duty: Duty, outline: Outline) -> Findings:
     for task in outline.trips:
         for move in (move for move in task.after if move.kind == "deadhead"):
             if move not in duty.events:
-                message = f"Nobody drives the bus on to {move.destination} after trip {task.id}."
-                yield Finding("undriven_deadhead", move.duration_s / MINUTE, message)
+                message = Message(
+                    "Nobody drives the bus on to {stop} after the {trip}.",
+                    stop=stop_name(move.destination, outline.vehicles.travel_times),
+                    trip=departure(task.id, outline.vehicles.timetable),
+                )
+                yield Finding("undriven_deadhead", move.duration_s / MINUTE, message, task.id)
 
 
 def _reliefs(outline: Outline, changes: list[Gap]) -> list[str]:

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from crewsched.checking.finding import Finding, Findings, at_least
 from crewsched.checking.outline import Outline, Pause, Placed
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty
 from crewsched.text import MINUTE, minutes
 
-_ADVICE = {"mend": "change rest.required", "need": "to have a rest between two trips"}
+_ADVICE = Message("change {key}", key="rest.required"), Message("to have a rest between two trips")
+_LONGEST = Message("The longest rest")
 
 
 def place(outline: Outline) -> Iterator[Placed]:
@@ -27,10 +29,12 @@ def judge(duty: Duty, outline: Outline) -> Findings:
     if not needed:
         return
     rests = _rests(outline)
-    total_s, what = sum(rest.pause.duration_s for rest in rests), minutes(duty.work_s)
-    yield from list(
-        at_least("rest", f"Rest in {what} of work", total_s, max(needed) * MINUTE, **_ADVICE)
-    ) or _unrested(outline, rests)
+    total_s, least_s = sum(rest.pause.duration_s for rest in rests), max(needed) * MINUTE
+    if total_s < least_s:
+        what = Message("Rest in {length} of work", length=minutes(duty.work_s))
+        yield from at_least("rest", what, total_s, least_s, *_ADVICE)
+    else:
+        yield from _unrested(outline, rests)
 
 
 def _rests(outline: Outline) -> list[Placed]:
@@ -60,12 +64,12 @@ def _unrested(outline: Outline, rests: list[Placed]) -> Findings:
     rule = outline.rules.rest
     longest_s = max((rest.pause.duration_s for rest in rests), default=0)
     least_s = MINUTE * (rule.long_part_minutes or rule.min_part_minutes)
-    yield from at_least("rest", "The longest rest", longest_s, least_s, **_ADVICE)
+    yield from at_least("rest", _LONGEST, longest_s, least_s, *_ADVICE)
     if rests and rule.first_within_minutes is not None:
         off_s = sum(gap.free_s for gap in outline.gaps[: rests[0].gap] if gap.is_split)
         worked_s = rests[0].pause.start_s - outline.start_s - off_s
         if (late_s := worked_s - rule.first_within_minutes * MINUTE) > 0:
-            message = f"The first rest begins {minutes(late_s)} too late."
+            message = Message("The first rest begins {length} too late.", length=minutes(late_s))
             yield Finding("rest_window", late_s / MINUTE, message)
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from crewsched.checking.finding import Finding, Findings, at_most
+from crewsched.checking.finding import Finding, Findings, at_most, lowering, raising
 from crewsched.checking.outline import Gap, Outline, Pause, Placed
 from crewsched.checking.rules import cars, travel
+from crewsched.messages import Message
 from crewsched.model.schedule import Duty, Event
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
@@ -52,17 +53,27 @@ def _paid_s(gap: Gap, rules: Rules) -> int:
 def judge(duty: Duty, outline: Outline) -> Findings:
     splits, rule = outline.splits, outline.rules.split
     if (excess := len(splits) - rule.max_count) > 0:
-        message = f"The duty has {count(len(splits), 'split')}; the most is {rule.max_count}."
+        message = Message(
+            "The duty has {splits}; the most is {most}.",
+            splits=count(len(splits), "split"),
+            most=rule.max_count,
+        )
         yield Finding("split_count", excess, message)
     if (lack := rule.min_count - len(splits)) > 0:
-        message = f"The duty has {count(len(splits), 'split')}; the fewest is {rule.min_count}."
-        yield Finding(
-            "split_count", lack, message, mend="lower split.min_count", need="to be split"
+        message = Message(
+            "The duty has {splits}; the fewest is {least}.",
+            splits=count(len(splits), "split"),
+            least=rule.min_count,
         )
+        mend, need = lowering("split.min_count"), Message("to be split")
+        yield Finding("split_count", lack, message, mend=mend, need=need)
     if duty.split != bool(splits):
-        yield Finding("events", 1, "The duty is wrongly marked as split or not split.")
+        yield Finding("events", 1, Message("The duty is wrongly marked as split or not split."))
+    limit = rule.max_gap_minutes
     for gap in splits:
-        yield from at_most("split_gap", f"The split {gap.name}", gap.free_s, rule.max_gap_minutes)
+        if limit is not None and gap.free_s > limit * MINUTE:
+            what = Message("The split at {stop} at {time}", **gap.at(outline.vehicles))
+            yield from at_most("split_gap", what, gap.free_s, limit, trip_id=gap.after.id)
 
 
 def allowed(rules: Rules, duties: int) -> int:
@@ -72,5 +83,10 @@ def allowed(rules: Rules, duties: int) -> int:
 def judge_schedule(duties: Sequence[Duty], rules: Rules) -> Findings:
     splits, most = sum(duty.split for duty in duties), allowed(rules, len(duties))
     if splits > most:
-        message = f"{splits} of {len(duties)} duties are split; {most} may be."
-        yield Finding("split_share", splits - most, message, mend="raise split.max_share")
+        message = Message(
+            "{number} of {duties} duties are split; {most} may be.",
+            number=splits,
+            duties=len(duties),
+            most=most,
+        )
+        yield Finding("split_share", splits - most, message, mend=raising("split.max_share"))

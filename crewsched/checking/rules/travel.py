@@ -2,10 +2,12 @@
 
 from crewsched.checking.finding import Finding, Findings, at_least
 from crewsched.checking.outline import Gap, Outline, Pause
+from crewsched.checking.wording import MOVES, departure, way
+from crewsched.messages import Message
 from crewsched.model.schedule import MOVING, Duty, Event
 from crewsched.network.tasks import Task
 from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.text import MINUTE, minutes
+from crewsched.text import MINUTE, clock, minutes
 
 Moves = tuple[Event, ...]
 
@@ -92,18 +94,35 @@ def _drive_s(before: Task, after: Task, vehicles: VehicleSchedule) -> int | None
 
 
 def judge(duty: Duty, outline: Outline) -> Findings:
+    timetable, times = outline.vehicles.timetable, outline.vehicles.travel_times
     for gap, events in zip(outline.gaps, duty.between_trips(), strict=True):
         trip_id, overlap_s = gap.after.id, gap.before.end_s - gap.after.start_s
         if overlap_s > 0:
-            message = f"Trip {trip_id} starts {minutes(overlap_s)} before {gap.before.id} ends."
+            message = Message(
+                "The {trip} starts {length} before the {other} ends.",
+                trip=departure(trip_id, timetable),
+                length=minutes(overlap_s),
+                other=departure(gap.before.id, timetable),
+            )
             yield Finding("overlap", overlap_s / MINUTE, message, trip_id)
         elif not gap.has_way:
-            way = f"from {gap.before.destination} to {gap.after.origin}"
-            yield Finding("no_connection", 1, f"There is no way {way} {gap.name}.", trip_id)
+            message = Message(
+                "There is no way from {origin} to {destination} between {start} and {end}.",
+                start=clock(gap.before.end_s),
+                end=clock(gap.after.start_s),
+                **way(gap.before.destination, gap.after.origin, times),
+            )
+            yield Finding("no_connection", 1, message, trip_id)
         elif gap.leaving or gap.arriving:
             left_s = -overlap_s
             for kind in MOVING:
                 taken_s = sum(event.duration_s for event in events if event.kind == kind)
-                what, needed_s = f"The {kind.replace('_', '-')} {gap.name}", gap.seconds_in(kind)
-                yield from at_least(kind, what, min(taken_s, left_s), needed_s)
+                has_s, needed_s = min(taken_s, left_s), gap.seconds_in(kind)
+                if has_s < needed_s:
+                    what = Message(
+                        "The {move} before the {trip}",
+                        move=MOVES[kind],
+                        trip=departure(trip_id, timetable),
+                    )
+                    yield from at_least(kind, what, has_s, needed_s, trip_id=trip_id)
                 left_s = max(0, left_s - needed_s)

@@ -15,10 +15,12 @@ from connectors.inputs.tables.duties import Assignment
 from crewsched import (
     Breach,
     InputError,
-    Rules,
     Trip,
 )
+from crewsched.checking.wording import departure, not_in_timetable, stop_name
+from crewsched.messages import Message
 from crewsched.network.tasks import Part, Task
+from crewsched.network.travel_times import TravelTimes
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE, clock
 from flows.settings import Settings
@@ -101,7 +103,7 @@ def work_of(
     duties: list[GivenDuty], vehicles: VehicleSchedule
 ) -> tuple[dict[str, list[Part]], list[Breach]]:
     """By duty, and the rows that name no trip or no relief point."""
-    timetable, rules = vehicles.timetable, vehicles.rules
+    timetable = vehicles.timetable
     ids, uses = {trip.id for trip in timetable.trips}, Counter(duty.id for duty in duties)
     work, unknown = dict[str, list[Part]](), list[Breach]()
     for duty in duties:
@@ -109,31 +111,43 @@ def work_of(
         name = f"{duty.scope}:{duty.id}" if uses[duty.id] > 1 else duty.id
         for trip, row in zip(trips, duty.rows, strict=True):
             trip_id = trip.id if trip.id in ids else f"{trip.line}:{trip.id}"
-            part, misses = _part(row, trip, vehicles.tasks_of(trip_id), rules)
+            part, misses = _part(row, trip, vehicles.tasks_of(trip_id), vehicles.travel_times)
             if part[1] < part[2]:
                 work.setdefault(name, []).append(part)
             unknown += (Breach("relief_point", 1, miss, name, trip_id) for miss in misses)
         unknown += (
-            Breach("trip_unknown", 1, f"Trip {trip_id} is not in the timetable.", name, trip_id)
+            Breach("trip_unknown", 1, not_in_timetable(trip_id), name, trip_id)
             for trip_id in duty.unknown
         )
     return work, unknown
 
 
-def _part(row: Assignment, trip: Trip, tasks: list[Task], rules: Rules) -> tuple[Part, list[str]]:
+def _part(
+    row: Assignment, trip: Trip, tasks: list[Task], times: TravelTimes
+) -> tuple[Part, list[Message]]:
     """The part of a trip nearest to a row's ends, and those of them that fit no relief point."""
     cuts_s = [tasks[0].start_s, *(task.end_s for task in tasks)]
     ends_s, misses = [cuts_s[0], cuts_s[-1]], []
-    for edge in (0, 1) if any(row.mid_trip) or rules.vehicle.mid_trip_reliefs else ():
+    for edge in (0, 1) if any(row.mid_trip) or times.rules.vehicle.mid_trip_reliefs else ():
         at_s = time_on(trip, row, edge)
         if at_s is None:
-            stop = f"stop {row.stops[edge]} of trip {tasks[0].id}"
-            misses.append(f"Crews change at {stop}, which is no relief point.")
+            misses.append(
+                Message(
+                    "Crews of the {trip} change at {stop}, which is no relief point.",
+                    trip=departure(tasks[0].id, times.timetable),
+                    stop=stop_name(row.stops[edge], times),
+                )
+            )
             continue
         _, ends_s[edge] = min((abs(cut_s - at_s), cut_s) for cut_s in cuts_s)
         if abs(at_s - ends_s[edge]) >= MINUTE:
-            when = f"{clock(at_s)}, when trip {tasks[0].id} is"
-            misses.append(f"Crews change at {when} at no relief point.")
+            misses.append(
+                Message(
+                    "Crews change at {time}, when the {trip} is at no relief point.",
+                    time=clock(at_s),
+                    trip=departure(tasks[0].id, times.timetable),
+                )
+            )
     return (tasks[0].id, ends_s[0], ends_s[1]), misses
 
 

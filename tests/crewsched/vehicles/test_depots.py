@@ -125,7 +125,7 @@ def test_a_part_with_no_crew_is_listed_and_checked():
     result = solve(LONG_LOOP, agreement)
     assert [left.part for left in result.schedule.unassigned] == [(9 * HOUR, 13 * HOUR)]
     [breach] = check(replace(result.schedule, unassigned=()), LONG_LOOP, agreement)
-    assert breach.message == "Trip loop from 09:00 to 13:00 is in no duty."
+    assert breach.message == "The 06:00 from A, between 09:00 and 13:00, is in no duty."
 
 
 @pytest.mark.parametrize("kind", ["pull_out", "pull_in", "travel"])

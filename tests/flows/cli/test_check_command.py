@@ -40,8 +40,8 @@ def test_every_breach_is_listed_with_its_duty_and_size(cli, tmp_path):
     assert code == 3
     assert re.search(r" a +break +20 ", printed)
     assert re.search(r" b +trip_unknown +1 +Trip ghost", printed)
-    assert "Trip 1-3 is in duty a and duty b" in printed
-    assert "Trip 2-1 is in no duty" in printed
+    assert "The 08:30 from B is in duty a and duty b" in printed
+    assert "The 10:50 from B is in no duty" in printed
     assert "4 breaches" in printed
 
 
@@ -63,7 +63,7 @@ def test_our_export_goes_back_in_edited_or_not(cli, tmp_path):
     with (tmp_path / "d.csv").open("w") as file:
         csv.writer(file).writerows(row for row in rows if "2-3" not in row)
     code, printed = cli("check", "t.csv", "d.csv")
-    assert (code, "Trip 2-3 is in no duty" in printed) == (3, True)
+    assert (code, "The 08:30 from B is in no duty" in printed) == (3, True)
 
 
 @pytest.mark.parametrize("preset", PRESETS)

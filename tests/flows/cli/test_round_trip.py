@@ -138,5 +138,5 @@ def test_the_bus_of_a_kept_duty_goes_by_the_depot_where_the_road_is_too_long(mod
 def test_given_blocks_that_no_bus_can_drive_are_refused():
     table = timetable("06:00 07:00 A B", "07:02 08:00 A B", travel={"AB": 60})
     blocks, keep = [Block("b", ("t1", "t2"))], {"K": ["t1", "t2"]}
-    with pytest.raises(InputError, match="The time that bus b has to get from B to A"):
+    with pytest.raises(InputError, match="The time that block b has to get from B to A"):
         solve(table, blocks="build", keep=keep, keep_blocks=blocks)
