@@ -7,8 +7,10 @@ from itertools import accumulate, combinations, product
 
 from connectors.inputs.groups import lines_by_block, linked_groups
 from connectors.inputs.reading import LineDay, Reading
+from connectors.inputs.terms import mode_term
 from crewsched import Place, Trip
 from crewsched.errors import some
+from crewsched.messages import Message
 
 MOST_POOLED_TRIPS = 700
 """A day of so many is solved in well under a minute, under a real agreement too."""
@@ -82,22 +84,27 @@ def advise(
     has_through = any(trip.followed_by for day in days for trip in day.timetable.trips)
     if blocks != "feed" and parted:
         groups = some("+".join(group[:4]) for group in parted)
-        found = f"The source runs one bus through the lines {groups}"
-        reading.warn(
-            "shared_buses", f"{found}, which are scheduled apart. --blocks feed keeps its buses."
+        message = Message(
+            "The source runs one bus through the lines {lines}, which are scheduled apart. "
+            "--blocks feed keeps its buses.",
+            lines=groups,
         )
+        reading.warn("shared_buses", message)
     if blocks == "free" and has_through:
-        message = (
+        message = Message(
             "Through journeys may be given two buses. --blocks feed or build keeps each on one."
         )
         reading.warn("through_journeys", message)
     for day in days:
         modes = {reading.modes.get(trip.line) for trip in day.timetable.trips} - {None}
         if len(modes) > 1:
-            message = f"Pool {day.line} mixes {some(sorted(map(str, modes)))}, whose vehicles it"
-            reading.warn(
-                "mixed_modes", f"{message} takes to be alike. --pool auto keeps them apart."
+            message = Message(
+                "Pool {pool} mixes {modes}, whose vehicles it takes to be alike. --pool auto "
+                "keeps them apart.",
+                pool=day.line,
+                modes=some(map(mode_term, sorted(map(str, modes)))),
             )
+            reading.warn("mixed_modes", message)
     date = max(days, key=_size).dates[:1]
     today = [day for day in days if set(date) <= set(day.dates) and bool(date) == bool(day.dates)]
     if len(today) > 1 and blocks != "feed" and all(day.line in schedule_of for day in today):
@@ -107,12 +114,14 @@ def advise(
         apart = sum(_buses(day.timetable.trips, place_of) for day in today)
         together = sum(_buses(trips, place_of) for trips in of_mode.values())
         if together <= (1 - NOTABLE_SAVING) * apart:
-            reading.warn(
-                "pooling_saves",
+            message = Message(
                 "Each line is scheduled alone, though many meet at their terminals: with no empty "
-                f"running they need {apart:,} buses apart and {together:,} together. --pool auto "
+                "running they need {apart:,} buses apart and {together:,} together. --pool auto "
                 "is likely to save duties.",
+                apart=apart,
+                together=together,
             )
+            reading.warn("pooling_saves", message)
 
 
 def _size(day: LineDay) -> int:

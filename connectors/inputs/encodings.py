@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from crewsched import InputError
+from crewsched.messages import Message
 
 WESTERN = "cp1252"
 OTHER_LATIN = ["cp1250", "cp1254", "cp1257", "cp850", "mac_roman"]
@@ -77,10 +78,12 @@ def guess_code_page(texts: Iterable[bytes]) -> str:
     return best.encoding if best else WESTERN
 
 
-def guess_warning(name: str, code_page: str) -> str:
-    return (
-        f"{name} is not UTF-8, and was read as {code_page}, which is a guess. If names look wrong, "
-        "give --encoding."
+def guess_warning(name: str, code_page: str) -> Message:
+    return Message(
+        "{file} is not UTF-8, and was read as {encoding}, which is a guess. If names look wrong, "
+        "give --encoding.",
+        file=name,
+        encoding=code_page,
     )
 
 

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from connectors.inputs.encodings import known_encoding
 from crewsched import Rules, Timetable, TravelTime
+from crewsched.messages import Message
 from crewsched.model.schedule import BlockMode
 from crewsched.rules.validation import Checked
 from crewsched.rules.values import TimeOfDay
@@ -169,7 +170,7 @@ class LineDay:
 class Note:
     severity: Literal["info", "warning"]
     code: str
-    message: str
+    message: Message
 
 
 @dataclass
@@ -181,7 +182,7 @@ class Reading:
     agencies: tuple[str, ...] = ()
     timezone: str | None = None
     days: list[LineDay] = field(default_factory=list)
-    rejected: list[tuple[str, str]] = field(default_factory=list)
+    rejected: list[tuple[str, Message]] = field(default_factory=list)
     """Trip ids with reasons."""
     notes: list[Note] = field(default_factory=list)
     lines: set[str] = field(default_factory=set)
@@ -205,8 +206,8 @@ class Reading:
     columns: list[tuple[str, dict[str, str]]] = field(default_factory=list)
     """Per sheet, the heading that was taken for each field."""
 
-    def inform(self, code: str, message: str) -> None:
+    def inform(self, code: str, message: Message) -> None:
         self.notes.append(Note("info", code, message))
 
-    def warn(self, code: str, message: str) -> None:
+    def warn(self, code: str, message: Message) -> None:
         self.notes.append(Note("warning", code, message))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from connectors.inputs.reading import Reading
 from crewsched import Trip
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import HOUR, MINUTE, clock, count, minutes
 
 FASTEST_KMH = {"rail": 400}
@@ -27,7 +28,11 @@ def find_twins(reading: Reading, drop: bool) -> None:
                 continue
             twins.append(trip.id)
             if drop:
-                reason = f"It is a twin of trip {original.id} on line {original.line}."
+                reason = Message(
+                    "It is a twin of trip {trip} on line {line}.",
+                    trip=original.id,
+                    line=original.line,
+                )
                 reading.rejected.append((trip.id, reason))
         if not drop or len(kept) == len(day.timetable.trips):
             days.append(day)
@@ -35,13 +40,19 @@ def find_twins(reading: Reading, drop: bool) -> None:
             days.append(replace(day, timetable=day.timetable.with_trips(kept)))
     reading.days = days
     if twins := list(dict.fromkeys(twins)):
-        fate = "Dropped." if drop else "Each is kept and gets a crew; --drop-twins drops them."
-        found = f"{count(len(twins), 'twin trip')} with the line, times and stops of another"
-        reading.warn("twin_trips", f"{found}: {some(twins)}. {fate}")
+        message = Message(
+            "{twins} with the line, times and stops of another: {names}. {fate}",
+            twins=count(len(twins), "twin trip"),
+            names=some(twins),
+            fate=Message("Dropped.")
+            if drop
+            else Message("Each is kept and gets a crew; --drop-twins drops them."),
+        )
+        reading.warn("twin_trips", message)
 
 
 def note_impossible_trips(reading: Reading) -> None:
-    brief, fast, slow = dict[str, None](), dict[str, None](), dict[str, None]()
+    brief, fast, slow = dict[Message, None](), dict[Message, None](), dict[Message, None]()
     for day in reading.days:
         most_kmh = FASTEST_KMH.get(reading.modes.get(day.line, ""), FASTEST_ROAD_KMH)
         quickest: dict[tuple[str, str], Trip] = {}
@@ -53,20 +64,38 @@ def note_impossible_trips(reading: Reading) -> None:
             is_walk = (trip.km or 0) > 1 and (trip.km or 0) * HOUR / trip.duration_s < SLOWEST_KMH
             least_s = quickest[trip.origin, trip.destination].duration_s
             if is_walk or trip.duration_s > SLOWEST_RATIO * least_s:
-                slow[f"{trip.id} ({clock(trip.start_s)} to {clock(trip.end_s)})"] = None
+                times = {"start": clock(trip.start_s), "end": clock(trip.end_s)}
+                slow[Message("{trip} ({start} to {end})", trip=trip.id, **times)] = None
         for (origin, destination), trip in quickest.items():
             metres = day.timetable.place(origin).metres_to(day.timetable.place(destination)) or 0
             if (kmh := metres / 1000 * HOUR / trip.duration_s) > most_kmh:
-                fast[f"{trip.id} ({origin} to {destination}, {kmh:,.0f} km/h)"] = None
+                found = Message(
+                    "{trip} ({origin} to {destination}, {kmh:,.0f} km/h)",
+                    trip=trip.id,
+                    origin=origin,
+                    destination=destination,
+                    kmh=kmh,
+                )
+                fast[found] = None
             if trip.duration_s < MINUTE:
-                brief[f"{trip.id} ({minutes(trip.duration_s)})"] = None
+                found = Message("{trip} ({length})", trip=trip.id, length=minutes(trip.duration_s))
+                brief[found] = None
     if fast:
-        message = f"These trips run at an impossible speed: {some(fast, 3)}."
-        reading.warn("impossible_speed", f"{message} Check their stops' coordinates and times.")
-    if slow:
-        message = f"These trips take far too long for their way: {some(slow)}."
-        reading.warn("slow_trips", f"{message} Check their first and last times.")
-    if brief:
-        reading.warn(
-            "brief_trips", f"These trips take under a minute: {some(brief)}. Check the units."
+        message = Message(
+            "These trips run at an impossible speed: {trips}. Check their stops' coordinates and "
+            "times.",
+            trips=some(fast, 3),
         )
+        reading.warn("impossible_speed", message)
+    if slow:
+        message = Message(
+            "These trips take far too long for their way: {trips}. Check their first and last "
+            "times.",
+            trips=some(slow),
+        )
+        reading.warn("slow_trips", message)
+    if brief:
+        message = Message(
+            "These trips take under a minute: {trips}. Check the units.", trips=some(brief)
+        )
+        reading.warn("brief_trips", message)

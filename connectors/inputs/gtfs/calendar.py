@@ -13,7 +13,9 @@ from connectors.inputs.day_names import DAY_NAMES
 from connectors.inputs.days import next_week, planned_dates, week_of
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading, ReadOptions
+from connectors.inputs.terms import weekday_term
 from crewsched import InputError
+from crewsched.messages import Message
 
 MOST_WEEKS_COMPARED = 520
 THIN_SHARE = 0.5
@@ -83,33 +85,47 @@ def plan_week(
     if not span or not any(map(sum, loads.values())):
         raise InputError(f"{reading.source.name} runs no trip on any date. Check its calendar.")
     typical = _most_typical(loads)
-    usual, covers = loads[typical], f"The feed runs from {span[0]} to {span[1]}."
+    usual = loads[typical]
+    covers = Message("The feed runs from {first} to {last}.", first=str(span[0]), last=str(span[1]))
 
     if asked := options.date or options.week:
-        week, why = week_of(asked), "as asked"
+        week, why = week_of(asked), Message("as asked")
         if not (load([asked])[0] if options.date else sum(load(week))):
             when = f"on {asked}" if options.date else f"in the week of {week[0]}"
             raise InputError(f"{reading.source.name} has no trips {when}. {covers}")
     else:
-        week, why = next_week(), "which is next week"
+        week, why = next_week(), Message("which is next week")
         outside = any(
             trips and not span[0] <= day <= span[1] for day, trips in zip(week, usual, strict=True)
         )
         if outside or not sum(load(week)) or _is_tail(week[0], loads, sum(usual), span[1]):
-            week, why = week_of(typical), "the feed's most typical"
-            reading.warn("feed_not_current", f"Next week is not covered. {covers}")
-    planned = (
-        f"{options.date:%A %Y-%m-%d}" if options.date else f"the week of {week[0]} to {week[-1]}"
-    )
-    reading.inform("planned_week", f"Planning {planned}, {why}.")
+            week, why = week_of(typical), Message("the feed's most typical")
+            reading.warn(
+                "feed_not_current", Message("Next week is not covered. {covers}", covers=covers)
+            )
+    if options.date:
+        planned = Message(
+            "{weekday} {date}", weekday=weekday_term(options.date), date=str(options.date)
+        )
+    else:
+        planned = Message("the week of {first} to {last}", first=str(week[0]), last=str(week[-1]))
+    reading.inform("planned_week", Message("Planning {planned}, {why}.", planned=planned, why=why))
     dates = planned_dates(week, options.until)
     if options.until and options.until > span[1]:
-        reading.warn("feed_ends", f"Nothing is planned after {span[1]}, when the feed ends.")
+        message = Message("Nothing is planned after {date}, when the feed ends.", date=str(span[1]))
+        reading.warn("feed_ends", message)
 
     for date, trips, usually in zip(week, load(week), usual, strict=True):
         if abs(trips - usually) > usually / 5 and options.date in (None, date):
-            message = f"{date:%A %Y-%m-%d} has {trips:,} trips where {usually:,} are usual."
-            reading.warn("unusual_day", f"{message} It may be a holiday.")
+            message = Message(
+                "{weekday} {date} has {trips:,} trips where {usual:,} are usual. It may be a "
+                "holiday.",
+                weekday=weekday_term(date),
+                date=str(date),
+                trips=int(trips),
+                usual=int(usually),
+            )
+            reading.warn("unusual_day", message)
     return [date for date, trips in zip(dates, load(dates), strict=True) if trips]
 
 

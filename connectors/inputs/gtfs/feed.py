@@ -23,6 +23,7 @@ from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import count
 
 
@@ -77,8 +78,10 @@ def _every_trip(
     for row, value in (
         every.loc[~every["direction_id"].isin(["0", "1", ""]), "direction_id"].head(1).items()
     ):
-        message = (
-            f"trips.txt, row {row}: direction_id is {value!r}, so its columns may have shifted."
+        message = Message(
+            "trips.txt, row {row}: direction_id is {value!r}, so its columns may have shifted.",
+            row=str(row),
+            value=value,
         )
         reading.warn("shifted_row", message)
     tables.refuse_unless(
@@ -87,7 +90,8 @@ def _every_trip(
     tables.refuse_repeats("trips.txt", every, "trip_id")
     unused = sorted(calendar.services - set(every["service_id"].unique()))
     if unused and not isinstance(tables, SupplementedTables):  # crews have services of their own
-        reading.inform("unused_services", f"No trip uses the services {some(unused)}.")
+        message = Message("No trip uses the services {services}.", services=some(unused))
+        reading.inform("unused_services", message)
     trips = assign_lines(every, tables, options.modes, reading).join(
         trip_ends(every, tables, *stops, reading)
     )
@@ -96,8 +100,10 @@ def _every_trip(
 
     undated = ~trips["service_id"].isin(calendar.services) & (trips["fault"] == "")
     for row, service in trips.loc[undated, "service_id"].items():
-        trips.loc[row, "fault"] = (
-            f"trips.txt, row {row}: its service {service!r} is in no calendar."
+        trips.loc[row, "fault"] = Message(
+            "trips.txt, row {row}: its service {service!r} is in no calendar.",
+            row=str(row),
+            service=service,
         )
     usable = trips[trips["fault"] == ""]
     if usable.empty:
@@ -113,8 +119,12 @@ def _note_rejected(trips: pd.DataFrame, reading: Reading) -> None:
     faulty = trips[trips["fault"] != ""]
     reading.rejected += zip(faulty["trip_id"], faulty["fault"], strict=True)
     if wrapped := list(trips.loc[trips["wraps"].astype(bool), "trip_id"]):
-        found = f"Read {count(len(wrapped), 'trip')} as running past midnight, as in 23:50 to 00:20"
-        reading.inform("past_midnight", f"{found}: {some(wrapped)}.")
+        message = Message(
+            "Read {trips} as running past midnight, as in 23:50 to 00:20: {names}.",
+            trips=count(len(wrapped), "trip"),
+            names=some(wrapped),
+        )
+        reading.inform("past_midnight", message)
 
 
 def _through_journeys(tables: TextTables) -> dict[str, tuple[str, ...]]:
@@ -130,13 +140,16 @@ def _note_left_out(services: pd.Series, calendar: Calendar, reading: Reading) ->
     """Say why trips are not in the planned week, given the service of each."""
     dormant = services[services.isin(calendar.dormant_services)]
     if not dormant.empty:
-        reading.warn(
-            "dormant_services",
-            f"The services {some(sorted(dormant.unique()))} run on no date, which leaves out "
-            f"{count(len(dormant), 'trip')}. If they should run, mend calendar.txt.",
+        message = Message(
+            "The services {services} run on no date, which leaves out {trips}. If they should "
+            "run, mend calendar.txt.",
+            services=some(sorted(dormant.unique())),
+            trips=count(len(dormant), "trip"),
         )
+        reading.warn("dormant_services", message)
     if resting := len(services) - len(dormant):
-        reading.inform("other_dates", f"Left out {count(resting, 'trip')} of other weeks.")
+        message = Message("Left out {trips} of other weeks.", trips=count(resting, "trip"))
+        reading.inform("other_dates", message)
 
 
 def _chosen_lines(
@@ -190,8 +203,9 @@ def _line_days(
             Call(by_id.get(stop) or Place(stop), start_s + after_s) for stop, after_s in passed
         )
         slot, follower = (start_s, end_s, origin, destination), through.get(trip_id, ())
-        details = block_id or None, calls, km or None, follower, sign, timepoints
-        by_line[line][service].append(Trip(trip_id, *slot, line, *details))
+        details = block_id or None, calls, km or None, follower
+        trip = Trip(trip_id, *slot, line, *details, headsign=sign, timepoints=timepoints)
+        by_line[line][service].append(trip)
 
     @cache
     def relinked(services: frozenset[str]) -> dict[str, str]:
@@ -200,8 +214,12 @@ def _line_days(
         )
         blocks = blocks_by_links(trip for trips in of_lines for trip in trips)
         if blocks:
-            message = f"Transfers keep trips on another bus than their block_id: {some(blocks)}."
-            reading.inform("linked_blocks", f"{message} The transfers are followed.")
+            message = Message(
+                "Transfers keep trips on another bus than their block_id: {trips}. The transfers "
+                "are followed.",
+                trips=some(blocks),
+            )
+            reading.inform("linked_blocks", message)
         return blocks
 
     days = []

@@ -12,6 +12,7 @@ from connectors.inputs.gtfs.stop_times import LONGEST_WRAPPED_TRIP_S, to_seconds
 from connectors.inputs.gtfs.text_tables import TextTables, among
 from connectors.inputs.reading import Reading
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import DAY, count
 
 
@@ -31,7 +32,10 @@ def expand(
     """`trips` with each template replaced by its departures, named `<template>-freq-<n>`."""
     rows = tables.read("frequencies.txt", "trip_id start_time end_time headway_secs", "exact_times")
     if strays := int((~among(rows["trip_id"], every_id)).sum()):
-        message = f"Ignored {count(strays, 'row')} of frequencies.txt naming no trip in trips.txt."
+        message = Message(
+            "Ignored {rows} of frequencies.txt naming no trip in trips.txt.",
+            rows=count(strays, "row"),
+        )
         reading.warn("stray_frequencies", message)
     rows = rows[among(rows["trip_id"], trips["trip_id"])]
     if rows.empty:
@@ -39,7 +43,10 @@ def expand(
     given = _windows(rows, tables)
     windows = {trip_id: list(_without_overlaps(listed)) for trip_id, listed in given.items()}
     if overlapping := [trip_id for trip_id in given if windows[trip_id] != sorted(given[trip_id])]:
-        message = f"Frequency windows overlap for {some(overlapping)}; the later to start applies."
+        message = Message(
+            "Frequency windows overlap for {trips}; the later to start applies.",
+            trips=some(overlapping),
+        )
         reading.warn("frequency_overlap", message)
     total = sum(window.departures for of_trip in windows.values() for window in of_trip)
     what = f"{tables.where('frequencies.txt')} stands for {{}} trips"
@@ -55,12 +62,16 @@ def expand(
         end_s=made["departs_s"] + made["end_s"] - made["start_s"],
         block_id="",  # one bus cannot run every departure
     )
-    exact = (rows["exact_times"] == "1").all()
-    inexact = "" if exact else " Their times are nominal, since exact_times is not 1."
-    summary = (
-        f"Made {count(total, 'trip')} from {count(len(windows), 'template')} in frequencies.txt."
+    message = Message(
+        "Made {trips} from {templates} in frequencies.txt.",
+        trips=count(total, "trip"),
+        templates=count(len(windows), "template"),
     )
-    reading.inform("frequencies", summary + inexact)
+    if not (rows["exact_times"] == "1").all():
+        message = Message(
+            "{made} Their times are nominal, since exact_times is not 1.", made=message
+        )
+    reading.inform("frequencies", message)
     return pd.concat([trips[~is_template], made[trips.columns]], ignore_index=True)
 
 

@@ -7,9 +7,10 @@ import pandas as pd
 from connectors.inputs.advice import Advice, Option, RefusalError
 from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading
+from connectors.inputs.terms import mode_term
 from crewsched import InputError
 from crewsched.errors import some, suggest
-from crewsched.text import count
+from crewsched.messages import Message
 
 # GTFS route types, then the extended ones.
 MODES = {
@@ -37,27 +38,40 @@ def assign_lines(
 
     used = trips["route_id"].unique()
     if unknown := [route for route in used if route not in routes.index]:
-        message = f"routes.txt lacks {some(map(repr, unknown))}. Each is taken as a bus line."
+        message = Message(
+            "routes.txt lacks {routes}. Each is taken as a bus line.",
+            routes=some(map(repr, unknown)),
+        )
         reading.warn("unknown_route", message)
     routes = routes.reindex(used, fill_value="")
     types = pd.to_numeric(routes["route_type"], errors="coerce")
     if untyped := [route for route in routes.index[types.isna()] if route not in unknown]:
-        message = f"routes.txt has no readable route_type for {some(untyped)}. Taken as buses."
+        message = Message(
+            "routes.txt has no readable route_type for {routes}. Taken as buses.",
+            routes=some(untyped),
+        )
         reading.warn("unknown_route_type", message)
     types = types.fillna(3)
 
     chosen = _is_chosen(types, modes)
     left_out = Counter(trips["route_id"].map(types[~chosen].map(_mode_name)).dropna())
-    summary = ", ".join(count(number, f"{mode} trip") for mode, number in sorted(left_out.items()))
+    summary = [_trips_of(mode, number) for mode, number in sorted(left_out.items())]
     if not chosen.any():
         raise RefusalError(
-            f"{reading.source.name} has no {' or '.join(modes)} trips, only {summary}.",
+            f"{reading.source.name} has no {' or '.join(modes)} trips, only {', '.join(summary)}.",
             Advice("Schedule those with", Option("modes", ",".join(sorted(left_out)))),
         )
     if left_out:
-        reading.inform("other_modes", f"Left out {summary}. Add --modes all to schedule them too.")
+        message = Message("Left out {trips}. Add --modes all to schedule them too.", trips=summary)
+        reading.inform("other_modes", message)
     lines = _line_names(routes.assign(mode=types.map(_mode_name))[chosen], agencies, reading)
     return trips.assign(line=trips["route_id"].map(lines)).dropna(subset="line")
+
+
+def _trips_of(mode: str, number: int) -> Message:
+    if number == 1:
+        return Message("1 {mode} trip", mode=mode_term(mode))
+    return Message("{number:,} {mode} trips", number=number, mode=mode_term(mode))
 
 
 def _mode_name(route_type: float) -> str:
@@ -101,13 +115,18 @@ def _line_names(routes: pd.DataFrame, agencies: pd.DataFrame, reading: Reading) 
     if shared := sorted(
         line for line, routes_in in Counter(lines.values()).items() if routes_in > 1
     ):
-        reading.inform("routes_merged", f"Routes that share a name are one line: {some(shared)}.")
+        message = Message("Routes that share a name are one line: {lines}.", lines=some(shared))
+        reading.inform("routes_merged", message)
     if split := sorted(name for name, agencies_with in rivals.items() if agencies_with > 1):
-        message = f"Several agencies have a line {some(split)}, so the agency's id joins the name."
+        message = Message(
+            "Several agencies have a line {lines}, so the agency's id joins the name.",
+            lines=some(split),
+        )
         reading.inform("routes_apart", message)
     long_names = routes.loc[routes["route_short_name"] == "", "route_long_name"]
     if unnamed := [
         f"{route_id} ({name})" if name else route_id for route_id, name in long_names.items()
     ]:
-        reading.inform("routes_unnamed", f"Routes with no short name go by id: {some(unnamed)}.")
+        message = Message("Routes with no short name go by id: {routes}.", routes=some(unnamed))
+        reading.inform("routes_unnamed", message)
     return lines

@@ -1,5 +1,7 @@
 """When and where each trip begins and ends."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from connectors.inputs.gtfs.text_tables import TextTables, among
 from connectors.inputs.gtfs.timepoints import timepoints_of
 from connectors.inputs.reading import Reading
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import DAY, HOUR, count
 
 LONGEST_WRAPPED_TRIP_S = 12 * HOUR
@@ -15,6 +18,8 @@ LONGEST_WRAPPED_TRIP_S = 12 * HOUR
 WINDOWS = ("start_pickup_drop_off_window", "start_pickup_dropoff_window")
 """The second is from a draft of the standard, which many feeds follow."""
 _TIME = r"^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?$"
+_TIED = partial(Message, "two of its stops share stop_sequence {sequence}")
+_NO_TIME = partial(Message, "{time!r} is not a time such as 05:30:00")
 
 
 def to_seconds(times: pd.Series) -> pd.Series:
@@ -38,13 +43,15 @@ def trip_ends(
     calls = tables.read("stop_times.txt", *columns, needed=True)
     codes, named = pd.factorize(calls["trip_id"])
     if strays := list(named[~among(named, trips["trip_id"])]):
-        found = f"stop_times.txt has {count(len(strays), 'trip')} that trips.txt lacks"
-        reading.warn(
-            "stray_stop_times", f"{found}, with no line or date to run on: {some(strays)}."
+        message = Message(
+            "stop_times.txt has {trips} that trips.txt lacks, with no line or date to run on: "
+            "{names}.",
+            trips=count(len(strays), "trip"),
+            names=some(strays),
         )
-        reading.rejected += [
-            (trip, "It has stop times but is not in trips.txt.") for trip in strays
-        ]
+        reading.warn("stray_stop_times", message)
+        reason = Message("It has stop times but is not in trips.txt.")
+        reading.rejected += [(trip, reason) for trip in strays]
 
     sequence_codes, sequences = pd.factorize(calls["stop_sequence"])
     sequence = pd.to_numeric(pd.Series(sequences), errors="coerce").to_numpy(float)[sequence_codes]
@@ -68,29 +75,39 @@ def trip_ends(
         (
             np.isnan(sequence[order[finishes]]),
             last,
-            "its stop_sequence {sequence!r} is not a number",
+            partial(Message, "its stop_sequence {sequence!r} is not a number"),
         ),
-        (begins == finishes, first, "it has only one stop"),
-        (is_tied(begins, 1), first, "two of its stops share stop_sequence {sequence}"),
-        (is_tied(finishes, -1), last, "two of its stops share stop_sequence {sequence}"),
-        (first["stop"] == "", first, "its first stop has no stop_id"),
-        (last["stop"] == "", last, "its last stop has no stop_id"),
-        (first["time"] == "", first, "its first stop has no time"),
-        (last["time"] == "", last, "its last stop has no time"),
-        (first["s"].isna(), first, "{time!r} is not a time such as 05:30:00"),
-        (last["s"].isna(), last, "{time!r} is not a time such as 05:30:00"),
-        (end_s == first["s"], last, "it has no length: it starts and ends at {time}"),
-        (end_s < first["s"], last, "it ends at {time}, before it starts"),
+        (begins == finishes, first, partial(Message, "it has only one stop")),
+        (is_tied(begins, 1), first, _TIED),
+        (is_tied(finishes, -1), last, _TIED),
+        (first["stop"] == "", first, partial(Message, "its first stop has no stop_id")),
+        (last["stop"] == "", last, partial(Message, "its last stop has no stop_id")),
+        (first["time"] == "", first, partial(Message, "its first stop has no time")),
+        (last["time"] == "", last, partial(Message, "its last stop has no time")),
+        (first["s"].isna(), first, _NO_TIME),
+        (last["s"].isna(), last, _NO_TIME),
+        (
+            end_s == first["s"],
+            last,
+            partial(Message, "it has no length: it starts and ends at {time}"),
+        ),
+        (end_s < first["s"], last, partial(Message, "it ends at {time}, before it starts")),
     )
     fault = np.full(len(named), "", object)
-    for found_in, end, reason in reversed(faults):
+    for found_in, end, worded in reversed(faults):
         for index, call in end[np.asarray(found_in)].to_dict("index").items():
-            fault[index] = f"stop_times.txt, row {call['row']}: {reason.format(**call)}."
+            why = worded(sequence=call["sequence"], time=call["time"])
+            fault[index] = Message(
+                "{file}, row {row}: {fault}.",
+                file="stop_times.txt",
+                row=str(call["row"]),
+                fault=why,
+            )
     if (fault != "").any() and b"_window" in tables.headers["stop_times.txt"]:
         windows = tables.read("stop_times.txt", "trip_id", " ".join(WINDOWS))
         has_window = (windows[list(WINDOWS)] != "").any(axis="columns")
         on_demand = among(named, windows.loc[has_window, "trip_id"]) & (fault != "")
-        fault[on_demand] = (
+        fault[on_demand] = Message(
             "It runs on demand, with no fixed times or stops, so it is not scheduled."
         )
     wanted = (end_s - first["s"] >= LONG_TRIP_S).to_numpy(copy=True)
@@ -105,7 +122,8 @@ def trip_ends(
             "origin": first["stop"],
             "destination": last["stop"],
         }
-    ).assign(fault=fault, wraps=wraps)
+    ).assign(wraps=wraps)
+    ends["fault"] = pd.Series(fault, dtype=object)  # a column of text would keep only the English
     ends["passings"] = [passed.get(trip_id, ()) for trip_id in named.tolist()]
     in_order = calls[["stop_id", "timepoint"]].iloc[order]
     ends["km"] = stop_to_stop_km(in_order["stop_id"], begins, stops)
@@ -113,7 +131,9 @@ def trip_ends(
     at_s[begins], at_s[finishes] = first["s"], last["s"]
     ends["timepoints"] = timepoints_of(in_order, at_s, begins, stops)
     ends = ends.set_index(named).reindex(trips["trip_id"]).set_index(trips.index)
-    return ends.fillna({"fault": "It has no stop times.", "wraps": False})
+    # Not by fillna, which would keep only the English.
+    ends.loc[ends["fault"].isna(), "fault"] = Message("It has no stop times.")
+    return ends.fillna({"wraps": False})
 
 
 def _calls(calls: pd.DataFrame, positions: np.ndarray, time: str, else_time: str) -> pd.DataFrame:

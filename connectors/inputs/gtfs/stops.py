@@ -9,6 +9,7 @@ from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading, ReadOptions
 from crewsched import Place
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.model.platforms import Platforms
 from crewsched.text import fold
 
@@ -28,11 +29,18 @@ def read_places(
     stops = pd.concat([tables.without_repeats("stops.txt", stops[is_needed], "stop_id"), further])
     places = [place for place in _places(stops, known) if place.id in stop_ids]
     if unknown := sorted(parents - known - {""}):
-        message = f"stops.txt lacks the parent stations {some(unknown)}, so they join no stops."
+        message = Message(
+            "stops.txt lacks the parent stations {stations}, so they join no stops.",
+            stations=some(unknown),
+        )
         reading.inform("unknown_station", message)
     if lost := sorted(terminals - {place.id for place in places if place.latitude is not None}):
-        message = f"No coordinates for the terminals {some(lost)}, so no deadhead reaches them."
-        reading.warn("no_coordinates", f"{message} Mend stops.txt, or give --travel-times.")
+        message = Message(
+            "No coordinates for the terminals {stops}, so no deadhead reaches them. Mend "
+            "stops.txt, or give --travel-times.",
+            stops=some(lost),
+        )
+        reading.warn("no_coordinates", message)
     return places
 
 

@@ -10,6 +10,7 @@ from connectors.inputs.gtfs.text_tables import TextTables
 from connectors.inputs.reading import Reading
 from connectors.inputs.vocabulary import words_for, words_in
 from crewsched.errors import some
+from crewsched.messages import Message
 
 KEYS = {
     "trips.txt": ["trip_id"],
@@ -58,9 +59,8 @@ class SupplementedTables(TextTables):
             *merged.loc[stays, "trip_id"]
         }
         if taken := sorted(self._gone["trip_id"].intersection(ours["trip_id"])):
-            reading.inform(
-                "tods_deleted", f"The TODS supplements take out the trips {some(taken)}."
-            )
+            message = Message("The TODS supplements take out the trips {trips}.", trips=some(taken))
+            reading.inform("tods_deleted", message)
 
     def read(
         self, table: str, required: str, optional: str = "", needed: bool = False

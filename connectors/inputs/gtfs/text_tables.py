@@ -17,6 +17,7 @@ from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import Reading
 from crewsched import InputError
 from crewsched.errors import some
+from crewsched.messages import Message
 
 NAMED_TABLES = ("agency.txt", "routes.txt", "stops.txt", "trips.txt")
 FREE_TEXT = ("_name", "_desc", "_headsign")
@@ -62,8 +63,13 @@ class TextTables:
         mended: list[int] = []
         columns = _parse(data, wanted, required.split(), where, mended)
         if mended:
-            found = f"{table}, row {some(map(str, mended))}: there are more values than headings"
-            self._reading.warn("stray_comma", f"{found}. Put quotes round any name with a comma.")
+            message = Message(
+                "{file}, row {rows}: there are more values than headings. Put quotes round any "
+                "name with a comma.",
+                file=table,
+                rows=some(map(str, mended)),
+            )
+            self._reading.warn("stray_comma", message)
         frame = columns.to_pandas().set_index("row")
         if frame.columns.empty or (frame.iloc[:, 0] == "").any():
             frame = frame[(frame != "").any(axis=1)]
@@ -76,8 +82,10 @@ class TextTables:
         distinct = frame.drop_duplicates()
         self.refuse_repeats(table, distinct, key)
         if len(distinct) < len(frame):
-            message = (
-                f"{table} repeats {len(frame) - len(distinct):,} of its rows; each counts once."
+            message = Message(
+                "{file} repeats {number:,} of its rows; each counts once.",
+                file=table,
+                number=len(frame) - len(distinct),
             )
             self._reading.inform("repeated_rows", message)
         return distinct

@@ -11,6 +11,7 @@ from connectors.inputs.tables.columns import Record
 from connectors.inputs.tables.headers import Table, is_labelled_once
 from connectors.inputs.vocabulary import words_for, words_in
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import count, fold
 
 Activity = Literal["trip", "empty", "wait"]
@@ -56,13 +57,14 @@ def activities_of(
     if not kinds and (
         runs := [str(number) for number, record, _ in trips if _is_depot_run(record)]
     ):
-        message = (
-            f"{table.sheet.where}: took {count(len(runs), 'run')} to or from a depot for trips"
+        message = Message(
+            "{sheet}: took {runs} to or from a depot for trips (row {rows}). Mark any that are "
+            "empty in a column kind.",
+            sheet=table.sheet.where,
+            runs=count(len(runs), "run"),
+            rows=some(runs),
         )
-        reading.warn(
-            "depot_trips",
-            f"{message} (row {some(runs)}). Mark any that are empty in a column kind.",
-        )
+        reading.warn("depot_trips", message)
     return found
 
 

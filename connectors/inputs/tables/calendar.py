@@ -10,8 +10,10 @@ from connectors.inputs.days import name_days, next_week, planned_dates, week_of
 from connectors.inputs.reading import Reading, ReadOptions
 from connectors.inputs.tables.dates import is_date, read_dates
 from connectors.inputs.tables.rows import TripRow
+from connectors.inputs.terms import weekday_term
 from crewsched import InputError
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import count, fold
 
 When = Days | dt.date | str
@@ -33,12 +35,14 @@ def table_days(rows: Sequence[TripRow], options: ReadOptions, reading: Reading) 
     for row, when in zip(rows, whens, strict=True):
         by_line[row.cells["line"]][when].append(row)
     if unknown := list(dict.fromkeys(when for when in whens if isinstance(when, str))):
-        reading.warn(
-            "unknown_days",
-            f"These names are not known as days: {some(map(repr, unknown))}. Their trips are "
-            f'scheduled apart, on no date. Say what one is with --means "{unknown[0]}=Mon-Fri"; a '
+        message = Message(
+            "These names are not known as days: {names}. Their trips are scheduled apart, on no "
+            'date. Say what one is with --means "{name}=Mon-Fri"; a '
             "sheet's name may also be =line or =direction.",
+            names=some(map(repr, unknown)),
+            name=unknown[0],
         )
+        reading.warn("unknown_days", message)
     return [
         day for line, groups in by_line.items() for day in _line_days(line, groups, week, reading)
     ]
@@ -122,15 +126,20 @@ def _planned_week(whens: list[When], options: ReadOptions, reading: Reading) -> 
         and weeks
     ):
         week = week_of(max(weeks, key=lambda monday: (weeks[monday], monday)))
-        reading.warn(
-            "table_not_current", f"No row is of next week, so that of {week[0]} is planned."
+        message = Message(
+            "No row is of next week, so that of {date} is planned.", date=str(week[0])
         )
+        reading.warn("table_not_current", message)
     dates = planned_dates(week, options.until)
     if others := sum(
         isinstance(when, dt.date) and not dates[0] <= when <= dates[-1] for when in whens
     ):
-        message = f"Left out {count(others, 'trip')} of other weeks than that of {week[0]}."
-        reading.warn("other_dates", f"{message} Choose one with --week.")
+        message = Message(
+            "Left out {trips} of other weeks than that of {date}. Choose one with --week.",
+            trips=count(others, "trip"),
+            date=str(week[0]),
+        )
+        reading.warn("other_dates", message)
     return dates
 
 
@@ -170,17 +179,23 @@ def _replaced(
         usual = groups[when]
         repeats = len({*map(_slot, day_rows)} & {*map(_slot, usual)})
         is_whole = 2 * len(day_rows) >= len(usual) and _fills(day_rows, usual)
-        name, found = usual[0].cells["day_type"] or "weekday", f"Line {line} on {date:%A}"
+        name = usual[0].cells["day_type"] or "weekday"
+        found = {"line": line, "weekday": weekday_term(date), "name": name}
         if 2 * repeats > len(usual) or (when.is_vague and is_whole):
-            reading.inform("own_day", f"{found} has a timetable of its own, in place of {name!r}.")
+            message = Message(
+                "Line {line} on {weekday} has a timetable of its own, in place of {name!r}.",
+                **found,
+            )
+            reading.inform("own_day", message)
             yield when
         elif when.is_vague or is_whole:
-            message = (
-                f"{found} runs its {count(len(day_rows), 'trip')} on top of those of {name!r}."
+            message = Message(
+                "Line {line} on {weekday} runs its {trips} on top of those of {name!r}. If not, "
+                'give their days: --means "{name}=Mon-Thu".',
+                trips=count(len(day_rows), "trip"),
+                **found,
             )
-            reading.warn(
-                "extra_trips", f'{message} If not, give their days: --means "{name}=Mon-Thu".'
-            )
+            reading.warn("extra_trips", message)
 
 
 def _slot(row: TripRow) -> tuple[int, str]:

@@ -9,6 +9,7 @@ from connectors.inputs.tables.headers import Table, is_labelled_once
 from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.times import Column, Doubt, Durations
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import HOUR, clock
 
 Record = tuple[int, dict[str, str], list[str]]
@@ -17,8 +18,13 @@ Record = tuple[int, dict[str, str], list[str]]
 def note_sheet(sheet: Sheet, reading: Reading) -> None:
     """Of one that is used."""
     if sheet.unseen:
-        found = f"{sheet.where}: these rows or columns are hidden, and were read all the same:"
-        reading.warn("hidden_cells", f"{found} {some(sheet.unseen)}. Delete what does not run.")
+        message = Message(
+            "{sheet}: these rows or columns are hidden, and were read all the same: {names}. "
+            "Delete what does not run.",
+            sheet=sheet.where,
+            names=some(sheet.unseen),
+        )
+        reading.warn("hidden_cells", message)
     if sheet.guessed_encoding:
         reading.warn("encoding", guess_warning(sheet.where, sheet.guessed_encoding))
 
@@ -28,7 +34,8 @@ def read_times(table: Table, records: Sequence[Record], reading: Reading) -> Col
     column = Column(record[field] for _, record, _ in records for field in fields)
     _refuse(column.doubt, table, records, fields)
     if column.decimal_hours:
-        reading.warn("decimal_hours", f"{table.sheet.where}: read 6.75 as hours, that is 06:45.")
+        message = Message("{sheet}: read 6.75 as hours, that is 06:45.", sheet=table.sheet.where)
+        reading.warn("decimal_hours", message)
     _judge_afternoons(table, records, column, reading)
     return column
 
@@ -40,7 +47,9 @@ def read_durations(
     if "end" not in table.columns:
         _refuse(durations.doubt, table, records, ["duration"])
     if durations.minutes_and_seconds:
-        message = f"{table.sheet.where}: read durations such as 25:00 as minutes and seconds."
+        message = Message(
+            "{sheet}: read durations such as 25:00 as minutes and seconds.", sheet=table.sheet.where
+        )
         reading.warn("minutes_and_seconds", message)
     return durations
 
@@ -52,8 +61,12 @@ def fill_down(table: Table, records: Sequence[Record], field: str, reading: Read
         above = ""
         for _, record, _ in records:
             above = record[field] = record[field] or above
-        what = f"{table.sheet.where}: took each blank {table.taken[field]} from the row above."
-        reading.warn("filled_down", what)
+        message = Message(
+            "{sheet}: took each blank {heading} from the row above.",
+            sheet=table.sheet.where,
+            heading=table.taken[field],
+        )
+        reading.warn("filled_down", message)
 
 
 def _refuse(
@@ -77,17 +90,20 @@ def _judge_afternoons(
     unmarked = [start for start in starts if not any(half in start[1].lower() for half in "ap")]
     if not unmarked or max(start[2] for start in unmarked) >= 13 * HOUR:
         return
-    mend = "Write afternoons as 13:00 or 1:00 PM, and the small hours as 25:00."
     for (_, _, before_s), (number, cell, start_s) in pairwise(starts):
         if HOUR <= start_s < min(before_s, starts[0][2]) and (number, cell, start_s) in unmarked:
-            either = f"That is {clock(start_s)} or {clock(start_s + 12 * HOUR)}. {mend}"
+            either = Message(
+                "That is {time} or {other}. Write afternoons as 13:00 or 1:00 PM, and the small "
+                "hours as 25:00.",
+                time=clock(start_s),
+                other=clock(start_s + 12 * HOUR),
+            )
             if start_s < 3 * HOUR and before_s >= 10 * HOUR:
                 raise table.fault(number, "start", cell, either)
             if starts[0][2] - start_s > HOUR:
-                reading.warn("twelve_hours", f"{table.fault(number, 'start', cell, either)}")
+                reading.warn("twelve_hours", table.remark(number, "start", cell, either))
                 return
     if len(unmarked) < len(starts):
-        mend = f"Others have AM or PM, and this was read as {clock(unmarked[0][2])}."
-        reading.warn(
-            "twelve_hours", f"{table.fault(unmarked[0][0], 'start', unmarked[0][1], mend)}"
-        )
+        number, cell, start_s = unmarked[0]
+        taken = Message("Others have AM or PM, and this was read as {time}.", time=clock(start_s))
+        reading.warn("twelve_hours", table.remark(number, "start", cell, taken))

@@ -26,6 +26,7 @@ from connectors.inputs.vocabulary import words_for, words_in
 from connectors.spreadsheet_text import unguarded
 from crewsched import InputError
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import fold
 
 DUTIES = Layout(
@@ -192,5 +193,6 @@ def _other_jobs(table: Table, options: ReadOptions, notes: list[Note]) -> list[s
         raise RefusalError(
             f"{table.sheet.where} has several jobs, and none is known to drive.", *choices
         )
-    notes.append(Note("info", "other_jobs", f"Only drivers are judged, and not: {some(others)}."))
+    message = Message("Only drivers are judged, and not: {jobs}.", jobs=some(others))
+    notes.append(Note("info", "other_jobs", message))
     return others

@@ -7,6 +7,7 @@ from connectors.inputs.reading import Reading
 from connectors.inputs.tables.rows import TripRow
 from crewsched import TravelTime
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import fold
 
 
@@ -30,5 +31,9 @@ def learn_from_empty_running(rows: Sequence[TripRow], reading: Reading) -> None:
     }
     all_pull = all(block[0].is_empty and block[-1].is_empty for block in blocks.values())
     reading.depots += homes.values() if all_pull else ()
-    ways = some(f"{origin} to {destination}" for origin, destination in least)
-    reading.inform("empty_running", f"Took travel times from the rows of empty running: {ways}.")
+    ways = some(
+        Message("{origin} to {destination}", origin=origin, destination=destination)
+        for origin, destination in least
+    )
+    message = Message("Took travel times from the rows of empty running: {ways}.", ways=ways)
+    reading.inform("empty_running", message)

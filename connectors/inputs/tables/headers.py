@@ -13,6 +13,7 @@ from connectors.inputs.tables.sheets import ROWS_ABOVE_HEADER, Sheet
 from connectors.inputs.vocabulary import meanings, plain, words_for, words_in
 from crewsched import InputError
 from crewsched.errors import some, suggest
+from crewsched.messages import Message
 
 _STAND_INS = {"line": "line_id", "origin": "origin_id", "destination": "destination_id"}
 """An id serves where there is no name. Names come first, as one terminal often has several ids."""
@@ -68,6 +69,17 @@ class Table:
     @property
     def taken(self) -> dict[str, str]:
         return {field: self.headings[at] for field, at in self.columns.items()}
+
+    def remark(self, number: int, field: str, value: str, remark: Message) -> Message:
+        """On a cell that is read all the same."""
+        return Message(
+            "{sheet}, row {row}: {heading} is {cell!r}. {remark}",
+            sheet=self.sheet.where,
+            row=str(number),
+            heading=self.headings[self.columns[field]],
+            cell=value,
+            remark=remark,
+        )
 
     def fault(self, number: int, field: str, value: str, mend: str, *advice: Advice) -> InputError:
         found = f"{self.headings[self.columns[field]]} is {repr(value) if value else 'blank'}"

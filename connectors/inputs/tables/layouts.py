@@ -22,6 +22,7 @@ from connectors.inputs.tables.run_times import RUN_TIMES, RunTimes
 from connectors.inputs.tables.sheets import Sheet, chosen_among, read_sheets
 from connectors.inputs.tables.side_sheets import Found, pass_over, without_side_sheets
 from crewsched import InputError
+from crewsched.messages import Message
 from crewsched.text import count, fold
 
 TRIPS = Layout(
@@ -57,7 +58,8 @@ def find_timetables(
     if not chosen:
         raise InputError(f"{reading.source.name} has no visible sheet.")
     for sheet in (sheet for sheet in sheets if sheet.hidden and sheet not in chosen):
-        reading.warn("skipped_sheet", f"{sheet.where} is hidden, and was skipped.")
+        message = Message("{sheet} is hidden, and was skipped.", sheet=sheet.where)
+        reading.warn("skipped_sheet", message)
     found = [(sheet, _layout_of(sheet, sheets, options)) for sheet in chosen]
     taken = [sheet for sheet, layout in found if not isinstance(layout, InputError)]
     others = [sheet for sheet in sheets if not sheet.hidden and sheet not in taken]

@@ -8,6 +8,7 @@ from connectors.inputs.advice import Option
 from connectors.inputs.reading import Reading, ReadOptions
 from connectors.inputs.tables.rows import TripRow
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import DAY, HOUR, clock
 
 RUNNING_ON_S, RESTING_S = HOUR, 3 * HOUR
@@ -29,6 +30,12 @@ def note_cut_nights(rows: Sequence[TripRow], options: ReadOptions, reading: Read
         ends_s, begins_s = zip(*cut.values(), strict=True)
         is_morning = min(begins_s) >= DAY
         start_s = min(begins_s) // HOUR * HOUR if is_morning else -(-max(ends_s) // HOUR) * HOUR
-        found = f"The day begins at {options.day_start}, which cuts the night of these blocks or"
-        mend = f"To keep it whole, add {Option('day-start', clock(start_s % DAY))}."
-        reading.warn("cut_night", f"{found} lines in two: {some(cut)}. {mend}")
+        option = Option("day-start", clock(start_s % DAY))
+        message = Message(
+            "The day begins at {time}, which cuts the night of these blocks or lines in two: "
+            "{names}. To keep it whole, add {option}.",
+            time=options.day_start,
+            names=some(cut),
+            option=str(option),
+        )
+        reading.warn("cut_night", message)

@@ -12,6 +12,7 @@ from connectors.inputs.tables.run_times import RunTimes
 from connectors.inputs.tables.times import LONGEST_S, Column, Durations, Moment
 from connectors.inputs.tables.titles import Title, day_mentioned, read_title
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import DAY, HOUR, MINUTE, clock, count
 
 USUAL_TRIP_S = (3 * MINUTE, 8 * HOUR)
@@ -63,8 +64,12 @@ class Rows:
         for number, cells in self.table.sheet.rows[: self.table.header_at]:
             section = _under(titles.get(number), section)
             if sum(":" in cell and bool(self.times.moment(cell)) for cell in cells) > 1:
-                message = f"{self.table.sheet.where}: row {number} has times, but lies above the"
-                self.reading.warn("skipped_rows", f"{message} header, and was skipped.")
+                message = Message(
+                    "{sheet}: row {row} has times, but lies above the header, and was skipped.",
+                    sheet=self.table.sheet.where,
+                    row=str(number),
+                )
+                self.reading.warn("skipped_rows", message)
         for number, record, _ in self.records:
             section = _under(titles.get(number), section)
             if number not in self.captions and (activity := next(kinds)) != "wait":
@@ -149,31 +154,46 @@ class Rows:
         self, rows: list[TripRow], titles: dict[int, Title], activities: Counter[Activity]
     ) -> None:
         where, reading = self.table.sheet.where, self.reading
-        parts: list[str] = [count(activities["trip"], "trip")]
-        others = (activities["empty"], "empty running"), (activities["wait"], "waiting or charging")
-        parts += [f"{count(number, 'row')} of {what}" for number, what in others if number]
+        parts = [count(activities["trip"], "trip")]
+        if activities["empty"]:
+            parts.append(Message("{rows} of empty running", rows=count(activities["empty"], "row")))
+        if activities["wait"]:
+            parts.append(
+                Message("{rows} of waiting or charging", rows=count(activities["wait"], "row"))
+            )
         if len(parts) > 1:
-            reading.inform("rows", f"{where} has {', '.join(parts)}.")
+            reading.inform("rows", Message("{sheet} has {rows}.", sheet=where, rows=parts))
         unread = [
             f"{number} ({text[:40]})"
             for number, text in self.captions.items()
             if not any(titles.get(number, ()))
         ]
         if unread:
-            mend = 'If one begins other days or another line, say so with --means "TITLE=Saturday".'
-            reading.warn(
-                "skipped_rows", f"{where}: skipped rows that hold no trip: {some(unread)}. {mend}"
+            message = Message(
+                "{sheet}: skipped rows that hold no trip: {rows}. If one begins other days or "
+                'another line, say so with --means "TITLE=Saturday".',
+                sheet=where,
+                rows=some(unread),
             )
+            reading.warn("skipped_rows", message)
         if moved := [str(row.number) for row in rows if row.is_after_midnight]:
-            found = f"{count(len(moved), 'departure')} before {clock(self.options.day_start_s)}"
-            message = f"{where}: put {found} at the end of the day (row {some(moved)})."
-            reading.inform("after_midnight", f"{message} --day-start moves that time.")
-        if self.at_odds:
-            message = f"{where}: the duration disagrees with the end time in row"
-            reading.warn(
-                "duration_differs",
-                f"{message} {some(map(str, self.at_odds))}. The end time is used.",
+            message = Message(
+                "{sheet}: put {departures} before {time} at the end of the day (row {rows}). "
+                "--day-start moves that time.",
+                sheet=where,
+                departures=count(len(moved), "departure"),
+                time=clock(self.options.day_start_s),
+                rows=some(moved),
             )
+            reading.inform("after_midnight", message)
+        if self.at_odds:
+            message = Message(
+                "{sheet}: the duration disagrees with the end time in row {rows}. The end time is "
+                "used.",
+                sheet=where,
+                rows=some(map(str, self.at_odds)),
+            )
+            reading.warn("duration_differs", message)
 
 
 def _under(title: Title | None, section: Title) -> Title:

@@ -11,6 +11,7 @@ from connectors.inputs.encodings import guess_code_page, needs_code_page, to_utf
 from connectors.inputs.tables.workbooks.opening import SIGNATURES, read_workbook
 from connectors.inputs.tables.workbooks.pages import NO_VALUE, Page, column_name
 from crewsched import InputError
+from crewsched.messages import Message
 from crewsched.text import fold
 
 Row = tuple[int, list[str]]
@@ -23,6 +24,7 @@ _ERROR = re.compile(r"#(N/[AD]|NV|N/B|[A-ZÀ-Ü¡¿/0]{3,12}[!?]|#{2,})|Err:\d+"
 
 class Sheet(NamedTuple):
     where: str
+    """The file's name, or a message that adds the sheet's."""
     title: str | None
     """None in a text file."""
     rows: list[Row]
@@ -84,7 +86,8 @@ def chosen_among(sheets: list[Sheet], names: Collection[str]) -> list[Sheet]:
 def _workbook_sheets(data: bytes, name: str) -> list[Sheet]:
     sheets = []
     for page in read_workbook(data, name):
-        rows, where = _filled(enumerate(page.rows, 1)), f"{name}, sheet {page.title!r}"
+        rows = _filled(enumerate(page.rows, 1))
+        where = Message("{file}, sheet {title!r}", file=name, title=page.title)
         limits.at_most(limits.TABLE_ROWS, len(rows), f"{where} has {{}} rows", "Split it.")
         sheets.append(
             Sheet(where, page.title.strip(), rows, page.hidden, None, _unseen(page, rows))

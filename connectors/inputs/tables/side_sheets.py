@@ -12,6 +12,7 @@ from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.titles import is_unnamed, read_title
 from connectors.inputs.vocabulary import words_for, words_in
 from crewsched import InputError
+from crewsched.messages import Message
 from crewsched.text import fold
 
 MANY_TIMES, SAMPLED_ROWS = 12, 200
@@ -62,14 +63,19 @@ def without_side_sheets(
         if any(layout is one for one in sure) or signs.is_like_a_timetable(stops):
             yield sheet, layout
         elif isinstance(layout, Grid) or signs.is_timed:
-            message = f"{sheet.where} has times, but seems to be no timetable, and was passed over."
-            reading.warn("skipped_sheet", f"{message} If it is one, name each sheet with --sheet.")
+            message = Message(
+                "{sheet} has times, but seems to be no timetable, and was passed over. If it is "
+                "one, name each sheet with --sheet.",
+                sheet=sheet.where,
+            )
+            reading.warn("skipped_sheet", message)
         elif sheet.rows:
             pass_over(sheet, reading)
 
 
 def pass_over(sheet: Sheet, reading: Reading) -> None:
-    reading.inform("skipped_sheet", f"{sheet.where} holds no timetable, and was passed over.")
+    message = Message("{sheet} holds no timetable, and was passed over.", sheet=sheet.where)
+    reading.inform("skipped_sheet", message)
 
 
 def _signs(sheet: Sheet, layout: Found, options: ReadOptions) -> _Signs:

@@ -2,6 +2,7 @@
 
 from connectors.inputs.reading import Reading
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import fold
 
 
@@ -30,5 +31,9 @@ def note_dead_ends(readings: list[Reading]) -> None:
     for reading in (reading for reading in readings if reading.kind == "table"):
         places = {place.id for day in reading.days for place in day.timetable.places}
         if in_source := sorted(dead_ends & places):
-            found = f"Trips only begin, or only end, at {some(map(repr, in_source))}"
-            reading.warn("dead_end", f"{found}. Check the spelling, or give --travel-times.")
+            message = Message(
+                "Trips only begin, or only end, at {stops}. Check the spelling, or give "
+                "--travel-times.",
+                stops=some(map(repr, in_source)),
+            )
+            reading.warn("dead_end", message)

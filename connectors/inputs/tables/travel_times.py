@@ -15,6 +15,7 @@ from connectors.inputs.tables.times import LONGEST_S, Column, Durations
 from connectors.spreadsheet_text import unguarded
 from crewsched import InputError, Timetable, TravelTime
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import HOUR, fold
 
 TRAVEL_TIMES = Layout(
@@ -46,8 +47,11 @@ def add_travel_times(readings: list[Reading], sheets: list[Sheet], options: Read
         reading.travel_times, reading.named_stops = every, named_stops
     unknown = sorted({name for time in given for name in time[:2] if fold(name) not in matched})
     if table and unknown:
-        where = table.sheet.where
-        message = f"{where} names terminals at which no trip begins or ends: {some(unknown)}."
+        message = Message(
+            "{sheet} names terminals at which no trip begins or ends: {stops}.",
+            sheet=table.sheet.where,
+            stops=some(unknown),
+        )
         readings[0].warn("unknown_terminal", message)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
 from operator import itemgetter
 from pathlib import PurePath
 
@@ -21,17 +21,19 @@ from connectors.inputs.tables.sheets import Sheet
 from connectors.inputs.tables.terminals import Terminals
 from connectors.inputs.tables.times import Column
 from connectors.inputs.tables.titles import Title, is_unnamed, read_file_name, read_title
+from connectors.inputs.terms import day_type_term
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import DAY, HOUR, count, fold
 
 _ENDS = ("origin", "destination")
-_QUALIFIERS: dict[str, Callable[[TripRow], str]] = {
-    "direction": lambda row: row.cells.get("direction", ""),
-    "sheet": lambda row: row.table.sheet.title or "",
-    "days": lambda row: row.cells["day_type"],
-    "origin": lambda row: row.cells["origin"],
-    "row": lambda row: f"{row.table.sheet.title}{row.number}" * row.table.is_grid,
+_QUALIFIERS: dict[Message, Callable[[TripRow], str]] = {
+    Message("direction"): lambda row: row.cells.get("direction", ""),
+    Message("sheet"): lambda row: row.table.sheet.title or "",
+    Message("days"): lambda row: row.cells["day_type"],
+    Message("origin"): lambda row: row.cells["origin"],
+    Message("row"): lambda row: f"{row.table.sheet.title}{row.number}" * row.table.is_grid,
 }
 """By which trips that share a number may be told apart."""
 
@@ -56,10 +58,13 @@ def read_table(
     if len(tables) > 1 and (
         unnamed := [title for title in titles if is_unnamed(options.meaning_of(title))]
     ):
-        message = f"The names of the sheets {some(unnamed)} say nothing of their days. If they are"
-        reading.warn(
-            "unnamed_sheets", f"{message} not weekdays, say so: --means {unnamed[-1]}=Sat."
+        message = Message(
+            "The names of the sheets {sheets} say nothing of their days. If they are not "
+            "weekdays, say so: --means {name}=Sat.",
+            sheets=some(unnamed),
+            name=unnamed[-1],
         )
+        reading.warn("unnamed_sheets", message)
     learn_from_empty_running(every, reading)
     if not (rows := [row for row in every if not row.is_empty]):
         raise InputError(f"{source.name} has a header but no trips. {TRIPS.example}")
@@ -126,40 +131,60 @@ def _note_assumptions(table: Table, rows: list[TripRow], reading: Reading) -> No
         for row in undated
         if "day_type" not in columns or not row.cells["day_type"]
     )
-    assumed = [f"line {some(lines)}"] * ("line" not in columns)
-    assumed += [f"day type {some(known_day_type(day) or day for day in days)}"] * bool(days)
-    assumed += ["row numbers as trip ids"] * ("trip_id" not in columns)
+    assumed = []
+    if "line" not in columns:
+        assumed.append(Message("line {lines}", lines=some(lines)))
+    if days:
+        day_types = some(day_type_term(known_day_type(day) or day) for day in days)
+        assumed.append(Message("day type {day_types}", day_types=day_types))
+    if "trip_id" not in columns:
+        assumed.append(Message("row numbers as trip ids"))
     if assumed:
-        reading.inform("no_column", f"{where}: for want of a column, assumed {', '.join(assumed)}.")
+        message = Message(
+            "{sheet}: for want of a column, assumed {assumed}.", sheet=where, assumed=assumed
+        )
+        reading.inform("no_column", message)
     if table.is_grid:
         return
     reading.columns.append((where, table.taken))
     if table.header_at:
         row = table.sheet.rows[table.header_at][0]
-        reading.inform("title_rows", f"{where}: the header is row {row}; rows above it are titles.")
+        message = Message(
+            "{sheet}: the header is row {row}; rows above it are titles.", sheet=where, row=str(row)
+        )
+        reading.inform("title_rows", message)
     if spare := [
         name for at, name in enumerate(table.headings) if name and at not in columns.values()
     ]:
-        reading.inform("spare_columns", f"{where}: did not use the columns {some(spare, 10)}.")
+        message = Message(
+            "{sheet}: did not use the columns {headings}.", sheet=where, headings=some(spare, 10)
+        )
+        reading.inform("spare_columns", message)
 
 
 def _note_odd_lengths(rows: list[TripRow], reading: Reading) -> None:
     if odd := [row for row in rows if row.cells.get("km") and _km(row) is None]:
         row = odd[0]
-        found = row.table.fault(row.number, "km", row.cells["km"], "That is no trip's length in km")
-        reading.warn(
-            "odd_lengths", f"{found}, so the length of {count(len(odd), 'trip')} is unknown."
+        remark = Message(
+            "That is no trip's length in km, so the length of {trips} is unknown.",
+            trips=count(len(odd), "trip"),
         )
+        reading.warn("odd_lengths", row.table.remark(row.number, "km", row.cells["km"], remark))
 
 
 def _trips(day: TableDay, place_of: Callable[[str], str], reading: Reading) -> list[Trip]:
     trips = []
     for row, trip_id in zip(day.rows, _trip_ids(day, reading), strict=True):
         if row.end_s == row.start_s:
-            reason = f"it has no length: it starts and ends at {row.cells['start']}"
-            reading.rejected.append(
-                (trip_id, f"{row.table.sheet.where}, row {row.number}: {reason}.")
+            reason = Message(
+                "{file}, row {row}: {fault}.",
+                file=row.table.sheet.where,
+                row=str(row.number),
+                fault=Message(
+                    "it has no length: it starts and ends at {time}", time=row.cells["start"]
+                ),
             )
+            reading.rejected.append((trip_id, reason))
             continue
         origin, destination = (place_of(row.cells[end]) for end in _ENDS)
         calls = tuple(sorted(_calls(row, place_of), key=itemgetter(1)))
@@ -189,8 +214,11 @@ def _trip_ids(day: TableDay, reading: Reading) -> list[str]:
         ]
         if len(set(qualified)) == len(qualified):
             example = next(new for new, old in zip(qualified, ids, strict=True) if new != old)
-            message = (
-                f"Line {day.line} repeats its trip numbers, so the {name} is added: {example}."
+            message = Message(
+                "Line {line} repeats its trip numbers, so the {qualifier} is added: {example}.",
+                line=day.line,
+                qualifier=name,
+                example=example,
             )
             reading.inform("trip_numbers", message)
             return qualified
@@ -221,13 +249,24 @@ def _calls(row: TripRow, place_of: Callable[[str], str]) -> Iterator[Call]:
 
 def _note_spellings(rows: list[TripRow], place_of: Callable[[str], str], reading: Reading) -> None:
     written = sorted({row.cells[end] for row in rows for end in _ENDS})
-    if alike := [f"{name!r} as {place_of(name)!r}" for name in written if place_of(name) != name]:
-        reading.inform("terminal_spellings", f"Read the terminals {some(alike)}.")
+    if alike := [
+        Message("{name!r} as {other!r}", name=name, other=place_of(name))
+        for name in written
+        if place_of(name) != name
+    ]:
+        message = Message("Read the terminals {spellings}.", spellings=some(alike))
+        reading.inform("terminal_spellings", message)
     spellings = defaultdict(list)
     for line in sorted(reading.lines):
         spellings[fold(line).lstrip("0")].append(line)
-    if rivals := [" and ".join(map(repr, names)) for names in spellings.values() if len(names) > 1]:
-        reading.warn(
-            "line_spellings",
-            f"Kept apart the lines {some(rivals)}. If they are one, spell it one way.",
+    if rivals := [
+        reduce(_both, map(repr, names)) for names in spellings.values() if len(names) > 1
+    ]:
+        message = Message(
+            "Kept apart the lines {lines}. If they are one, spell it one way.", lines=some(rivals)
         )
+        reading.warn("line_spellings", message)
+
+
+def _both(one: str, other: str) -> str:
+    return Message("{one} and {other}", one=one, other=other)

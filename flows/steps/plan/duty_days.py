@@ -11,6 +11,7 @@ from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.duties import Assignment
 from crewsched import InputError
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import fold
 
 Day = tuple[list[LineDay], list[Assignment]]
@@ -66,7 +67,10 @@ def _by_service(assignments: list[Assignment], days: list[LineDay], feed: Readin
             alike[used & services, running].append(date)
     worked = frozenset().union(*(feed.services_on[dates[0]] for dates in alike.values()))
     if alike and (resting := sorted(used - worked)):
-        message = f"Left out the duties of services that run on other dates: {some(resting)}."
+        message = Message(
+            "Left out the duties of services that run on other dates: {services}.",
+            services=some(resting),
+        )
         feed.inform("other_services", message)
     return [
         (

@@ -7,6 +7,7 @@ from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.plans import BusRow, RosterRow
 from crewsched import Block, DatedDuty, Roster, Trip
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import fold
 from flows.steps.plan.matching import GivenDuty
 
@@ -37,8 +38,11 @@ def given_blocks(
         if (trip := trip_of(found.trip.line, found.trip.id))
     }
     if differ := [t for t in worked if t in listed and worked[t].block_id != listed[t].block_id]:
-        message = f"The duties and the buses give other blocks to {some(differ)}."
-        reading.warn("blocks_differ", f"{message} Those of the duties are taken.")
+        message = Message(
+            "The duties and the buses give other blocks to {trips}. Those of the duties are taken.",
+            trips=some(differ),
+        )
+        reading.warn("blocks_differ", message)
     of_blocks = defaultdict(list)
     for trip_id, row in (listed | worked).items():
         of_blocks[row.line, row.block_id].append(trip_id)

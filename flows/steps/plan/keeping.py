@@ -8,10 +8,12 @@ from connectors.inputs.advice import Advice, Option, RefusalError
 from connectors.inputs.reading import NO_PLAN, LineDay, Reading
 from connectors.inputs.tables.packages import CALENDARS
 from connectors.inputs.tables.plans import GivenPlan, read_plan
+from connectors.inputs.terms import day_type_term
 from crewsched import InputError, Rules, Schedule
 from crewsched.deadline import Deadline
 from crewsched.errors import some
 from crewsched.keeping import Keep, Kept, blocks_round, refusal
+from crewsched.messages import Message
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import DAY, MINUTE
 from crewsched.vehicles.blocks import BlockRequest
@@ -72,10 +74,14 @@ def _work(
     """A weekly run releases a duty whose trips have changed. Any other fault refuses the run."""
     changed = [duty for duty in duties if settings.release_changed and _has_changed(duty)]
     if changed:
-        names = f"line {day.line} on {day.day_type}: {some(duty.id for duty in changed)}"
-        reading.warn(
-            "duties_released", f"Released the kept duties whose trips have changed, of {names}."
+        message = Message(
+            "Released the kept duties whose trips have changed, of line {line} on {day_type}: "
+            "{duties}.",
+            line=day.line,
+            day_type=day_type_term(day.day_type),
+            duties=some(duty.id for duty in changed),
         )
+        reading.warn("duties_released", message)
     staying = [duty for duty in duties if duty not in changed]
     work, faults = work_of(staying, VehicleSchedule(day.timetable, rules))
     if faults:

@@ -8,6 +8,7 @@ from crewsched import InputError, Rules
 from crewsched.checking.rules.connections import hurried
 from crewsched.checking.rules.recovery import lacking
 from crewsched.errors import some, suggest
+from crewsched.messages import Message
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
 from crewsched.text import count, fold, minutes
@@ -28,7 +29,7 @@ def inspect_places(
     _note_unused(travel_times, distinct, readings[0])
     _note_platforms(travel_times, readings[0])
     if not all(agreement.depot for agreement in distinct):
-        message = "The rules have no [[depot]], so garage runs are not planned."
+        message = Message("The rules have no [[depot]], so garage runs are not planned.")
         readings[0].inform("no_depot", message)
     _note_unknown_lines(distinct, days, readings)
     if blocks in ("feed", "joint"):
@@ -53,7 +54,12 @@ def _refuse_unknown(rules: Rules, readings: Sequence[Reading]) -> None:
         )
     for depot in rules.depot:
         for line in (line for line in depot.lines if line not in lines):
-            message = f"Depot {depot.name!r} names no line: {line!r}. {suggest(line, lines)}"
+            message = Message(
+                "Depot {depot!r} names no line: {line!r}. {suggestion}",
+                depot=depot.name,
+                line=line,
+                suggestion=suggest(line, lines),
+            )
             readings[0].warn("unknown_line", message)
 
 
@@ -66,9 +72,8 @@ def _note_unknown_lines(
         line for agreement in rules for case in agreement.recovery.cases for line in case.lines
     }
     if unknown := sorted(named - lines):
-        readings[0].warn(
-            "unknown_line", f"The rules name lines that no source has: {some(unknown)}."
-        )
+        message = Message("The rules name lines that no source has: {lines}.", lines=some(unknown))
+        readings[0].warn("unknown_line", message)
     trips = {
         trip_id
         for one in rules
@@ -78,9 +83,10 @@ def _note_unknown_lines(
     if trips and (
         unknown := sorted(trips - {trip.id for day in days for trip in day.timetable.trips})
     ):
-        readings[0].warn(
-            "unknown_trip", f"The vehicle types name trips that are not here: {some(unknown)}."
+        message = Message(
+            "The vehicle types name trips that are not here: {trips}.", trips=some(unknown)
         )
+        readings[0].warn("unknown_trip", message)
 
 
 def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading, blocks: str) -> None:
@@ -90,13 +96,21 @@ def _note_short_recovery(travel_times: list[TravelTimes], reading: Reading, bloc
         for trips in times.given_blocks.values()
         for trip_id in lacking(trips, Fleet(), times)
     }
-    found = f"The blocks leave too little recovery after {count(len(short), 'trip')}"
     if short and blocks == "feed":
-        reading.warn("short_recovery", f"{found}, and are taken at their word: {some(short)}.")
-    elif short:
-        reading.inform(
-            "short_recovery", f"{found}, so --blocks joint cannot keep them as they are."
+        message = Message(
+            "The blocks leave too little recovery after {trips}, and are taken at their word: "
+            "{names}.",
+            trips=count(len(short), "trip"),
+            names=some(short),
         )
+        reading.warn("short_recovery", message)
+    elif short:
+        message = Message(
+            "The blocks leave too little recovery after {trips}, so --blocks joint cannot keep "
+            "them as they are.",
+            trips=count(len(short), "trip"),
+        )
+        reading.inform("short_recovery", message)
 
 
 def _note_unused(travel_times: list[TravelTimes], rules: list[Rules], reading: Reading) -> None:
@@ -114,7 +128,9 @@ def _note_unused(travel_times: list[TravelTimes], rules: list[Rules], reading: R
             if any(place.id in times.platforms.of(name) for place in places):
                 known.add(fold(name))
     if unknown := sorted(name for name in named if fold(name) not in known):
-        message = f"The rules name terminals that no trip here uses: {some(unknown)}."
+        message = Message(
+            "The rules name terminals that no trip here uses: {stops}.", stops=some(unknown)
+        )
         reading.warn("unknown_terminal", message)
 
 
@@ -127,16 +143,24 @@ def _note_platforms(travel_times: list[TravelTimes], reading: Reading) -> None:
     for name, stops_of in covered.items():
         if len(stops_of) > 1:
             listed = some(sorted(stops_of.values()), MOST_PLATFORMS_NAMED)
-            reading.inform("platforms", f"The place {name!r} covers the stops {listed}.")
+            message = Message(
+                "The place {name!r} covers the stops {stops}.", name=name, stops=listed
+            )
+            reading.inform("platforms", message)
 
 
 def _note_tight_deadheads(travel_times: list[TravelTimes], reading: Reading) -> None:
     of_blocks = (hurried(b, times) for times in travel_times for b in times.given_blocks.values())
     if tight := {deadhead for deadheads in of_blocks for deadhead in deadheads}:
         short_s, before, after = max(tight, key=lambda deadhead: (deadhead[0], deadhead[1].id))
-        reading.warn(
-            "tight_block",
-            f"The blocks leave less than the travel time for {count(len(tight), 'deadhead')}, and "
-            f"are taken at their word. The worst is {minutes(short_s)} short, from "
-            f"{before.destination} after trip {before.id} to {after.origin}. Check --travel-times.",
+        message = Message(
+            "The blocks leave less than the travel time for {deadheads}, and are taken at their "
+            "word. The worst is {length} short, from {origin} after trip {trip} to {destination}. "
+            "Check --travel-times.",
+            deadheads=count(len(tight), "deadhead"),
+            length=minutes(short_s),
+            origin=before.destination,
+            trip=before.id,
+            destination=after.origin,
         )
+        reading.warn("tight_block", message)

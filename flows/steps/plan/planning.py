@@ -23,6 +23,7 @@ from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules, Schedule
 from crewsched.errors import some, suggest
 from crewsched.keeping import Keep
+from crewsched.messages import Message
 from crewsched.solve import refuse_unplannable
 from flows.settings import Rulebook, Settings
 from flows.steps.plan.coverage import refuse_lost_trips
@@ -181,10 +182,12 @@ def read_days(
     pools = parse_pools(settings.pools, known)
     for line in (line for override in settings.overrides for line in override.lines):
         if line not in known and line not in pools:
-            readings[0].warn(
-                "unused_override",
-                f"An override names no line: {line!r}. {suggest(line, sorted(known))}",
+            message = Message(
+                "An override names no line: {line!r}. {suggestion}",
+                line=line,
+                suggestion=suggest(line, sorted(known)),
             )
+            readings[0].warn("unused_override", message)
     metres = rulebook.general.travel.same_place_metres
     if AUTO in settings.pools:
         kind_of = partial(_kind_of, readings, pools, rulebook)
@@ -195,10 +198,10 @@ def read_days(
     advise(readings, days, settings.blocks, metres)
     depots = sorted({name for reading in readings for name in reading.depots})
     if depots and settings.blocks == "feed" and rulebook.add_depots(depots):
-        readings[0].inform(
-            "depot_of_source",
-            f"The blocks pull out from {some(depots)}, which is taken as their depot.",
+        message = Message(
+            "The blocks pull out from {depots}, which is taken as their depot.", depots=some(depots)
         )
+        readings[0].inform("depot_of_source", message)
     return readings, days
 
 

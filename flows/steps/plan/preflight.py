@@ -2,8 +2,10 @@
 
 from connectors.inputs.advice import Advice, Option, RefusalError
 from connectors.inputs.reading import LineDay, Reading
+from connectors.inputs.terms import day_type_term
 from crewsched import InputError, Rules
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.network.source_blocks import given_blocks
 from crewsched.text import count, fold
 from flows.settings import Settings
@@ -34,14 +36,17 @@ def _of_every_type(rules: list[Rules]) -> list[Rules]:
 def _note_idle_keys(days: list[LineDay], general: Rules, blocks: str, reading: Reading) -> None:
     known = {fold(name) for name in ("weekday", "saturday", "sunday", *(d.day_type for d in days))}
     if unknown := [name for name in general.pay.day_premiums if fold(name) not in known]:
-        message = f"pay.day_premiums names day types that no schedule here has: {some(unknown)}."
+        message = Message(
+            "pay.day_premiums names day types that no schedule here has: {names}.",
+            names=some(unknown),
+        )
         reading.warn("unknown_day_type", message)
     if (
         blocks == "free"
         and not general.vehicle.mid_trip_reliefs
         and (general.preference.per_change or general.preference.per_travel_minute)
     ):
-        message = "The preferences on changes and travel have no effect without --blocks."
+        message = Message("The preferences on changes and travel have no effect without --blocks.")
         reading.warn("needs_blocks", message)
 
 
@@ -55,14 +60,24 @@ def _note_blocks(days: list[LineDay], reading: Reading) -> None:
             Advice("To have blocks made, use", Option("blocks", "build")),
         )
     if without:
-        reading.warn("no_block", f"Built blocks for {count(without, 'trip')} with no block_id.")
+        message = Message(
+            "Built blocks for {trips} with no block_id.", trips=count(without, "trip")
+        )
+        reading.warn("no_block", message)
     if pools := [day.line for day in days if len({trip.line for trip in day.timetable.trips}) > 1]:
-        message = f"Lines that share blocks are scheduled together: {some(dict.fromkeys(pools))}."
+        message = Message(
+            "Lines that share blocks are scheduled together: {lines}.",
+            lines=some(dict.fromkeys(pools)),
+        )
         reading.inform("pooled_by_block", message)
     for day in days:
         if broken := given_blocks(day.timetable)[1]:
-            where = f"line {day.line} on {day.day_type}"
-            message = f"Rebuilt the blocks of {where} whose trips overlap: {some(broken, 20)}."
+            message = Message(
+                "Rebuilt the blocks of line {line} on {day_type} whose trips overlap: {blocks}.",
+                line=day.line,
+                day_type=day_type_term(day.day_type),
+                blocks=some(broken, 20),
+            )
             reading.warn("block_overlap", message)
 
 

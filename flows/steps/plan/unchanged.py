@@ -8,6 +8,7 @@ from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
 from connectors.store.wording import stored_message
+from crewsched.messages import Message
 
 RUNS_SEARCHED = 20
 
@@ -35,8 +36,9 @@ def read_unchanged(
     return None
 
 
-def _said(row: Record, column: str) -> str:
-    return stored_message(row[column], row.get("wording"))
+def _said(row: Record, column: str) -> Message:
+    text = stored_message(row[column], row.get("wording"))
+    return text if isinstance(text, Message) else Message("{text}", text=text)
 
 
 def _reading(source: Source, entries: list[Entry], folder: Path) -> Reading:

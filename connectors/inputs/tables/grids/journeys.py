@@ -22,6 +22,7 @@ from connectors.inputs.tables.grids.positions import (
     positions_of,
 )
 from connectors.inputs.tables.sheets import Row, Sheet
+from crewsched.messages import Message
 from crewsched.text import DAY, HOUR, MINUTE, clock, fold
 
 LONGEST_HOP_S, LONGEST_TRIP_S = 6 * HOUR, 12 * HOUR
@@ -48,9 +49,19 @@ class Journey(NamedTuple):
     def length_s(self) -> int:
         return self.calls[-1][1] - self.calls[0][1]
 
-    def __str__(self) -> str:
+    @property
+    def summary(self) -> Message:
         (_, start_s), (_, end_s), (origin, destination) = self.calls[0], self.calls[-1], self.ends
-        return f"{origin} {clock(start_s)} to {destination} {clock(end_s)}"
+        return Message(
+            "{origin} {start} to {destination} {end}",
+            origin=origin,
+            start=clock(start_s),
+            destination=destination,
+            end=clock(end_s),
+        )
+
+    def __str__(self) -> str:
+        return self.summary
 
 
 class Grid:

@@ -8,6 +8,7 @@ from connectors.inputs.tables.grids.positions import TRIP_FIELDS
 from connectors.inputs.tables.headers import Table
 from connectors.inputs.tables.sheets import Row
 from crewsched.errors import some
+from crewsched.messages import Message
 from crewsched.text import clock
 
 FIELDS = ("start", "end", "origin", "destination", "passes")
@@ -16,13 +17,25 @@ FIELDS = ("start", "end", "origin", "destination", "passes")
 def as_table(grid: Grid, reading: Reading) -> Table:
     where, stops = grid.sheet.where, list(dict.fromkeys(stop.stop for stop in grid.stops))
     reading.columns.append((where, {"stops": some(stops, 12)}))
-    found = f"{where} was read as a grid of the stops {some(stops, 8)}"
-    reading.inform("grid", f"{found}. Its first trip is from {grid.journeys[0]}.")
+    message = Message(
+        "{sheet} was read as a grid of the stops {stops}. Its first trip is from {journey}.",
+        sheet=where,
+        stops=some(stops, 8),
+        journey=grid.journeys[0].summary,
+    )
+    reading.inform("grid", message)
     if skipped := [repr(label) for label in grid.skipped]:
-        reading.inform("no_stops", f"{where}: these are not taken for stops: {some(skipped)}.")
+        message = Message(
+            "{sheet}: these are not taken for stops: {names}.", sheet=where, names=some(skipped)
+        )
+        reading.inform("no_stops", message)
     if grid.remarks:
-        message = f"{where}: remarks are not read, so these trips run like the others:"
-        reading.warn("remarks", f"{message} {some(grid.remarks)}.")
+        message = Message(
+            "{sheet}: remarks are not read, so these trips run like the others: {trips}.",
+            sheet=where,
+            trips=some(grid.remarks),
+        )
+        reading.warn("remarks", message)
     given = {field for journey in grid.journeys for field, cell in journey.fields.items() if cell}
     fields = [*FIELDS, *(field for field in TRIP_FIELDS if field in given)]
     rows = [_row(item, fields) for item in grid.items]
