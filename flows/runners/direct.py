@@ -5,9 +5,11 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 
 from connectors.outputs.report.rendering import load_templates
+from connectors.outputs.report.words import language_of
 from connectors.store.codec import relabelled
 from crewsched import Standing
 from crewsched.compiled.threads import usable_cores
+from flows.runners.failures import cause_of
 from flows.runners.workers import Workers
 from flows.settings import Settings
 from flows.steps.plan.planning import Run, plan_run
@@ -42,7 +44,7 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
                 threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
                 for job in jobs
             }
-            load_templates(settings.lang)
+            load_templates(settings.lang or language_of(run.store.out))
             for future in as_completed(futures):
                 collect(run, futures.pop(future), future.result, watcher)
     watcher.stage("Publishing")
@@ -65,7 +67,7 @@ def collect(run: Run, job: Job, result: Callable[[], Tables], watcher: Watcher) 
     try:
         tables = result()
     except Exception as error:  # whatever went wrong with one line, the others go on
-        run.errors |= dict.fromkeys([job.schedule_id, *copies], str(error) or type(error).__name__)
+        run.errors |= dict.fromkeys([job.schedule_id, *copies], cause_of(error))
     else:
         run.store.save_schedule(job.schedule_id, tables)
         for schedule_id, trip_ids in copies.items():

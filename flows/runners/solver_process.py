@@ -29,6 +29,7 @@ def _work(jobs: queue.SimpleQueue[bytes]) -> None:
         answers.flush()
 
     from crewsched.duties.warm_up import warm_up
+    from flows.runners.failures import with_its_kind
     from flows.steps.solve import solve_job
 
     warm_up()
@@ -36,7 +37,7 @@ def _work(jobs: queue.SimpleQueue[bytes]) -> None:
         try:
             send(solve_job(pickle.loads(jobs.get()), send))
         except Exception as error:
-            send(f"{type(error).__name__}: {error}")
+            send(with_its_kind(error))
 
 
 def _listen(parent: BinaryIO, jobs: queue.SimpleQueue[bytes]) -> None:

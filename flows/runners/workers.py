@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 
 from crewsched import Standing
+from crewsched.messages import Message
 from flows.runners import children
 from flows.standings import Watch
 from flows.steps.solve import Job, Tables
@@ -17,7 +18,7 @@ from flows.steps.solve import Job, Tables
 ATTEMPTS = 2
 PATIENCE_S = 20
 """For a search that is asked to stop. It nearly always takes under two seconds."""
-_STOPPED = "The run was stopped."
+_STOPPED = Message("The run was stopped.")
 
 
 class JobFailedError(RuntimeError):
@@ -47,8 +48,14 @@ class Workers(AbstractContextManager["Workers"]):
             if isinstance(answer, str):
                 raise JobFailedError(answer)
             return answer
-        cause = worker.last_words().rpartition("\n")[2] or "perhaps out of memory"
-        raise JobFailedError(f"The solver's process died (status {worker.returncode}): {cause}.")
+        cause = worker.last_words().rpartition("\n")[2] or Message("perhaps out of memory")
+        raise JobFailedError(
+            Message(
+                "The solver's process died (status {status}): {cause}.",
+                status=str(worker.returncode),
+                cause=cause,
+            )
+        )
 
     def close(self) -> None:
         with self._lock:
