@@ -32,6 +32,7 @@ lint: install
 
 docs: install
 	$(BIN)/python -m connectors.warehouse.manual > docs/views.md
+	$(BIN)/python -m crewsched.checking.names > docs/breaches.md
 
 # Pins the newest versions that resolve together, for every platform and Python that we support.
 constraints:
