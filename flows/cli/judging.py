@@ -3,7 +3,6 @@
 import json
 import sys
 from contextlib import redirect_stdout
-from operator import itemgetter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -98,11 +97,14 @@ def _show(
     breaches: list[dict[str, Any]], yours: dict[str, Any], ours: dict[str, Any] | None
 ) -> None:
     if breaches:
-        names_of = itemgetter("line", "day_type", "duty_id", "rule")
         listed = (
-            (*names_of(breach), _size(breach["size"]), breach["message"]) for breach in breaches
+            (
+                *(breach["line"], breach["day_type"], breach["duty_id"] or breach["trip_id"]),
+                *(breach["rule"], _size(breach["size"]), breach["message"]),
+            )
+            for breach in breaches
         )
-        show_table(("Line", "Day type", "Duty", "Breach", "Size", "Detail"), listed)
+        show_table(("Line", "Day type", "Duty or trip", "Breach", "Size", "Detail"), listed)
         say("")
 
     def row(label: str, name: str) -> list[object]:

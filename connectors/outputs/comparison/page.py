@@ -27,9 +27,9 @@ def write_comparison(
         : 1 + bool(comparison.after.plans or not is_check)
     ]
     breaches = [
-        (plan.line, plan.day_type, breach.duty_id or breach.roster_id, breach.message)
+        (plan.line, plan.day_type, one.duty_id or one.roster_id or one.trip_id, one.message)
         for plan in comparison.before.plans
-        for breach in plan.breaches
+        for one in plan.breaches
     ]
     values = {
         "names": [translated(side.name, language) for side in sides],
