@@ -6,7 +6,8 @@ python -m benchmarks.large --help
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from itertools import accumulate
+from dataclasses import replace
+from itertools import accumulate, starmap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from benchmarks import austria
 from benchmarks.tools import LINE_165, ask, crewsched, line_days, multiplied, run_cases, show
 from connectors import read_timetable
 from connectors.inputs.reading import needs_of
-from crewsched import Result, Rules, Timetable, load_rules, solve
+from crewsched import Call, Place, Result, Rules, Timetable, Trip, load_rules, solve
 from crewsched.deadline import stop_searches
 from crewsched.model.result import Standing
 from crewsched.model.schedule import BlockMode
@@ -84,6 +85,20 @@ def growth(data: Path, rules: str = "standard", sizes: tuple[int, ...] = GROWTH)
         show("Trips|Duties|Bound|Cost over its bound (%)|Seconds|Memory (MB)", rows(Path(scratch)))
 
 
+def reliefs() -> None:
+    """Line 165 with 200 mid-trip relief points, of which each trip passes ten, in two seconds."""
+    line, points = read_timetable(LINE_165), [Place(f"P{number}") for number in range(200)]
+
+    def with_calls(number: int, trip: Trip) -> Trip:
+        times_s = (trip.start_s + trip.duration_s * at // 11 for at in range(1, 11))
+        return replace(trip, calls=tuple(map(Call, points[number % 20 :: 20], times_s)))
+
+    keys = {"relief_points": [point.id for point in points], "mid_trip_reliefs": True}
+    timetable = line.with_trips(starmap(with_calls, enumerate(line.trips)))
+    result, seconds = Case("", timetable, Rules().changed({"vehicle": keys})).solve(2)
+    show("Duties|Unassigned|Seconds", [(result.kpis.duties, result.kpis.unassigned, seconds)])
+
+
 def haste(data: Path) -> None:
     """Each case with the default effort, with a fifth of that time, and on one core."""
 
@@ -139,4 +154,4 @@ def _on_one_core(case: Case) -> tuple[Result, float]:
 
 
 if __name__ == "__main__":
-    run_cases(blocks, growth, haste)
+    run_cases(blocks, growth, reliefs, haste)

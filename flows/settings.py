@@ -73,7 +73,7 @@ class Settings(ReadOptions):
     """Whether a kept duty whose trips have changed is solved anew, and not refused."""
     rosters: bool = False
     delays: PathName | None = None
-    lang: Language | None = None
+    lang: Language = "en"
     fresh: bool = False
     accept_loss: bool = False
     workers: Annotated[int, Field(ge=1, le=1024)] | None = None
@@ -81,6 +81,11 @@ class Settings(ReadOptions):
     dask_wait: Annotated[float, Field(ge=0)] = 60
     direct: bool = False
     schedules: list[Recurrence] = Field(default_factory=list)
+
+    @property
+    def chosen_lang(self) -> Language | None:
+        """None leaves the folder its own."""
+        return self.lang if "lang" in self.model_fields_set else None
 
     @model_validator(mode="after")
     def _refuse_clashes(self) -> Self:

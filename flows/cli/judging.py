@@ -85,7 +85,7 @@ def check(
         say(f"Checked {some(checked, 8)}.\n")
         _show(breaches, yours, ours)
     if to:
-        words = words_in(lang := lang or settings.lang or language_of(Path(settings.out)))
+        words = words_in(lang := lang or settings.chosen_lang or language_of(Path(settings.out)))
         sides = totals.sides(verdicts, (words["yours"], words["ours"]), settings.blocks)
         page = write_comparison(compare(*sides), to, lang, is_check=True)
         if not as_json:

@@ -44,7 +44,7 @@ def run_directly(settings: Settings, watcher: Watcher) -> Outcome:
                 threads.submit(workers.solve, job, partial(watcher.stands, job.name)): job
                 for job in jobs
             }
-            load_templates(settings.lang or language_of(run.store.out))
+            load_templates(settings.chosen_lang or language_of(run.store.out))
             for future in as_completed(futures):
                 collect(run, futures.pop(future), future.result, watcher)
     watcher.stage("Publishing")

@@ -12,7 +12,6 @@ from connectors.inputs.days import next_week
 from connectors.inputs.reading import LineDay, Source
 from connectors.inputs.tables.packages import duties_file, supplements_beside
 from connectors.inputs.tables.plans import companions
-from connectors.store.codec import decode_rules
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
@@ -22,11 +21,7 @@ from flows.settings import Rulebook, Settings
 from flows.steps.code import SOLVING_CODE, code_of
 from flows.steps.solve import Job
 
-_NO_PART_OF_A_DUTY: Any = {
-    "roster": True,
-    "numbering": True,
-    "duty_type": {"__all__": {"numbering"}},
-}
+_NO_PART_OF_A_DUTY = {"roster", "numbering"}
 
 
 def solve_options(settings: Settings) -> dict[str, Any]:
@@ -50,10 +45,18 @@ def made_alike(entry: Entry, rules: Rules, settings: Settings, store: Store) -> 
 
 def has_rules(figures: Record, rules: Rules, settings: Settings) -> bool:
     """Whether a stored schedule has these rules, solver and block mode."""
-    sides = decode_rules(figures["rules"]), rules
-    then, now = (side.model_dump(exclude=_NO_PART_OF_A_DUTY) for side in sides)
     is_alike = all(figures[name] == getattr(settings, name) for name in ("solver", "blocks"))
-    return is_alike and then == now
+    return is_alike and _agree(json.loads(figures["rules"]), rules.model_dump(mode="json"), 2)
+
+
+def _agree(then: Any, now: Any, levels: int) -> bool:
+    """In the keys that both know, which lie so many `levels` deep."""
+    if isinstance(then, list) and levels and len(then) == len(now):
+        return all(_agree(one, other, levels) for one, other in zip(then, now, strict=True))
+    if isinstance(then, dict) and levels:
+        keys = then.keys() & now.keys() - _NO_PART_OF_A_DUTY
+        return all(_agree(then[key], now[key], levels - 1) for key in keys)
+    return bool(then == now)
 
 
 def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Keep) -> str:

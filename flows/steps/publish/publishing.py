@@ -134,7 +134,7 @@ def _report(run: Run, outcome: Outcome) -> None:
         outcome.notices += overfull_depots(outcome.out, run.rules)
         with open_warehouse(outcome.out) as warehouse:
             [outcome.changed] = warehouse.records(_CHANGED)
-        write_report(outcome.out, run.settings.lang, afresh=bool(run.settings.delays))
+        write_report(outcome.out, run.settings.chosen_lang, afresh=bool(run.settings.delays))
     except (OSError, duckdb.Error) as error:
         outcome.notices.append(
             f"The run is published, but the report is the old one: {error}. "

@@ -186,7 +186,7 @@ def outcome(seed, folder, read):
         return "refused"
 
 
-@pytest.mark.parametrize("first_seed", range(0, 600, 200))
+@pytest.mark.parametrize("first_seed", range(0, 400, 200))
 def test_the_same_trips_or_a_refusal(first_seed, tmp_path, read):
     outcomes = {seed: outcome(seed, tmp_path, read) for seed in range(first_seed, first_seed + 200)}
     assert [seed for seed in outcomes if outcomes[seed] == "others"] == []

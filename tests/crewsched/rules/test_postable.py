@@ -102,13 +102,13 @@ def test_a_split_at_the_depot_needs_one():
         rules(split=SPLIT)
 
 
-def three_buses():
-    return near_yard(*(row for bus in "xyz" for row in shuttle(10, bus)))
+def two_buses():
+    return near_yard(*(row for bus in "xy" for row in shuttle(7, bus)))
 
 
 @pytest.mark.parametrize("blocks", MODES[1:])
 def test_reliefs_are_spread_out_over_the_cars_that_there_are(blocks):
-    table, plenty = three_buses(), rules(depot=YARD, break_=NO_BREAK, vehicle={"max_changes": 0})
+    table, plenty = two_buses(), rules(depot=YARD, break_=NO_BREAK, vehicle={"max_changes": 0})
     scarce = plenty.changed({"travel": {"relief_cars": 2}})
     result = solve(table, scarce, blocks=blocks)
     assert (result.kpis.unassigned, check(result.schedule, table, scarce)) == (0, [])

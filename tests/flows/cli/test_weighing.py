@@ -96,6 +96,8 @@ def test_each_easing_moves_its_keys(easing):
     agreements = [
         *map(load_rules, PRESETS),
         load_rules("clt").changed({"duty": waits, "break": window}),
+        load_rules("clt").changed({"piece": {"min_minutes": 60, "max_minutes": 300}}),
+        load_rules("clt").changed({"travel": {"relief_cars": 2}}),
     ]
     table, key = easing.keys.split()[0].split(".")
 
