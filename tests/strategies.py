@@ -5,7 +5,10 @@ from random import Random
 from hypothesis import strategies as st
 
 from benchmarks.soak.drawing import draw_rules
+from benchmarks.soak.exact import Case
 from crewsched import Timetable, Trip
+
+ONE_TRIP = Timetable([Trip("t", 7 * 3600, 8 * 3600, "A", "A")])
 
 
 @st.composite
@@ -30,5 +33,8 @@ def agreements():
         has_fleets = rules.depot or rules.vehicle_type
         return not has_fleets and not any(own.min_count for own in rules.duty_type)
 
-    drawn = st.integers(0, 10**6).map(lambda seed: draw_rules(Random(seed), demands_no_duty))
+    def is_workable(rules):
+        return demands_no_duty(rules) and bool(Case(ONE_TRIP, rules).columns)
+
+    drawn = st.integers(0, 10**6).map(lambda seed: draw_rules(Random(seed), is_workable))
     return drawn.filter(demands_no_duty)

@@ -87,7 +87,7 @@ def test_nothing_prints_under_nine_points_or_scrolls_sideways_on_a_phone(page, o
 def test_a_long_board_goes_on_to_another_page(page, out):
     visit(page, out, "boards")
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) > page.locator(".card").count() == 1
-    assert page.inner_text(".card tr.timepoints >> nth=0").split() == ["05:10", "Market"]
+    assert page.inner_text(".card tr.timepoints >> nth=0").split() == ["via", "05:10", "Market"]
     assert "Block OF_A6-Weekday-1" in page.inner_text(".card")
 
 

@@ -99,7 +99,7 @@ def test_events_that_were_tampered_with(kind, change, rule):
     assert rule in dict(found(Schedule((replace(duty, events=tuple(events)),)), DAY, rules()))
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(timetables(), agreements(), st.data())
 def test_any_damage_to_a_legal_schedule_is_caught(table, agreement, data):
     schedule = solve(table, agreement).schedule

@@ -25,7 +25,7 @@ function eventRows({ kind, name, trip, start, end, from, to }, last) {
   return [
     html("tr", { class: kind, title: trip?.id ?? "" }, cells.map((cell) => html("td", {}, cell))),
     passed.length > 0 && html("tr", { class: "timepoints" },
-      html("td", {}), html("td", { colspan: 5 }, passed.map(([stop, at]) => [html("span", {}, html("b", {}, clock(at)), ` ${stop}`), " "]))),
+      html("td", {}, words.via), html("td", { colspan: 5 }, passed.map(([stop, at]) => [html("span", {}, html("b", {}, clock(at)), ` ${stop}`), " "]))),
   ];
 }
 
