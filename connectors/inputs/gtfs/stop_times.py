@@ -55,7 +55,10 @@ def trip_ends(
 
     sequence_codes, sequences = pd.factorize(calls["stop_sequence"])
     sequence = pd.to_numeric(pd.Series(sequences), errors="coerce").to_numpy(float)[sequence_codes]
-    order = np.lexsort((sequence, codes))  # an unreadable sequence sorts last
+    steps = np.diff(codes)
+    is_sorted = ((steps > 0) | ((steps == 0) & (np.diff(sequence) >= 0))).all()  # as most feeds are
+    # An unreadable sequence sorts last.
+    order = np.arange(len(codes)) if is_sorted else np.lexsort((sequence, codes))
     begins = np.flatnonzero(np.diff(codes[order], prepend=-1))
     finishes = np.append(begins[1:], len(order)) - 1
     first = _calls(calls, order[begins], "departure_time", "arrival_time")
@@ -125,9 +128,9 @@ def trip_ends(
     ).assign(wraps=wraps)
     ends["fault"] = pd.Series(fault, dtype=object)  # a column of text would keep only the English
     ends["passings"] = [passed.get(trip_id, ()) for trip_id in named.tolist()]
-    in_order = calls[["stop_id", "timepoint"]].iloc[order]
+    in_order = calls if is_sorted else calls.iloc[order]
     ends["km"] = stop_to_stop_km(in_order["stop_id"], begins, stops)
-    at_s = to_seconds(calls["departure_time"]).to_numpy()[order]
+    at_s = to_seconds(in_order["departure_time"]).to_numpy(copy=True)
     at_s[begins], at_s[finishes] = first["s"], last["s"]
     ends["timepoints"] = timepoints_of(in_order, at_s, begins, stops)
     ends = ends.set_index(named).reindex(trips["trip_id"]).set_index(trips.index)

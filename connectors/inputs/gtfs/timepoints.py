@@ -18,7 +18,8 @@ def timepoints_of(
 ) -> list[Timepoints]:
     """Of trips whose calls are in order, from these positions. Those that run alike share one."""
     lengths = np.diff(begins, append=len(calls))
-    since_s = (at_s - at_s[begins].repeat(lengths)) % DAY
+    since_s = at_s - at_s[begins].repeat(lengths)
+    since_s[since_s < 0] += DAY
     left_s = since_s[begins + lengths - 1].repeat(lengths) - since_s
     if (calls["timepoint"] == "0").any():
         chosen = np.flatnonzero((calls["timepoint"] == "1").to_numpy() & (since_s * left_s > 0))
@@ -27,7 +28,8 @@ def timepoints_of(
         slots = begins.searchsorted(timed, "right") * DAY + since_s[timed] // EVERY_S
         chosen = timed[np.diff(slots, prepend=-1) != 0]
     names = dict(zip(stops["stop_id"], stops["stop_name"], strict=True))
-    named = [names.get(stop) or stop for stop in calls["stop_id"].iloc[chosen].tolist()]
+    codes, distinct = pd.factorize(calls["stop_id"].iloc[chosen])
+    named = np.array([names.get(stop) or stop for stop in distinct], object)[codes].tolist()
     points = list(zip(named, since_s[chosen].astype(int).tolist(), strict=True))
     edges, shared = (
         [*chosen.searchsorted(begins).tolist(), len(chosen)],
