@@ -50,7 +50,7 @@ class _Progress(Watcher):
             if not is_writable(cache_folder()):
                 description += " (compiling each time: set NUMBA_CACHE_DIR to a writable folder)"
             elif not _has_compiled():
-                description += " (the first run also compiles the solver, in under a minute)"
+                description += " (the first run also compiles the solver, in a minute or two)"
         self._bar.remove_task(self._task)
         total = sum(job.size for job in jobs or ())
         self._task = self._bar.add_task(description, total=total or None)
