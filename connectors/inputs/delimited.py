@@ -9,6 +9,11 @@ from crewsched import InputError
 SEPARATORS = ",;\t|"
 
 
+def separator_in(heading: str) -> str:
+    """Of a table whose first line is known to be its heading."""
+    return max(SEPARATORS, key=heading.count)
+
+
 def split_rows(text: str, separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's number and trimmed cells."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)

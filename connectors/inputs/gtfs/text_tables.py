@@ -11,7 +11,7 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from connectors.inputs import limits
-from connectors.inputs.delimited import SEPARATORS, split_rows
+from connectors.inputs.delimited import separator_in, split_rows
 from connectors.inputs.encodings import guess_code_page, guess_warning, needs_code_page, to_utf8
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.inputs.reading import Reading
@@ -116,7 +116,7 @@ def _parse(
     start = len(data[:4096]) - len(data[:4096].lstrip())
     end = data.find(b"\n", start) % (len(data) + 1)
     heading, first_row = data[start:end].decode(), data.count(b"\n", 0, start) + 2
-    separator = max(SEPARATORS, key=heading.count)
+    separator = separator_in(heading)
     names = [cell.strip().strip('"').strip().lower() for cell in heading.split(separator)]
     if not data[end : end + 4096].strip() and not data[end:].strip():
         return _table({name: [] for name in wanted}, [])

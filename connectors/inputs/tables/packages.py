@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from connectors.inputs import limits
-from connectors.inputs.delimited import SEPARATORS, split_rows
+from connectors.inputs.delimited import separator_in, split_rows
 from connectors.inputs.encodings import to_utf8
 from crewsched import InputError
 
@@ -47,7 +47,7 @@ def trips_out_of_service(supplement: bytes) -> set[str]:
     """Those to which the supplement of trips gives a type, which a usual trip has not."""
     name = "trips_supplement.txt"
     text = to_utf8(supplement, name).decode()
-    separator = max(SEPARATORS, key=text.partition("\n")[0].count)
+    separator = separator_in(text.partition("\n")[0])
     headings, *rows = [cells for _, cells in split_rows(text, separator, name)] or [[]]
     records = (dict(zip(map(str.lower, headings), row, strict=False)) for row in rows)
     return {record.get("trip_id", "") for record in records if record.get("tods_trip_type")}

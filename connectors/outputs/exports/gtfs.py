@@ -10,7 +10,7 @@ from itertools import combinations
 from pathlib import Path, PurePosixPath
 
 from connectors.inputs import limits
-from connectors.inputs.delimited import SEPARATORS, split_rows
+from connectors.inputs.delimited import separator_in, split_rows
 from connectors.inputs.encodings import to_utf8
 from connectors.inputs.gtfs.files import FeedFiles
 from connectors.outputs.exports.block_ids import block_ids
@@ -98,7 +98,7 @@ def _files_of(path: Path) -> Iterator[tuple[str, bytes]]:
 
 def _with_blocks(trips: bytes, blocks: dict[str, str]) -> bytes:
     text = to_utf8(trips, "trips.txt").decode()
-    separator = max(SEPARATORS, key=text.lstrip().partition("\n")[0].count)
+    separator = separator_in(text.lstrip().partition("\n")[0])
     headings, *rows = (cells for _, cells in split_rows(text, separator, "trips.txt") if any(cells))
     names = [heading.lower() for heading in headings]
     names += ["block_id"] * ("block_id" not in names)
