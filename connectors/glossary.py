@@ -84,6 +84,7 @@ COLUMNS = {
     "kind": _text("sign_on, pull_out, trip, deadhead, travel, break, idle, pull_in or sign_off."),
     "paid": _flag("False for an unpaid break, and for the unpaid part of a split."),
     "split": _flag("Whether it is a split duty."),
+    "pinned": _flag("Whether it was pinned in the editor, so that later runs keep it."),
     "duty_type": _text("The type of duty, where the rules have types."),
     "spread_minutes": _real("Sign-on to sign-off."),
     "signature": _text("The same for duties whose trips have the same times and places."),
@@ -150,7 +151,9 @@ COLUMNS = {
     "solver": _text("hybrid or ace."),
     "seed": _whole("Seed of the search."),
     "solve_s": _real("Wall time of the search for blocks and duties, without compilation."),
-    "stop_reason": _text("optimal, fewest_duties, effort, time_limit, feasible or generations."),
+    "stop_reason": _text(
+        "optimal, fewest_duties, effort, time_limit, feasible, generations or edited."
+    ),
     "stage": _text("The part of the solver that got here."),
     "iteration": _whole("Generation of the evolution, then a count of the schedules tried."),
     "current_cost": _real("Cost of the best schedule so far. In evolution it has the peak term."),
@@ -180,6 +183,7 @@ COLUMNS = {
     "source_kind": _text("gtfs or table."),
     "source_hash": _text("SHA-256 of the source, which names its copy in sources/."),
     "location": _text("Path or URL of the source."),
+    "unedited_id": _text("If it has edits or pins: the id that it would have had without them."),
     "location_id": _text("Tells apart URLs that differ only in their hidden parts."),
     "agencies": Column("VARCHAR[]", "The agencies that the feed names."),
     "timezone": _text("That which the feed names."),

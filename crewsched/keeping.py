@@ -97,7 +97,8 @@ def _as_given(
     known = {trip.id for trip in timetable.trips}
     if not all(known.issuperset(block.trip_ids) for block in given):
         return None
-    if request.mode == "feed" and not _are_the_sources(given, timetable):
+    are_edited = sum(len(block.trip_ids) for block in keep.blocks) == len(known)
+    if request.mode == "feed" and not (are_edited or are_the_sources(given, timetable)):
         return None
     faults = list(sound_blocks(Schedule((), (), tuple(given)), timetable, rules))
     if not faults:
@@ -109,7 +110,7 @@ def _as_given(
     return Blocked(tuple(given), _breaches(keep.duties, timetable, rules, tuple(given)), True)
 
 
-def _are_the_sources(blocks: Sequence[Block], timetable: Timetable) -> bool:
+def are_the_sources(blocks: Sequence[Block], timetable: Timetable) -> bool:
     ids = {block.id: {timetable.trip(t).block_id for t in block.trip_ids} for block in blocks}
     return all(of_trips <= {name, None} for name, of_trips in ids.items())
 

@@ -12,10 +12,10 @@ from crewsched.checking.reasons import Proof, why_unassigned
 from crewsched.deadline import Deadline
 from crewsched.duties.columns.placeable import placeable
 from crewsched.duties.plan import Plan
-from crewsched.duties.request import TaskKey
 from crewsched.duties.search import Searched
 from crewsched.joint.relaxation import relax_blocks
 from crewsched.model.schedule import Block, BlockMode, Schedule, Unassigned
+from crewsched.network.tasks import TaskKey
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.bounds import fewest_without_a_bus
 

@@ -1,8 +1,5 @@
 """The id of each duty. Crews know their duties by it, so it stays from week to week."""
 
-from collections.abc import Iterator
-from itertools import count
-
 import numpy as np
 
 from crewsched.duties.hybrid.stability import earlier_duties, inherited_ids
@@ -10,6 +7,7 @@ from crewsched.duties.plan import Plan
 from crewsched.duties.problem import type_of
 from crewsched.duties.request import Request
 from crewsched.duties.search import Searched, as_rows
+from crewsched.rules.numbering import names_from
 
 
 def duty_ids(searched: Searched, plan: Plan, request: Request) -> list[str]:
@@ -30,10 +28,10 @@ def duty_ids(searched: Searched, plan: Plan, request: Request) -> list[str]:
         if _is_of(name, series[duty]) and first_of.get(earlier[name].duty_type) == series[duty]
     }
     ids |= zip(as_rows(list(request.keep.values()), searched.merged), request.keep, strict=True)
-    taken, width = {*request.keep, *earlier}, max(2, len(str(len(plan.duties))))
+    taken = {*request.keep, *earlier}
     # A series that runs into the next goes on after it.
     for first in sorted({*series.values()}, key=lambda first: -(first or 0)):
-        fresh = (name for name in _names(first, width) if name not in taken)
+        fresh = (name for name in names_from(first, len(plan.duties)) if name not in taken)
         ids |= {
             duty: next(fresh) for duty in plan.duties if series[duty] == first and duty not in ids
         }
@@ -43,7 +41,3 @@ def duty_ids(searched: Searched, plan: Plan, request: Request) -> list[str]:
 
 def _is_of(name: str, first: int | None) -> bool:
     return first is None or (name.isdecimal() and int(name) >= first)
-
-
-def _names(first: int | None, width: int) -> Iterator[str]:
-    return map(str, count(first)) if first else (f"D{number:0{width}}" for number in count(1))

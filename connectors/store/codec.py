@@ -1,32 +1,29 @@
-"""Timetables and results as Parquet, and back."""
+"""Results as Parquet, and back."""
 
 import hashlib
 import json
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, astuple
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from functools import lru_cache
 from itertools import pairwise
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from connectors.store.places import place_records, way_records
-from connectors.store.tables import Record, from_parquet, read_records, to_parquet
-from connectors.store.wording import wording_of
+from connectors.store.tables import Record, read_records, to_parquet
+from connectors.store.wording import stored_message, wording_of
 from crewsched import (
     Block,
-    Call,
     Duty,
     Event,
-    Place,
     Result,
     Rules,
     Schedule,
     Timetable,
-    TravelTime,
-    Trip,
+    Unassigned,
 )
 from crewsched.checking.judge import pieces_in
 from crewsched.checking.rules.pay import components, overtime_s, paid_s, wage
@@ -36,92 +33,8 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.buses import bus_numbers
 
-_PLACE_PARTS = ("name", "latitude", "longitude", "station")
-_PLACE_FIELDS = attrgetter("id", *_PLACE_PARTS)
-_PLACE_COLUMNS = {
-    end: (end, *(f"{end}_{part}" for part in _PLACE_PARTS)) for end in ("origin", "destination")
-}
 _EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
 _NO_BUS: Record = dict.fromkeys(("block_id", "relieves", "relieved_by"))
-
-
-def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type: str) -> bytes:
-    at_end = {
-        (end, place.id): dict(zip(columns, _PLACE_FIELDS(place), strict=True))
-        for end, columns in _PLACE_COLUMNS.items()
-        for place in timetable.places
-    }
-    records = (
-        {
-            "trip_id": trip.id,
-            "trip_line": trip.line,
-            "start_s": trip.start_s,
-            "end_s": trip.end_s,
-            "block_id": trip.block_id,
-            "km": trip.km,
-            "headsign": trip.headsign,
-            "timepoints": _as_json(trip.timepoints or _timepoints_among_calls(trip)),
-            **at_end["origin", trip.origin],
-            **at_end["destination", trip.destination],
-        }
-        for trip in timetable.trips
-    )
-    times = {"travel_times": timetable.travel_times, "special_times": timetable.special_times}
-    called = {call.place for trip in timetable.trips for call in trip.calls}
-    stops = {
-        "calls": {t.id: [(p.id, at) for p, at in t.calls] for t in timetable.trips if t.calls},
-        "called": sorted(map(astuple, called), key=repr),
-        "through": dict(timetable.through),
-        "landmarks": list(map(astuple, timetable.landmarks)),
-    }
-    shared = {"schedule_id": schedule_id, "line": line, "day_type": day_type}
-    return to_parquet("trips", records, times | stops, **shared)
-
-
-def _timepoints_among_calls(trip: Trip) -> tuple[tuple[str, int], ...]:
-    return tuple((place.name or place.id, at_s - trip.start_s) for place, at_s in trip.calls)
-
-
-@lru_cache(maxsize=1 << 10)
-def _as_json(timepoints: tuple[tuple[str, int], ...]) -> str:
-    return json.dumps(timepoints, ensure_ascii=False, separators=(",", ":"))
-
-
-def decode_timetable(file: Path | bytes) -> Timetable:
-    table, extra = from_parquet(file)
-    rows = table.to_pylist()
-    places = {place for end in _PLACE_COLUMNS.values() for place in map(itemgetter(*end), rows)}
-    called = {place[0]: Place(*place) for place in extra.get("called", ())}
-    calls = {
-        trip_id: tuple(Call(called[stop], at_s) for stop, at_s in of_trip)
-        for trip_id, of_trip in extra.get("calls", {}).items()
-    }
-    through = {before: (after,) for before, after in extra.get("through", {}).items()}
-    return Timetable(
-        (
-            Trip(
-                id=row["trip_id"],
-                start_s=row["start_s"],
-                end_s=row["end_s"],
-                origin=row["origin"],
-                destination=row["destination"],
-                line=row["trip_line"],
-                block_id=row["block_id"],
-                calls=calls.get(row["trip_id"], ()),
-                km=row.get("km"),
-                followed_by=through.get(row["trip_id"], ()),
-                headsign=row.get("headsign") or "",
-            )
-            for row in rows
-        ),
-        (Place(*place) for place in places),
-        {
-            (origin, destination): seconds
-            for (origin, destination), seconds in extra["travel_times"]
-        },
-        (TravelTime(*way) for way in extra.get("special_times", ())),
-        (Place(*place) for place in extra.get("landmarks", ())),
-    )
 
 
 class About(NamedTuple):
@@ -131,6 +44,8 @@ class About(NamedTuple):
     blocks: BlockMode
     day_premium: float = 0.0
     fresh_gap: float | None = None
+    pinned: Collection[str] = ()
+    """The ids of the duties that the scheduler has pinned."""
 
 
 def encode_result(
@@ -144,7 +59,9 @@ def encode_result(
     tables: dict[str, Iterable[Record]] = {
         "figures": (row | about._asdict() for row in _figures(result, rules)),
         "duties": (
-            _duty(duty, by_type[duty.duty_type], depots[duty.id]) for duty in schedule.duties
+            _duty(duty, by_type[duty.duty_type], depots[duty.id])
+            | {"pinned": duty.id in about.pinned}
+            for duty in schedule.duties
         ),
         "events": _events(result, _on_buses(buses, vehicles), vehicles),
         "blocks": _blocks(buses),
@@ -200,6 +117,21 @@ def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
         trip_ids[row["block_id"], row.get("depot"), row.get("vehicle_type")].append(row["trip_id"])
     blocks = (Block(name, tuple(of_block), *fleet) for (name, *fleet), of_block in trip_ids.items())
     return Schedule(tuple(duties), (), tuple(blocks))
+
+
+def decode_unassigned(file: Path) -> tuple[Unassigned, ...]:
+    return tuple(
+        Unassigned(
+            row["trip_id"],
+            stored_message(row["reason"], row.get("wording")),
+            None if row.get("start_s") is None else (row["start_s"], row["end_s"]),
+        )
+        for row in read_records(file)
+    )
+
+
+def decode_pins(tables: Mapping[str, bytes]) -> set[str]:
+    return {row["duty_id"] for row in read_records(tables["duties"]) if row.get("pinned")}
 
 
 def _figures(result: Result, rules: Rules) -> Iterator[Record]:

@@ -5,6 +5,7 @@
     schedules/<id>/         its solved schedule
     runs/<number>/          what a run published, with the full list of current schedules
     unfinished/<id>/        the best schedule of a search that was stopped, until one finishes
+    edits/<id>.jsonl        the editor's draft of a schedule, until that is published
 
 Nothing else is ever changed once written, and each entry appears whole, by a rename.
 """

@@ -32,6 +32,8 @@ class Entry:
     """Of a line that goes by an id."""
     timezone: str | None = None
     location_id: str | None = None
+    unedited_id: str | None = None
+    """If the schedule has edits or pins, the id that it would have had without them."""
 
     @property
     def key(self) -> tuple[str, str]:

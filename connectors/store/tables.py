@@ -31,7 +31,8 @@ SCHEDULE_TABLES = {
     "overtime_hours wage_cost currency paid_to_driving solver seed solve_s stop_reason "
     "blocks rules travel_minutes bus_changes vehicles_lower_bound bus_cost kept_duties fresh_gap",
     "duties": "schedule_id duty_id start_s end_s trips split driving_minutes deadhead_minutes "
-    "idle_minutes paid_hours overtime_hours wage_cost signature duty_type travel_minutes depot",
+    "idle_minutes paid_hours overtime_hours wage_cost signature duty_type travel_minutes depot "
+    "pinned",
     "events": "schedule_id alternative duty_id seq kind trip_id start_s end_s origin "
     "destination paid block_id relieves relieved_by piece",
     "blocks": "schedule_id block_id seq trip_id depot vehicle_type bus_id",
@@ -48,7 +49,7 @@ RUN_TABLES = {
     "source_hashes rules settings versions format_version roster_run_id request_id",
     "current": "run_id line day_type schedule_id settings_id lines dates trips source source_kind "
     "source_hash location agencies solved_run_id checked_run_id stale line_name timezone "
-    "location_id",
+    "location_id unedited_id",
     "changes": "run_id line day_type change schedule_id previous_schedule_id earlier_schedule_id",
     "failures": "run_id line day_type trips error wording",
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound "

@@ -33,7 +33,8 @@ CREATE OR REPLACE VIEW duties AS
 SELECT line, day_type, duty_id, start_s, end_s, trips,
     clock(start_s) AS start_time, clock(end_s) AS end_time, (end_s - start_s) / 60 AS spread_minutes,
     driving_minutes, deadhead_minutes, idle_minutes, paid_hours, overtime_hours, wage_cost, split,
-    duty_type, coalesce(travel_minutes, 0) AS travel_minutes, depot
+    duty_type, coalesce(travel_minutes, 0) AS travel_minutes, depot,
+    coalesce(pinned, false) AS pinned
 FROM schedules JOIN stored.duties USING (schedule_id);
 
 -- What each duty does, in order. A duty's events fill its spread exactly.

@@ -4,7 +4,7 @@ A family offers `judge_block(block_id, trips, fleet, times)`, which says what is
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ from crewsched.checking.wording import way
 from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.model.buses import DrivenBlock
-from crewsched.model.schedule import Duty, Event
+from crewsched.model.schedule import Block, Duty, Event
 from crewsched.network.fleets import Fleet
 from crewsched.network.movements import driven_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -26,10 +26,18 @@ FAMILIES = (connections, recovery, ranges, fleets)
 def judge_blocks(vehicles: VehicleSchedule) -> Iterator[Breach]:
     """What is wrong with the blocks, whatever their crews do."""
     for block in vehicles.blocks:
-        trips, fleet = vehicles.trips_of(block), vehicles.fleet_of(block)
-        for family in FAMILIES:
-            yield from _breaches(family.judge_block(block.id, trips, fleet, vehicles.travel_times))
-    yield from _breaches(fleets.judge_sizes(spans_of(vehicles)))
+        yield from judge_block(block, vehicles)
+    yield from judge_sizes(spans_of(vehicles))
+
+
+def judge_block(block: Block, vehicles: VehicleSchedule) -> Iterator[Breach]:
+    trips, fleet = vehicles.trips_of(block), vehicles.fleet_of(block)
+    for family in FAMILIES:
+        yield from _breaches(family.judge_block(block.id, trips, fleet, vehicles.travel_times))
+
+
+def judge_sizes(spans: Mapping[Fleet, Sequence[fleets.Span]]) -> Iterator[Breach]:
+    return _breaches(fleets.judge_sizes(spans))
 
 
 def spans_of(vehicles: VehicleSchedule) -> dict[Fleet, list[fleets.Span]]:
@@ -49,7 +57,7 @@ def follow_buses(duties: Sequence[Duty], vehicles: VehicleSchedule) -> Iterator[
         yield from _breaches(_follow(driven, vehicles))
         if not vehicles.blocks:
             spans[vehicles.fleet_of(driven.block)].append(_driven_span(driven, vehicles))
-    yield from _breaches(fleets.judge_sizes(spans))
+    yield from judge_sizes(spans)
 
 
 def _driven_span(driven: DrivenBlock, vehicles: VehicleSchedule) -> fleets.Span:

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.model.result import Solver, Standing
 from crewsched.model.schedule import BlockMode, Duty, Schedule
+from crewsched.network.tasks import TaskKey
 
-TaskKey = tuple[str, int]
-"""The id of a task's trip, and its start. They are the same under any blocks."""
 Work = Sequence[Sequence[TaskKey]]
 """The tasks of each duty."""
 

@@ -81,7 +81,7 @@ def search_duties(
     whole: Problem | None = None,
 ) -> Searched:
     """`whole` takes the place of the vehicle schedule's own problem, and merges no tasks."""
-    merged, search = _set_up(vehicles, request, deadline, whole)
+    merged, search = set_up(vehicles, request, deadline, whole)
     if not request.keep:
         return Searched(vehicles, merged, search, _search(search, merged, vehicles, request, start))
     rest = Remainder(search, as_rows(list(request.keep.values()), merged))
@@ -124,18 +124,22 @@ def _search(
 
 
 def bound_duties(
-    vehicles: VehicleSchedule, request: Request, deadline: Deadline, start: Work, whole: Problem
+    vehicles: VehicleSchedule,
+    request: Request,
+    deadline: Deadline,
+    start: Work,
+    whole: Problem | None = None,
 ) -> Searched:
     """Bounds alone, and rough ones."""
-    merged, search = _set_up(vehicles, request, deadline, whole)
+    merged, search = set_up(vehicles, request, deadline, whole)
     search.offer(as_rows(start, merged), "start")
     if merged:
         bound_roughly(search)
     return Searched(vehicles, merged, search, "effort")
 
 
-def _set_up(
-    vehicles: VehicleSchedule, request: Request, deadline: Deadline, whole: Problem | None
+def set_up(
+    vehicles: VehicleSchedule, request: Request, deadline: Deadline, whole: Problem | None = None
 ) -> tuple[list[MergedTasks], Search]:
     every = [[task] for task in vehicles.tasks] if whole else merge_tasks(vehicles)
     whole = whole or build_problem(vehicles, every)

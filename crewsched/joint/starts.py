@@ -10,13 +10,14 @@ from crewsched.duties.building import build_problem, merge_tasks
 from crewsched.duties.columns.placeable import placeable
 from crewsched.duties.plan import cheapest, pack
 from crewsched.duties.problem import ILLEGAL
-from crewsched.duties.request import Request, TaskKey, Work
+from crewsched.duties.request import Request, Work
 from crewsched.duties.search import as_rows
 from crewsched.errors import InputError
 from crewsched.joint.attempts import Attempt
 from crewsched.joint.tuning import MOST_GUIDINGS, STAYING_WORTHS
 from crewsched.model.schedule import Block
 from crewsched.network.source_blocks import given_connections
+from crewsched.network.tasks import TaskKey
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockRequest, make_blocks

@@ -10,10 +10,13 @@ from crewsched.text import count
 
 Solver = Literal["hybrid", "ace"]
 
-StopReason = Literal["optimal", "fewest_duties", "effort", "time_limit", "feasible", "generations"]
+StopReason = Literal[
+    "optimal", "fewest_duties", "effort", "time_limit", "feasible", "generations", "edited"
+]
 """`optimal`: the bounds prove the whole objective. `fewest_duties`: they prove the number of
 duties, and the effort ran out on the cost. `effort`, `time_limit`: that ran out first. `feasible`,
-`generations`: `ace` found its n_feasible schedules, or reached max_generations."""
+`generations`: `ace` found its n_feasible schedules, or reached max_generations. `edited`: it was
+published from the editor."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

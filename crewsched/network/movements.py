@@ -15,7 +15,7 @@ def driven_blocks(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[Dri
         return [_as_block(f"V{number:02}", moves, vehicles) for number, moves in taken_out]
     driven = {block.id: DrivenBlock(block, []) for block in vehicles.blocks}
     for duty in duties:
-        for trip_id, move in _moves(duty):
+        for trip_id, move in moves_of(duty):
             if trip_id in vehicles.block_of:
                 driven[vehicles.block_of[trip_id].id].moves.append(move)
     for _, moves in driven.values():
@@ -23,7 +23,7 @@ def driven_blocks(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[Dri
     return list(driven.values())
 
 
-def _moves(duty: Duty) -> Iterator[tuple[str, Move]]:
+def moves_of(duty: Duty) -> Iterator[tuple[str, Move]]:
     """Each with the trip whose bus makes it."""
     trip_id = ""
     for seq, event in enumerate(duty.events, 1):
@@ -43,7 +43,7 @@ def _pieces(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[list[Move
         least_split = by_type.get(duty.duty_type, vehicles.rules).split.min_gap_minutes
         parks = bool(least_split) and not vehicles.travel_times.depots
         last: Event | None = None
-        for move in (move for trip_id, move in _moves(duty) if trip_id in known):
+        for move in (move for trip_id, move in moves_of(duty) if trip_id in known):
             if (
                 last is None
                 or last.kind == "pull_in"

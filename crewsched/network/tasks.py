@@ -8,7 +8,8 @@ from crewsched.network.travel_times import Depot
 
 Part = tuple[str, int, int]
 """A trip's id, and the start and the end of what one crew drives of it."""
-
+TaskKey = tuple[str, int]
+"""The id of a task's trip, and its start. They are the same under any blocks."""
 
 _OF_THE_START = (
     *("id", "start_s", "origin", "starts_trip", "taken_at", "before"),

@@ -13,7 +13,7 @@ from crewsched.model.schedule import Block
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import Mode
 from crewsched.network.fleets import Fleet, fleets_of
-from crewsched.network.tasks import Part, Task
+from crewsched.network.tasks import Part, Task, TaskKey
 from crewsched.network.travel_times import Connection, Depot, TravelTimes
 from crewsched.rules import Rules
 
@@ -27,14 +27,30 @@ class VehicleSchedule:
         depot_of_line: Mapping[str, str] | None = None,
     ) -> None:
         """Blocks must name their depot and their type, where the rules have those."""
-        self.timetable, self.rules, self.blocks = timetable, rules, blocks
+        self.timetable, self.rules = timetable, rules
         self.travel_times = TravelTimes(timetable, rules)
         self.fleets = fleets_of(self.travel_times)
         self._depot_of_line = depot_of_line or {}
+        self._set_blocks(blocks)
+
+    def _set_blocks(self, blocks: tuple[Block, ...]) -> None:
+        self.blocks = blocks
         self.block_of = {trip_id: block for block in self.blocks for trip_id in block.trip_ids}
         self._next = dict(pair for block in blocks for pair in pairwise(block.trip_ids))
         self._previous = {after: before for before, after in self._next.items()}
         self._tasks: dict[str, list[Task]] = {}
+
+    def with_blocks(self, blocks: Iterable[Block]) -> "VehicleSchedule":
+        """The tasks of the blocks that it has already are not worked out again."""
+        other = copy(self)
+        other.__dict__.pop("tasks", None)
+        other._set_blocks(tuple(blocks))
+        other._tasks = {
+            trip_id: self._tasks[trip_id]
+            for trip_id, block in other.block_of.items()
+            if trip_id in self._tasks and self.block_of.get(trip_id) is block
+        }
+        return other
 
     def only(self, trips: Iterable[Trip]) -> "VehicleSchedule":
         """The work of some of the trips, as it is here."""
@@ -53,6 +69,12 @@ class VehicleSchedule:
         if trip_id not in self._tasks:
             self._tasks[trip_id] = list(self.cut(self._whole(self.timetable.trip(trip_id))))
         return self._tasks[trip_id]
+
+    def task(self, key: TaskKey) -> Task:
+        for task in self.tasks_of(key[0]):
+            if task.start_s == key[1]:
+                return task
+        raise KeyError(key)
 
     def tasks_in(self, work: Iterable[str | Part]) -> list[Task]:
         """Those of whole trips, and those whose middle lies in a part, in order."""

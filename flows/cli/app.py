@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from crewsched import InputError, __version__
-from flows.cli import inspecting, judging, results, scheduling, weighing
+from flows.cli import editing, inspecting, judging, results, scheduling, weighing
 from flows.cli.terminal import Exit, complain, escape_unprintable
 
 app = App(
@@ -25,6 +25,7 @@ COMMANDS: tuple[Callable[..., Exit | None], ...] = (
     judging.check,
     weighing.compare,
     weighing.explain,
+    editing.edit,
     results.report,
     results.export,
     results.sql,

@@ -127,7 +127,7 @@ def _verdict(row: Record) -> str:
             if extra
             else f"fewest duties; {gap}"
         )
-    return f"{gap} (time limit)" if row["stop_reason"] == "time_limit" else gap
+    return gap + {"time_limit": " (time limit)", "edited": " (edited)"}.get(row["stop_reason"], "")
 
 
 def _show_schedules(rows: list[Record]) -> None:

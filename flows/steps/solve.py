@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from connectors.store.codec import About, decode_schedule, decode_timetable, encode_result
+from connectors.store.codec import About, decode_schedule, encode_result
 from connectors.store.tables import Record, read_records
+from connectors.store.timetables import decode_timetable
 from crewsched import Rules, solve
 from crewsched.model.result import gap_between
 from crewsched.solve import finish
@@ -31,6 +32,8 @@ class Job:
     """The best schedule of a run of this job that was stopped."""
     follows: str | None = None
     """A schedule of the same run, which is to be `previous` once it is solved."""
+    pinned: tuple[str, ...] = ()
+    """Those of the kept duties that the editor has pinned."""
     code: str = field(default_factory=lambda: SOLVING_CODE)
     """Of the process that made the job, and so of the schedule's id."""
 
@@ -44,15 +47,13 @@ def solve_job(job: Job, watch: Watch) -> Tables:
     search = partial(finish, decode_schedule(job.unfinished)) if job.unfinished else solve
     with sampled(watch) as note:
         result = search(timetable, job.rules, previous=previous, watch=note, **job.options)
-    about = About(job.schedule_id, job.options["blocks"], job.day_premium, _fresh_gap(job))
+    fresh_gap = fresh_gap_of(read_records(job.previous["figures"])[0]) if job.previous else None
+    about = About(job.schedule_id, job.options["blocks"], job.day_premium, fresh_gap, job.pinned)
     return encode_result(result, timetable, job.rules, about)
 
 
-def _fresh_gap(job: Job) -> float | None:
-    """None if this search starts afresh."""
-    if not job.previous:
-        return None
-    figures = read_records(job.previous["figures"])[0]
+def fresh_gap_of(figures: Record) -> float:
+    """That of the last search in this schedule's line that started afresh."""
     inherited: float | None = figures.get("fresh_gap")
     return cost_gap(figures) if inherited is None else inherited
 

@@ -10,8 +10,9 @@ from connectors.outputs.comparison.sides import Plan
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.rendering import render
 from connectors.outputs.report.splits import split_positions
+from connectors.outputs.report.ways import way_of
 from connectors.outputs.report.words import Language
-from crewsched import Duty, Timetable, Trip
+from crewsched import Duty
 from crewsched.checking.judge import rules_of
 from crewsched.checking.rules.pay import paid_s
 from crewsched.errors import some
@@ -62,20 +63,11 @@ def _side(plans: list[Plan], changed: set[tuple[str, str]], language: Language) 
         for duty in plan.schedule.duties
     ]
     trips = [
-        (f"{plan.line} {trip.id}", trip.id, trip.line, _way(trip, plan.timetable))
+        (f"{plan.line} {trip.id}", trip.id, trip.line, way_of(trip, plan.timetable))
         for plan in plans
         for trip in plan.timetable.trips
     ]
     return {"duties": duties, "trips": trips}
-
-
-def _way(trip: Trip, timetable: Timetable) -> tuple[float, float]:
-    """How far north and east it goes, from which the page tells a line's directions apart."""
-    here, there = timetable.place(trip.origin), timetable.place(trip.destination)
-    if here.latitude is None or there.latitude is None:
-        return -1 if trip.origin > trip.destination else 1, 0
-    east = (there.longitude or 0) - (here.longitude or 0)
-    return round(there.latitude - here.latitude, 3), round(east, 3)
 
 
 def _duty(plan: Plan, duty: Duty, language: Language) -> dict[str, Any]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from connectors.inputs.days import first_week
-from connectors.store.codec import decode_rules, decode_schedule, decode_timetable
+from connectors.store.codec import decode_rules, decode_schedule
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
+from connectors.store.timetables import decode_timetable
 from crewsched import Breach, InputError, Rules, Schedule, Timetable
 from crewsched.messages import Message
 

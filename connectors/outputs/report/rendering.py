@@ -24,8 +24,9 @@ class Json(NamedTuple):
     text: str
 
 
-def render(template: str, language: Language, values: Mapping[str, Any]) -> bytes:
-    page = _environment(language).get_template(template)
+def render(template: str, language: Language, values: Mapping[str, Any], *folders: Path) -> bytes:
+    """`folders` have further templates and assets."""
+    page = _environment(language, *folders).get_template(template)
     words = words_in(language)
     return page.render(values, language=language, words=words, as_script=as_script).encode()
 
@@ -47,7 +48,7 @@ def as_script(data: Any) -> str:
 
 
 @cache
-def _environment(language: Language) -> Environment:
+def _environment(language: Language, *folders: Path) -> Environment:
     marks = str.maketrans(",.", ".," if language == "pt-BR" else ",.")
 
     def number(value: float | None, decimals: int = 0) -> str:
@@ -70,7 +71,7 @@ def _environment(language: Language) -> Environment:
         return translated(stored_message(text, wording), language)
 
     environment = Environment(
-        loader=FileSystemLoader(ASSETS),
+        loader=FileSystemLoader([ASSETS, *folders]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
 def pieces_of(outline: Outline) -> Iterator[Piece]:
     first, before = outline.trips[0], outline.opening.moves
-    endings = [(gap.before, gap.leaving, gap) for gap in outline.gaps if _ends_piece(gap)]
+    endings = [(gap.before, gap.leaving, gap) for gap in outline.gaps if ends_piece(gap)]
     for last, after, gap in (*endings, (outline.trips[-1], outline.closing.moves, None)):
         driven = [e for e in (*before, first.event, last.event, *after) if e.kind in DRIVING]
         yield Piece(driven[0].start_s, driven[-1].end_s, first.opens_block and last.closes_block)
@@ -30,7 +30,7 @@ def pieces_of(outline: Outline) -> Iterator[Piece]:
             first, before = gap.after, gap.arriving
 
 
-def _ends_piece(gap: Gap) -> bool:
+def ends_piece(gap: Gap) -> bool:
     return gap.is_split or gap.by_depot or gap.before.closes_block or not gap.stays_on_bus
 
 

@@ -5,6 +5,8 @@ from crewsched.checking.outline import Gap, Outline
 from crewsched.checking.wording import departure, stop_name, way
 from crewsched.messages import Message
 from crewsched.model.schedule import Duty
+from crewsched.network.travel_times import TravelTimes
+from crewsched.rules import Rules
 from crewsched.text import MINUTE, minutes
 
 
@@ -30,9 +32,8 @@ def judge(duty: Duty, outline: Outline) -> Findings:
                 length=minutes(short_s),
             )
             yield Finding("changeover", short_s / MINUTE, message, gap.after.id)
-    points = rule.relief_points
     for stop in dict.fromkeys(_reliefs(outline, changes)):
-        if not travel_times.is_depot(stop) and not travel_times.platforms.cover(points, stop):
+        if not is_relief_point(stop, outline.rules, travel_times):
             message = Message(
                 "The crew takes or leaves a bus at {stop}, which is no relief point.",
                 stop=stop_name(stop, travel_times),
@@ -45,6 +46,10 @@ def judge(duty: Duty, outline: Outline) -> Findings:
             most=rule.max_changes,
         )
         yield Finding("max_changes", len(changes) - rule.max_changes, message)
+
+
+def is_relief_point(stop: str, rules: Rules, times: TravelTimes) -> bool:
+    return times.is_depot(stop) or times.platforms.cover(rules.vehicle.relief_points, stop)
 
 
 def _undriven_deadheads(duty: Duty, outline: Outline) -> Findings:

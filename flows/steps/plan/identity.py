@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
@@ -59,7 +60,9 @@ def _agree(then: Any, now: Any, levels: int) -> bool:
     return bool(then == now)
 
 
-def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Keep) -> str:
+def schedule_id(
+    day: LineDay, rules: Rules, settings: Settings, keep: Keep, pinned: Sequence[str] = ()
+) -> str:
     timetable = day.timetable
     fields = attrgetter("id", "slot", "line", "block_id", "calls", "km", "followed_by", "headsign")
     trips = [(fields(trip), trip.timepoints) for trip in timetable.trips]
@@ -72,9 +75,14 @@ def schedule_id(day: LineDay, rules: Rules, settings: Settings, keep: Keep) -> s
         timetable.special_times,
         timetable.landmarks,
         keep,
+        pinned,
     )
     key = _digest(content, settings_id(rules, settings), settings.fresh, SOLVING_CODE)
     return f"{slug(day.line)}-{slug(day.day_type)}-{key}"
+
+
+def edited_id(entry: Entry, edits: object) -> str:
+    return f"{slug(entry.line)}-{slug(entry.day_type)}-{_digest(entry.schedule_id, edits)}"
 
 
 def search_id(day: LineDay, job: Job) -> str:
@@ -102,6 +110,7 @@ def search_id(day: LineDay, job: Job) -> str:
         job.rules,
         job.options,
         job.day_premium,
+        job.pinned,
         earlier,
     )
 

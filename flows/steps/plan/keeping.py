@@ -12,7 +12,7 @@ from connectors.inputs.terms import day_type_term
 from crewsched import InputError, Rules, Schedule
 from crewsched.deadline import Deadline
 from crewsched.errors import some
-from crewsched.keeping import Keep, Kept, blocks_round, refusal
+from crewsched.keeping import Keep, Kept, are_the_sources, blocks_round, refusal
 from crewsched.messages import Message
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import DAY, MINUTE
@@ -58,7 +58,10 @@ def plan_to_keep(
         if duties:
             rules, previous = context(day)
             work = _work(duties, day, rules, settings, reading)
-            keep = Keep(work, given_blocks(duties, plan.buses, day, reading, settings.blocks))
+            blocks = given_blocks(duties, plan.buses, day, reading, settings.blocks)
+            follows_feed = settings.release_changed and settings.blocks == "feed"
+            is_outdated = follows_feed and not are_the_sources(blocks, day.timetable)
+            keep = Keep(work, [] if is_outdated else blocks)
             wanted = BlockRequest(settings.blocks, previous, settings.effort)
             with Deadline(settings.time_limit) as deadline:
                 blocked = blocks_round(keep, day.timetable, rules, wanted, deadline)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from connectors.inputs.days import plain_day_type
 from connectors.inputs.reading import LineDay
-from connectors.store.codec import decode_timetable
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import read_records
+from connectors.store.timetables import decode_timetable
 from crewsched import Rules, Timetable
 from flows.settings import Settings
 from flows.steps.plan.identity import has_rules, made_alike

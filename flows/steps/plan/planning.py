@@ -16,9 +16,10 @@ from connectors.inputs.sources import choose_days, locate, read_sources
 from connectors.inputs.tables.plans import RosterRow
 from connectors.inputs.tables.running_times import read_running_times
 from connectors.inputs.urls import is_url
-from connectors.store.codec import decode_schedule, encode_timetable
+from connectors.store.codec import decode_schedule
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
+from connectors.store.timetables import encode_timetable
 from connectors.warehouse.publish import check_warehouse
 from crewsched import InputError, Rules, Schedule
 from crewsched.errors import some, suggest
@@ -27,6 +28,7 @@ from crewsched.messages import Message
 from crewsched.solve import refuse_unplannable
 from flows.settings import Rulebook, Settings
 from flows.steps.plan.coverage import refuse_lost_trips
+from flows.steps.plan.edits import as_edited, edited_entry, edits_to_keep
 from flows.steps.plan.identity import (
     request_id,
     schedule_id,
@@ -56,6 +58,12 @@ class Run:
     """For the entries that are not stored yet, largest first."""
     kept: dict[tuple[str, str], Keep] = field(default_factory=dict)
     """By line and day type."""
+    pinned: dict[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
+    """The ids of those kept duties that the editor has pinned."""
+    found: dict[tuple[str, str], str] = field(default_factory=dict)
+    """The schedules that were current when it began."""
+    mondays: list[dt.date] = field(default_factory=list)
+    """Of the weeks to roster. By default, those of its entries' dates."""
     kept_rosters: list[RosterRow] = field(default_factory=list)
     earlier_ids: dict[tuple[str, str], str] = field(default_factory=dict)
     """By line and day type, the schedule whose place it takes for the crews."""
@@ -109,10 +117,15 @@ def check_settings(settings: Settings) -> Rulebook:
     return rulebook
 
 
+def start_of_run() -> tuple[str, dt.datetime]:
+    """Its id, and the time."""
+    now = dt.datetime.now(dt.UTC).replace(tzinfo=None)
+    return f"{now:%Y%m%dT%H%M%S}-{secrets.token_hex(3)}", now
+
+
 def plan_run(settings: Settings, unattended: bool = False) -> Run:
     """Nothing is written until all input has been accepted."""
-    started_at = dt.datetime.now(dt.UTC).replace(tzinfo=None)
-    run_id = f"{started_at:%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
+    run_id, started_at = start_of_run()
     rulebook, store = check_settings(settings), Store(Path(settings.out))
     before = store.current()
     days: list[LineDay] = []
@@ -124,8 +137,10 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
         run = Run(
             settings, rulebook.general, run_id, request_id(sources, rulebook, settings), started_at
         )
-        if unchanged := read_unchanged(store, run.request_id, sources, run_id):
-            run.readings, run.entries = unchanged
+        run.found = {entry.key: entry.schedule_id for entry in before}
+        unchanged = read_unchanged(store, run.request_id, sources, run_id)
+        if unchanged and (entries := as_edited(unchanged[1], before, settings)):
+            run.readings, run.entries = unchanged[0], entries
         else:
             given = read_to_keep(settings)
             run.readings, days = read_days(sources, settings, rulebook, given.beside)
@@ -135,7 +150,8 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
             run.kept = plan_to_keep(given, settings, days, run.readings, context)
             run.kept_rosters = given.rosters
             run.entries = [
-                _entry(run, day, day_rules) for day, day_rules in zip(days, rules, strict=True)
+                _with_edits(run, _entry(run, day, day_rules), day, day_rules, before)
+                for day, day_rules in zip(days, rules, strict=True)
             ]
         refuse_lost_trips(settings, run.readings, before, run.entries, unattended)
         for source in sources:
@@ -264,6 +280,26 @@ def _entry(run: Run, day: LineDay, rules: Rules) -> Entry:
     )
 
 
+def _with_edits(run: Run, entry: Entry, day: LineDay, rules: Rules, before: list[Entry]) -> Entry:
+    """An edited plan stands while its input is the same. After that, its pins are kept."""
+    if not (edited := edited_entry(day, before)) or not run.store.has_schedule(edited.schedule_id):
+        return entry
+    if edited.unedited_id == entry.schedule_id and not run.settings.fresh:
+        return replace(entry, schedule_id=edited.schedule_id, unedited_id=entry.schedule_id)
+    given = run.kept.get(entry.key, Keep({}))
+    previous = _previous_schedule(run, day, rules, before)
+    keep, pinned, warnings = edits_to_keep(
+        run.store, edited, day, rules, run.settings, given, previous
+    )
+    for warning in warnings:
+        run.readings[0].warn("edits_released", warning)
+    if keep == given:
+        return entry
+    run.kept[entry.key], run.pinned[entry.key] = keep, pinned
+    new_id = schedule_id(day, rules, run.settings, keep, pinned)
+    return replace(entry, schedule_id=new_id, unedited_id=entry.schedule_id)
+
+
 def _job(run: Run, entry: Entry, day: LineDay, rulebook: Rulebook, before: Entry | None) -> Job:
     trips = encode_timetable(day.timetable, entry.schedule_id, day.line, day.day_type)
     write_file(run.store.trips_file(entry.schedule_id), trips)
@@ -277,6 +313,7 @@ def _job(run: Run, entry: Entry, day: LineDay, rulebook: Rulebook, before: Entry
         options=solve_options(run.settings) | {"keep": keep.duties, "keep_blocks": keep.blocks},
         previous=_previous(run, day, rules, before),
         day_premium=rulebook.day_premium(day.line, day.day_type),
+        pinned=run.pinned.get(entry.key, ()),
         unfinished=run.store.unfinished(entry.schedule_id),
     )
 
@@ -299,5 +336,11 @@ def _context(
     run: Run, rulebook: Rulebook, before: list[Entry], day: LineDay
 ) -> tuple[Rules, Schedule | None]:
     rules = rules_of(day, rulebook)
+    return rules, _previous_schedule(run, day, rules, before)
+
+
+def _previous_schedule(
+    run: Run, day: LineDay, rules: Rules, before: list[Entry]
+) -> Schedule | None:
     tables = _previous(run, day, rules, earlier_entry(day, before))
-    return rules, decode_schedule(tables) if tables else None
+    return decode_schedule(tables) if tables else None

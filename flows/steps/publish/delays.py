@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from connectors.inputs.tables.running_times import read_running_times
-from connectors.store.codec import decode_schedule, decode_timetable
+from connectors.store.codec import decode_schedule
 from connectors.store.succession import Entry
 from connectors.store.tables import Record, read_records
+from connectors.store.timetables import decode_timetable
 from crewsched import Rules, simulate
 from crewsched.errors import some
 from flows.steps.plan.planning import Run

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import platform
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from connectors.warehouse.reader import open_warehouse
 from crewsched import Rostering
 from crewsched.compiled.threads import in_parallel
 from crewsched.errors import some
+from crewsched.messages import Message
 from flows.steps.plan.coverage import coverage
 from flows.steps.plan.planning import Run
 from flows.steps.publish.delays import Delays, simulate_delays
@@ -64,6 +65,29 @@ class Outcome:
 
 
 def publish_run(run: Run) -> Outcome:
+    with run.store.publishing():
+        _yield_to_the_editor(run)
+        return publish_under_lock(run)
+
+
+def _yield_to_the_editor(run: Run) -> None:
+    """A plan that was edited while this run solved it must not be lost."""
+    edited = {entry.key: entry for entry in run.store.current() if entry.unedited_id}
+    for at, entry in enumerate(run.entries):
+        now = edited.get(entry.key)
+        if not now or now.schedule_id in (entry.schedule_id, run.found.get(entry.key)):
+            continue
+        if now.unedited_id == (entry.unedited_id or entry.schedule_id):
+            run.entries[at] = replace(
+                entry, schedule_id=now.schedule_id, unedited_id=now.unedited_id
+            )
+        else:
+            run.errors[entry.schedule_id] = Message(
+                "The plan was edited while this run solved it. Run again, to keep the edits."
+            )
+
+
+def publish_under_lock(run: Run) -> Outcome:
     store = run.store
     made = [entry for entry in run.entries if entry.schedule_id not in run.errors]
     failed = [entry for entry in run.entries if entry.schedule_id in run.errors]
@@ -83,48 +107,47 @@ def publish_run(run: Run) -> Outcome:
     outcome.delays = simulate_delays(run, made)
     outcome.notices += [*dict.fromkeys(run.notices), *outcome.delays.notices]
     outcome.notices += _fresh_savings(run, figures)
-    with store.publishing():
-        store.check_usable()
-        store.sweep_drafts()
-        before, number = store.current(), store.next_run_number()
-        current, changes = succeed(
-            before, made, failed, coverage(run.settings, run.readings, before, run.entries)
-        )
-        outcome.notices.extend(_lines_left_bare(before, current, changes))
-        rosters = update_rosters(run, before, current)
-        outcome.rostering = rosters.made
-        outcome.notices += rosters.notices
-        tables = {
-            "runs": [_describe(run, number, outcome) | {"roster_run_id": rosters.run_id}],
-            "rosters": rosters.records,
-            "punctuality": outcome.delays.punctuality,
-            "fragile": outcome.delays.fragile,
-            "current": [vars(entry) for entry in current],
-            "roster_changes": rosters.changes,
-            "changes": [
-                change._asdict() | {"earlier_schedule_id": _earlier_id(run, change)}
-                for change in changes
-            ],
-            "failures": [row | {"wording": wording_of(row["error"])} for row in failures],
-            "rejected": [
-                {"source": reading.source.name, "trip_id": trip_id, "reason": reason}
-                | {"wording": wording_of(reason)}
-                for reading in run.readings
-                for trip_id, reason in reading.rejected
-            ],
-            "notes": [
-                {"source": reading.source.name} | vars(note) | {"wording": wording_of(note.message)}
-                for reading in run.readings
-                for note in reading.notes
-            ],
-        }
-        store.save_run(number, run.id, tables)
-        try:
-            outcome.notices += publish(store)
-        except Exception:
-            store.withdraw_run(number)
-            raise
-        _report(run, outcome)
+    store.check_usable()
+    store.sweep_drafts()
+    before, number = store.current(), store.next_run_number()
+    current, changes = succeed(
+        before, made, failed, coverage(run.settings, run.readings, before, run.entries)
+    )
+    outcome.notices.extend(_lines_left_bare(before, current, changes))
+    rosters = update_rosters(run, before, current)
+    outcome.rostering = rosters.made
+    outcome.notices += rosters.notices
+    tables = {
+        "runs": [_describe(run, number, outcome) | {"roster_run_id": rosters.run_id}],
+        "rosters": rosters.records,
+        "punctuality": outcome.delays.punctuality,
+        "fragile": outcome.delays.fragile,
+        "current": [vars(entry) for entry in current],
+        "roster_changes": rosters.changes,
+        "changes": [
+            change._asdict() | {"earlier_schedule_id": _earlier_id(run, change)}
+            for change in changes
+        ],
+        "failures": [row | {"wording": wording_of(row["error"])} for row in failures],
+        "rejected": [
+            {"source": reading.source.name, "trip_id": trip_id, "reason": reason}
+            | {"wording": wording_of(reason)}
+            for reading in run.readings
+            for trip_id, reason in reading.rejected
+        ],
+        "notes": [
+            {"source": reading.source.name} | vars(note) | {"wording": wording_of(note.message)}
+            for reading in run.readings
+            for note in reading.notes
+        ],
+    }
+    store.save_run(number, run.id, tables)
+    try:
+        outcome.notices += publish(store)
+    except Exception:
+        store.withdraw_run(number)
+        raise
+    _report(run, outcome)
     return outcome
 
 

@@ -87,7 +87,7 @@ def _make(
 
 def _weeks(run: Run, current: list[Entry], update: RosterUpdate) -> dict[dt.date, list[DatedDuty]]:
     """By their Mondays, in order."""
-    mondays = sorted({week_of(date)[0] for entry in run.entries for date in entry.dates})
+    mondays = run.mondays or sorted({week_of(d)[0] for entry in run.entries for d in entry.dates})
     weeks: dict[dt.date, list[DatedDuty]] = {monday: [] for monday in mondays}
     left_out = []
     for entry in current:

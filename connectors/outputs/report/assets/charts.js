@@ -75,6 +75,15 @@ function eventMarks(event, x, middle, rowHeight, labelled) {
   ];
 }
 
+function rowMarks(row, x, middle, rowHeight, labelled) {
+  const marks = (flag, mark) => row.events.filter((event) => event[flag]).map(({ start, tip }) => mark(x(start), middle, { "data-tip": tip }));
+  return [
+    row.events.map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
+    labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)],
+    (row.breaches ?? []).map(([start, end, tip]) => breachMark(x(start), x(end) - x(start), middle, { "data-tip": tip })),
+  ];
+}
+
 // Room at the left and the right for labels, in the size in which they print. Charts that have the same share a time scale.
 function marginsOf(rows) {
   const longest = (texts) => Math.min(26, most([0, ...texts.map((text) => text?.length ?? 0)]));
@@ -95,14 +104,11 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true, margi
     ]);
     const bars = shown.map((row, index) => {
       const middle = 20 + (index + 0.5) * rowHeight;
-      const marks = (flag, mark) => row.events.filter((event) => event[flag]).map(({ start, tip }) => mark(x(start), middle, { "data-tip": tip }));
       const label = svg("text", { x: 0, y: middle + 4 }, row.label.slice(-26));
       return svg("g", { class: row.dim ? "dim" : "" },
         labelled && (row.link ? svg("a", { href: row.link }, label) : label),
         labelled && row.note && svg("text", { x: width, y: middle + 4, "text-anchor": "end" }, row.note.slice(-26)),
-        row.events.map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
-        labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)],
-        (row.breaches ?? []).map(([start, end, tip]) => breachMark(x(start), x(end) - x(start), middle, { "data-tip": tip })));
+        rowMarks(row, x, middle, rowHeight, labelled));
     });
     charts.push(svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` }, grid, bars));
   }

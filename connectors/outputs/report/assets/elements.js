@@ -12,8 +12,9 @@ function fill(node, attributes, children) {
 const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) => fill(document.createElementNS(svgSpace, tag), attributes, children);
 
+const numberFormats = []; // making one takes much longer than using it
 const number = (value, decimals = 0) =>
-  value.toLocaleString(language, { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  (numberFormats[decimals] ??= new Intl.NumberFormat(language, { minimumFractionDigits: decimals, maximumFractionDigits: decimals })).format(value);
 const twoDigits = (value) => String(Math.floor(value)).padStart(2, "0");
 const clock = (s) => `${s < 0 ? "-" : ""}${twoDigits(Math.abs(s) / 3600)}:${twoDigits((Math.abs(s) / 60) % 60)}`;
 const hours = (minutes) => `${number(Math.floor(Math.round(minutes) / 60))}:${twoDigits(Math.round(minutes) % 60)}`;

@@ -26,7 +26,7 @@ function schedulePage(schedule, data) {
   });
   return [
     html("h1", {}, heading(schedule)),
-    html("p", { class: "quiet" }, [dates(schedule), schedule.duties && schedule.unassigned && phrase(words.left, schedule), verdict(schedule), schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
+    html("p", { class: "quiet" }, [dates(schedule), schedule.duties && schedule.unassigned && phrase(words.left, schedule), schedule.stop_reason === "edited" && words.results.edited, verdict(schedule), schedule.kept_duties && phrase(words.kept, schedule)].filter(Boolean).join(" · ")),
     figureTiles(schedule),
     typeCounts(duties),
     schedule.stale && html("details", { class: "serious" }, html("summary", {}, words.stale)),
@@ -43,13 +43,6 @@ function schedulePage(schedule, data) {
       ? html("div", { class: "side-by-side" }, alternatives.slice(1).map((alternative) => alternativePanel(alternative, alternatives[0], day)))
       : html("p", { class: "quiet" }, words.no_alternatives)),
   ];
-}
-
-// A duty by a part of its id or type, or by a whole line, block or bus.
-function matches({ label, type, events }, typed) {
-  const wanted = typed.trim().toLowerCase();
-  const names = events.flatMap(({ trip, bus, block }) => [trip?.line, block, bus && bus.split(" ")[0]]);
-  return [label, type].some((name) => name?.toLowerCase().includes(wanted)) || names.some((name) => name && name.toLowerCase() === wanted);
 }
 
 // As in the terminal: a bound further off than this is a mere count.

@@ -101,3 +101,10 @@ function busRows(schedule, duties, others) {
   return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => bus)].map(([label, events]) =>
     ({ label, events, start: events[0].start, end: events.at(-1).end, link: `#boards/${schedule.schedule_id}/${encodeURIComponent(label)}` }));
 }
+
+// A duty by a part of its id or type, or by a whole line, block or bus.
+function matches({ label, type, events }, typed) {
+  const wanted = typed.trim().toLowerCase();
+  const names = events.flatMap(({ trip, bus, block }) => [trip?.line, block, bus && bus.split(" ")[0]]);
+  return [label, type].some((name) => name?.toLowerCase().includes(wanted)) || names.some((name) => name && name.toLowerCase() === wanted);
+}

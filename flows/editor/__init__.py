@@ -1,0 +1,1 @@
+"""`crewsched edit`: a page and a local server round `crewsched.editing`."""

@@ -1,0 +1,119 @@
+// What stands round the charts: the figures, the breaches, a running job, and what publishing changes.
+
+const MOST_BREACHES_LISTED = 60;
+
+const money = (value) => (plan.unit === "h" ? `${number(value, 2)} h` : `${plan.unit} ${number(value, 2)}`.trim());
+const signed = (value, write) => (Math.abs(value) < 0.005 ? "±" : value < 0 ? "−" : "+") + write(Math.abs(value));
+const times = ([start, end]) => `${clock(start)}–${clock(end)}`;
+
+function tell(text, isBad = false) {
+  byId("status").textContent = text;
+  byId("status").className = isBad ? "bad" : "";
+}
+
+function showFigures() {
+  const { figures, bounds, breaches, quotas } = draft;
+  const tile = (tone, value, ...label) => html("div", { class: tone || "" }, html("b", {}, value), label.filter(Boolean).join(" · "));
+  const compared = (name, write, bound, tone, limit) => {
+    const change = figures[name] - plan.published[name];
+    const value = [write(figures[name]), Math.abs(change) >= 0.005 && html("small", { class: change < 0 ? "cheaper" : "dearer" }, signed(change, write))];
+    const node = tile(tone, value, words.columns[name], phrase(say.published, { value: write(plan.published[name]) }), bound, limit);
+    node.dataset.figure = name;
+    return node;
+  };
+  const bound = (value, write, holds = bounds.hold) => value > 0 && phrase(holds ? say.bound : say.old_bound, { value: write(value) });
+  const isWages = plan.objective === "pay" && Math.abs(plan.published.cost - plan.published.wage_cost) < 0.005 && Math.abs(figures.cost - figures.wage_cost) < 0.005;
+  const cost = (value) => number(value, 1);
+  const limits = ({ least: fewest, most: largest }) => [fewest > 0 && phrase(say.at_least, { value: fewest }), largest < figures.duties && phrase(say.at_most, { value: largest })];
+  byId("figures").replaceChildren(...[
+    tile(breaches.length ? "bad" : "good", breaches.length ? phrase(say.breaches, { number: number(breaches.length) }) : say.legal, draft.has_edits ? say.draft : say.as_published),
+    compared("duties", number, bound(bounds.duties_lower_bound, number), plan.max_duties !== null && figures.duties > plan.max_duties && "bad",
+      plan.max_duties !== null && phrase(say.at_most, { value: plan.max_duties })),
+    compared("vehicles", number, bound(bounds.vehicles_lower_bound, number, !figures.unassigned)),
+    compared("wage_cost", money, isWages && bound(bounds.cost_lower_bound, money)),
+    !isWages && compared("cost", cost, bound(bounds.cost_lower_bound, cost)),
+    figures.unassigned + plan.published.unassigned > 0 && compared("unassigned", number, false, figures.unassigned > plan.published.unassigned && "bad"),
+    ...quotas.map((quota) => tile((quota.number < quota.least || quota.number > quota.most) && "bad", number(quota.number), quota.name ?? words.columns.split_duties, ...limits(quota))),
+  ].filter(Boolean));
+}
+
+function showBreaches() {
+  const items = draft.breaches.slice(0, MOST_BREACHES_LISTED).map((breach) => {
+    const button = html("button", {}, breach.duty && html("b", {}, `${breach.duty} `), breach.text);
+    button.addEventListener("click", () => goTo(breach));
+    return html("li", {}, button);
+  });
+  const more = draft.breaches.length - items.length;
+  byId("breaches").replaceChildren(html("ul", {}, items, more > 0 && html("li", {}, phrase(say.more, { number: number(more) }))));
+}
+
+function showPicked() {
+  const isFixed = isOfBuses() && !plan.has_blocks;
+  byId("actions").hidden = !pick || isFixed;
+  if (!pick || isFixed) return byId("about").replaceChildren(html("p", { class: "quiet" }, isFixed ? say.no_blocks : say.pick_hint));
+  const { row, work } = pick;
+  const [first, last] = [work[0], work.at(-1)].map((at) => plan.tasks[at]);
+  const trips = [...new Set(work.map((at) => plan.tasks[at].trip))];
+  const distinct = (values) => [...new Set(values.filter(Boolean))].join(", ");
+  byId("about").replaceChildren(...[
+    html("h3", {}, [row.label || say.tray, times(spanOf(work))].join(" · ")),
+    html("p", {}, `${first.from} → ${isOfBuses() ? plan.tasks[last.trip.tasks.at(-1)].to : last.to}`),
+    html("p", { class: "quiet" }, [[words.columns.trips, trips.length], [words.columns.line, distinct(trips.map(({ line }) => line))], [words.bus, distinct(trips.map(({ block }) => block?.bus))]]
+      .filter(([, value]) => value).map((pair) => pair.join(" ")).join(" · ")),
+    row.isDuty && html("p", { class: "quiet" }, [`${words.duty} ${times(dutySpan(row))}`, row.type, money(row.wage)].filter(Boolean).join(" · ")),
+  ].filter(Boolean));
+  byId("make").textContent = say[isOfBuses() ? "new_block" : "new_duty"];
+  byId("pin").textContent = say.buttons[row.isPinned ? "unpin" : "pin"];
+  for (const id of ["drop", "dissolve", "pin"]) byId(id).hidden = !row.isDuty;
+}
+
+const dutySpan = ({ id }) => [draft.duties.get(id).events[0].start, draft.duties.get(id).events.at(-1).end];
+
+function showButtons() {
+  const isBusy = Boolean(job && !job.outcome);
+  const able = {
+    undo: draft.undo, redo: draft.redo, discard: draft.has_edits, solve: true, mend: draft.breaches.length,
+    publish: draft.has_edits && !draft.breaches.length && byId("overtaken").hidden,
+  };
+  for (const [id, isAble] of Object.entries(able)) byId(id).disabled = isBusy || !isAble;
+  byId("undo").title = `${draft.undo ?? ""} (Ctrl+Z)`;
+  byId("redo").title = `${draft.redo ?? ""} (Ctrl+Y)`;
+  byId("publish").title = draft.breaches.length ? say.illegal : "";
+  byId("solve").textContent = view.selected.size ? phrase(say.solve_selected, { number: view.selected.size }) : say.buttons.solve;
+  byId("show_duties").setAttribute("aria-pressed", !isOfBuses());
+  byId("show_buses").setAttribute("aria-pressed", isOfBuses());
+}
+
+function showJob(now, isOvertaken) {
+  const isNews = now?.outcome && job !== null && (job?.number !== now.number || !job.outcome);
+  const wasHidden = [byId("job").hidden, byId("overtaken").hidden].join();
+  if (isNews) tell(now.outcome.join(" "), now.has_failed);
+  job = now;
+  byId("overtaken").hidden = !isOvertaken;
+  byId("job").hidden = !job || Boolean(job.outcome);
+  if (job && !job.outcome) {
+    const { standing } = job;
+    const best = standing && phrase(standing.unassigned ? say.standing_short : say.standing, { ...standing, cost: number(standing.cost, 2) });
+    byId("progress").textContent = [say.jobs[job.kind], `${number(job.seconds)} s`, best].filter(Boolean).join(" · ");
+    byId("stop").hidden = job.kind === "publish";
+  }
+  showButtons();
+  if (wasHidden !== [byId("job").hidden, byId("overtaken").hidden].join()) chart.paint();
+}
+
+function showChanges({ duties, blocks, pinned, unpinned, uncrewed: lost }) {
+  const side = (duty) => (duty ? [times([duty.start, duty.end]), duty.type, `${words.columns.trips} ${duty.trips}`].filter(Boolean).join(" · ") : "—");
+  const rows = duties.map(([id, before, after, rosters]) => html("tr", {},
+    [id, side(before), side(after), signed((after?.wage ?? 0) - (before?.wage ?? 0), money), rosters.join(", ")].map((cell) => html("td", {}, cell))));
+  const listed = (label, names) => names.length > 0 && html("p", {}, html("b", {}, `${label}: `), names.join(", "));
+  const figure = (name, write) => `${words.columns[name]} ${write(plan.published[name])} → ${write(draft.figures[name])}`;
+  byId("changes").replaceChildren(html("div", {},
+    html("h2", {}, say.will_change),
+    html("p", {}, [figure("duties", number), figure("vehicles", number), figure("wage_cost", money)].join(" · ")),
+    listed(words.unassigned, lost.map((at) => `${clock(plan.tasks[at].start)} ${plan.tasks[at].from}`)),
+    rows.length > 0 && table({}, [words.duty, words.chosen, say.draft, words.columns.wage_cost, words.rosters], rows),
+    listed(say.changed_blocks, blocks), listed(say.only.pinned, pinned), listed(say.unpinned, unpinned),
+    html("p", { class: "quiet" }, say.publishing_hint)));
+  byId("publishing").returnValue = "";
+  byId("publishing").showModal();
+}

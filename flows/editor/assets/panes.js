@@ -1,0 +1,82 @@
+// A scrolling list of rows on the shared time scale. Only the rows in view are drawn.
+
+const ROW_HEIGHT = 26;
+const MARGIN = 14;
+const timeline = { day: [0, 1], zoom: 1, width: 0, x: (time) => time };
+
+class Pane {
+  constructor(id, draw, { hours = false } = {}) {
+    this.element = byId(id);
+    this.draw = draw;
+    this.rows = [];
+    this.drawn = new Map();
+    this.hours = hours && this.element.appendChild(html("div", { class: "hours" }));
+    this.body = this.element.appendChild(html("div", { class: "rows" }));
+    this.element.addEventListener("scroll", () => this.paint());
+  }
+
+  show(rows) {
+    this.rows = rows;
+    this.body.style.height = `${rows.length * ROW_HEIGHT}px`;
+    this.drawn.clear();
+    this.paint();
+  }
+
+  paint() {
+    const { scrollTop, clientHeight } = this.element;
+    const first = Math.floor(scrollTop / ROW_HEIGHT);
+    const wanted = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + 1);
+    const nodes = wanted.map((row, at) => {
+      const node = this.drawn.get(row) ?? this.draw(row);
+      node.style.top = `${(first + at) * ROW_HEIGHT}px`;
+      return [row, node];
+    });
+    const isSame = nodes.length === this.drawn.size && nodes.every(([row]) => this.drawn.has(row));
+    this.drawn = new Map(nodes);
+    if (!isSame || !nodes.length) this.body.replaceChildren(...this.drawn.values());
+  }
+
+  reveal(row) {
+    const top = this.rows.indexOf(row) * ROW_HEIGHT;
+    const room = this.element.clientHeight - this.body.offsetTop - ROW_HEIGHT;
+    if (top >= 0) this.element.scrollTop = Math.min(top, Math.max(this.element.scrollTop, top - room));
+  }
+
+  holds({ clientX, clientY }) {
+    const { left, top, bottom } = this.element.getBoundingClientRect();
+    return left <= clientX && clientX < left + this.element.clientWidth && top + this.body.offsetTop <= clientY && clientY < bottom;
+  }
+
+  rowAt(point) {
+    return this.holds(point) ? this.rows[Math.floor((point.clientY - this.body.getBoundingClientRect().top) / ROW_HEIGHT)] : undefined;
+  }
+}
+
+function rowElement(classes, label, marks, note) {
+  return html("div", { class: ["row", ...classes].filter(Boolean).join(" ") },
+    html("div", { class: "label" }, label), svg("svg", { class: "chart" }, marks), html("div", { class: "note" }, note));
+}
+
+function timeAt(pane, { clientX }) {
+  const { left } = pane.body.querySelector(".chart").getBoundingClientRect();
+  return scale([MARGIN, timeline.width - MARGIN], timeline.day)(clientX - left);
+}
+
+// The moment in the middle of the view stays there.
+function layOutTime(pane, zoom = timeline.zoom) {
+  const style = getComputedStyle(document.documentElement);
+  const room = Math.max(300, pane.element.clientWidth - sum(["--label", "--note"].map((name) => parseFloat(style.getPropertyValue(name)))));
+  const middle = timeline.width ? (pane.element.scrollLeft + room / 2) / timeline.width : 0.5;
+  const width = Math.floor(room * zoom);
+  const x = scale(timeline.day, [MARGIN, width - MARGIN]);
+  Object.assign(timeline, { zoom, width, room, x });
+  for (const [name, pixels] of [["width", width], ["hour", x(3600) - x(0)], ["margin", MARGIN]]) byId("charts").style.setProperty(`--${name}`, `${pixels}px`);
+  const labels = hourTicks(timeline.day, width).slice(1, -1).map((time) => svg("text", { x: x(time), y: 14, "text-anchor": "middle" }, clock(time)));
+  pane.hours.replaceChildren(html("div", { class: "label" }), svg("svg", { class: "chart" }, labels), html("div", { class: "note" }));
+  pane.element.scrollLeft = middle * width - room / 2;
+}
+
+function revealTime(pane, [start, end]) {
+  const { x, room } = timeline;
+  pane.element.scrollLeft = Math.min(x(start) - MARGIN, Math.max(pane.element.scrollLeft, x(end) + MARGIN - room));
+}
