@@ -1,14 +1,20 @@
 import os
+import shutil
 from contextlib import nullcontext
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from crewsched.deadline import Deadline
 from flows.cli import main
 from flows.runners import children, direct
 from flows.runners.workers import Workers
 from tests.processes import family
+
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
 
 settings.register_profile(
     "seeded",
@@ -55,6 +61,14 @@ def _processes_end_with_their_module(_lasting_workers):
 def _processes_end_with_their_test(_lasting_workers):
     with family(spare=_lasting_workers):
         yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("no Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
 @pytest.fixture

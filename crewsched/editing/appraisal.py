@@ -63,6 +63,12 @@ class Appraiser:
         last = bisect_left(rows, self._ends_s[run[-1]], key=self._starts_s.__getitem__)
         return first, max(first, last)
 
+    def overlapping(self, rows: Rows, others: Rows) -> list[int]:
+        """The positions of those tasks that run at the same time as one of the others."""
+        between = range(*self.in_the_way(rows, others))
+        slices = ((at, self.in_the_way(others, rows[at : at + 1])) for at in between)
+        return [at for at, (first, last) in slices if first < last]
+
     def is_short_enough(self, rows: Rows) -> bool:
         spread_s = self._ends_s[max(rows)] - self._starts_s[min(rows)]
         return spread_s <= self.problem.resource_bounds.longest_spread

@@ -1,13 +1,14 @@
 """Moving work between duties and the tray, and pinning duties. A move need not be legal."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import pairwise
 
 from crewsched.editing.draft import Change, DraftDuty, work_in
 from crewsched.editing.judged import JudgedDuty, best_forms, fittest_forms
 from crewsched.editing.verdict import Verdict
 from crewsched.errors import InputError
 from crewsched.messages import Message
-from crewsched.network.tasks import TaskKey
+from crewsched.network.tasks import Task, TaskKey
 from crewsched.rules.numbering import names_from
 
 NEW = ""
@@ -18,7 +19,8 @@ def hand_over(
     verdict: Verdict, work: Collection[TaskKey], to: str | None, back: Collection[TaskKey] = ()
 ) -> Change:
     """Give work to a duty, or with None to the tray. What that duty gives `back` goes to where the
-    work came from. A duty that is left with nothing is dissolved."""
+    work came from, and whatever else is in the way to the tray. A duty that is left with nothing is
+    dissolved."""
     holders = verdict.holders
     source = source_of(verdict, work)
     if to and to not in verdict.duties:
@@ -31,8 +33,19 @@ def hand_over(
     held = {name: set(verdict.draft.duties[name].work) for name in (source, to) if name}
     wanted = {source: held[source].difference(work).union(back)} if source else {}
     if to is not None:
-        wanted[to] = held.get(to, set()).difference(back).union(work)
+        gone = {*back, *_in_the_way(verdict.duties[to], verdict.tasks(work), back)} if to else ()
+        wanted[to] = held.get(to, set()).difference(gone).union(work)
     return rework(verdict, wanted)
+
+
+def _in_the_way(
+    judged: JudgedDuty, taken: list[Task], back: Collection[TaskKey]
+) -> Iterator[TaskKey]:
+    """From relief to relief, what would run at the same time."""
+    for first, last in pairwise(judged.cuts):
+        tasks = [task for task in judged.tasks[first:last] if task[:2] not in back]
+        if any(a.start_s < b.end_s and b.start_s < a.end_s for a in tasks for b in taken):
+            yield from work_in(tasks)
 
 
 def dissolve(verdict: Verdict, names: Collection[str]) -> Change:

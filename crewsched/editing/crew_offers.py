@@ -1,7 +1,7 @@
 """Every duty that can take some work, or swap any run of its own for it, and at what price."""
 
 from collections.abc import Collection, Iterator
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -50,13 +50,13 @@ def _deals(
     appraiser: Appraiser, holder: Holder, picked: Rows, rest: Rows | None
 ) -> Iterator[_Deal]:
     """With no `rest` the work is from the tray, which takes nothing back."""
-    rows, (first, last) = holder.rows, appraiser.in_the_way(holder.rows, picked)
-    slices = [(first, first)] * (first == last)
+    rows, clashes = holder.rows, appraiser.overlapping(holder.rows, picked)
+    slices = [(0, 0)] * (not clashes)
     if rest is not None:
         slices += (
             (a, b)
-            for a, b in product(holder.cuts, repeat=2)
-            if a < b and (first == last or (a <= first and last <= b))
+            for a, b in combinations(holder.cuts, 2)
+            if not clashes or (a <= clashes[0] and clashes[-1] < b)
             if rest or b - a < len(rows)  # or they would only swap their ids
         )
     for a, b in slices:

@@ -1,12 +1,14 @@
 """The smallest exchange of work that mends one duty, or finds crews for some of the tray.
 
-It lists the legal ways in which each duty could take or give one run of tasks, and an integer
-programme chooses among them.
+It lists the legal ways in which other duties could take a run of the culprit's tasks, or give it
+one of theirs, and an integer programme chooses among the best of those.
 """
 
 import math
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from heapq import nsmallest
 from itertools import chain, combinations, pairwise, product
 from typing import NamedTuple
 
@@ -22,8 +24,11 @@ from crewsched.editing.verdict import Verdict
 from crewsched.linear.programme import Programme
 from crewsched.network.tasks import Task, TaskKey
 
-NEAREST_CUTS = 3
+NEAREST_CUTS = 2
 """On each side of what is in the way, at which a duty might part with work."""
+MOST_WAYS = 600
+"""Of placing the culprit's runs, in all, and as many of mending it with one other duty."""
+MOST_NODES = 100
 STILL_A_BREACH, WISH_UNDONE, NEW_DUTY, DUTY_CHANGED, COST_OF_A_DUTY = 1e4, 100.0, 10.0, 1.0, 0.05
 """What each of these weighs, so that the cost only breaks ties."""
 
@@ -35,56 +40,84 @@ class _Variant(NamedTuple):
     shed: Rows = ()
 
 
+class _Way(NamedTuple):
+    """Variants that go together."""
+
+    weight: float
+    variants: tuple[_Variant, ...]
+
+
 def best_exchange(
     verdict: Verdict, culprit: str | Sequence[Task], wishes: Collection[TaskKey], deadline: Deadline
 ) -> Change:
     """The `culprit` is a duty's id, or tasks from the tray."""
-    appraiser = appraiser_of(verdict.vehicles)
-    holders = appraiser.holders(verdict)
-    if isinstance(culprit, str):
-        own = holders[culprit]
-    else:
-        cuts = [0, *reliefs_among(culprit, verdict.vehicles), len(culprit)]
-        own = Holder(NEW, appraiser.rows(culprit), cuts, cuts)
-    others = [holder for holder in holders.values() if holder is not own]
-    variants = _Listing(verdict, deadline).variants(own, others)
-    names = dict.fromkeys(filter(None, (own.name, *(variant.name for variant in variants))))
-    choice = _Choice(verdict, [holders[name] for name in names], own.rows * (not own.name), wishes)
-    return choice.among(variants, deadline)
+    return _Exchange(verdict, culprit, wishes, deadline).best()
 
 
-class _Listing:
-    def __init__(self, verdict: Verdict, deadline: Deadline) -> None:
-        self._appraiser, self._deadline = appraiser_of(verdict.vehicles), deadline
+class _Exchange:
+    def __init__(
+        self,
+        verdict: Verdict,
+        culprit: str | Sequence[Task],
+        wishes: Collection[TaskKey],
+        deadline: Deadline,
+    ) -> None:
+        self._verdict, self._deadline = verdict, deadline
+        self._appraiser = appraiser = appraiser_of(verdict.vehicles)
+        self._holders = appraiser.holders(verdict)
+        if isinstance(culprit, str):
+            self._own = self._holders[culprit]
+        else:
+            cuts = [0, *reliefs_among(culprit, verdict.vehicles), len(culprit)]
+            self._own = Holder(NEW, appraiser.rows(culprit), cuts, cuts)
+        self._others = [holder for holder in self._holders.values() if holder is not self._own]
+        wished = {appraiser.row_of[key] for key in wishes}
+        self._wishes = {name: wished.intersection(h.rows) for name, h in self._holders.items()}
 
-    def variants(self, own: Holder, others: list[Holder]) -> list[_Variant]:
+    def best(self) -> Change:
+        own = self._own
         runs = [own.rows[a:b] for a, b in combinations(own.cuts, 2)]
         takers = self._legal(
-            variant for other in others for run in runs for variant in self._taking(other, run)
-        )
-        # What a taker sheds must find a crew: the culprit's, a new one, or one that has room.
-        shed = sorted({variant.shed for variant in takers} - {()})
-        homes = self._legal(
-            chain(
-                (_variant(own, v.shed, v.taken) for v in takers if v.shed and own.name),
-                (_Variant(NEW, run, run) for run in shed),
-                (_variant(one, run) for one in others for run in shed if self._fits(one, run)),
-            )
-        )
-        housed = {(), *(variant.taken for variant in homes)}
-        givers = self._legal(
-            _variant(other, (), other.rows[a:b])
-            for other in others * bool(own.name)
-            for a, b in combinations(other.cuts, 2)
-            if a in other.piece_edges or b in other.piece_edges
-            if self._fits(own, other.rows[a:b])
+            v for other in self._others for run in runs for v in self._taking(other, run)
         )
         alone = chain(
-            (_variant(own, (), run) for run in ((), *runs)),
-            (_Variant(NEW, run) for run in runs),
-            (_variant(own, variant.shed) for variant in givers),
+            (_variant(own, (), run) for run in ((), *runs)), (_Variant(NEW, run) for run in runs)
         )
-        return [*(v for v in takers if v.shed in housed), *homes, *givers, *self._legal(alone)]
+        ways = [
+            *self._placings(takers, max(4, MOST_WAYS // len(runs))),
+            *nsmallest(MOST_WAYS, self._with_one_other(takers) if own.name else ()),
+        ]
+        return self._choose({*self._legal(alone), *(v for way in ways for v in way.variants)})
+
+    def _placings(self, takers: dict[_Variant, float], most: int) -> Iterator[_Way]:
+        """The best for each run. What its taker sheds goes to a duty with room, or to a new one."""
+        of_runs, homes = defaultdict(list), defaultdict(list)
+        shed = sorted({variant.shed for variant in takers} - {()})
+        roomy = (_variant(one, run) for one in self._others for run in shed if self._fits(one, run))
+        for home, weight in self._legal(chain((_Variant(NEW, r, r) for r in shed), roomy)).items():
+            homes[home.taken].append(_Way(weight, (home,)))
+        best_homes = {run: nsmallest(2, ways) for run, ways in homes.items()} | {(): [_Way(0, ())]}
+        for taker, weight in takers.items():
+            for way in best_homes.get(taker.shed, ()):
+                if all(other.name != taker.name for other in way.variants):
+                    of_runs[taker.taken].append(_Way(weight + way.weight, (taker, *way.variants)))
+        return chain.from_iterable(nsmallest(most, ways) for ways in of_runs.values())
+
+    def _with_one_other(self, takers: dict[_Variant, float]) -> Iterator[_Way]:
+        """The culprit swaps with it, or takes the start or the end of one of its pieces."""
+        givers = self._legal(
+            _variant(other, (), other.rows[a:b])
+            for other in self._others
+            for a, b in combinations(other.cuts, 2)
+            if a in other.piece_edges or b in other.piece_edges
+            if self._fits(self._own, other.rows[a:b])
+        )
+        partners = takers | givers
+        pairs = [(_variant(self._own, one.shed, one.taken), one) for one in partners if one.shed]
+        mended = self._legal(own for own, _ in pairs)
+        return (
+            _Way(mended[own] + partners[one], (own, one)) for own, one in pairs if own in mended
+        )
 
     def _taking(self, holder: Holder, run: Rows) -> Iterator[_Variant]:
         _, rows, cuts, edges = holder
@@ -101,74 +134,87 @@ class _Listing:
         first, last = self._appraiser.in_the_way(holder.rows, run)
         return first == last and self._appraiser.is_short_enough(holder.rows + run)
 
-    def _legal(self, variants: Iterable[_Variant]) -> list[_Variant]:
-        """A duty that is left with nothing is dissolved, which is legal."""
+    def _legal(self, variants: Iterable[_Variant]) -> dict[_Variant, float]:
+        """With their weights. A duty that is left with nothing is dissolved, which is legal."""
         listed = [] if self._deadline.passed else list(dict.fromkeys(variants))
         costs = self._appraiser.costs([variant.rows for variant in listed])[0].min(axis=1)
-        return [v for v, cost in zip(listed, costs, strict=True) if cost < ILLEGAL or not v.rows]
+        return {
+            variant: self._weight(variant.name, variant.rows, cost if variant.rows else 0)
+            for variant, cost in zip(listed, costs.tolist(), strict=True)
+            if cost < ILLEGAL or not variant.rows
+        }
+
+    def _weight(self, name: str, rows: Rows, cost: float) -> float:
+        """Of a duty's having these tasks, in place of those that it has."""
+        unit = COST_OF_A_DUTY / self._appraiser.problem.cost_scale
+        if not name:
+            return DUTY_CHANGED + NEW_DUTY + unit * cost
+        judged, is_undone = self._verdict.duties[name], not self._wishes[name].issubset(rows)
+        weight = DUTY_CHANGED + WISH_UNDONE * is_undone + unit * (cost - judged.cost)
+        return weight - STILL_A_BREACH * bool(judged.breaches)
+
+    def _choose(self, variants: set[_Variant]) -> Change:
+        verdict, appraiser, own = self._verdict, self._appraiser, self._own
+        wanted = sorted({variant[:2] for variant in variants})
+        names = sorted({own.name, *(name for name, _ in wanted)} - {NEW})
+        loose = () if own.name else own.rows
+        choice = _Choice(verdict, [self._holders[name] for name in names], loose)
+        costs, groups = appraiser.costs([rows for _, rows in wanted])
+        forms: dict[int, tuple[str, Rows, str | None]] = {
+            choice.add(self._weight(name, (), 0), name, (), NO_GROUP): (name, (), None)
+            for name in names
+        }
+        for at, kind in zip(*np.nonzero(costs < ILLEGAL), strict=True):
+            name, rows = wanted[at]
+            weight = self._weight(name, rows, costs[at, kind])
+            forms[choice.add(weight, name, rows, groups[at, kind])] = (
+                name,
+                rows,
+                appraiser.types[kind],
+            )
+        duties = dict[str, DraftDuty | None]()
+        for name, rows, duty_type in filter(None, map(forms.get, choice.solve(self._deadline))):
+            duty = DraftDuty(appraiser.work(rows), duty_type) if rows else None
+            duties[name or next_name(verdict, duty_type, duties)] = duty
+        return Change(duties)
 
 
 def _variant(holder: Holder, taken: Rows, shed: Rows = ()) -> _Variant:
-    kept = (row for row in holder.rows if row not in shed)
+    kept = [row for row in holder.rows if row not in shed] if shed else holder.rows
     return _Variant(holder.name, tuple(sorted((*kept, *taken))), taken, shed)
 
 
 class _Choice:
-    """Each of these duties takes one form, and their tasks and the loose ones each get a crew."""
+    """Each of these duties takes one form, by default the one that it has. Their tasks keep a crew,
+    and the loose ones should get one, within the quotas."""
 
-    def __init__(
-        self, verdict: Verdict, holders: list[Holder], loose: Rows, wishes: Collection[TaskKey]
-    ) -> None:
-        self._verdict, self._appraiser = verdict, appraiser_of(verdict.vehicles)
-        self._holders = {holder.name: holder for holder in holders}
-        self._wishes = {self._appraiser.row_of[key] for key in wishes}
-        problem, group = self._appraiser.problem, self._appraiser.group
-        quotas, self._unit = problem.quotas, COST_OF_A_DUTY / problem.cost_scale
+    def __init__(self, verdict: Verdict, holders: list[Holder], loose: Rows) -> None:
+        appraiser, names = appraiser_of(verdict.vehicles), [holder.name for holder in holders]
+        problem, quotas = appraiser.problem, appraiser.problem.quotas
         self._loads = np.column_stack([quotas["load"].T - quotas["share"], np.ones(NO_GROUP + 1)])
         self._loads[NO_GROUP] = 0
-        staying = [group(one) for name, one in verdict.duties.items() if name not in self._holders]
-        room = np.append(quotas["spare"], problem.most_duties) - self._loads[staying].sum(axis=0)
-
-        self._programme = Programme(mip_abs_gap=COST_OF_A_DUTY / 1000, mip_rel_gap=0.0)
-        once = [*loose, *(row for holder in holders for row in holder.rows), *self._holders]
+        groups = {name: appraiser.group(judged) for name, judged in verdict.duties.items()}
+        staying = self._loads[[group for name, group in groups.items() if name not in names]]
+        room = np.append(quotas["spare"], problem.most_duties) - staying.sum(axis=0)
+        self._programme = Programme(
+            mip_abs_gap=COST_OF_A_DUTY / 1000, mip_rel_gap=0.0, mip_max_nodes=MOST_NODES
+        )
+        once = [*loose, *(row for holder in holders for row in holder.rows), *names]
         self._row_of = dict(zip(once, self._programme.add_rows(len(once), 1, 1), strict=True))
         self._limits = self._programme.add_rows(len(room), -math.inf, room + 1e-7)
         for name, rows, *_ in holders:
-            judged = verdict.duties[name]
-            as_it_is = self._unit * judged.cost + STILL_A_BREACH * bool(judged.breaches)
-            self._add(as_it_is, name, rows, group(judged))
+            self.add(0, name, rows, groups[name])
         for row in loose:
-            self._add(STILL_A_BREACH, NEW, (row,), NO_GROUP)
+            self.add(STILL_A_BREACH, NEW, (row,), NO_GROUP)
 
-    def among(self, variants: list[_Variant], deadline: Deadline) -> Change:
-        programme, appraiser = self._programme, self._appraiser
-        wanted = sorted({variant[:2] for variant in variants if variant.rows})
-        costs, groups = appraiser.costs([rows for _, rows in wanted])
-        forms: dict[int, tuple[str, DraftDuty | None]] = {
-            self._add(self._weight(name, ()), name, (), NO_GROUP): (name, None)
-            for name in self._holders
-        }
-        for at, kind in zip(*np.nonzero(costs < ILLEGAL), strict=True):
-            name, rows = wanted[at]
-            weight = self._weight(name, rows) + self._unit * costs[at, kind]
-            duty = DraftDuty(appraiser.work(rows), appraiser.types[kind])
-            forms[self._add(weight, name, rows, groups[at, kind])] = name, duty
-        programme.require_whole(np.arange(programme.width))
-        over = np.full(len(self._limits), STILL_A_BREACH)
-        programme.add_columns(over, self._limits[:, None], -1.0, most=math.inf)
-        values, duties = programme.solve(deadline).values, dict[str, DraftDuty | None]()
-        for column, (name, form) in forms.items():
-            if values is not None and values[column] > 0.5:
-                kind = form.duty_type if form else None
-                duties[name or next_name(self._verdict, kind, duties)] = form
-        return Change(duties)
-
-    def _weight(self, name: str, rows: Rows) -> float:
-        had = self._holders[name].rows if name else ()
-        is_undone = not self._wishes.intersection(had).issubset(rows)
-        return DUTY_CHANGED + WISH_UNDONE * is_undone + NEW_DUTY * (not name)
-
-    def _add(self, weight: float, name: str, rows: Rows, group: int) -> int:
+    def add(self, weight: float, name: str, rows: Rows, group: int) -> int:
         once = [self._row_of[key] for key in (*rows, *[name] * bool(name))]
         factors = np.append(np.ones(len(once)), self._loads[group])
         return int(self._programme.add_columns(weight, [[*once, *self._limits]], factors)[0])
+
+    def solve(self, deadline: Deadline) -> list[int]:
+        programme, over = self._programme, np.full(len(self._limits), 3 * STILL_A_BREACH)
+        programme.require_whole(np.arange(programme.width))
+        programme.add_columns(over, self._limits[:, None], -1.0, most=math.inf)
+        values = programme.solve(deadline).values
+        return [] if values is None else np.flatnonzero(values > 0.5).tolist()

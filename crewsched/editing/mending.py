@@ -8,7 +8,6 @@ from crewsched.checking.buses import judge_block
 from crewsched.checking.choosing import choose_types
 from crewsched.checking.layout import lay_out_tasks
 from crewsched.deadline import Deadline
-from crewsched.duties.warm_up import warm_up
 from crewsched.editing.bus_moves import move_trips, overlap, reblock
 from crewsched.editing.bus_offers import bus_offers
 from crewsched.editing.draft import Change, differing
@@ -25,22 +24,28 @@ def mend(
 ) -> Change:
     """It leaves pinned duties alone. As far as it can it leaves the `wishes` where they are, then
     adds no duty, then changes few, and then costs little. What it cannot mend stays as it is."""
-    warm_up()
-    mended = _with_sound_buses(verdict, wishes, deadline)
-    mended = _better(mended, _retyped(mended))
-    while mended.breaches and not deadline.passed:
-        before = mended
-        for culprit in _culprits(before):
-            is_as_it_was = not isinstance(culprit, str) or (
-                mended.duties.get(culprit) is before.duties[culprit]
-            )
-            if mended.breaches and is_as_it_was and not deadline.passed:
-                mended = _better(mended, best_exchange(mended, culprit, wishes, deadline))
-        if mended is before:
-            break
+    mended = _by_exchanges(verdict, wishes, deadline)
+    if mended.breaches and wishes and mended.draft.blocks != verdict.draft.blocks:
+        heedless = _by_exchanges(verdict, (), deadline)
+        mended = mended if heedless.breaches else heedless
     if mended.breaches and not deadline.passed:
         mended = _better(mended, solve_part(mended, mended.duties, deadline, watch, steadily=True))
     return verdict.draft.change_to(mended.draft)
+
+
+def _by_exchanges(verdict: Verdict, wishes: Collection[TaskKey], deadline: Deadline) -> Verdict:
+    mended = _with_sound_buses(verdict, wishes, deadline)
+    mended, before = _better(mended, _retyped(mended)), None
+    while mended is not before:
+        before = mended
+        for culprit in _culprits(before):
+            is_done = (
+                isinstance(culprit, str)
+                and mended.duties.get(culprit) is not before.duties[culprit]
+            )
+            if mended.breaches and not is_done and not deadline.passed:
+                mended = _better(mended, best_exchange(mended, culprit, wishes, deadline))
+    return mended
 
 
 def _better(verdict: Verdict, change: Change) -> Verdict:

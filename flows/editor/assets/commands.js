@@ -35,13 +35,14 @@ function toggleSelected(row, isToAll = false) {
   if (!row?.isDuty) return;
   const isSelected = !view.selected.has(row.id);
   for (const { id } of isToAll ? chart.rows : [row]) view.selected[isSelected ? "add" : "delete"](id);
-  chart.show(chart.rows);
+  chart.markAgain();
   showButtons();
 }
 
 function zoom(factor) {
   layOutTime(chart, Math.min(MOST_ZOOM, Math.max(1, timeline.zoom * factor)));
   if (pick) revealTime(chart, spanOf(pick.work));
+  for (const pane of [tray, chart]) pane.show(pane.rows);
   showOffers();
 }
 
@@ -124,7 +125,7 @@ function drag(from, onClick) {
 
 function showOther(choice, step) {
   choice.shown = (choice.shown + step + choice.offers.length) % choice.offers.length;
-  dock.show(dock.rows);
+  dock.markAgain();
 }
 
 for (const pane of [chart, tray]) pane.element.addEventListener("pointerdown", (event) => press(pane, event));
@@ -171,7 +172,8 @@ function stepChoice(step) {
   offers.cursor = Math.min(offers.choices.length - 1, Math.max(0, offers.cursor + step));
   const choice = offers.choices[offers.cursor];
   dock.reveal(choice);
-  dock.show(dock.rows);
+  dock.paint();
+  dock.markAgain();
   if (choice) dock.element.setAttribute("aria-description", dock.drawn.get(choice)?.innerText ?? "");
 }
 

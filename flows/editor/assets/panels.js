@@ -13,11 +13,11 @@ function tell(text, isBad = false) {
 
 function showFigures() {
   const { figures, bounds, breaches, quotas } = draft;
-  const tile = (tone, value, ...label) => html("div", { class: tone || "" }, html("b", {}, value), label.filter(Boolean).join(" · "));
-  const compared = (name, write, bound, tone, limit) => {
+  const tile = (tone, title, ...notes) => html("div", { class: tone || "" }, html("p", {}, title), html("p", {}, notes.filter(Boolean).join(" · ")));
+  const compared = (name, write, tone, ...notes) => {
     const change = figures[name] - plan.published[name];
-    const value = [write(figures[name]), Math.abs(change) >= 0.005 && html("small", { class: change < 0 ? "cheaper" : "dearer" }, signed(change, write))];
-    const node = tile(tone, value, words.columns[name], phrase(say.published, { value: write(plan.published[name]) }), bound, limit);
+    const value = [html("b", {}, write(figures[name])), Math.abs(change) >= 0.005 && html("small", { class: change < 0 ? "cheaper" : "dearer" }, signed(change, write))];
+    const node = tile(tone, [words.columns[name], value], phrase(say.published, { value: write(plan.published[name]) }), ...notes);
     node.dataset.figure = name;
     return node;
   };
@@ -25,15 +25,14 @@ function showFigures() {
   const isWages = plan.objective === "pay" && Math.abs(plan.published.cost - plan.published.wage_cost) < 0.005 && Math.abs(figures.cost - figures.wage_cost) < 0.005;
   const cost = (value) => number(value, 1);
   const limits = ({ least: fewest, most: largest }) => [fewest > 0 && phrase(say.at_least, { value: fewest }), largest < figures.duties && phrase(say.at_most, { value: largest })];
+  const isCapped = plan.max_duties !== null;
   byId("figures").replaceChildren(...[
-    tile(breaches.length ? "bad" : "good", breaches.length ? phrase(say.breaches, { number: number(breaches.length) }) : say.legal, draft.has_edits ? say.draft : say.as_published),
-    compared("duties", number, bound(bounds.duties_lower_bound, number), plan.max_duties !== null && figures.duties > plan.max_duties && "bad",
-      plan.max_duties !== null && phrase(say.at_most, { value: plan.max_duties })),
-    compared("vehicles", number, bound(bounds.vehicles_lower_bound, number, !figures.unassigned)),
-    compared("wage_cost", money, isWages && bound(bounds.cost_lower_bound, money)),
-    !isWages && compared("cost", cost, bound(bounds.cost_lower_bound, cost)),
-    figures.unassigned + plan.published.unassigned > 0 && compared("unassigned", number, false, figures.unassigned > plan.published.unassigned && "bad"),
-    ...quotas.map((quota) => tile((quota.number < quota.least || quota.number > quota.most) && "bad", number(quota.number), quota.name ?? words.columns.split_duties, ...limits(quota))),
+    tile(breaches.length ? "verdict bad" : "verdict good", html("b", {}, breaches.length ? phrase(say.breaches, { number: number(breaches.length) }) : say.legal), draft.has_edits ? say.draft : say.as_published),
+    compared("duties", number, isCapped && figures.duties > plan.max_duties && "bad", bound(bounds.duties_lower_bound, number), isCapped && phrase(say.at_most, { value: plan.max_duties })),
+    compared("vehicles", number, false, bound(bounds.vehicles_lower_bound, number, figures.unassigned <= plan.published.unassigned)),
+    compared("wage_cost", money, false, isWages && bound(bounds.cost_lower_bound, money)),
+    !isWages && compared("cost", cost, false, bound(bounds.cost_lower_bound, cost)),
+    ...quotas.map((quota) => tile((quota.number < quota.least || quota.number > quota.most) && "bad", [quota.name ?? words.columns.split_duties, html("b", {}, number(quota.number))], ...limits(quota))),
   ].filter(Boolean));
 }
 

@@ -5,9 +5,10 @@ const MARGIN = 14;
 const timeline = { day: [0, 1], zoom: 1, width: 0, x: (time) => time };
 
 class Pane {
-  constructor(id, draw, { hours = false } = {}) {
+  // `mark` adds what depends on the pick to a row that `draw` has made.
+  constructor(id, draw, mark, { hours = false } = {}) {
     this.element = byId(id);
-    this.draw = draw;
+    Object.assign(this, { draw, mark });
     this.rows = [];
     this.drawn = new Map();
     this.hours = hours && this.element.appendChild(html("div", { class: "hours" }));
@@ -22,12 +23,16 @@ class Pane {
     this.paint();
   }
 
+  markAgain() {
+    for (const [row, node] of this.drawn) this.mark(node, row);
+  }
+
   paint() {
     const { scrollTop, clientHeight } = this.element;
     const first = Math.floor(scrollTop / ROW_HEIGHT);
     const wanted = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + 1);
     const nodes = wanted.map((row, at) => {
-      const node = this.drawn.get(row) ?? this.draw(row);
+      const node = this.drawn.get(row) ?? this.mark(this.draw(row), row);
       node.style.top = `${(first + at) * ROW_HEIGHT}px`;
       return [row, node];
     });
@@ -52,9 +57,19 @@ class Pane {
   }
 }
 
-function rowElement(classes, label, marks, note) {
-  return html("div", { class: ["row", ...classes].filter(Boolean).join(" ") },
-    html("div", { class: "label" }, label), svg("svg", { class: "chart" }, marks), html("div", { class: "note" }, note));
+function rowElement(id, label, bars) {
+  return html("div", { class: "row", ...(id !== null && { "data-id": id }) },
+    html("div", { class: "label" }, label), svg("svg", { class: "chart" }, bars, svg("g", {})), html("div", { class: "note" }));
+}
+
+function marked(node, classes, marks, note) {
+  const [, { lastChild: overlay }, noted] = node.children;
+  node.className = ["row", ...classes].filter(Boolean).join(" ");
+  for (const [part, children] of [[overlay, marks], [noted, [note]]]) {
+    part.replaceChildren();
+    fill(part, {}, children);
+  }
+  return node;
 }
 
 function timeAt(pane, { clientX }) {

@@ -1,24 +1,28 @@
 // The picked work, the offers for it, and drawing the charts when either changes.
 
 const NO_OFFERS = { byTarget: new Map(), choices: [], cursor: -1 };
-const chart = new Pane("chart", drawRow, { hours: true });
-const tray = new Pane("tray", drawRow);
-const dock = new Pane("offers", drawChoice);
+const chart = new Pane("chart", drawRow, markRow, { hours: true });
+const tray = new Pane("tray", drawRow, markRow);
+const dock = new Pane("offers", drawChoice, markChoice);
 let rowsById = new Map();
 let pick = null; // {row, first, last, work}, and once they are asked for, `offered`
 let offers = NO_OFFERS;
 
 function showDraft(isNewPlan = false) {
   if (isNewPlan) showPlan();
+  byId("tip").hidden = true;
   const rows = isOfBuses() ? blockRows() : dutyRows();
   rowsById = new Map(rows.map((row) => [row.id, row]));
   for (const id of view.selected) if (!draft.duties.has(id)) view.selected.delete(id);
-  [chart.rows, tray.rows] = [rows.filter(isShown), trayRows()];
+  const work = pick?.work;
+  [pick, offers] = [null, NO_OFFERS];
+  tray.show(trayRows());
+  chart.show(rows.filter(isShown));
   showFigures();
   showBreaches();
   showButtons();
-  heading("tray_heading", isOfBuses() ? say.no_bus : say.tray, isOfBuses() ? "" : tray.rows.length ? say.tray_hint : say.empty_tray);
-  setPick(pick && placeOf(pick.work), { reveal: false });
+  heading("tray_heading", isOfBuses() ? say.no_bus : say.tray, isOfBuses() ? "" : tray.rows.length ? phrase(words.left, draft.figures) : say.empty_tray);
+  setPick(work && placeOf(work), { reveal: false });
 }
 
 function showPlan() {
@@ -83,8 +87,7 @@ function showOffers() {
   const hint = pick?.row.isPinned ? say.is_pinned : !isListed ? "" : offers.choices.length ? say.offers_hint : say.no_offers;
   heading("offers_heading", isListed ? phrase(say.offers, { number: number(legal) }) : say.offers_title, hint);
   dock.element.dataset.state = isListed ? "listed" : "empty";
-  tray.show(tray.rows);
-  chart.show(chart.rows);
+  for (const pane of [tray, chart]) pane.markAgain();
   dock.show(offers.choices);
   for (const pane of [tray, dock]) pane.element.scrollLeft = chart.element.scrollLeft;
 }

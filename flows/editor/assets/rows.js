@@ -105,30 +105,34 @@ const pinIcon = () => svg("svg", { width: 14, height: 14, viewBox: "0 0 14 14" }
   svg("path", { fill: "currentColor", d: "M4,1h6v1.5h-1v3.5l2.5,2v1.2h-3.8v4.3h-1.4v-4.3h-3.8v-1.2l2.5,-2v-3.5h-1z" }));
 
 function drawRow(row) {
-  const offer = offers.byTarget.get(row.id)?.[0];
-  const label = [
-    row.isDuty && html("input", { type: "checkbox", tabindex: -1, "aria-label": `${say.select} ${row.label}`, ...(view.selected.has(row.id) && { checked: "" }) }),
+  return rowElement(row.id, [
+    row.isDuty && html("input", { type: "checkbox", tabindex: -1, "aria-label": `${say.select} ${row.label}` }),
     row.isDuty && html("button", { tabindex: -1, "aria-label": `${say.buttons.pin} ${row.label}`, "aria-pressed": row.isPinned }, pinIcon()),
     html("b", { "data-tip": row.label }, row.label),
     row.breaches.length > 0 && html("span", { class: "flag", "data-tip": row.breaches.map(({ text }) => text).join("\n") }, "!"),
-  ];
+  ], bars(row));
+}
+
+function markRow(node, row) {
+  const offer = offers.byTarget.get(row.id)?.[0];
   const classes = [row.isEdited && "edited", pick?.row === row && "current", offer && (offer.is_legal ? "lit" : "half-lit")];
-  const node = rowElement(classes, label, [bars(row), offer?.back.length > 0 && frame("back", offer.back), pickMarks(row)], offer ? price(offer) : row.note);
-  if (row.id !== null) node.dataset.id = row.id;
-  return node;
+  if (row.isDuty) node.querySelector("input").checked = view.selected.has(row.id);
+  return marked(node, classes, [offer?.back.length > 0 && frame("back", offer.back), pickMarks(row)], offer ? price(offer) : row.note);
 }
 
 // A choice is the offers of one duty or block, of which one is shown.
-function drawChoice(choice) {
+function drawChoice({ offers: [{ to }, ...others] }) {
+  const row = rowsById.get(to);
+  const more = others.length > 0 && html("button", { tabindex: -1, class: "other", "data-tip": say.other_way });
+  return rowElement(to, [row && html("b", {}, row.label), html("span", {}), more], row && bars(row));
+}
+
+function markChoice(node, choice) {
   const offer = choice.offers[choice.shown];
-  const row = rowsById.get(offer.to);
-  const verb = offer.to ? say[offer.back.length ? "swaps" : "takes"] : say[isOfBuses() ? "new_block" : "new_duty"];
-  const others = choice.offers.length > 1 && html("button", { tabindex: -1, class: "other", "data-tip": say.other_way }, `${choice.shown + 1}/${choice.offers.length}`);
-  const marks = [row && bars(row), offer.back.length > 0 && frame("back", offer.back), frame("coming", pick.work)];
+  node.querySelector(".label span").textContent = offer.to ? say[offer.back.length ? "swaps" : "takes"] : say[isOfBuses() ? "new_block" : "new_duty"];
+  node.querySelector(".other")?.replaceChildren(`${choice.shown + 1}/${choice.offers.length}`);
   const classes = [offer.is_legal ? "lit" : "half-lit", choice === offers.choices[offers.cursor] && "target"];
-  const node = rowElement(classes, [row && html("b", {}, row.label), verb, others], marks, price(offer));
-  node.dataset.id = offer.to;
-  return node;
+  return marked(node, classes, [offer.back.length > 0 && frame("back", offer.back), frame("coming", pick.work)], price(offer));
 }
 
 function price({ wage_cost, duties, vehicles, is_legal }) {

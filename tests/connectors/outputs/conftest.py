@@ -1,9 +1,6 @@
-"""A browser, and a published folder whose names try to be something other than text."""
-
-import shutil
+"""A page of a published folder whose names try to be something other than text."""
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from tests.builders import (
     CALENDAR,
@@ -12,18 +9,6 @@ from tests.builders import (
     write_feed,
 )
 from tests.connectors.outputs.folders import FORMULA, SCRIPT, publish
-
-CHROMIUM = (
-    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("no Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
 @pytest.fixture
