@@ -124,11 +124,7 @@ def _search(
 
 
 def bound_duties(
-    vehicles: VehicleSchedule,
-    request: Request,
-    deadline: Deadline,
-    start: Work,
-    whole: Problem | None = None,
+    vehicles: VehicleSchedule, request: Request, deadline: Deadline, start: Work, whole: Problem
 ) -> Searched:
     """Bounds alone, and rough ones."""
     merged, search = set_up(vehicles, request, deadline, whole)

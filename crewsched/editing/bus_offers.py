@@ -47,6 +47,7 @@ def _offers(verdict: Verdict, trips: list[Trip]) -> Iterator[Offer]:
                     tuple((trip.id, trip.start_s) for trip in back),
                     now_over <= over and not any(judged.breaches for judged in new),
                     sum(one.wage for one in new) - sum(verdict.duties[n].wage for n in duties),
+                    sum(one.cost for one in new) - sum(verdict.duties[n].cost for n in duties),
                     len(new) - len(duties),
                     buses - verdict.figures.vehicles,
                 )

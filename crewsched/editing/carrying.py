@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from crewsched.editing.bus_moves import reblock
-from crewsched.editing.crew_moves import next_name, rework
+from crewsched.editing.crew_moves import name_for, rework
 from crewsched.editing.draft import Change, Draft, differing, work_in
 from crewsched.editing.verdict import Verdict
 from crewsched.model.schedule import Block, Duty
@@ -86,7 +86,7 @@ def carry_over(old: Verdict, new: Verdict) -> tuple[Change, list[str]]:
                 wanted[name] = set()
             continue
         if name in verdict.duties and name not in old.published.duties:
-            name = next_name(verdict, duty.duty_type, wanted)
+            name = name_for(verdict, duty._replace(work=()), wanted)
         wanted[name], pinned[name] = work, duty.pinned
     claimed = set[TaskKey]().union(*wanted.values())
     for name, other in verdict.draft.duties.items():

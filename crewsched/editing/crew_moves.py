@@ -1,5 +1,6 @@
 """Moving work between duties and the tray, and pinning duties. A move need not be legal."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import pairwise
 
@@ -82,14 +83,19 @@ def as_change(verdict: Verdict, duties: Mapping[str, JudgedDuty | None]) -> Chan
             continue
         new = DraftDuty(work_in(judged.tasks), judged.duty.duty_type, bool(old and old.pinned))
         if new != old:
-            changed[name or next_name(verdict, new.duty_type)] = new
+            changed[name or name_for(verdict, new)] = new
     return Change(changed)
 
 
-def next_name(verdict: Verdict, duty_type: str | None, taken: Collection[str] = ()) -> str:
-    """In its type's series. The id of a dissolved duty stays out of use, as crews know it."""
+def name_for(verdict: Verdict, duty: DraftDuty, taken: Collection[str] = ()) -> str:
+    """That of a dissolved duty which had most of its work, as crews know it. Otherwise the next in
+    its type's series."""
+    shared = Counter(map(verdict.published.holders.get, duty.work))
+    for name, tasks in shared.most_common(1):
+        if name and 2 * tasks > len(duty.work) and not (name in verdict.duties or name in taken):
+            return name
     used = {*verdict.duties, *verdict.published.duties, *taken}
-    first = verdict.rules.by_type().get(duty_type, verdict.rules).numbering.first
+    first = verdict.rules.by_type().get(duty.duty_type, verdict.rules).numbering.first
     return next(name for name in names_from(first, len(used)) if name not in used)
 
 

@@ -111,12 +111,20 @@ def _priced(
     if len(problem.cars.free):
         new_groups = takers.group[each, of_taker], givers.group[each, of_giver]
         is_legal &= _have_cars(verdict, appraiser, source, deals, new_groups, is_legal)
-    wages = {None: 0.0, NEW: 0.0} | {name: one.wage for name, one in verdict.duties.items()}
-    paid = takers.wage[each, of_taker] + givers.wage[each, of_giver] - wages[source]
-    for deal, legal, wage, duties in zip(deals, is_legal, paid, added, strict=True):
+    wages = takers.wage[each, of_taker] + givers.wage[each, of_giver]
+    priced = zip(
+        deals,
+        is_legal.tolist(),
+        wages.tolist(),
+        costs[best, each].tolist(),
+        added.tolist(),
+        strict=True,
+    )
+    for deal, legal, wage, cost, duties in priced:
         if legal or not deal.back:
-            back, change = appraiser.work(deal.back), float(wage) - wages[deal.to]
-            yield Offer(deal.to, back, bool(legal), change, int(duties))
+            old = [verdict.duties[name] for name in (source, deal.to) if name]
+            changes = wage - sum(one.wage for one in old), cost - sum(one.cost for one in old)
+            yield Offer(deal.to, appraiser.work(deal.back), legal, *changes, duties)
 
 
 def _forms(appraiser: Appraiser, duties: list[Rows]) -> _Forms:

@@ -17,7 +17,7 @@ import numpy as np
 from crewsched.deadline import Deadline
 from crewsched.duties.problem import ILLEGAL, NO_GROUP
 from crewsched.editing.appraisal import Holder, Rows, appraiser_of
-from crewsched.editing.crew_moves import NEW, next_name
+from crewsched.editing.crew_moves import NEW, name_for
 from crewsched.editing.draft import Change, DraftDuty
 from crewsched.editing.judged import reliefs_among
 from crewsched.editing.verdict import Verdict
@@ -174,8 +174,8 @@ class _Exchange:
             )
         duties = dict[str, DraftDuty | None]()
         for name, rows, duty_type in filter(None, map(forms.get, choice.solve(self._deadline))):
-            duty = DraftDuty(appraiser.work(rows), duty_type) if rows else None
-            duties[name or next_name(verdict, duty_type, duties)] = duty
+            duty = DraftDuty(appraiser.work(rows), duty_type)
+            duties[name or name_for(verdict, duty, duties)] = duty if rows else None
         return Change(duties)
 
 

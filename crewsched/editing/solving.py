@@ -9,14 +9,15 @@ from crewsched.deadline import Deadline
 from crewsched.duties.building import MergedTasks
 from crewsched.duties.hybrid.mending import legal_worths, mend
 from crewsched.duties.hybrid.stability import EarlierDuty, inherited_ids
-from crewsched.duties.hybrid.stages import begin, improve
+from crewsched.duties.hybrid.stages import begin, bound_roughly, improve
 from crewsched.duties.hybrid.state import Search
 from crewsched.duties.plan import Plan, appraise_rows, beside, make_plan, pack
 from crewsched.duties.problem import ILLEGAL, Duties, type_of
 from crewsched.duties.request import Request
-from crewsched.duties.search import as_rows, bound_duties, set_up
+from crewsched.duties.search import as_rows, set_up
+from crewsched.duties.tuning import COUNTING, WHOLE
 from crewsched.duties.warm_up import warm_up
-from crewsched.editing.crew_moves import next_name
+from crewsched.editing.crew_moves import name_for
 from crewsched.editing.draft import Change, Draft, DraftDuty, Work, work_in
 from crewsched.editing.verdict import Verdict
 from crewsched.model.result import Standing
@@ -55,8 +56,10 @@ def solve_part(
 def bounds_of(verdict: Verdict, deadline: Deadline) -> tuple[int, float]:
     """On the duties and on the cost, for a legal draft's own blocks."""
     warm_up()
-    work = [duty.work for duty in verdict.draft.duties.values()]
-    search = bound_duties(verdict.vehicles, _request(verdict), deadline, work).search
+    merged, search = set_up(verdict.vehicles, _request(verdict), deadline)
+    search.offer(as_rows([duty.work for duty in verdict.draft.duties.values()], merged), "start")
+    for budget in (COUNTING, WHOLE) if merged else ():  # the second may run out of time
+        bound_roughly(search, budget)
     return search.fewest_duties, search.cost_bound
 
 
@@ -92,9 +95,9 @@ class _Part:
         duties = {n: duty for n, duty in verdict.draft.duties.items() if n not in self._freed}
         for rows, at in zip(plan.duties, type_of(np.array(plan.groups, np.int64)), strict=True):
             kind = self._types[at]
-            name = ids.get(rows) or next_name(verdict, kind, duties)
             tasks = verdict.tasks(task[:2] for row in rows for task in self._merged[row])
-            duties[name] = DraftDuty(work_in(tasks), kind)
+            duty = DraftDuty(work_in(tasks), kind)
+            duties[ids.get(rows) or name_for(verdict, duty, duties)] = duty
         return verdict.draft.change_to(Draft(duties, verdict.draft.blocks))
 
     def _legal(

@@ -206,7 +206,14 @@ class Verdict:
     def _judge_duties(self, known: Sequence["Verdict"]) -> Iterator[tuple[str, JudgedDuty]]:
         given = {} if known else {duty.id: duty for duty in self._given.duties}
         for name in sorted(self.draft.duties, key=natural_order):
-            work, duty_type, _ = self.draft.duties[name]
+            work, duty_type, _ = drafted = self.draft.duties[name]
+            if (
+                known
+                and known[0].vehicles is self.vehicles
+                and known[0].draft.duties.get(name) is drafted
+            ):
+                yield name, known[0].duties[name]
+                continue
             tasks = list(map(self.vehicles.task, work))
             # The published form comes first, as an earlier release may have laid it out otherwise.
             earlier = filter(None, (verdict.duties.get(name) for verdict in reversed(known)))

@@ -12,7 +12,7 @@ from crewsched.network.tasks import TaskKey
 from flows.editor.desk import Desk
 from flows.editor.jobs import Job
 
-HEAD_START_S = 0.05
+HEAD_START_S = 0.15
 """For the answer that is on its way to the page."""
 
 _preparing = threading.Lock()

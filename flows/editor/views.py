@@ -72,7 +72,7 @@ class View:
             "duties": [
                 self._duty(j) for name, j in verdict.duties.items() if j is not had.get(name)
             ],
-            "gone": [name for name in had if name not in verdict.duties],
+            "order": list(verdict.duties),
             "pinned": [name for name, duty in verdict.draft.duties.items() if duty.pinned],
             "edited": [
                 n for n, j in verdict.duties.items() if j is not desk.published.duties.get(n)

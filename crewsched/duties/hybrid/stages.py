@@ -174,7 +174,7 @@ def bound_only(search: Search) -> None:
             relax_cost(search, counted, search.fewest_duties, WHOLE)
 
 
-def bound_roughly(search: Search) -> None:
+def bound_roughly(search: Search, budget: Budget = COUNTING) -> None:
     search.count_duties()
     if search.keeps_quotas and can_sweep(search.problem) and not search.deadline.passed:
-        bound_count(search, COUNTING, relax_cost(search, None, None, COUNTING).master)
+        bound_count(search, budget, relax_cost(search, None, None, budget).master)

@@ -42,8 +42,7 @@ function toggleSelected(row, isToAll = false) {
 function zoom(factor) {
   layOutTime(chart, Math.min(MOST_ZOOM, Math.max(1, timeline.zoom * factor)));
   if (pick) revealTime(chart, spanOf(pick.work));
-  for (const pane of [tray, chart]) pane.show(pane.rows);
-  showOffers();
+  for (const pane of [tray, chart, dock]) pane.drawAgain();
 }
 
 async function start(kind, details) {
@@ -172,7 +171,6 @@ function stepChoice(step) {
   offers.cursor = Math.min(offers.choices.length - 1, Math.max(0, offers.cursor + step));
   const choice = offers.choices[offers.cursor];
   dock.reveal(choice);
-  dock.paint();
   dock.markAgain();
   if (choice) dock.element.setAttribute("aria-description", dock.drawn.get(choice)?.innerText ?? "");
 }

@@ -53,9 +53,9 @@ function receivePlan({ trips, tasks, ...rest }) {
   history.replaceState(null, "", `#${new URLSearchParams({ line: plan.key[0], day: plan.key[1] })}`);
 }
 
-function receiveDraft({ duties, gone, blocks, pinned, edited, edited_blocks, ...rest }) {
+function receiveDraft({ duties, blocks, pinned, edited, edited_blocks, ...rest }) {
   Object.assign(draft, rest, { pinned: new Set(pinned), edited: new Set(edited), editedBlocks: new Set(edited_blocks) });
-  for (const id of gone) draft.duties.delete(id);
+  draft.duties = new Map(draft.order.map((id) => [id, draft.duties.get(id)]));
   for (const duty of duties) {
     duty.events = duty.events.map(([kind, at, start, end, from, to, paid]) => ({ kind, busOf: plan.trips[at], start, end, from, to, paid }));
     draft.duties.set(duty.id, duty);

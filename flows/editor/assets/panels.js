@@ -85,7 +85,6 @@ function showButtons() {
 
 function showJob(now, isOvertaken) {
   const isNews = now?.outcome && job !== null && (job?.number !== now.number || !job.outcome);
-  const wasHidden = [byId("job").hidden, byId("overtaken").hidden].join();
   if (isNews) tell(now.outcome.join(" "), now.has_failed);
   job = now;
   byId("overtaken").hidden = !isOvertaken;
@@ -97,7 +96,6 @@ function showJob(now, isOvertaken) {
     byId("stop").hidden = job.kind === "publish";
   }
   showButtons();
-  if (wasHidden !== [byId("job").hidden, byId("overtaken").hidden].join()) chart.paint();
 }
 
 function showChanges({ duties, blocks, pinned, unpinned, uncrewed: lost }) {

@@ -13,13 +13,14 @@ class Pane {
     this.drawn = new Map();
     this.hours = hours && this.element.appendChild(html("div", { class: "hours" }));
     this.body = this.element.appendChild(html("div", { class: "rows" }));
-    this.element.addEventListener("scroll", () => this.paint());
+    this.element.addEventListener("scroll", () => this.measure());
+    new ResizeObserver(() => this.measure()).observe(this.element);
+    this.measure();
   }
 
   show(rows) {
     this.rows = rows;
     this.body.style.height = `${rows.length * ROW_HEIGHT}px`;
-    this.drawn.clear();
     this.paint();
   }
 
@@ -28,23 +29,33 @@ class Pane {
   }
 
   paint() {
-    const { scrollTop, clientHeight } = this.element;
-    const first = Math.floor(scrollTop / ROW_HEIGHT);
-    const wanted = this.rows.slice(first, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + 1);
-    const nodes = wanted.map((row, at) => {
-      const node = this.drawn.get(row) ?? this.mark(this.draw(row), row);
+    const first = Math.floor(this.scrolled / ROW_HEIGHT);
+    const wanted = this.rows.slice(first, Math.ceil((this.scrolled + this.height) / ROW_HEIGHT) + 1);
+    for (const [row, node] of this.drawn) if (!wanted.includes(row)) node.remove();
+    this.drawn = new Map(wanted.map((row) => [row, this.drawn.get(row) ?? this.mark(this.draw(row), row)]));
+    [...this.drawn.values()].forEach((node, at) => {
       node.style.top = `${(first + at) * ROW_HEIGHT}px`;
-      return [row, node];
+      if (this.body.children[at] !== node) this.body.insertBefore(node, this.body.children[at] ?? null);
     });
-    const isSame = nodes.length === this.drawn.size && nodes.every(([row]) => this.drawn.has(row));
-    this.drawn = new Map(nodes);
-    if (!isSame || !nodes.length) this.body.replaceChildren(...this.drawn.values());
+  }
+
+  // Reading these makes the browser lay the page out, so they are read only when they change.
+  measure() {
+    [this.scrolled, this.height] = [this.element.scrollTop, this.element.clientHeight];
+    this.paint();
+  }
+
+  drawAgain() {
+    this.body.replaceChildren();
+    this.drawn.clear();
+    this.paint();
   }
 
   reveal(row) {
     const top = this.rows.indexOf(row) * ROW_HEIGHT;
     const room = this.element.clientHeight - this.body.offsetTop - ROW_HEIGHT;
     if (top >= 0) this.element.scrollTop = Math.min(top, Math.max(this.element.scrollTop, top - room));
+    this.measure();
   }
 
   holds({ clientX, clientY }) {
@@ -86,7 +97,7 @@ function layOutTime(pane, zoom = timeline.zoom) {
   const x = scale(timeline.day, [MARGIN, width - MARGIN]);
   Object.assign(timeline, { zoom, width, room, x });
   for (const [name, pixels] of [["width", width], ["hour", x(3600) - x(0)], ["margin", MARGIN]]) byId("charts").style.setProperty(`--${name}`, `${pixels}px`);
-  const labels = hourTicks(timeline.day, width).slice(1, -1).map((time) => svg("text", { x: x(time), y: 14, "text-anchor": "middle" }, clock(time)));
+  const labels = hourTicks(timeline.day, width).filter((time) => 20 < x(time) && x(time) < width - 20).map((time) => svg("text", { x: x(time), y: 14, "text-anchor": "middle" }, clock(time)));
   pane.hours.replaceChildren(html("div", { class: "label" }), svg("svg", { class: "chart" }, labels), html("div", { class: "note" }));
   pane.element.scrollLeft = middle * width - room / 2;
 }

@@ -29,7 +29,7 @@ function showPlan() {
   const options = plan.keys.map(([line, day], at) => html("option", { value: at }, `${line === "all" ? words.every_line : line} · ${dayName(day)}`));
   byId("schedule").replaceChildren(...options);
   byId("schedule").value = plan.keys.findIndex(([line, day]) => line === plan.key[0] && day === plan.key[1]);
-  [pick, view.selected, view.parted] = [null, new Set(), new Set()];
+  [pick, view.selected, view.parted, rowsById] = [null, new Set(), new Set(), new Map()];
   const day = wholeHours([...plan.trips, ...[...draft.duties.values()].flatMap(({ events }) => [events[0], events.at(-1)])]);
   timeline.day = day;
   layOutTime(chart);
@@ -77,7 +77,7 @@ async function fetchOffers(picked) {
   if (picked !== pick || !answer.offers) return;
   const byTarget = groupBy(answer.offers, ({ to }) => to);
   offers = { byTarget, choices: [...byTarget.values()].map((listed) => ({ offers: listed, shown: 0 })), cursor: -1 };
-  dock.element.scrollTop = 0;
+  dock.element.scrollTop = dock.scrolled = 0;
   showOffers();
 }
 
@@ -89,7 +89,7 @@ function showOffers() {
   dock.element.dataset.state = isListed ? "listed" : "empty";
   for (const pane of [tray, chart]) pane.markAgain();
   dock.show(offers.choices);
-  for (const pane of [tray, dock]) pane.element.scrollLeft = chart.element.scrollLeft;
+  if (timeline.zoom > 1) for (const pane of [tray, dock]) pane.element.scrollLeft = chart.element.scrollLeft;
 }
 
 function goTo({ duty, block, trip, in_tray }) {

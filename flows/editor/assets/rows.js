@@ -21,32 +21,37 @@ function uncrewedEvent(at) {
 
 const described = (events) => events.map((event) => (describe(event), event));
 
+// A row that shows the same as before stays the same object, and so is not drawn again.
 function dutyRows() {
-  return [...draft.duties.values()].sort((one, other) => byName(one.id, other.id)).map((duty) => ({
-    ...duty, label: duty.id, isDuty: true, isEdited: draft.edited.has(duty.id), isPinned: draft.pinned.has(duty.id),
-    breaches: draft.breaches.filter((breach) => breach.duty === duty.id),
-    events: () => dutyRow(plan.has_blocks ? null : { blocks: "free" }, duty.id, eventsOf(duty), duty).events,
-    names: () => eventsOf(duty),
-    note: [duty.type, hours(60 * duty.paid)].filter(Boolean).join(" · "),
-  }));
+  const breachesOf = groupBy(draft.breaches, ({ duty }) => duty);
+  return draft.order.map((id) => {
+    const [duty, old] = [draft.duties.get(id), rowsById.get(id)];
+    const state = { isEdited: draft.edited.has(id), isPinned: draft.pinned.has(id), breaches: breachesOf.get(id) ?? [] };
+    const looks = JSON.stringify(state);
+    return old?.duty === duty && old.looks === looks && old.blocks === draft.blocks ? old : {
+      ...duty, ...state, duty, looks, blocks: draft.blocks, label: id, isDuty: true,
+      events: () => dutyRow(plan.has_blocks ? null : { blocks: "free" }, id, eventsOf(duty), duty).events,
+      names: () => eventsOf(duty),
+      note: [duty.type, hours(60 * duty.paid)].filter(Boolean).join(" · "),
+    };
+  });
 }
 
 function blockRows() {
-  let crews = null;
-  const crewsOf = (block) => (crews ??= groupBy([...draft.duties.values()].flatMap((duty) =>
-    [...new Set(duty.events.map(({ busOf }) => busOf?.block))].map((driven) => [driven, duty])), ([driven]) => driven)).get(block) ?? [];
+  const driven = [...draft.duties.values()].flatMap((duty) => [...new Set(duty.work.map((at) => plan.tasks[at].trip.block))].map((block) => ({ block, duty })));
+  const crewsOf = groupBy(driven, ({ block }) => block);
   const loose = groupBy(draft.tray.flatMap(({ work }) => work), (at) => plan.tasks[at].trip.block);
   const order = (one, other) => byName(one.bus, other.bus) || one.trips[0].start - other.trips[0].start;
-  return [...draft.blocks].sort(order).map((block) => {
-    const work = block.trips.map(({ tasks }) => tasks[0]);
-    const names = () => [...crewsOf(block).flatMap(([, duty]) => eventsOf(duty).filter((event) => event.block === block.id)), ...(loose.get(block) ?? []).map(uncrewedEvent)];
+  return [...draft.blocks].sort(order).map(({ id, bus, fleet, trips }) => {
+    const [work, old, block] = [trips.map(({ tasks }) => tasks[0]), rowsById.get(id), trips[0].block];
+    const crews = (crewsOf.get(block) ?? []).map(({ duty }) => duty);
+    const state = { id, label: bus, type: fleet, work, isEdited: draft.editedBlocks.has(id), breaches: draft.breaches.filter((breach) => breach.block === id) };
+    const looks = JSON.stringify([state, crews.length]);
+    if (old?.looks === looks && crews.every((duty) => old.crews.includes(duty))) return old;
+    const names = () => [...crews.flatMap(eventsOf).filter((event) => event.block === id), ...(loose.get(block) ?? []).map(uncrewedEvent)];
     const events = () => described(names().sort((one, other) => one.start - other.start))
       .map((event, at, all) => Object.assign(event, { relieves: at > 0 && event.duty !== all[at - 1].duty }));
-    return {
-      id: block.id, label: block.bus, type: block.fleet, work, edges: everyPosition(work), cuts: everyPosition(work), names, events,
-      isEdited: draft.editedBlocks.has(block.id), breaches: draft.breaches.filter((breach) => breach.block === block.id),
-      note: block.id === block.bus ? block.fleet : block.id,
-    };
+    return { ...state, looks, crews, names, events, edges: everyPosition(work), cuts: everyPosition(work), note: id === bus ? fleet : id };
   });
 }
 
@@ -135,8 +140,9 @@ function markChoice(node, choice) {
   return marked(node, classes, [offer.back.length > 0 && frame("back", offer.back), frame("coming", pick.work)], price(offer));
 }
 
-function price({ wage_cost, duties, vehicles, is_legal }) {
+function price({ wage_cost, cost, duties, vehicles, is_legal }) {
   const counts = [[duties, say.duty], [vehicles, say.bus]].filter(([change]) => change).map(([change, noun]) => `${signed(change, number)} ${noun}`);
+  if (!counts.length && Math.abs(cost - wage_cost) >= 0.005) counts.push(`${words.columns.cost.toLowerCase()} ${signed(cost, number)}`);
   const tone = Math.abs(wage_cost) < 0.005 ? "" : wage_cost < 0 ? "cheaper" : "dearer";
   return [!is_legal && html("span", { class: "flag", "data-tip": say.leaves_breach }, "!"), counts.join(" "), html("b", { class: tone }, signed(wage_cost, money))];
 }

@@ -35,7 +35,7 @@ class Tab:
         if "draft" in answer:
             self.draft = answer["draft"]
             self.duties |= {duty["id"]: duty["work"] for duty in self.draft["duties"]}
-            self.duties = {n: w for n, w in self.duties.items() if n not in self.draft["gone"]}
+            self.duties = {name: self.duties[name] for name in self.draft["order"]}
         self.revision = answer["revision"]
         return answer
 
