@@ -2,6 +2,7 @@
 
 from crewsched.checking.check import check
 from crewsched.checking.layout import lay_out, lay_out_all
+from crewsched.checking.rosters.check import check_rosters
 from crewsched.delays.running_times import Observation, RunningTimes
 from crewsched.delays.simulation import Punctuality, simulate
 from crewsched.duties.evolution.parameters import AceParameters
@@ -10,12 +11,11 @@ from crewsched.measuring import measure
 from crewsched.model.breach import Breach
 from crewsched.model.places import Call, Place
 from crewsched.model.result import Kpis, Result, Standing
+from crewsched.model.rosters import DatedDuty, Roster, Rostering
 from crewsched.model.schedule import Block, Duty, Event, Schedule, Unassigned
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import TravelTime
 from crewsched.rosters.assign import make_rosters
-from crewsched.rosters.check import check_rosters
-from crewsched.rosters.model import DatedDuty, Roster, Rostering
 from crewsched.rules import Rules, load_rules
 from crewsched.solve import solve
 

@@ -22,7 +22,17 @@ from crewsched.text import fold
 RulesSource = PathName | dict[str, Any]
 """A preset, a file, or the tables of a rules file written in place."""
 
-_PATHS = ("sources", "out", "travel_times", "run_times", "delays", "keep")
+_PATHS = (
+    "sources",
+    "out",
+    "travel_times",
+    "run_times",
+    "delays",
+    "keep",
+    "drivers",
+    "bids",
+    "leave",
+)
 _SINGULARS = {
     "source": "sources",
     "line": "lines",
@@ -72,6 +82,9 @@ class Settings(ReadOptions):
     release_changed: bool = False
     """Whether a kept duty whose trips have changed is solved anew, and not refused."""
     rosters: bool = False
+    drivers: PathName | None = None
+    bids: PathName | None = None
+    leave: PathName | None = None
     delays: PathName | None = None
     lang: Language = "en"
     fresh: bool = False
@@ -81,6 +94,10 @@ class Settings(ReadOptions):
     dask_wait: Annotated[float, Field(ge=0)] = 60
     direct: bool = False
     schedules: list[Recurrence] = Field(default_factory=list)
+
+    @property
+    def has_staff(self) -> bool:
+        return bool(self.drivers or self.bids or self.leave)
 
     @property
     def chosen_lang(self) -> Language | None:

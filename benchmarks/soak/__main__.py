@@ -11,6 +11,7 @@ from functools import partial
 from statistics import median
 
 from benchmarks.soak.bus_trial import run_bus_trial
+from benchmarks.soak.roster_trial import run_roster_trial
 from benchmarks.soak.trial import Verdict, run_trial
 from benchmarks.tools import run_cases, show
 
@@ -27,6 +28,12 @@ def buses(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
     _soak(trial, range(first_seed, first_seed + cases), workers, "blockings")
 
 
+def rosters(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
+    """Roster random weeks of 5 to 7 duties, against every division of them into four rows."""
+    trial = partial(run_roster_trial, sizes=range(5, 8))
+    _soak(trial, range(first_seed, first_seed + cases), workers, "divisions")
+
+
 def _soak(trial: Callable[[int], Verdict], seeds: range, workers: int, listed: str) -> None:
     began, verdicts = time.perf_counter(), []
     with ProcessPoolExecutor(workers) as pool:
@@ -40,7 +47,7 @@ def _soak(trial: Callable[[int], Verdict], seeds: range, workers: int, listed: s
     sizes = (round(median(trips)), round(median(choices)), max(choices))
     counts = (sum(map(bool, claims)), sum(at_optimum), sum(proven))
     show(
-        f"Cases|Median trips|Median {listed}|Most {listed}|False claims|At the optimum|Proven|"
+        f"Cases|Median size|Median {listed}|Most {listed}|False claims|At the optimum|Proven|"
         "Seconds",
         [(len(seeds), *sizes, *counts, round(time.perf_counter() - began))],
     )
@@ -55,4 +62,4 @@ def _guarded(trial: Callable[[int], Verdict], seed: int) -> Verdict:
 
 
 if __name__ == "__main__":
-    run_cases(duties, buses)
+    run_cases(duties, buses, rosters)

@@ -26,20 +26,20 @@ def rules_as_toml(rules: Rules, remarks: list[str]) -> str:
     return "\n".join([*lines, "", *_keys(rules)]) + "\n"
 
 
-def _keys(table: BaseModel) -> list[str]:
-    lines = []
+def _keys(table: BaseModel, path: str = "") -> list[str]:
+    lines, tables = list[str](), list[str]()
     for name, field in type(table).model_fields.items():
         key, value = field.alias or name, getattr(table, name)
         if isinstance(value, BaseModel):
-            lines += ["", f"# {value.__doc__}", f"[{key}]", *_keys(value)]
-        elif isinstance(table, Rules) and isinstance(value, list):
-            lines += _tables(key, get_args(field.annotation)[0], value)
+            lines += ["", f"# {value.__doc__}", f"[{key}]", *_keys(value, f"{key}.")]
+        elif isinstance(value, list) and not field.description:
+            tables += _tables(f"{path}{key}", get_args(field.annotation)[0], value)
         else:
             lines += [
                 f"# {field.description}",
                 f"# {key} =" if value is None else f"{key} = {_value(value)}",
             ]
-    return lines
+    return lines + tables
 
 
 def _tables(key: str, kind: type[BaseModel], tables: list[BaseModel]) -> list[str]:

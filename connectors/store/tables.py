@@ -42,8 +42,11 @@ SCHEDULE_TABLES = {
     "ways": "schedule_id origin destination mode from_s seconds is_given uses",
     "pay": "schedule_id duty_id component hours amount",
 }
-ADDED_TABLES = ("places", "ways", "punctuality", "fragile", "pay", "roster_changes")
-"""The tables that older results may lack."""
+ADDED_TABLES = (
+    *("places", "ways", "punctuality", "fragile", "pay", "roster_changes"),
+    *("spare_rosters", "drivers", "bids", "driver_leave", "assignments"),
+)
+"""The tables that older results lack, and those of them that a run with no use for them does."""
 RUN_TABLES = {
     "runs": "run_id run_number started_at finished_at status solved reused failed sources "
     "source_hashes rules settings versions format_version roster_run_id request_id",
@@ -53,7 +56,14 @@ RUN_TABLES = {
     "changes": "run_id line day_type change schedule_id previous_schedule_id earlier_schedule_id",
     "failures": "run_id line day_type trips error wording",
     "rosters": "run_id roster_id date line day_type duty_id schedule_id crews_lower_bound "
-    "part_time next_roster_id",
+    "part_time next_roster_id roster_kind weekly_wage wages_lower_bound",
+    "spare_rosters": "run_id roster_id date depot",
+    "drivers": "run_id driver_id name seniority depots lines vehicle_types roster_id date reason "
+    "wording",
+    "bids": "run_id driver_id rank roster_id reason wording",
+    "driver_leave": "run_id driver_id first_date last_date",
+    "assignments": "run_id date driver_id roster_id line day_type duty_id schedule_id cause reason "
+    "wording",
     "roster_changes": "run_id roster_id date change line duty_id start_s end_s previous_line "
     "previous_duty_id previous_start_s previous_end_s",
     "rejected": "run_id source trip_id reason wording",

@@ -194,7 +194,7 @@ JOIN (SELECT line, day_type, trip_id, start_s FROM trips) USING (line, day_type,
 CREATE OR REPLACE VIEW rosters AS
 SELECT roster_id, date, line, day_type, duty_id, start_s, end_s, clock(start_s) AS start_time,
     clock(end_s) AS end_time, paid_hours, depot, coalesce(part_time, false) AS part_time,
-    next_roster_id
+    next_roster_id, roster_kind, weekly_wage
 FROM stored.rosters JOIN stored.duties USING (schedule_id, duty_id)
 WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
 
@@ -202,21 +202,60 @@ WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (
 CREATE OR REPLACE VIEW roster_weeks AS
 SELECT roster_id, count(*) AS working_days, sum(paid_hours) AS paid_hours,
     clock(min(start_s)) AS earliest_start, clock(max(start_s)) AS latest_start, part_time,
-    next_roster_id
+    next_roster_id, any_value(roster_kind) AS roster_kind, any_value(weekly_wage) AS weekly_wage
 FROM rosters
 WHERE date_trunc('week', date) = (SELECT date_trunc('week', min(date)) FROM rosters)
 GROUP BY roster_id, part_time, next_roster_id;
 
--- The planned week's headcount and its bound, in one row if there are rosters.
+-- The dates on which each spare roster stands by.
+CREATE OR REPLACE VIEW spare_rosters AS
+SELECT roster_id, date, depot FROM stored.spare_rosters
+WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
+
+-- The planned week's headcount and wages with their bounds, in one row if there are rosters.
+-- wage_cost: Of all the rosters, with the weekly guarantee and overtime.
 CREATE OR REPLACE VIEW roster_kpis AS
 SELECT count(*) AS crews, crews_lower_bound, sum(working_days)::BIGINT AS duties,
     min(paid_hours) AS least_paid_hours, max(paid_hours) AS most_paid_hours,
-    count(*) FILTER (part_time) AS part_time_crews
+    count(*) FILTER (part_time) AS part_time_crews, sum(weekly_wage) AS wage_cost, wages_lower_bound,
+    (SELECT count(DISTINCT roster_id) FROM spare_rosters) AS spare_crews
 FROM roster_weeks, (
-    SELECT arg_min(crews_lower_bound, date) AS crews_lower_bound FROM stored.rosters
+    SELECT arg_min(crews_lower_bound, date) AS crews_lower_bound,
+        arg_min(wages_lower_bound, date) AS wages_lower_bound
+    FROM stored.rosters
     WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id))
 )
-GROUP BY crews_lower_bound;
+GROUP BY crews_lower_bound, wages_lower_bound;
+
+-- Each named driver, with the roster that they were awarded.
+-- lines: The only lines that they drive. Empty for all.
+-- roster_id: NULL for a driver who is spare on any day.
+-- date: The Monday on which they held it. In a rotation they move on from there.
+-- reason: Why they got it.
+CREATE OR REPLACE VIEW drivers AS
+SELECT * EXCLUDE (run_id) FROM stored.drivers
+WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
+
+-- Each driver's bids for rosters.
+-- reason: What came of it. NULL for a bid below the one that was awarded.
+CREATE OR REPLACE VIEW bids AS
+SELECT * EXCLUDE (run_id) FROM stored.bids
+WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
+
+-- Every dated duty of the planned period, with its driver.
+-- driver_id: NULL if it is open.
+-- roster_id: The roster that has the duty, whoever drives it.
+-- reason: Why it is open.
+CREATE OR REPLACE VIEW assignments AS
+SELECT date, driver_id, roster_id, line, day_type, duty_id, start_s, end_s,
+    clock(start_s) AS start_time, clock(end_s) AS end_time, paid_hours, depot, cause, reason, wording
+FROM stored.assignments JOIN stored.duties USING (schedule_id, duty_id)
+WHERE run_id = (SELECT roster_run_id FROM stored.runs JOIN stored.latest USING (run_id));
+
+-- The dated duties that nobody can drive.
+-- reason: Why it is open.
+CREATE OR REPLACE VIEW open_duties AS
+SELECT * EXCLUDE (driver_id) FROM assignments WHERE driver_id IS NULL;
 
 -- Every run that was published.
 CREATE OR REPLACE VIEW runs AS

@@ -29,7 +29,8 @@ NEAREST_CUTS = 2
 MOST_WAYS = 600
 """Of placing the culprit's runs, in all, and as many of mending it with one other duty."""
 MOST_NODES = 100
-STILL_A_BREACH, WISH_UNDONE, NEW_DUTY, DUTY_CHANGED, COST_OF_A_DUTY = 1e4, 100.0, 10.0, 1.0, 0.05
+STILL_A_BREACH, WISH_UNDONE, NEW_DUTY = 1e4, 100.0, 20.0
+ALL_WORK_LOST, DUTY_CHANGED, COST_OF_A_DUTY = 3.0, 1.0, 0.05
 """What each of these weighs, so that the cost only breaks ties."""
 
 
@@ -149,8 +150,16 @@ class _Exchange:
         unit = COST_OF_A_DUTY / self._appraiser.problem.cost_scale
         if not name:
             return DUTY_CHANGED + NEW_DUTY + unit * cost
-        judged, is_undone = self._verdict.duties[name], not self._wishes[name].issubset(rows)
-        weight = DUTY_CHANGED + WISH_UNDONE * is_undone + unit * (cost - judged.cost)
+        judged, had, wishes = (
+            self._verdict.duties[name],
+            self._holders[name].rows,
+            self._wishes[name],
+        )
+        lost = set(had).difference(rows)
+        # To keep the wishes and trade the rest is to undo them under another id.
+        is_undone = bool(wishes) and (bool(lost & wishes) or 2 * len(lost) > len(had) - len(wishes))
+        weight = DUTY_CHANGED + ALL_WORK_LOST * len(lost) / len(had) + WISH_UNDONE * is_undone
+        weight += unit * (cost - judged.cost)
         return weight - STILL_A_BREACH * bool(judged.breaches)
 
     def _choose(self, variants: set[_Variant]) -> Change:
@@ -175,7 +184,13 @@ class _Exchange:
         duties = dict[str, DraftDuty | None]()
         for name, rows, duty_type in filter(None, map(forms.get, choice.solve(self._deadline))):
             duty = DraftDuty(appraiser.work(rows), duty_type)
-            duties[name or name_for(verdict, duty, duties)] = duty if rows else None
+            heir, had = name_for(verdict, duty, duties), self._holders[name].rows if name else ()
+            if name and (
+                heir not in verdict.published.duties or 2 * len({*had} & {*rows}) >= len(rows)
+            ):
+                duties[name] = duty if rows else None
+            else:  # it is new, or is more like a dissolved duty than like itself
+                duties |= dict.fromkeys(filter(None, [name])) | {heir: duty}
         return Change(duties)
 
 

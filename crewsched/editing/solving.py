@@ -7,6 +7,7 @@ import numpy as np
 from crewsched.compiled.kernels import Ints
 from crewsched.deadline import Deadline
 from crewsched.duties.building import MergedTasks
+from crewsched.duties.hybrid.kept import Remainder
 from crewsched.duties.hybrid.mending import legal_worths, mend
 from crewsched.duties.hybrid.stability import EarlierDuty, inherited_ids
 from crewsched.duties.hybrid.stages import begin, bound_roughly, improve
@@ -15,7 +16,7 @@ from crewsched.duties.plan import Plan, appraise_rows, beside, make_plan, pack
 from crewsched.duties.problem import ILLEGAL, Duties, type_of
 from crewsched.duties.request import Request
 from crewsched.duties.search import as_rows, set_up
-from crewsched.duties.tuning import COUNTING, WHOLE
+from crewsched.duties.tuning import COUNTING, REMAINDER_EFFORT, WHOLE
 from crewsched.duties.warm_up import warm_up
 from crewsched.editing.crew_moves import name_for
 from crewsched.editing.draft import Change, Draft, DraftDuty, Work, work_in
@@ -40,17 +41,30 @@ def solve_part(
     freed = {name: drafts[name].work for name in names if not drafts[name].pinned}
     part = _Part(verdict, freed, deadline, watch)
     search, earlier = part.search, part.earlier
-    if not search.problem.size:
+    if deadline.passed:  # stopped while the solver was compiled
         return Change()
     intact = [duty.rows for duty in earlier if duty.worth]
     start = make_plan(search.problem, intact)
-    if steadily and (worth := legal_worths(search.problem, earlier)):
+    if not search.problem.size:
+        search.offer([], "start")
+    elif steadily and (worth := legal_worths(search.problem, earlier)):
         mend(search, worth, len(earlier), 1.0, [])
     else:
-        begin(search, intact)
+        search.offer(_with_the_rest(start, search), "start")
         improve(search, 1.0)
     is_better = search.best.rank < start.rank or len(start.duties) < len(freed)
     return part.change_to(search.best) if is_better and search.keeps_quotas else Change()
+
+
+def _with_the_rest(start: Plan, search: Search) -> Duties:
+    """The first schedule changes no legal duty, so that an early stop spoils nothing."""
+    rest = Remainder(search, start.duties, is_frugal=True)
+    if not rest.tasks:
+        return start.duties
+    rest.search.watch = None
+    begin(rest.search)
+    improve(rest.search, REMAINDER_EFFORT)
+    return rest.joined(rest.search.best).duties
 
 
 def bounds_of(verdict: Verdict, deadline: Deadline) -> tuple[int, float]:

@@ -1,23 +1,33 @@
-"""The fewest full-time crews for a week's duties."""
+"""The rosters for a week's duties: the fewest full-time crews, or else the least wages."""
 
 import datetime as dt
-import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from crewsched.checking.rosters import kinds, rests
+from crewsched.checking.rosters.check import check_rosters, wages_of, weeks_of
+from crewsched.checking.rosters.spares import judge_spares
 from crewsched.errors import IllegalScheduleError, InputError
+from crewsched.model.matching import one_to_one
+from crewsched.model.rosters import DatedDuty, Roster, Rostering, dawns_s
 from crewsched.rosters.bounds import fewest_full_time
-from crewsched.rosters.check import check_rosters
-from crewsched.rosters.model import OFF, DatedDuty, Roster, Rostering, dawns_s
-from crewsched.rosters.warm_start import in_rows, warm_start
 from crewsched.rules import Rules
 from crewsched.rules.roster import RosterRules
+from crewsched.text import HOUR, clock
 
-MENDING_MOVES_PER_DUTY = 3000
-COMFORT_MOVES_PER_DUTY, SETTLING_MOVES_PER_CHANGE = 2000, 20_000
+_WAY_OUT = "Loosen the days, the stretches or the quotas in [roster], or add a part-time kind."
+
+
+class _Team(NamedTuple):
+    """The rosters of one depot, in the order of any rotation."""
+
+    rosters: list[Roster]
+    rotates: bool
+    fewest_full_time: int
+    least_extra_pay: float
 
 
 def make_rosters(
@@ -28,122 +38,127 @@ def make_rosters(
     previous: Iterable[Roster] = (),
 ) -> Rostering:
     """Give the duties of one Monday-to-Sunday week to the fewest full-time crews, helped by the
-    part-time crews that the rules allow, then even them out. With a `timezone`, rests count in
-    real time across a change of the clocks.
+    part-time crews that the rules allow, then even them out. Under a weekly guarantee or weekly
+    overtime, it seeks the least wages instead. With a `timezone`, rests count in real time across
+    a change of the clocks.
 
     The `previous` rosters, of any week, are repaired instead. Their crews keep their ids, and their
     duties and days off as far as the rules allow, even where fewer crews would do.
     """
+    # Imported here so that reading, checking and reporting never wait for numba to load.
+    from crewsched.rosters.spares import spare_rosters
+
     rules, ordered = rules or Rules(), sorted(duties)
     if len({duty.date.isocalendar()[:2] for duty in ordered}) > 1:
         raise InputError("The duties are of more than one week. Roster one week at a time.")
-    for duty in ordered:
-        for breach in check_rosters([Roster("", (duty,))], [duty], rules):
-            raise InputError(
-                f"Duty {duty.duty_id} of line {duty.line} breaks roster.{breach.rule} even alone. "
-                f"{breach.message}"
-            )
+    _refuse_misfits(ordered, rules.roster)
     if not ordered:
         return Rostering((), 0)
-    dawns = dawns_s(ordered[0].date, timezone)
+    dawns, teams = dawns_s(ordered[0].date, timezone), []
     previous = [roster for roster in previous if roster.duties]
-    teams, bound = [], 0
     for depot in sorted({duty.depot for duty in ordered}) if rules.roster.same_depot else [None]:
         of_depot = [duty for duty in ordered if depot in (None, duty.depot)]
         crews = [roster for roster in previous if depot in (None, roster.duties[0].depot)]
-        fewest = fewest_full_time(of_depot, rules.roster, dawns)
-        teams.append(_search(of_depot, rules.roster, dawns, crews or fewest, seed))
-        bound += fewest + sum(roster.part_time for roster in teams[-1][0])
+        teams.append(_team(of_depot, rules.roster, dawns, crews, seed))
     rosters = _numbered(teams, {roster.id for roster in previous})
-    if breaches := check_rosters(rosters, ordered, rules, timezone):
-        raise IllegalScheduleError(f"The checker rejected the rosters: {breaches[0]}")
-    return Rostering(rosters, bound)
+    wages, rate = wages_of(rosters, rules), rules.pay.hourly_rate * rules.pay.crew_size
+    least = sum(duty.wage for duty in ordered) + rate * sum(team.least_extra_pay for team in teams)
+    made = Rostering(
+        tuple(replace(roster, wage=wages[roster.id]) for roster in rosters),
+        sum(team.fewest_full_time for team in teams) + sum(one.part_time for one in rosters),
+        round(min(least, sum(wages.values())), 4),
+        spare_rosters(rosters, rules.roster),
+    )
+    breaches = check_rosters(made.rosters, ordered, rules, timezone)
+    for breach in (*breaches, *judge_spares(made, rules.roster)):
+        raise IllegalScheduleError(f"The checker rejected the rosters: {breach}")
+    return made
 
 
-def _numbered(teams: list[tuple[list[Roster], bool]], taken: set[str]) -> tuple[Roster, ...]:
-    """Each team comes with whether it rotates. No new crew takes an earlier one's id."""
-    width = max(2, len(str(sum(len(team) for team, _ in teams))))
+def _refuse_misfits(duties: Sequence[DatedDuty], rules: RosterRules) -> None:
+    usable = [kind for kind in rules.kinds if kind.keys.max_count != 0]
+    for duty in {(d.start_s, d.end_s, d.paid_s, d.duty_type): d for d in duties}.values():
+        name = f"Duty {duty.duty_id} of line {duty.line}"
+        roomy = [kind for kind in usable if duty.paid_s <= kind.most_paid_s]
+        if usable and not roomy:
+            raise InputError(f"{name} breaks roster.max_weekly_hours even alone.")
+        if all(any(kinds.judge_duties([duty], kind)) for kind in roomy):
+            of_type = f" and is of type {duty.duty_type}" * bool(duty.duty_type)
+            raise InputError(
+                f"{name} pays {clock(duty.paid_s)}{of_type}, which no [[roster.kind]] allows. "
+                "Widen one, or add another."
+            )
+        if not rules.rotating and duty.end_s - duty.start_s > 12 * HOUR:
+            for breach in rests.judge(next(weeks_of([Roster("", (duty,))], rules, None))):
+                raise InputError(f"{name} breaks roster.{breach.rule} even alone. {breach.message}")
+
+
+def _team(
+    duties: list[DatedDuty], rules: RosterRules, dawns: list[int], crews: list[Roster], seed: int
+) -> _Team:
+    from crewsched.rosters.outlines import Outlines
+    from crewsched.rosters.search import Team
+    from crewsched.rosters.swapping import shape_weeks
+
+    team, fewest = Team(duties, rules, dawns, seed), fewest_full_time(duties, rules, dawns)
+    is_plain = not (
+        rules.kind or rules.weighs_wages or rules.min_working_days > 1 or shape_weeks(rules)
+    )
+    outlines = None if is_plain else Outlines(duties, rules, fewest)
+    fewest, least_pay = outlines.bounds() if outlines else (fewest, 0.0)
+    where = f" of depot {duties[0].depot}" * bool(rules.same_depot and duties[0].depot)
+    if outlines and outlines.is_impossible:
+        raise InputError(f"No rosters can cover the duties{where} under these rules. {_WAY_OUT}")
+    rosters = team.repaired(crews, is_plain=is_plain) if crews else None
+    if rosters and any(kinds.judge_team(list(weeks_of(rosters, rules, None)), rules)):
+        rosters = None
+    if not rosters and not (crews and is_plain):
+        afresh = team.by_outlines(outlines) if outlines else team.by_hiring(fewest)
+        rosters = _with_ids_of(crews, afresh or [])
+    if rosters:
+        return _Team(rosters, rules.rotating, fewest, least_pay)
+    if rules.rotating:  # so few duties may have no order in which every row keeps its rests
+        fixed = rules.model_copy(update={"rotating": False})
+        try:
+            return _Team(*_team(duties, fixed, dawns, crews, seed)[:2], fewest, least_pay)
+        except InputError:
+            pass
+    raise InputError(f"The search found no rosters for the duties{where}. {_WAY_OUT}")
+
+
+def _with_ids_of(earlier: Sequence[Roster], rosters: list[Roster]) -> list[Roster]:
+    """Each takes the id of the earlier roster with which it shares the most duties."""
+    held = {(d.date.weekday(), d.line, d.duty_id): one.id for one in earlier for d in one.duties}
+    shared = Counter(
+        (row, held[key])
+        for row, roster in enumerate(rosters)
+        for duty in roster.duties
+        if (key := (duty.date.weekday(), duty.line, duty.duty_id)) in held
+    )
+    ids = one_to_one(pair for pair, _ in shared.most_common())
+    unused = (roster.id for roster in earlier if roster.id not in set(ids.values()))
+    return [replace(one, id=ids.get(row) or next(unused, "")) for row, one in enumerate(rosters)]
+
+
+def _numbered(teams: list[_Team], taken: set[str]) -> tuple[Roster, ...]:
+    """No new crew takes an earlier one's id."""
+    width = max(2, len(str(sum(len(team.rosters) for team in teams))))
     ids = (name for number in count(1) if (name := f"R{number:0{width}}") not in taken)
     rosters: list[Roster] = []
-    for team, rotates in teams:
-        full_time = [roster for roster in team if not roster.part_time]
-        full_time = full_time if rotates else sorted(full_time, key=_earliest_first)
-        names = [roster.id or next(ids) for roster in full_time]
-        rosters += (
-            Roster(name, roster.duties, followed_by=after if rotates else None)
-            for name, roster, after in zip(names, full_time, names[1:] + names[:1], strict=True)
-        )
-        part_time = sorted((roster for roster in team if roster.part_time), key=_earliest_first)
-        rosters += (Roster(roster.id or next(ids), roster.duties, True) for roster in part_time)
+    for team in teams:
+        for key in sorted(
+            dict.fromkeys((r.part_time, r.kind) for r in team.rosters), key=lambda k: k[0]
+        ):
+            ring = [roster for roster in team.rosters if (roster.part_time, roster.kind) == key]
+            rotates = team.rotates and not key[0]
+            ring = ring if rotates else sorted(ring, key=_earliest_first)
+            names = [roster.id or next(ids) for roster in ring]
+            rosters += (
+                replace(roster, id=name, followed_by=after if rotates else None)
+                for name, roster, after in zip(names, ring, names[1:] + names[:1], strict=True)
+            )
     return tuple(rosters)
 
 
 def _earliest_first(roster: Roster) -> tuple[int, DatedDuty]:
     return roster.duties[0].start_s, roster.duties[0]
-
-
-def _search(
-    duties: list[DatedDuty],
-    rules: RosterRules,
-    dawns: list[int],
-    crews: list[Roster] | int,
-    seed: int,
-) -> tuple[list[Roster], bool]:
-    """The weeks of one depot, and whether they rotate. It starts with the earlier `crews`, or with
-    so many new ones, and hires only while some week stays illegal."""
-    # Imported here so that reading, checking and reporting never wait for numba to load.
-    from crewsched.rosters.swapping import swap_days, week_of
-
-    week, rng = week_of(duties, rules, dawns), np.random.default_rng(seed)
-    if isinstance(crews, int):
-        names, grid = list[str](), _first_grid(duties, week.part_timers + crews)
-    else:
-        rows = in_rows(crews, week.part_timers)
-        start = warm_start(rows, duties, dawns)
-        # A rotation can have no empty row.
-        stay = (start.grid != OFF).any(axis=1) | (np.arange(len(start.grid)) < week.part_timers)
-        stay |= not week.rotates
-        names, grid = (
-            [r.id for r, stays in zip(rows, stay, strict=False) if stays],
-            start.grid[stay],
-        )
-        usual_duty, usual_start = (usual[stay[: len(rows)]] for usual in start[1:])
-        week = week._replace(usual_duty=usual_duty, usual_start=usual_start, is_repair=True)
-    moves = MENDING_MOVES_PER_DUTY * max(len(duties), 300)
-    while faulty := np.count_nonzero(swap_days(week, grid, moves, 0.3, 0.03, False, rng)):
-        if week.rotates and len(grid) - week.part_timers >= len(duties):
-            # So few duties may have no order in which every row keeps its rests.
-            return _search(duties, rules.model_copy(update={"rotating": False}), dawns, crews, seed)
-        grid = np.vstack([grid, np.full((math.ceil(faulty / 7), 7), OFF)])
-    if not week.is_repair:
-        grid = grid[(grid != OFF).any(axis=1) | (np.arange(len(grid)) < week.part_timers)]
-        swap_days(week, grid, COMFORT_MOVES_PER_DUTY * len(duties), 2.0, 0.05, True, rng)
-    else:
-        as_it_was = (grid[: len(names)] == week.usual_duty) & (week.usual_duty != OFF)
-        changed = len(duties) - int(as_it_was.sum())
-        hot = max(0.2, changed / len(duties))  # heat would spread a small change to other crews
-        swap_days(week, grid, SETTLING_MOVES_PER_CHANGE * changed, hot, 0.05, True, rng)
-    weeks = (tuple(duties[at] for at in row if at != OFF) for row in grid.tolist())
-    rosters = (
-        Roster(names[row] if row < len(names) else "", of_crew, row < week.part_timers)
-        for row, of_crew in enumerate(weeks)
-    )
-    return [roster for roster in rosters if roster.duties], week.rotates
-
-
-def _first_grid(duties: list[DatedDuty], crews: int) -> NDArray[np.int64]:
-    day, grid = np.array([duty.date.weekday() for duty in duties]), np.full((crews, 7), OFF)
-    for today, working in enumerate(_working_crews(np.bincount(day, minlength=7), crews)):
-        grid[working, today] = np.flatnonzero(day == today)
-    return grid
-
-
-def _working_crews(needed: NDArray[np.int64], crews: int) -> list[NDArray[np.int64]]:
-    """For each day, the crews that work it, in order. Days off go round, spread evenly among early
-    and late crews, so that each crew begins with about the same start time every day."""
-    rota = np.argsort(np.arange(crews) * (math.sqrt(5) - 1) / 2 % 1)
-    offsets = np.cumsum(crews - needed)
-    return [
-        np.sort(np.roll(rota, -offset)[:count])
-        for offset, count in zip(offsets, needed, strict=True)
-    ]

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from crewsched.linear.programme import Programme
 from crewsched.model.peaks import most_at_once
-from crewsched.rosters.model import DatedDuty
-from crewsched.rules.roster import RosterRules
+from crewsched.model.rosters import DatedDuty
+from crewsched.rules.roster import Kind, RosterRules
 from crewsched.text import HOUR, MINUTE
 
 MOST_ROUNDS = 100
@@ -17,7 +17,13 @@ SLIP = 1e-6
 
 
 def fewest_full_time(duties: list[DatedDuty], rules: RosterRules, dawns: list[int]) -> int:
-    """It counts on every part-time crew that the rules allow, so it holds for fewer too."""
+    """It counts on every part-time crew that the rules allow, so it holds for fewer too. Of several
+    kinds, it takes the loosest limits."""
+    full, part = ([k for k in rules.kinds if k.part_time == side] for side in (False, True))
+    counts = (len(duties) if k.keys.max_count is None else k.keys.max_count for k in part)
+    part_timers = sum(counts)
+    if not full:
+        return 0
     per_date, rest_s = Counter(duty.date for duty in duties), round(rules.min_rest_hours * HOUR)
     # A duty ties its crew up until the rest after it is over, and the week's end meets its start.
     tied_up = (
@@ -25,23 +31,31 @@ def fewest_full_time(duties: list[DatedDuty], rules: RosterRules, dawns: list[in
         for duty in duties
         for shift in (dawns[duty.date.weekday()], dawns[duty.date.weekday()] + dawns[7])
     )
-    at_once = max(*per_date.values(), most_at_once(tied_up)) - rules.part_time_crews
-    return max(0, at_once, _by_packing(duties, rules, min(rules.max_working_days, len(per_date))))
+    at_once = max(*per_date.values(), most_at_once(tied_up)) - part_timers
+    days = min(max(kind.working_days[-1] for kind in rules.kinds), len(per_date))
+    return max(0, at_once, _by_packing(duties, full, part, part_timers, days))
 
 
-def _by_packing(duties: list[DatedDuty], rules: RosterRules, days: int) -> int:
+def _by_packing(
+    duties: list[DatedDuty],
+    full_time: list[Kind],
+    part_time: list[Kind],
+    part_timers: int,
+    days: int,
+) -> int:
     """Weeks as bins that hold so many duties and so many minutes. Put any prices on the duties,
     and no week is worth more than the dearest, so there are at least their sum over that. The
     prices come from the relaxation, by column generation."""
     sizes, wanted = np.unique([duty.paid_s // MINUTE for duty in duties], return_counts=True)
     full, part = (
-        round(hours * HOUR) // MINUTE
-        for hours in (rules.max_weekly_hours, rules.part_time_weekly_hours)
+        max((kind.most_paid_s for kind in kinds), default=0) // MINUTE
+        for kinds in (full_time, part_time)
     )
-    is_short = sizes * MINUTE <= round((rules.part_time_daily_hours or 168) * HOUR)
+    longest = max((kind.keys.max_duty_hours or 168 for kind in part_time), default=0)
+    is_short = sizes * MINUTE <= round(longest * HOUR)
     programme = Programme()
     of_sizes = programme.add_rows(len(sizes), wanted, math.inf)
-    rows = np.append(of_sizes, programme.add_rows(1, 0, rules.part_time_crews))
+    rows = np.append(of_sizes, programme.add_rows(1, 0, part_timers))
 
     def add(weeks: list[NDArray[np.int64]], *, part_time: bool) -> None:
         for week in weeks:
@@ -53,10 +67,10 @@ def _by_packing(duties: list[DatedDuty], rules: RosterRules, days: int) -> int:
         dearest, weeks = _dearest_weeks(sizes, prices, days, full)
         add(weeks, part_time=False)
         left = float(prices @ wanted)
-        if rules.part_time_crews:
+        if part_timers:
             dearest_part, weeks = _dearest_weeks(sizes, prices * is_short, days, part)
             add([week * is_short for week in weeks], part_time=True)
-            left -= rules.part_time_crews * dearest_part
+            left -= part_timers * dearest_part
         bound = max(bound, math.ceil(left / max(dearest, SLIP) - SLIP))
         if bound >= programme.solve().cost - SLIP:
             break

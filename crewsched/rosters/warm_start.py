@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crewsched.model.matching import one_to_one
-from crewsched.rosters.model import OFF, DatedDuty, Roster
+from crewsched.model.rosters import OFF, DatedDuty, Roster
+from crewsched.rules.roster import Kind
 from crewsched.text import HOUR
 
 SAME_DUTY_WITHIN_S = HOUR
@@ -26,15 +27,31 @@ class WarmStart(NamedTuple):
     usual_start: Grid
 
 
-def in_rows(rosters: Sequence[Roster], part_timers: int) -> list[Roster]:
-    """The part-time crews first, with blanks for those not in use, then the order of rotation."""
-    part_time = [roster for roster in rosters if roster.part_time][:part_timers]
-    waiting = {roster.id: roster for roster in rosters if roster not in part_time}
-    rows = part_time + [Roster("", (), True)] * (part_timers - len(part_time))
+def in_rows(
+    rosters: Sequence[Roster], kinds: Sequence[Kind], part_timers: int
+) -> tuple[list[Roster], list[int]]:
+    """Kind by kind and in the order of rotation, each with its kind's position. The commonest
+    full-time kind is last, so that new crews can join it. `part_timers` are those on offer where
+    the rules list no kinds, and blanks stand for those of them that are not in use."""
+    names, of_kinds = [kind.name for kind in kinds], defaultdict[int, list[Roster]](list)
+    for roster in rosters:
+        is_on_offer = roster.part_time and len(of_kinds[1]) < part_timers
+        named = names.index(roster.kind) if roster.kind in names else 0
+        of_kinds[named if names[0] else int(is_on_offer)].append(roster)
+    of_kinds[1] += [Roster("", (), True)] * (part_timers - len(of_kinds[1]))
+    order = sorted(range(len(kinds)), key=lambda at: (not kinds[at].part_time, len(of_kinds[at])))
+    rows = [(roster, at) for at in order for roster in _in_turn(of_kinds[at])]
+    if not of_kinds[order[-1]]:
+        rows.append((Roster("", ()), order[-1]))
+    return [roster for roster, _ in rows], [at for _, at in rows]
+
+
+def _in_turn(rosters: list[Roster]) -> list[Roster]:
+    waiting, rows = {roster.id: roster for roster in rosters if roster.id}, list[Roster]()
     while waiting:
         following = rows[-1].followed_by if rows else None
         rows.append(waiting.pop(following if following in waiting else next(iter(waiting))))
-    return rows
+    return rows + [roster for roster in rosters if not roster.id]
 
 
 def warm_start(rows: Sequence[Roster], duties: Sequence[DatedDuty], dawns: list[int]) -> WarmStart:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from crewsched.errors import suggest
 from crewsched.rules import (
     breaks,
     connections,
@@ -131,6 +132,13 @@ class Rules(Checked):
             of_buses += ranges.contradictions(keys.name, keys, has_depot=bool(self.depot))
         if self.split.at_depot and not self.depot:
             of_buses.append("split.at_depot needs a [[depot]]. Add one, or leave that key out.")
+        names = [listed.name for listed in self.duty_type]
+        for name in (
+            n for kind in self.roster.kind for n in kind.duty_types if names and n not in names
+        ):
+            raise ValueError(
+                f"A roster.kind has the unknown duty type {name!r}. {suggest(name, names)}"
+            )
         for contradiction in (*of_types, *depots.contradictions(self.depot), *of_buses):
             raise ValueError(contradiction)
         self.by_type()

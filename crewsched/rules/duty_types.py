@@ -6,11 +6,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from crewsched.rules.validation import Checked
-from crewsched.rules.values import OF_THE_SCHEDULE, Share, in_order
+from crewsched.rules.values import OF_THE_SCHEDULE, Count, Share, in_order
 
 MOST_TYPES = 12
 
-Count = Annotated[int, Field(ge=0, le=10**6)]
 Changes = Annotated[dict[str, Any], Field(default_factory=dict)]
 
 

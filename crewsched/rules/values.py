@@ -11,6 +11,7 @@ Minutes = Annotated[int, Field(ge=0, le=48 * 60)]
 SomeMinutes = Annotated[int, Field(gt=0, le=48 * 60)]
 Premium = Annotated[float, Field(ge=0, le=10)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Count = Annotated[int, Field(ge=0, le=10**6)]
 Amount = Annotated[float, Field(ge=0, le=10**9)]
 ServiceTime = Annotated[str, Field(pattern=r"^([0-3]?[0-9]|4[0-7]):[0-5][0-9]$")]
 """A time of the service day, which may pass 24:00."""

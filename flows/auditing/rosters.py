@@ -45,4 +45,4 @@ def _dated(day: LineDay, schedule: Schedule, rules: Rules) -> Iterator[DatedDuty
         depot = vehicles.tasks_of(duty.trip_ids[0])[0].depot
         times = duty.start_s, duty.end_s, paid_s(duty, rules_of(duty, rules))
         names = day.line, day.day_type, duty.id, depot.name if depot else ""
-        yield from (DatedDuty(date, *times, *names) for date in day.dates)
+        yield from (DatedDuty(date, *times, *names, duty.duty_type) for date in day.dates)

@@ -93,6 +93,12 @@ class Running:
     """A table of duties, or an export, to publish as it is. The rest is solved."""
     rosters: Annotated[bool | None, _WHAT] = None
     """Give the week's duties to the fewest full-time crews."""
+    drivers: Annotated[str | None, _WHAT] = None
+    """A table of driver_id and seniority. They get rosters, and each dated duty a driver."""
+    bids: Annotated[str | None, _WHAT] = None
+    """A table of driver_id, rank and roster_id."""
+    leave: Annotated[str | None, _WHAT] = None
+    """A table of driver_id, from and to, both days included."""
     lang: Annotated[Language | None, _WHERE] = None
     """Of the report. Default: en."""
     workers: Annotated[int | None, _WHERE] = None

@@ -60,6 +60,7 @@ def export(
 
     with open_warehouse(out) as warehouse:
         schedules = select(warehouse, line or (), day_type or ())
+        spares = warehouse.records("FROM spare_rosters ORDER BY roster_id, date")
     try:
         if format == "csv":
             from connectors.outputs.exports.csv_files import export_csv
@@ -72,7 +73,7 @@ def export(
         elif format == "bid-sheet":
             from connectors.outputs.exports.bid_sheet import export_bid_sheet
 
-            messages = export_bid_sheet(schedules, to)
+            messages = export_bid_sheet(schedules, spares, to)
         elif format == "gtfs":
             from connectors.outputs.exports.gtfs import export_gtfs
 

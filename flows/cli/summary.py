@@ -3,15 +3,17 @@
 from connectors.inputs.reading import Reading
 from connectors.outputs.report.needs import needs_by_day
 from connectors.outputs.report.site import index_of
+from connectors.outputs.wage_units import shared_unit
 from connectors.store.tables import Record
 from connectors.warehouse.publish import FILE_NAME
 from crewsched import Rostering
 from crewsched.errors import some
-from crewsched.model.result import WIDEST_GAP_SHOWN
+from crewsched.model.result import WIDEST_GAP_SHOWN, gap_between
 from crewsched.text import count
 from flows.cli.terminal import Figure, say, show_table
 from flows.steps.publish.delays import Delays
 from flows.steps.publish.publishing import Outcome
+from flows.steps.publish.signing_up import Staffing
 from flows.steps.solve import cost_gap
 
 MOST_ROWS = 12
@@ -40,6 +42,9 @@ def show_outcome(outcome: Outcome) -> None:
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
     if outcome.rostering:
         _show_rosters(outcome.rostering)
+        _show_weekly_wages(outcome.rostering, shared_unit(row["wage_unit"] for row in rows))
+    if outcome.staffing:
+        _show_staffing(outcome.staffing)
     if any(outcome.changed.values()):
         duties, rosters = outcome.changed["duties"], outcome.changed["rosters"]
         changed = count(duties, "duty", "duties") + f" and {count(rosters, 'roster')}" * bool(
@@ -81,6 +86,31 @@ def _show_rosters(rostering: Rostering) -> None:
         say(f"{headcount}. With {part_time:,} part-time, it needs at least {fewest}.")
     else:
         say(f"{headcount}.")
+
+
+def _show_weekly_wages(rostering: Rostering, unit: str | None) -> None:
+    """Only where the weeks are paid more than their duties."""
+    wages = sum(roster.wage for roster in rostering.rosters)
+    extra = wages - sum(duty.wage for roster in rostering.rosters for duty in roster.duties)
+    if extra >= 0.005:
+        gap = gap_between(wages, rostering.wages_lower_bound)
+        say(
+            f"Their wages: {wages:,.2f} {unit or ''}".rstrip()
+            + f", of which {extra:,.2f} is weekly guarantee and overtime; "
+            + f"within {gap:.2%} of the least."
+        )
+    if rostering.spares:
+        say(f"Spare rosters: {len(rostering.spares):,} more.")
+
+
+def _show_staffing(staffing: Staffing) -> None:
+    say(
+        f"Drivers: {staffing.drivers:,}, of whom {staffing.first_choices:,} got their first choice "
+        f"and {staffing.spare:,} are spare. They cover {count(staffing.covered, 'duty', 'duties')}."
+    )
+    if staffing.open:
+        left = count(staffing.open, "dated duty", "dated duties")
+        say(f"No driver for {left}. The view open_duties says why.", "red")
 
 
 def _show_delays(delays: Delays) -> None:

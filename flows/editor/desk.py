@@ -22,9 +22,9 @@ class Desk:
         tables = store.plan_tables(schedule_id)
         self.figures = read_records(tables["figures"])[0]
         self.claims = Claims.among(self.figures)
-        left = decode_unassigned(store.schedule_file(schedule_id, "unassigned"))
+        self.unassigned = decode_unassigned(store.schedule_file(schedule_id, "unassigned"))
         self.published = verdict_on(
-            replace(decode_schedule(tables), unassigned=left),
+            replace(decode_schedule(tables), unassigned=self.unassigned),
             decode_timetable(store.trips_file(schedule_id)),
             decode_rules(self.figures["rules"]),
             decode_pins(tables),

@@ -141,6 +141,10 @@ class Office:
         notes: list[str] = [
             Message("The earlier draft is in {path}", path=str(old.journal.shelve()))
         ]
+        if new[0].verdict.breaches:
+            notes.insert(
+                0, Message("Your duties took work from others of the new plan. Press Mend.")
+            )
         if lost:
             notes.insert(
                 0,
@@ -159,6 +163,7 @@ class Office:
             state["plan"] = view.plan() | {
                 "key": key,
                 "keys": self._keys(),
+                "drafted": self._drafted(),
                 "unit": self._unit(desk),
             }
         if revision != desk.revision:
@@ -210,8 +215,12 @@ class Office:
         keys = {*self._entries, *(journal.key for journal in journals_in(self._store.out))}
         return sorted(keys, key=lambda key: (natural_order(key[0]), day_type_order(key[1])))
 
+    def _drafted(self) -> list[Key]:
+        keys = (journal.key for journal in journals_in(self._store.out))
+        return [key for key in keys if key not in self._desks or self._desks[key][0].has_edits]
+
     def _first_key(self) -> Key:
-        drafted = {journal.key for journal in journals_in(self._store.out)}
+        drafted = self._drafted()
         if not (keys := self._keys()):
             raise InputError(f"{self._store.out} has no schedule to edit.")
         return min(keys, key=lambda key: key not in drafted)

@@ -60,16 +60,15 @@ def run_that_solved(store: Store, entry: Entry) -> Record:
 
 
 def _run(store: Store, edited: Entry, current: list[Entry]) -> Run:
-    """With the settings and the rules that made the schedule, and those of the rosters."""
+    """With the settings and the rules that made the schedule, and the weeks that are rostered."""
     made_by = run_that_solved(store, edited)
     stored = json.loads(made_by["settings"])
-    not_again = {"out", "lang", "rosters", "delays", "fresh"}
+    not_again = {"out", "lang", "rosters", "drivers", "bids", "leave", "delays", "fresh"}
     values = {key: stored[key] for key in stored.keys() & Settings.model_fields.keys() - not_again}
     settings = Settings.model_validate_json(json.dumps(values | {"out": str(store.out)}))
     run_id, started_at = start_of_run()
     run = Run(settings, decode_rules(made_by["rules"]), run_id, "edited", started_at)
     if holding_run_id(store) and (posted := next(stored_rosters(store), None)):
-        run.rules = run.rules.model_copy(update={"roster": posted.rules.roster})
         run.mondays = sorted(posted.weeks)
     sources = dict.fromkeys((entry.source, entry.location, entry.source_hash) for entry in current)
     run.readings = [Reading(Source(name, place, Path(), sha256)) for name, place, sha256 in sources]

@@ -56,6 +56,10 @@ class View:
                 (self._trip_at[task.id], *task[1:3], *map(self._name, task[3:5]))
                 for task in self._vehicles.tasks
             ],
+            "reasons": [
+                (self._trip_at[left.trip_id], self.say(left.reason))
+                for left in self._desk.unassigned
+            ],
             "has_blocks": bool(self._vehicles.blocks),
             "objective": rules.objective,
             "max_duties": rules.duty.max_duties,

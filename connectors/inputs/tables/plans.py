@@ -14,11 +14,15 @@ from connectors.spreadsheet_text import unguarded
 from crewsched import InputError
 
 TODS_BUSES, TODS_ROSTERS = "crewsched_block_events.txt", "employee_run_dates.txt"
+OWN_ROSTERS = "crewsched_rosters.txt"
+"""Beside TODS whose employees are named drivers, who may cover for each other."""
+_IN_TODS = (TODS_BUSES, OWN_ROSTERS, TODS_ROSTERS)
 _WORKBOOK_HEADINGS = {"block": "blockid", "trip": "tripid", "roster": "rosterid", "duty": "dutyid"}
 _HEADINGS = _WORKBOOK_HEADINGS | {
     "nextweek": "nextrosterid",
     "employeeid": "rosterid",
     "runid": "dutyid",
+    "kindofroster": "rosterkind",
 }
 _BUS_HEADINGS = ("line", "daytype", "tripid", "blockid", "depot", "vehicletype")
 
@@ -43,6 +47,7 @@ class RosterRow(NamedTuple):
     duty_id: str
     part_time: bool
     next_roster_id: str
+    kind: str
 
 
 class GivenPlan(NamedTuple):
@@ -63,8 +68,10 @@ def read_plan(path: Path, options: ReadOptions) -> GivenPlan:
     empty = trips_out_of_service(beside.supplements.get("trips.txt", b""))
     rows = [row._replace(may_be_empty=row.trip_id in empty) for row in duties.assignments]
     plan = GivenPlan(rows, [], [], duties.notes, beside)
-    with tables_in(path, (TODS_BUSES, TODS_ROSTERS)) as members:
+    with tables_in(path, _IN_TODS) as members:
         files = members if members is not None else companions(path)
+        if any(file.name == OWN_ROSTERS for file in files):
+            files = [file for file in files if file.name != TODS_ROSTERS]
         sheets = [s for f in files for s in read_sheets(f, f.name, _is_heading, encoding)]
     for sheet in (sheet for sheet in sheets if sheet.title in (None, "Buses", "Rosters")):
         records = _records(sheet)
@@ -80,13 +87,13 @@ def read_plan(path: Path, options: ReadOptions) -> GivenPlan:
 def companions(path: Path) -> list[Path]:
     """The files that hold the rest of the plan whose duties are at this path."""
     if path.is_dir():
-        names = [TODS_BUSES, TODS_ROSTERS, "block_events.csv", "rosters.csv"]
+        names = [*_IN_TODS, "block_events.csv", "rosters.csv"]
         return [path / name for name in names if (path / name).is_file()]
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         return [path]
     names = [f"{path.stem}_{table}{path.suffix}" for table in ("block_events", "rosters")]
     names += ["block_events.csv", "rosters.csv"] * (path.name == "duties.csv")
-    names += [TODS_BUSES, TODS_ROSTERS] * (path.name == "run_events.txt")
+    names += [*_IN_TODS] * (path.name == "run_events.txt")
     found = [path.with_name(name) for name in names if path.with_name(name).is_file()]
     return list({file.name.rpartition("_")[2]: file for file in reversed(found)}.values())
 
@@ -119,7 +126,8 @@ def _roster_rows(records: Records, where: str) -> Iterator[RosterRow]:
     for cells in rows.values():
         part_time = cells.get("parttime", "").casefold() in ("true", "1")
         duty = dates[cells["date"]], cells.get("line", ""), cells["dutyid"]
-        yield RosterRow(cells["rosterid"], *duty, part_time, cells.get("nextrosterid", ""))
+        about = cells.get("nextrosterid", ""), cells.get("rosterkind", "")
+        yield RosterRow(cells["rosterid"], *duty, part_time, *about)
 
 
 def _of_drivers(rows: Iterator[RosterRow], duties: Duties) -> Iterator[RosterRow]:

@@ -5,6 +5,7 @@ import io
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 from connectors.files import write_file
@@ -51,10 +52,11 @@ ROSTER = {
     "wage_cost": "Wages",
     "part_time": "Part-time",
     "next_roster_id": "Next week",
+    "roster_kind": "Kind of roster",
 }
 
 
-def export_bid_sheet(schedules: Sequence[Exported], to: Path) -> list[str]:
+def export_bid_sheet(schedules: Sequence[Exported], spares: list[Record], to: Path) -> list[str]:
     """A workbook if `to` is one. Else CSV, with the rosters in a file that is named after it."""
     duties = [row for schedule in schedules for row in _duties(schedule)]
     pieces = {
@@ -64,7 +66,7 @@ def export_bid_sheet(schedules: Sequence[Exported], to: Path) -> list[str]:
     }
     blank = dict.fromkeys(pieces)
     sheets = [Sheet("Duties", DUTY | pieces | PAY, [blank | row for row in duties])]
-    if rosters := list(_rosters(schedules, duties)):
+    if rosters := list(_rosters(schedules, duties, spares)):
         sheets.append(Sheet("Rosters", ROSTER, rosters))
     path = to / "bid_sheet.csv" if to.is_dir() or not to.suffix else to
     if path.suffix.lower() == ".xlsx":
@@ -97,7 +99,9 @@ def _piece_cells(pieces: list[list[Record]]) -> Iterator[tuple[str, object]]:
         yield from ((f"piece_{number}_{name}", piece[name]) for name in PIECE)
 
 
-def _rosters(schedules: Sequence[Exported], duties: list[Record]) -> Iterator[Record]:
+def _rosters(
+    schedules: Sequence[Exported], duties: list[Record], spares: list[Record]
+) -> Iterator[Record]:
     """Of the planned week."""
     wages = {(row["line"], row["day_type"], row["duty_id"]): row["wage_cost"] for row in duties}
     rows, has_lines = roster_rows(schedules), len({row["line"] for row in duties}) > 1
@@ -110,7 +114,18 @@ def _rosters(schedules: Sequence[Exported], duties: list[Record]) -> Iterator[Re
             "monday_date": week[0],
             "working_days": len(days),
             "paid_hours": sum(row["paid_hours"] for row in days),
-            "wage_cost": sum(wages[row["line"], row["day_type"], row["duty_id"]] for row in days),
+            "wage_cost": days[0]["weekly_wage"]
+            or sum(wages[row["line"], row["day_type"], row["duty_id"]] for row in days),
+        }
+    for roster_id, found in groupby(
+        (row for row in spares if row["date"] in week), itemgetter("roster_id")
+    ):
+        days = list(found)
+        worked = {DAY_NAMES[row["date"].weekday()]: "stand-by" for row in days}
+        about = {"roster_id": roster_id, "depot": days[0]["depot"], "roster_kind": "spare"}
+        yield (dict.fromkeys(ROSTER) | dict.fromkeys(DAY_NAMES, "off") | worked | about) | {
+            "monday_date": week[0],
+            "working_days": len(days),
         }
 
 

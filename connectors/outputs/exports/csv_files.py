@@ -18,7 +18,7 @@ COLUMNS = {
     "block_events": "line day_type block_id depot seq kind trip_id duty_id start_time end_time "
     "origin destination origin_name destination_name bus_id vehicle_type",
     "rosters": "roster_id date line day_type duty_id start_time end_time paid_hours depot "
-    "part_time next_roster_id",
+    "part_time next_roster_id roster_kind driver_id",
 }
 
 
@@ -54,4 +54,6 @@ def as_csv(table: str, rows: Iterable[Record]) -> bytes:
 
 
 def _is_ours(path: Path, table: str) -> bool:
-    return path.read_bytes().startswith(as_csv(table, ()))
+    """An earlier release wrote fewer columns."""
+    heading = path.read_bytes().partition(b"\n")[0].rstrip()
+    return heading.count(b",") > 5 and as_csv(table, ()).startswith(heading)

@@ -61,7 +61,11 @@ _QUERIES = (
     ORDER BY u.start_s, trip_id
     """,
     "FROM block_trips ORDER BY block_id, seq",
-    "FROM rosters ORDER BY roster_id, date",
+    """
+    SELECT r.*, driver_id, (SELECT count(*) > 0 FROM drivers) AS has_drivers
+    FROM rosters r LEFT JOIN assignments USING (date, line, day_type, duty_id)
+    ORDER BY r.roster_id, date
+    """,
     f"SELECT e.*, {_NAMES} FROM block_events e {_PLACES} ORDER BY block_id, seq",
     "FROM places WHERE depot IS NOT NULL ORDER BY depot",
     f"SELECT e.*, {_NAMES} FROM travel_times e {_PLACES}",

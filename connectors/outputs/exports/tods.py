@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from connectors.inputs.days import week_of
-from connectors.inputs.tables.plans import TODS_BUSES
+from connectors.inputs.tables.plans import OWN_ROSTERS, TODS_BUSES
 from connectors.outputs.exports.block_ids import BlockId, block_ids
 from connectors.outputs.exports.csv_files import as_csv
 from connectors.outputs.exports.packing import write_package
-from connectors.outputs.exports.selection import Exported
+from connectors.outputs.exports.selection import Exported, roster_rows
 from connectors.outputs.exports.source_feed import SourceFeed
 from connectors.store.folder import Store
 from connectors.store.tables import Record
@@ -57,8 +57,11 @@ class _Package:
         built = [schedule for schedule in schedules if schedule.kpis["blocks"] != "free"]
         self._block_ids = block_ids(built)
         self._bus_rows = [row for schedule in built for row in schedule.block_events]
-        rosters = (row for schedule in schedules for row in schedule.rosters)
-        self._has_extras = any(row[name] for row in rosters for name in ROSTER_EXTRAS)
+        rosters = roster_rows(schedules)
+        is_beyond_tods = any(row["has_drivers"] or row["roster_kind"] for row in rosters)
+        self._own_rosters = rosters * is_beyond_tods
+        has_extras = any(row[name] for row in rosters for name in ROSTER_EXTRAS)
+        self._has_extras = has_extras and not is_beyond_tods
 
     def _block(self, schedule: Exported, row: Record) -> BlockId:
         return self._block_ids.get(
@@ -107,13 +110,13 @@ class _Package:
             what = (block if trip_id else "", "Operator", EVENT_TYPES[row["kind"]], trip_id)
             marks = (MID_TRIP.get(flag, "") for flag in flags)
             self.add("run_events", service, run_id, row["seq"], *what, *ends, *marks)
-        for row in schedule.rosters:
+        for row in (row for row in schedule.rosters if row["driver_id"] or not row["has_drivers"]):
             self.add(
                 "employee_run_dates",
                 f"{row['date']:%Y%m%d}",
                 service,
                 _run_id(row),
-                row["roster_id"],
+                row["driver_id"] or row["roster_id"],
                 *((int(row["part_time"]), row["next_roster_id"]) if self._has_extras else ()),
             )
 
@@ -192,6 +195,8 @@ class _Package:
 
     def files(self) -> dict[str, bytes]:
         result = {TODS_BUSES: as_csv("block_events", self._bus_rows)} if self._bus_rows else {}
+        if self._own_rosters:
+            result[OWN_ROSTERS] = as_csv("rosters", self._own_rosters)
         for name, columns in FILES.items():
             extras = ROSTER_EXTRAS * (self._has_extras and name == "employee_run_dates")
             if self.tables[name] or name == "run_events":
@@ -217,7 +222,9 @@ def export_tods(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
         if schedule.kpis["source_kind"] == "gtfs" and sha256 not in feeds:
             feeds[sha256] = SourceFeed(schedule, store)
         package.add_schedule(schedule, feeds.get(sha256))
-    write_package(package.files(), to, (TODS_BUSES, *(f"{table}.txt" for table in FILES)))
+    write_package(
+        package.files(), to, (TODS_BUSES, OWN_ROSTERS, *(f"{table}.txt" for table in FILES))
+    )
 
     undated = [
         f"{schedule.kpis['line']} {schedule.kpis['day_type']}"

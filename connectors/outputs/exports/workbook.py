@@ -79,6 +79,8 @@ ROSTERS = {
     "depot": "Depot",
     "part_time": "Part-time",
     "next_roster_id": "Next week",
+    "roster_kind": "Kind of roster",
+    "driver_id": "Driver",
 }
 LONGEST_TITLE = 31
 

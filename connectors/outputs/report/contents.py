@@ -132,6 +132,9 @@ def overview(warehouse: Warehouse) -> dict[str, Any]:
         "stale": [row for row in schedules if row["stale"]],
         "warnings": [note for note in notes if note["severity"] == "warning"],
         "notes": [note for note in notes if note["severity"] != "warning"],
+        "open_duties": listed(
+            "SELECT date, start_time, line, duty_id, reason, wording FROM open_duties"
+        ),
         "headcount": next(iter(warehouse.records("FROM roster_kpis")), None),
     }
 
@@ -164,8 +167,13 @@ def details(warehouse: Warehouse, schedule_ids: Sequence[str]) -> dict[str, Reco
 def roster_rows(warehouse: Warehouse) -> list[Any]:
     return warehouse.database.sql("""
         SELECT roster_id, isodow(date) - 1, schedule_id, duty_id, start_s, end_s, paid_hours,
-            depot, part_time, next_roster_id, date
+            depot, part_time, next_roster_id, date, roster_kind, weekly_wage
         FROM rosters JOIN schedules USING (line, day_type)
+        WHERE date_trunc('week', date) = (SELECT date_trunc('week', min(date)) FROM rosters)
+        UNION ALL
+        SELECT roster_id, isodow(date) - 1, NULL, NULL, NULL, NULL, 0, depot, false, NULL, date,
+            NULL, NULL
+        FROM spare_rosters
         WHERE date_trunc('week', date) = (SELECT date_trunc('week', min(date)) FROM rosters)
         ORDER BY roster_id, date
     """).fetchall()

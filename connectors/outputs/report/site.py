@@ -9,6 +9,7 @@ from pathlib import Path
 
 from connectors.files import remove, write_file
 from connectors.outputs.report import contents
+from connectors.outputs.report.drivers import awards, write_calendars
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.notices import notices_of
 from connectors.outputs.report.rendering import as_script, render
@@ -56,6 +57,10 @@ def write_report(out: Path, chosen: Language | None = None, afresh: bool = False
         in_parallel(write_pages, [missing[at : at + SCHEDULES_PER_QUERY] for at in starts])
         files["rosters"] = folder / "rosters.js"
         write_file(files["rosters"], _script("rosters", contents.roster_rows(warehouse), language))
+        drivers, files["drivers"] = awards(warehouse, language), folder / "drivers.js"
+        write_file(files["drivers"], _script("drivers", drivers, language))
+        write_calendars(warehouse, drivers, out / "report" / "drivers", language)
+        overview["has_drivers"] = bool(drivers)
 
     small = sum(file.stat().st_size for file in files.values()) <= MOST_INLINED_BYTES
     inlined = "".join(file.read_text("utf-8") for file in files.values()) if small else ""

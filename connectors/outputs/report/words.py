@@ -2,6 +2,7 @@
 
 import tomllib
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -21,6 +22,7 @@ def language_of(out: Path, chosen: Language | None = None) -> Language:
     return "en"
 
 
+@cache
 def words_in(language: Language) -> dict[str, Any]:
     return tomllib.loads(
         (Path(__file__).with_name("languages") / f"{language}.toml").read_text("utf-8")

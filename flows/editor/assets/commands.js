@@ -1,6 +1,7 @@
 // What the mouse, the keyboard and the buttons do.
 
 const DRAG_PIXELS = 5;
+const REACH_PIXELS = 40; // from a piece, within which a press picks it
 const MOST_ZOOM = 16;
 
 async function change(action, details) {
@@ -84,6 +85,8 @@ function press(pane, event) {
     view.parted[view.parted.has(row.work[cut]) ? "delete" : "add"](row.work[cut]);
     return setPick(pieceAt(row, plan.tasks[row.work[cut]].start + 1), { reveal: false });
   }
+  const [left, right] = spanOf(row.work.slice(place.first, place.last)).map((time) => timeline.x(time) - timeline.x(timeAt(pane, event)));
+  if (Math.max(left, -right) > REACH_PIXELS) return setPick(null);
   const isWithin = pick?.row === row && place.first < pick.last && pick.first < place.last;
   if (event.shiftKey && pick?.row === row) setPick({ row, first: Math.min(pick.first, place.first), last: Math.max(pick.last, place.last) }, { reveal: false });
   else if (!isWithin) setPick(place, { reveal: false });
@@ -248,7 +251,7 @@ byId("give").addEventListener("submit", (event) => {
   if (row) moveTo(row.id);
   else tell(phrase(say.unknown, { name: typed }), true);
 });
-byId("schedule").addEventListener("change", ({ target }) => ask("state", { key: plan.keys[target.value], revision: null }));
+byId("schedule").addEventListener("change", ({ target }) => tell("") || ask("state", { key: plan.keys[target.value], revision: null }));
 byId("publishing").addEventListener("close", ({ target }) => target.returnValue && start("publish", { revision: target.dataset.revision }));
 addEventListener("resize", () => plan && zoom(1));
 removeEventListener("click", pickDuty);

@@ -27,7 +27,7 @@ function showFigures() {
   const limits = ({ least: fewest, most: largest }) => [fewest > 0 && phrase(say.at_least, { value: fewest }), largest < figures.duties && phrase(say.at_most, { value: largest })];
   const isCapped = plan.max_duties !== null;
   byId("figures").replaceChildren(...[
-    tile(breaches.length ? "verdict bad" : "verdict good", html("b", {}, breaches.length ? phrase(say.breaches, { number: number(breaches.length) }) : say.legal), draft.has_edits ? say.draft : say.as_published),
+    tile(breaches.length ? "verdict bad" : "verdict good", html("b", {}, breaches.length ? phrase(say.breaches, { number: number(breaches.length) }) : say.legal), draft.has_edits ? say.draft : say.as_published, figures.unassigned > 0 && phrase(words.left, figures)),
     compared("duties", number, isCapped && figures.duties > plan.max_duties && "bad", bound(bounds.duties_lower_bound, number), isCapped && phrase(say.at_most, { value: plan.max_duties })),
     compared("vehicles", number, false, bound(bounds.vehicles_lower_bound, number, figures.unassigned <= plan.published.unassigned)),
     compared("wage_cost", money, false, isWages && bound(bounds.cost_lower_bound, money)),
@@ -37,7 +37,8 @@ function showFigures() {
 }
 
 function showBreaches() {
-  const items = draft.breaches.slice(0, MOST_BREACHES_LISTED).map((breach) => {
+  const loose = draft.breaches.filter(({ in_tray }) => in_tray);
+  const items = [...draft.breaches.filter(({ in_tray }) => !in_tray).slice(0, MOST_BREACHES_LISTED), ...loose.slice(0, 2)].map((breach) => {
     const button = html("button", {}, breach.duty && html("b", {}, `${breach.duty} `), breach.text);
     button.addEventListener("click", () => goTo(breach));
     return html("li", {}, button);
@@ -59,6 +60,7 @@ function showPicked() {
     html("p", {}, `${first.from} → ${isOfBuses() ? plan.tasks[last.trip.tasks.at(-1)].to : last.to}`),
     html("p", { class: "quiet" }, [[words.columns.trips, trips.length], [words.columns.line, distinct(trips.map(({ line }) => line))], [words.bus, distinct(trips.map(({ block }) => block?.bus))]]
       .filter(([, value]) => value).map((pair) => pair.join(" ")).join(" · ")),
+    row.id === null && html("p", {}, plan.reasons.find(([at]) => plan.trips[at] === first.trip)?.[1]),
     row.isDuty && html("p", { class: "quiet" }, [`${words.duty} ${times(dutySpan(row))}`, row.type, money(row.wage)].filter(Boolean).join(" · ")),
   ].filter(Boolean));
   byId("make").textContent = say[isOfBuses() ? "new_block" : "new_duty"];
@@ -92,7 +94,7 @@ function showJob(now, isOvertaken) {
   if (job && !job.outcome) {
     const { standing } = job;
     const best = standing && phrase(standing.unassigned ? say.standing_short : say.standing, { ...standing, cost: number(standing.cost, 2) });
-    byId("progress").textContent = [say.jobs[job.kind], `${number(job.seconds)} s`, best].filter(Boolean).join(" · ");
+    byId("progress").textContent = [say.jobs[job.kind], `${number(job.seconds)} s`, best || (job.kind !== "publish" && job.seconds > 15 && say.compiling)].filter(Boolean).join(" · ");
     byId("stop").hidden = job.kind === "publish";
   }
   showButtons();

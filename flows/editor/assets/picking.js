@@ -4,6 +4,7 @@ const NO_OFFERS = { byTarget: new Map(), choices: [], cursor: -1 };
 const chart = new Pane("chart", drawRow, markRow, { hours: true });
 const tray = new Pane("tray", drawRow, markRow);
 const dock = new Pane("offers", drawChoice, markChoice);
+chart.body.dataset.empty = say.no_rows;
 let rowsById = new Map();
 let pick = null; // {row, first, last, work}, and once they are asked for, `offered`
 let offers = NO_OFFERS;
@@ -26,7 +27,8 @@ function showDraft(isNewPlan = false) {
 }
 
 function showPlan() {
-  const options = plan.keys.map(([line, day], at) => html("option", { value: at }, `${line === "all" ? words.every_line : line} · ${dayName(day)}`));
+  const isDrafted = (...key) => String(key) !== String(plan.key) && plan.drafted.some((other) => String(other) === String(key));
+  const options = plan.keys.map(([line, day], at) => html("option", { value: at }, `${line === "all" ? words.every_line : line} · ${dayName(day)}${isDrafted(line, day) ? ` · ${say.draft}` : ""}`));
   byId("schedule").replaceChildren(...options);
   byId("schedule").value = plan.keys.findIndex(([line, day]) => line === plan.key[0] && day === plan.key[1]);
   [pick, view.selected, view.parted, rowsById] = [null, new Set(), new Set(), new Map()];
@@ -84,8 +86,9 @@ async function fetchOffers(picked) {
 function showOffers() {
   const legal = [...offers.byTarget.values()].flat().filter(({ is_legal }) => is_legal).length;
   const isListed = offers !== NO_OFFERS;
+  const others = [...offers.byTarget.values()].flat().length - legal;
   const hint = pick?.row.isPinned ? say.is_pinned : !isListed ? "" : offers.choices.length ? say.offers_hint : say.no_offers;
-  heading("offers_heading", isListed ? phrase(say.offers, { number: number(legal) }) : say.offers_title, hint);
+  heading("offers_heading", isListed ? phrase(others ? say.offers_and_others : say.offers, { number: number(legal), others: number(others) }) : say.offers_title, hint);
   dock.element.dataset.state = isListed ? "listed" : "empty";
   for (const pane of [tray, chart]) pane.markAgain();
   dock.show(offers.choices);
@@ -105,6 +108,7 @@ function goTo({ duty, block, trip, in_tray }) {
 function showChart(kind) {
   const task = pick && plan.tasks[pick.work[0]];
   [view.chart, pick] = [kind, null];
+  tell("");
   showDraft();
   const place = task && placeOf([task.trip.tasks[0]]);
   if (place) setPick(pieceAt(place.row, task.trip.start + 1));

@@ -51,7 +51,7 @@ function blockRows() {
     const names = () => [...crews.flatMap(eventsOf).filter((event) => event.block === id), ...(loose.get(block) ?? []).map(uncrewedEvent)];
     const events = () => described(names().sort((one, other) => one.start - other.start))
       .map((event, at, all) => Object.assign(event, { relieves: at > 0 && event.duty !== all[at - 1].duty }));
-    return { ...state, looks, crews, names, events, edges: everyPosition(work), cuts: everyPosition(work), note: id === bus ? fleet : id };
+    return { ...state, looks, crews, names, events, edges: everyPosition(work), cuts: everyPosition(work), note: fleet };
   });
 }
 
@@ -109,11 +109,14 @@ function pickMarks(row) {
 const pinIcon = () => svg("svg", { width: 14, height: 14, viewBox: "0 0 14 14" },
   svg("path", { fill: "currentColor", d: "M4,1h6v1.5h-1v3.5l2.5,2v1.2h-3.8v4.3h-1.4v-4.3h-3.8v-1.2l2.5,-2v-3.5h-1z" }));
 
+// A bus may have several blocks, and so several rows.
+const nameOf = ({ id, label }) => html("b", { "data-tip": id ?? "" }, label, id !== null && id !== label && html("small", {}, ` ${id}`));
+
 function drawRow(row) {
   return rowElement(row.id, [
     row.isDuty && html("input", { type: "checkbox", tabindex: -1, "aria-label": `${say.select} ${row.label}` }),
     row.isDuty && html("button", { tabindex: -1, "aria-label": `${say.buttons.pin} ${row.label}`, "aria-pressed": row.isPinned }, pinIcon()),
-    html("b", { "data-tip": row.label }, row.label),
+    nameOf(row),
     row.breaches.length > 0 && html("span", { class: "flag", "data-tip": row.breaches.map(({ text }) => text).join("\n") }, "!"),
   ], bars(row));
 }
@@ -129,7 +132,7 @@ function markRow(node, row) {
 function drawChoice({ offers: [{ to }, ...others] }) {
   const row = rowsById.get(to);
   const more = others.length > 0 && html("button", { tabindex: -1, class: "other", "data-tip": say.other_way });
-  return rowElement(to, [row && html("b", {}, row.label), html("span", {}), more], row && bars(row));
+  return rowElement(to, [row && nameOf(row), html("span", {}), more], row && bars(row));
 }
 
 function markChoice(node, choice) {

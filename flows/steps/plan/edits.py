@@ -10,6 +10,7 @@ from connectors.inputs.terms import day_type_term
 from connectors.store.codec import decode_pins, decode_schedule
 from connectors.store.folder import Store
 from connectors.store.succession import Entry
+from connectors.store.tables import read_records
 from connectors.store.timetables import decode_timetable
 from crewsched import Block, Duty, Rules, Schedule, Timetable
 from crewsched.deadline import Deadline
@@ -88,7 +89,8 @@ def edits_to_keep(
         else:
             work = {}
     keep = Keep({**given.duties, **work}, blocks) if work or blocks else given
-    warnings = _warnings(day, sorted(pins - work.keys()), lost)
+    is_dropped = not previous and read_records(tables["figures"])[0]["stop_reason"] == "edited"
+    warnings = _warnings(day, sorted(pins - work.keys()), lost, is_dropped=is_dropped)
     return KeptEdits(keep, tuple(work), list(warnings))
 
 
@@ -113,8 +115,16 @@ def _not_the_sources(blocks: Sequence[Block], timetable: Timetable) -> list[Bloc
     ]
 
 
-def _warnings(day: LineDay, duties: list[str], blocks: list[str]) -> Iterator[Message]:
+def _warnings(
+    day: LineDay, duties: list[str], blocks: list[str], *, is_dropped: bool
+) -> Iterator[Message]:
     where = {"line": day.line, "day_type": day_type_term(day.day_type)}
+    if is_dropped:
+        yield Message(
+            "Line {line} on {day_type} was edited by hand, and these settings solve it anew. Only "
+            "its pinned duties are kept.",
+            **where,
+        )
     if duties:
         yield Message(
             "Unpinned these duties of line {line} on {day_type}, whose trips have changed or which "

@@ -86,7 +86,13 @@ def given_rosters(
         else:
             unknown.append(row)
     rosters = [
-        Roster(name, tuple(sorted(d for d, _ in days)), row.part_time, row.next_roster_id or None)
+        Roster(
+            name,
+            tuple(sorted(d for d, _ in days)),
+            row.part_time,
+            row.next_roster_id or None,
+            row.kind or None,
+        )
         for name, days in worked.items()
         for row in [days[0][1]]
     ]

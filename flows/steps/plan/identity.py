@@ -129,6 +129,7 @@ def request_id(sources: list[Source], rulebook: Rulebook, settings: Settings) ->
         [(source.origin, source.sha256) for source in sources],
         settings.model_dump(
             exclude={"sources", "out", "workers", "direct", "dask", "dask_wait", "lang", "delays"}
+            | {"drivers", "bids", "leave"}
         ),
         rulebook.contents(),
         tables,

@@ -39,6 +39,7 @@ from flows.steps.plan.identity import (
 from flows.steps.plan.keeping import plan_to_keep, read_to_keep
 from flows.steps.plan.lineage import earlier_day, earlier_entry, may_carry_on
 from flows.steps.plan.preflight import inspect
+from flows.steps.plan.staff import GivenStaff, read_staff
 from flows.steps.plan.unchanged import read_unchanged
 from flows.steps.solve import Job, Tables
 
@@ -64,6 +65,7 @@ class Run:
     """The schedules that were current when it began."""
     mondays: list[dt.date] = field(default_factory=list)
     """Of the weeks to roster. By default, those of its entries' dates."""
+    staff: GivenStaff = field(default=GivenStaff(), repr=False)
     kept_rosters: list[RosterRow] = field(default_factory=list)
     earlier_ids: dict[tuple[str, str], str] = field(default_factory=dict)
     """By line and day type, the schedule whose place it takes for the crews."""
@@ -127,7 +129,7 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
     """Nothing is written until all input has been accepted."""
     run_id, started_at = start_of_run()
     rulebook, store = check_settings(settings), Store(Path(settings.out))
-    before = store.current()
+    before, staff = store.current(), read_staff(settings, store)
     days: list[LineDay] = []
     with tempfile.TemporaryDirectory() as scratch:
         sources = [
@@ -137,6 +139,7 @@ def plan_run(settings: Settings, unattended: bool = False) -> Run:
         run = Run(
             settings, rulebook.general, run_id, request_id(sources, rulebook, settings), started_at
         )
+        run.staff = staff
         run.found = {entry.key: entry.schedule_id for entry in before}
         unchanged = read_unchanged(store, run.request_id, sources, run_id)
         if unchanged and (entries := as_edited(unchanged[1], before, settings)):

@@ -25,7 +25,7 @@ def inspect(
     _note_idle_keys(days, general, settings.blocks, reading)
     if settings.blocks == "feed":
         _note_blocks(days, reading)
-    if settings.rosters:
+    if settings.rosters or settings.has_staff:
         _refuse_unrosterable(rules, general)
 
 

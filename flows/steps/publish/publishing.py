@@ -29,6 +29,7 @@ from flows.steps.plan.planning import Run
 from flows.steps.publish.delays import Delays, simulate_delays
 from flows.steps.publish.depots import overfull_depots
 from flows.steps.publish.rostering import update_rosters
+from flows.steps.publish.signing_up import Staffing
 from flows.steps.solve import cost_gap
 
 LIBRARIES = ("duckdb", "gtfs-kit", "highspy", "numba", "numpy", "prefect", "pyarrow")
@@ -55,13 +56,15 @@ class Outcome:
     copied: int = 0
     """From another day that has the same trips."""
     rostering: Rostering | None = None
+    staffing: Staffing | None = None
     delays: Delays = field(default_factory=Delays)
     changed: Record = field(default_factory=dict)
     """How many `duties` and `rosters`."""
 
     @property
     def complete(self) -> bool:
-        return not self.failures and not any(row["unassigned"] for row in self.schedules)
+        is_left = any(row["unassigned"] for row in self.schedules)
+        return not (self.failures or is_left or (self.staffing and self.staffing.open))
 
 
 def publish_run(run: Run) -> Outcome:
@@ -115,11 +118,14 @@ def publish_under_lock(run: Run) -> Outcome:
     )
     outcome.notices.extend(_lines_left_bare(before, current, changes))
     rosters = update_rosters(run, before, current)
-    outcome.rostering = rosters.made
+    run.rules = run.rules.model_copy(update={"roster": rosters.rules or run.rules.roster})
+    outcome.rostering, outcome.staffing = rosters.made, rosters.staffing
     outcome.notices += rosters.notices
     tables = {
         "runs": [_describe(run, number, outcome) | {"roster_run_id": rosters.run_id}],
         "rosters": rosters.records,
+        "spare_rosters": rosters.spares,
+        **(rosters.staffing.tables if rosters.staffing else {}),
         "punctuality": outcome.delays.punctuality,
         "fragile": outcome.delays.fragile,
         "current": [vars(entry) for entry in current],

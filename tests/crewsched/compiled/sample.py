@@ -78,7 +78,10 @@ def rosters():
         for date in dates
         for hour in (5, 15)
     ]
-    for keys in ({}, {"rotating": True}, {"rotating": True, "part_time_crews": 2}):
+    shifts = [{"name": name, "starts_from": at} for name, at in (("a", "04:00"), ("b", "12:00"))]
+    patterned = {"shift": shifts, "forbidden": ["b a"], "days_off_together": 2}
+    patterned |= {"guaranteed_weekly_hours": 30, "reduced_weekly_rest_hours": 24, "rotating": True}
+    for keys in ({}, {"rotating": True}, {"rotating": True, "part_time_crews": 2}, patterned):
         for duties in (week, week[:1]):
             made = make_rosters(duties, rules(roster=keys))
             make_rosters(week[2:], rules(roster=keys), previous=made.rosters)

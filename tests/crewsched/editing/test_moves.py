@@ -74,8 +74,10 @@ def test_mending_keeps_the_move_and_changes_the_fewest_duties():
     start = three_duties()
     draft = start.after(hand_over(start, keys("t3", "t2"), "c"))
     assert [breach.rule for breach in draft.breaches] == ["max_spread"]
-    after = mended(draft, keys("t3", "t2"))
-    assert (work(after), after.breaches) == ({"a": "t6 t7", "b": "t4 t5", "c": "t1 t2 t3"}, [])
+    # Nobody who starts at six can work t7, so keeping the move takes a new duty.
+    kept = work(mended(draft, keys("t3", "t2")))
+    assert kept == {"a": "t1", "b": "t4 t5", "c": "t2 t3 t6", "D01": "t7"}
+    assert len(work(mended(draft))) == 3
 
 
 def test_mending_shares_a_dissolved_duty_out():

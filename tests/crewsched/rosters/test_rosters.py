@@ -1,4 +1,3 @@
-import datetime as dt
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -7,14 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crewsched import DatedDuty, InputError, Roster, check_rosters, make_rosters
+from crewsched import InputError, Roster, check_rosters, make_rosters
 from tests.builders import rules
-
-
-def duty(day, start_hour, hours=7.5, name="D"):
-    start, length = round(start_hour * 3600), round(hours * 3600)
-    date = dt.date(2024, 3, 4) + dt.timedelta(day)
-    return DatedDuty(date, start, start + length, length, "1", "any", f"{name}{start_hour}")
+from tests.crewsched.rosters.weeks import duty
 
 
 def found(*duties, **roster):

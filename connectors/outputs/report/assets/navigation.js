@@ -27,9 +27,10 @@ const report = {
       cards: schedule && ((data) => cardsPage(schedule, data, duty)),
       boards: schedule && ((data) => boardsPage(schedule, data, duty)),
       rosters: headcount && rostersPage,
+      drivers: document.querySelector('nav a[href="#drivers"]') && driversPage,
     };
     const draw = Object.hasOwn(pages, kind) && pages[kind];
-    const data = draw && (await this.load(kind === "rosters" ? kind : id));
+    const data = draw && (await this.load(["rosters", "drivers"].includes(kind) ? kind : id));
     if (asked !== location.hash) return;
     const page = document.getElementById("page");
     const isOwnPage = !["", "notices"].includes(kind);

@@ -1,12 +1,12 @@
-// The page of the rosters: a table for each depot's full-time crews, and one for its part-time crews.
+// The page of the rosters: a table for each kind of roster at each depot.
 
 const DAY_MS = 86_400_000;
 
 function rostersPage(data) {
-  const shifts = data.map(([roster, day, id, duty, start, end, paid, depot, partTime, next, on]) => ({ roster, day, id, duty, start, end, paid, depot, partTime, next, on }));
+  const shifts = data.map(([roster, day, id, duty, start, end, paid, depot, partTime, next, on, kind, wage]) => ({ roster, day, id, duty, start, end, paid, depot, partTime, next, on, kind, wage }));
   const weeks = [...groupBy(shifts, ({ roster }) => roster).values()];
   const keptToDepots = weeks.every((week) => week.every(({ depot }) => depot === week[0].depot));
-  const teams = groupBy(weeks, ([{ depot, partTime }]) => [keptToDepots && depot, partTime && words.part_time].filter(Boolean).join(" · "));
+  const teams = groupBy(weeks, ([{ id, depot, partTime, kind }]) => [keptToDepots && depot, id ? kind ?? (partTime && words.part_time) : words.staff.spare].filter(Boolean).join(" · "));
   // Copied from the overview, so that what the bound claims is worded once.
   const crewTiles = [...document.querySelectorAll("#overview .crews")].map((tile) => [...tile.childNodes].map((part) => part.textContent));
   const monday = Date.parse(shifts[0].on) - shifts[0].day * DAY_MS;
@@ -24,10 +24,13 @@ function rostersPage(data) {
       ...crewTiles,
       [number(headcount.duties), words.week_duties],
       [`${number(headcount.least_paid_hours, 1)}–${number(headcount.most_paid_hours, 1)}`, words.week_hours],
+      headcount.wage_cost && [weekWages(headcount.wage_cost), `${words.week_wages} (≥ ${weekWages(headcount.wages_lower_bound)})`],
     ),
     search, tables,
   ];
 }
+
+const weekWages = (amount) => (weekUnit === "h" ? `${number(amount, 1)} h` : `${weekUnit ?? ""} ${number(amount)}`.trim());
 
 function rotationNote(weeks) {
   const off = (...days) => number(weeks.filter((week) => !week.some(({ day }) => days.includes(day))).length);
@@ -37,11 +40,11 @@ function rotationNote(weeks) {
 function rosterTable(weeks, dates) {
   const lines = new Map(schedules.map(({ schedule_id, line, lines }) => [schedule_id, lines.length > 1 && line === "all" ? "" : `${line} · `]));
   const dayNames = Object.values(words.day_types).slice(1).map((name, day) => `${name} ${dates[day]}`);
-  const cell = ({ id, duty, start, end }) => html("td", {},
-    html("a", { href: `#cards/${id}/${encodeURIComponent(duty)}` }, lines.get(id), duty), html("small", {}, `${clock(start)}–${clock(end)}`));
+  const cell = ({ id, duty, start, end }) => html("td", {}, !id ? words.staff.days.standby : [
+    html("a", { href: `#cards/${id}/${encodeURIComponent(duty)}` }, lines.get(id), duty), html("small", {}, `${clock(start)}–${clock(end)}`)]);
   const rows = weeks.map((week) => html("tr", {},
     html("td", {}, html("b", {}, week[0].roster)),
     dayNames.map((_, index) => week.filter(({ day }) => day === index).map(cell)[0] ?? html("td", { class: "off" }, words.off)),
-    html("td", {}, number(sum(week.map(({ paid }) => paid)), 1))));
+    html("td", {}, week[0].id && [number(sum(week.map(({ paid }) => paid)), 1), week[0].wage && html("small", {}, weekWages(week[0].wage))])));
   return table({ class: "roster stacked" }, ["", ...dayNames, words.columns.paid_hours], rows);
 }
