@@ -74,6 +74,8 @@ def given_rosters(
         day, run_id = duty.date.weekday(), f"{duty.line}-{duty.day_type}-{duty.duty_id}"
         by_name[day, duty.line, duty.duty_id] = by_name[day, "", run_id] = duty
         by_name.setdefault((day, "", duty.duty_id), duty)
+        plain_id = duty.duty_id.removeprefix(f"{duty.line}-{duty.day_type}-")  # as read from TODS
+        by_name.setdefault((day, duty.line, plain_id), duty)
     weeks = {row.date.isocalendar()[:2] for row in rows}
     planned = {duty.date.isocalendar()[:2] for duty in by_name.values()}
     week, worked, unknown = min(weeks & planned or weeks, default=None), defaultdict(list), []
