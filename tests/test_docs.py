@@ -83,7 +83,11 @@ def test_the_python_prints_what_its_comments_say(checkout, page, capsys):
 def test_the_files_are_read(checkout, cli):
     clauses = re.findall(r"^\|.*\| `(\S+ = .*)` \|$", (ROOT / "docs/rules.md").read_text(), re.M)
     assert len(clauses) > 10
-    for text in (*examples("docs/rules.md", "toml"), *examples("docs/rosters.md", "toml"), *clauses):
+    for text in (
+        *examples("docs/rules.md", "toml"),
+        *examples("docs/rosters.md", "toml"),
+        *clauses,
+    ):
         Path("rules.toml").write_text(text)
         assert load_rules("rules.toml") != load_rules("standard")
     Path("config.toml").write_text(*examples("docs/operating.md", "toml"))

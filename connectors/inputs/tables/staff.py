@@ -31,6 +31,7 @@ _WORDS = {
     "to": "to end last lastday todate enddate until ate fim hasta bis au",
 }
 _FIELDS = {word: field for field, words in _WORDS.items() for word in words.split()}
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum", "soma", "summe", "gesamt")
 _NTH_CHOICE = re.compile(
     r"(?:bid|choice|rank|opcao)(\d{1,4})|(\d{1,4})(?:st|nd|rd|th|a)?(?:bid|choice|opcao)"
 )
@@ -188,7 +189,8 @@ def _under(sheet: Sheet, at: int) -> Iterator[Row]:
             field: unguarded(cell) for field, cell in zip(fields, padded, strict=False) if field
         }
         sheet.refuse_errors(number, found.values())
-        yield Row(where, found)
+        if plain_heading(found["driver_id"]) not in _TOTALS:
+            yield Row(where, found)
 
 
 def roster_named(bid: Bid, rosters: Names) -> str:

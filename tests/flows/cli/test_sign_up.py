@@ -94,6 +94,12 @@ def test_later_runs_keep_the_drivers_and_what_nobody_covers_is_open(files, cli):
     assert "Duties with no driver" in Path("out/report/index.html").read_text()
 
 
+def test_a_total_under_the_drivers_is_no_driver(files, cli):
+    with Path("drivers.csv").open("a") as file:
+        file.write("Total:;6;")
+    assert "and 1 are spare" in cli(*RUN, *STAFF, "--direct")[1]
+
+
 def test_a_driver_gets_no_line_that_they_may_not_drive(files, cli):
     write_table(Path("t.csv"), *shuttle(trips=4), *shuttle("2", trips=4))
     Path("drivers.csv").write_text("driver_id,seniority,lines\na,1,2\nb,2,1 2\n")
