@@ -1,6 +1,7 @@
 """One seeded tiny week under random roster rules: what the search claims, against every way."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
@@ -28,7 +29,11 @@ def draw_week(rng: Random, size: int) -> list[DatedDuty]:
     while len(days) < size:
         first = rng.randrange(7)
         days += (day % 7 for day in range(first, first + rng.randint(2, 5)))
-    return [draw_duty(rng, MONDAY + dt.timedelta(day), str(n)) for n, day in enumerate(days[:size])]
+    depots = rng.choice([[""], [""], [""], ["North", "South"]])
+    return [
+        replace(draw_duty(rng, MONDAY + dt.timedelta(day), str(n)), depot=rng.choice(depots))
+        for n, day in enumerate(days[:size])
+    ]
 
 
 def draw_duty(rng: Random, date: dt.date, name: str) -> DatedDuty:
@@ -67,7 +72,11 @@ def draw_roster_rules(rng: Random) -> Rules:
         keys |= some(
             0.2, days_off_together=[2, 4], reduced_weekly_rest_hours=[24], part_time_crews=[1]
         )
-        keys |= some(0.2, max_start_range_minutes=[120, 540])
+        keys |= some(0.2, max_start_range_minutes=[120, 540], same_depot=[False])
+        if "overtime_after_weekly_hours" in keys:
+            keys |= some(0.5, weekly_overtime_premium=[0.1, 2])
+        if "part_time_crews" in keys:
+            keys |= some(0.5, part_time_weekly_hours=[10, 16], part_time_daily_hours=[4, 7])
         if rng.random() < 0.4:
             keys["shift"] = [shift("early", "04:00"), shift("late", "12:00")]
             keys["forbidden"] = rng.sample(
@@ -152,10 +161,10 @@ def _ways(duties: list[DatedDuty], rules: Rules) -> Iterator[tuple[Roster, ...]]
 def _is_legal(rosters: Sequence[Roster], duties: list[DatedDuty], rules: Rules) -> bool:
     """In some order of rotation, if the rules have one."""
     fixed = [one for one in rosters if one.part_time or not rules.roster.rotating]
-    rings = [
-        [one for one in rosters if one not in fixed and one.kind == kind]
-        for kind in {r.kind for r in rosters}
-    ]
+    teams = defaultdict(list)
+    for one in (one for one in rosters if one not in fixed):
+        teams[one.kind, rules.roster.same_depot and one.duties[0].depot].append(one)
+    rings = list(teams.values())
     for orders in product(*(permutations(ring[1:]) for ring in rings)):
         turning = [
             replace(roster, followed_by=after.id)

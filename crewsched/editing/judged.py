@@ -27,7 +27,10 @@ class JudgedDuty:
     @cached_property
     def breaches(self) -> list[Breach]:
         found = check_duty(self.duty, self.vehicles)
-        return [Breach(f.rule, f.size, f.message, self.duty.id, f.trip_id) for f in found]
+        return [
+            Breach(finding.rule, finding.size, finding.message, self.duty.id, finding.trip_id)
+            for finding in found
+        ]
 
     @cached_property
     def cost(self) -> float:

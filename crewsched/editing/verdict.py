@@ -147,7 +147,8 @@ class Verdict:
         of_duties = [breach for judged in self.duties.values() for breach in judged.breaches]
         found += (*of_duties, *self.bus_breaches)
         found += () if of_duties else self._follow_buses()
-        return found + [Breach(*finding[:3]) for finding in judge_schedule(duties, self.rules)]
+        findings = judge_schedule(duties, self.rules)
+        return found + [Breach(finding.rule, finding.size, finding.message) for finding in findings]
 
     @cached_property
     def bus_breaches(self) -> list[Breach]:

@@ -240,7 +240,7 @@ def test_the_bound_on_crews_says_what_it_is_of(
         assert tiles("#overview .crews") == expected
         page.click("nav a[href='#rosters']")
         page.wait_for_selector(".roster")
-        assert tiles("#page .tiles div")[:-2] == expected
+        assert tiles("#page .tiles div")[:-3] == expected
 
 
 def test_both_languages_have_the_same_words():
