@@ -104,12 +104,13 @@ def _matched(
 ) -> dict[str, str]:
     """As many rosters as can be get a driver, and no driver has one in place of a more senior."""
     holders, free = dict[str, Driver](), dict.fromkeys(rosters)
-    kept = {held.get(driver.id) for driver in drivers}
+    # Whoever must take another's roster takes that of the most junior, so that few have to move.
+    kept = {held.get(driver.id): place for place, driver in enumerate(reversed(drivers), 1)}
 
     @cache
     def suiting(allowed: Driver) -> list[str]:
         suitable = (roster_id for roster_id in rosters if not lacks(allowed, needs[roster_id]))
-        return sorted(suitable, key=lambda roster_id: roster_id in kept)
+        return sorted(suitable, key=lambda roster_id: kept.get(roster_id, 0))
 
     def options(driver: Driver) -> list[str]:
         return suiting(driver._replace(id="", seniority=0, name=""))

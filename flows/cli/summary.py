@@ -97,7 +97,7 @@ def _show_weekly_wages(rostering: Rostering, unit: str | None) -> None:
         say(
             f"Their wages: {wages:,.2f} {unit or ''}".rstrip()
             + f", of which {extra:,.2f} is weekly guarantee and overtime; "
-            + f"within {gap:.2%} of the least."
+            + (f"within {gap:.2%} of the least." if gap > 1e-9 else "proven the least.")
         )
     if rostering.spares:
         say(f"Spare rosters: {len(rostering.spares):,} more.")
@@ -105,9 +105,11 @@ def _show_weekly_wages(rostering: Rostering, unit: str | None) -> None:
 
 def _show_staffing(staffing: Staffing) -> None:
     say(
-        f"Drivers: {staffing.drivers:,}, of whom {staffing.first_choices:,} got their first choice "
-        f"and {staffing.spare:,} are spare. They cover {count(staffing.covered, 'duty', 'duties')}."
+        f"Drivers: {staffing.drivers:,}, with {staffing.spare:,} spare. "
+        f"Spares cover {count(staffing.covered, 'duty', 'duties')}."
     )
+    if staffing.bidders:
+        say(f"Of {staffing.bidders:,} who bid, {staffing.first_choices:,} got their first choice.")
     if staffing.open:
         left = count(staffing.open, "dated duty", "dated duties")
         say(f"No driver for {left}. The view open_duties says why.", "red")

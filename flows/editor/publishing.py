@@ -70,6 +70,7 @@ def _run(store: Store, edited: Entry, current: list[Entry]) -> Run:
     run = Run(settings, decode_rules(made_by["rules"]), run_id, "edited", started_at)
     if holding_run_id(store) and (posted := next(stored_rosters(store), None)):
         run.mondays = sorted(posted.weeks)
+        run.rules = run.rules.model_copy(update={"roster": posted.rules.roster})
     sources = dict.fromkeys((entry.source, entry.location, entry.source_hash) for entry in current)
     run.readings = [Reading(Source(name, place, Path(), sha256)) for name, place, sha256 in sources]
     return run

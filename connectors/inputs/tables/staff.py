@@ -40,6 +40,8 @@ _NTH_CHOICE = re.compile(
 class Row(NamedTuple):
     where: str
     cells: dict[str, str]
+    unused: list[str]
+    """The headings of its other cells."""
 
     def whole_number(self, field: str) -> int:
         if not (found := re.fullmatch(r"(\d{1,9})(?:[.,]0+)?", self.cells[field], re.ASCII)):
@@ -53,9 +55,10 @@ class Bid(NamedTuple):
     """As it was written."""
 
 
-def read_drivers(path: Path, encoding: str | None) -> list[Driver]:
+def read_drivers(path: Path, encoding: str | None) -> tuple[list[Driver], list[str]]:
+    """Also the headings that were not understood: one may have been meant to limit their work."""
     drivers, seen = [], dict[tuple[str, object], str]()
-    for row in _rows(path, ("driver_id", "seniority"), encoding):
+    for row in (rows := list(_rows(path, ("driver_id", "seniority"), encoding))):
         driver_id, seniority = _driver_id(row), row.whole_number("seniority")
         for field, value in (("driver_id", driver_id), ("seniority", seniority)):
             if (first := seen.setdefault((field, value), row.where)) != row.where:
@@ -69,7 +72,7 @@ def read_drivers(path: Path, encoding: str | None) -> list[Driver]:
         drivers.append(Driver(driver_id, seniority, row.cells.get("name", ""), *allowed))
     if not drivers:
         raise InputError(f"{path.name} has no driver under its headings.")
-    return drivers
+    return drivers, rows[0].unused
 
 
 def read_bids(path: Path, drivers: Collection[str], encoding: str | None) -> dict[str, list[Bid]]:
@@ -110,11 +113,15 @@ class Names:
     def __init__(self, names: Collection[str]) -> None:
         self.names, self._alike = set(names), defaultdict(list)
         for name in self.names:
-            self._alike[fold(name).lstrip("0")].append(name)
+            self._alike[_without_zeros(name)].append(name)
 
     def find(self, written: str) -> str | None:
-        alike = self._alike.get(fold(written).lstrip("0"), [])
+        alike = self._alike.get(_without_zeros(written), [])
         return written if written in self.names else alike[0] if len(alike) == 1 else None
+
+
+def _without_zeros(name: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", fold(name))
 
 
 def _known_driver(row: Row, known: Names) -> str:
@@ -161,12 +168,16 @@ def _field(heading: str) -> str:
 def _rows(path: Path, needed: tuple[str, ...], encoding: str | None) -> Iterator[Row]:
     """Of the first sheet that has these columns."""
     sheets = read_sheets(path, path.name, lambda cell: bool(_field(cell)), encoding)
+    lacking = list(needed)
     for sheet in (sheet for sheet in sheets if not sheet.hidden):
         for at, (_, headings) in enumerate(sheet.rows[:ROWS_ABOVE_HEADER]):
             found = {"roster_id" if field.isdecimal() else field for field in map(_field, headings)}
             if found.issuperset(needed):
                 return _under(sheet, at)
-    raise InputError(f"{path.name} needs a row of headings with {', '.join(needed)}.")
+            lacking = min(lacking, [field for field in needed if field not in found], key=len)
+    raise InputError(
+        f"{path.name} has no column {lacking[0]!r}. It needs the headings {', '.join(needed)}."
+    )
 
 
 def _under(sheet: Sheet, at: int) -> Iterator[Row]:
@@ -181,6 +192,7 @@ def _under(sheet: Sheet, at: int) -> Iterator[Row]:
         raise InputError(
             f"{sheet.where}, row {number}: two columns could be the {field}. Rename one."
         )
+    unused = [text for text, field in zip(headings, fields, strict=True) if text and not field]
     for number, cells in (row for row in sheet.rows[at + 1 :] if row[1] != headings):
         where, padded = f"{sheet.where}, row {number}", cells + [""] * len(fields)
         if sheet.title is None and any(cells[len(fields) :]):
@@ -190,7 +202,7 @@ def _under(sheet: Sheet, at: int) -> Iterator[Row]:
         }
         sheet.refuse_errors(number, found.values())
         if plain_heading(found["driver_id"]) not in _TOTALS:
-            yield Row(where, found)
+            yield Row(where, found, unused)
 
 
 def roster_named(bid: Bid, rosters: Names) -> str:

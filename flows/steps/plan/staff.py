@@ -1,5 +1,6 @@
 """The drivers, bids and leave of a run: from its files, and otherwise as they were last given."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,12 +18,16 @@ class GivenStaff(NamedTuple):
     drivers: list[Driver] | None = None
     bids: dict[str, list[Bid]] | None = None
     leave: dict[str, list[Leave]] | None = None
+    unused: Sequence[str] = ()
+    """Headings in the table of drivers."""
 
 
 def read_staff(settings: Settings, store: Store) -> GivenStaff:
     if not settings.has_staff:
         return GivenStaff()
-    drivers = read_drivers(Path(settings.drivers), settings.encoding) if settings.drivers else None
+    drivers, unused = None, list[str]()
+    if settings.drivers:
+        drivers, unused = read_drivers(Path(settings.drivers), settings.encoding)
     if not (
         known := drivers or next((stored_sign_up(r).staff.drivers for r in sign_ups(store)), ())
     ):
@@ -32,4 +37,5 @@ def read_staff(settings: Settings, store: Store) -> GivenStaff:
         drivers,
         read_bids(Path(settings.bids), ids, settings.encoding) if settings.bids else None,
         read_leave(Path(settings.leave), ids, settings.encoding) if settings.leave else None,
+        unused,
     )

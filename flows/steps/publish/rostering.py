@@ -1,8 +1,8 @@
 """The rosters of a run: carried over, repaired, or made afresh."""
 
 import datetime as dt
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from zoneinfo import ZoneInfo
@@ -11,6 +11,7 @@ from connectors.inputs.days import first_timezone, week_of
 from connectors.store.rosters import (
     StoredDuties,
     StoredRosters,
+    holding_rules,
     holding_run_id,
     roster_records,
     spare_records,
@@ -52,21 +53,40 @@ class RosterUpdate:
 def update_rosters(run: Run, before: list[Entry], current: list[Entry]) -> RosterUpdate:
     """Rosters cover every current schedule of the planned weeks, whichever run made it."""
     holding, is_asked = holding_run_id(run.store), run.settings.rosters or bool(run.kept_rosters)
-    is_asked |= run.settings.has_staff
-    if not is_asked and (not holding or _dated(before) == _dated(current)):
-        return RosterUpdate(holding)
+    has_staff = run.settings.has_staff
+    if not (is_asked or has_staff) and (not holding or _dated(before) == _dated(current)):
+        return RosterUpdate(
+            holding, notices=_other_rules(run, holding_rules(run.store)) if holding else []
+        )
     try:
         earlier = list(islice(stored_rosters(run.store), RUNS_RECALLED if holding else 0))
     except (InputError, OSError):  # the run has said which schedule is damaged
         earlier = []
-    if is_asked:
+    if is_asked or (has_staff and not earlier):
         return _make(run, current, run.rules, earlier)
     if earlier:
-        with suppress(InputError):
-            return _make(run, current, earlier[0].rules, earlier)
+        with nullcontext() if has_staff else suppress(InputError):
+            update = _make(run, current, _with_roster(run.rules, earlier[0].rules.roster), earlier)
+            update.notices += _other_rules(run, earlier[0].rules.roster)
+            return update
     return RosterUpdate(
         notices=["The rosters no longer fit the duties. Make new ones with --rosters."]
     )
+
+
+def _with_roster(rules: Rules, roster: RosterRules) -> Rules:
+    keys = rules.model_dump(mode="json") | {"roster": roster.model_dump(mode="json")}
+    return Rules.parse(keys, "The rosters no longer fit. Make new ones with --rosters")
+
+
+def _other_rules(run: Run, kept: RosterRules) -> list[str]:
+    """Posted rosters are not given up for a rules file that was changed, or forgotten."""
+    keys = [key for key, value in kept if value != getattr(run.rules.roster, key)]
+    notice = (
+        f"The rosters keep the rules that they were made under, which differ in {some(keys)}. "
+        "To make new ones under this run's, add --rosters."
+    )
+    return [notice] if keys else []
 
 
 def _make(
@@ -108,7 +128,8 @@ def _make(
         update.records += roster_records(made, ids)
         update.spares += spare_records(made, monday)
         if known := posted.get(monday) or base or next(reversed(posted.values()), None):
-            update.changes += roster_changes(known.rosters, made.rosters, monday)
+            changes = roster_changes(known.rosters, made.rosters, monday)
+            update.changes += (one for one in changes if run.settings.date in (None, one["date"]))
         if given and any(roster_changes(given, made.rosters, monday)):
             update.notices.append(
                 "The rosters to keep break the rules or lack duties, so were mended."
@@ -116,9 +137,19 @@ def _make(
     update.made = next(iter(weeks.values()), None)
     if drivers and weeks:
         update.staffing = sign_up(run, last, weeks, rules, timezone, ids)
-        update.notices += update.staffing.notices
+        update.notices += [*update.staffing.notices, *_cut_short(posted, weeks)]
     update.notices = list(dict.fromkeys(update.notices))
     return update
+
+
+def _cut_short(posted: Collection[dt.date], planned: Collection[dt.date]) -> Iterator[str]:
+    """Both are Mondays."""
+    if posted and max(posted) > max(planned):
+        sunday = max(posted) + dt.timedelta(6)
+        yield (
+            f"The drivers' assignments and calendars ran to {sunday}, and now end earlier. "
+            f"To have them again, run with --until {sunday}."
+        )
 
 
 def _weeks(

@@ -31,6 +31,7 @@ class Staffing:
     """Its counts and notices may be shown and logged. Its tables are personal."""
 
     drivers: int = 0
+    bidders: int = 0
     first_choices: int = 0
     spare: int = 0
     covered: int = 0
@@ -68,6 +69,7 @@ def sign_up(
         len(awards),
         sum(one.roster_id not in working for one in awards),
     )
+    staffing.bidders = sum(bool(one.bids) for one in awards)
     staffing.first_choices = sum([bid for bid, _ in one.bids] == [one.roster_id] for one in awards)
     staffing.open = sum(not one.driver_id for one in assignments)
     staffing.covered = sum(bool(one.cause) for one in assignments) - staffing.open
@@ -85,6 +87,11 @@ def _staff(run: Run, last: SignUp | None, week: Rostering, notices: list[str]) -
             one: [roster_named(bid, rosters) for bid in listed]
             for one, listed in given.bids.items()
         }
+    if given.unused:
+        notices.append(
+            f"These columns of the drivers were not used: {some(given.unused)}. To limit what a "
+            "driver may work, head a column depots, lines or vehicle_types."
+        )
     drivers = list(_as_the_plan_names_them(given.drivers or drivers, week, notices))
     leave, staying = leave if given.leave is None else given.leave, {one.id for one in drivers}
     return Staff(

@@ -68,6 +68,13 @@ def test_those_with_no_bid_make_room_for_one_who_may_work_less():
     ]
 
 
+def test_a_driver_whose_roster_has_gone_takes_that_of_the_most_junior():
+    week = Rostering(tuple(on_line(name, "1", 0) for name in "BCD"), 3)
+    held = {"d1": "A", "d2": "B", "d3": "C", "d4": "D"}
+    awards = award_rosters(Staff(drivers("", "", "", ""), {}, {}), week, held)
+    assert [one.roster_id for one in awards] == ["D", "B", "C", None]
+
+
 def test_a_rotation_moves_on_also_before_the_period():
     rows = on_line("A", "1", 0, followed_by="B"), on_line("B", "1", 1, followed_by="A")
     weeks = {day(at): later(Rostering(rows, 2), at) for at in (7, 14)}

@@ -41,10 +41,8 @@ def page_of(driver_id, suffix):
 
 def test_a_sign_up_reaches_the_warehouse_the_calendars_and_tods(files, cli, browser):
     code, printed = cli(*RUN, *STAFF, "--direct")
-    assert (code, "1 got their first choice and 1 are spare. They cover 2 duties." in printed) == (
-        0,
-        True,
-    )
+    said = "with 1 spare. Spares cover 2 duties.\nOf 2 who bid, 1 got their first choice."
+    assert (code, said in printed) == (0, True)
     assert drivers_of("R01") == [*["007"] * 5, "9", "9", *["007"] * 8]
     events = Calendar.from_ical(page_of("007", "ics").read_bytes()).walk("VEVENT")
     assert [event.decoded("dtstart") for event in events] == [
@@ -94,10 +92,31 @@ def test_later_runs_keep_the_drivers_and_what_nobody_covers_is_open(files, cli):
     assert "Duties with no driver" in Path("out/report/index.html").read_text()
 
 
-def test_a_total_under_the_drivers_is_no_driver(files, cli):
-    with Path("drivers.csv").open("a") as file:
-        file.write("Total:;6;")
-    assert "and 1 are spare" in cli(*RUN, *STAFF, "--direct")[1]
+def test_a_total_is_no_driver_and_a_column_that_is_not_used_is_named(files, cli):
+    Path("drivers.csv").write_text("id,seniority,Routes known\n007,1,9\n8,2,9\nTotal:,3,\n")
+    Path("bids.csv").write_text("driver_id,rank,roster_id\n7,1,R2\n")
+    printed = cli(*RUN, *STAFF[:4], "--direct")[1]
+    assert ("Drivers: 2," in printed, "not used: Routes known" in printed) == (True, True)
+    assert {*drivers_of("R02")} == {"007"}
+
+
+def test_posted_rosters_keep_their_rules_until_new_ones_are_asked_for(files, cli):
+    Path("four.toml").write_text("roster.max_working_days = 4")
+    days = "SELECT max(working_days) FROM roster_weeks"
+    cli(*RUN, *STAFF, "--direct")
+    for options, most in (((), 5), (STAFF[4:], 5), (["--rosters"], 4)):
+        printed = cli(*RUN, *options, "--rules", "four.toml", "--direct")[1]
+        assert query("out", days) == [(most,)]
+        assert ("which differ in max_working_days" in printed) == (most == 5)
+
+
+def test_a_shorter_run_says_what_it_drops_and_sends_nobody_home(files, cli):
+    cli(*RUN, *STAFF, "--direct")
+    printed = cli("run", "t.csv", "--date", "2027-01-12", "--direct")[1]
+    assert "run with --until 2027-01-24" in printed
+    assert query("out", "FROM roster_changes") == []
+    cli(*RUN, "--direct")
+    assert drivers_of("R01") == [*["007"] * 5, "9", "9", *["007"] * 8]
 
 
 def test_a_driver_gets_no_line_that_they_may_not_drive(files, cli):
