@@ -1,9 +1,11 @@
 """The declared names of breaches are those that the source can give."""
 
 import ast
+import re
 from pathlib import Path
 
 from crewsched.checking.names import BREACHES, manual
+from crewsched.checking.rosters import assignments
 from crewsched.checking.rules import duty_types
 from crewsched.model.schedule import MOVING
 from tests.builders import rules
@@ -16,6 +18,7 @@ COMPUTED = {
     "event.kind": MOVING,
     "f'type_{key}'": [f"type_{key}" for _, key, _ in QUOTAS],
     "f'{side}_{end}'": ["earliest_start", "latest_start", "earliest_end", "latest_end"],
+    "fault[0]": re.findall(r'yield "(\w+)", ', Path(assignments.__file__).read_text()),
     "finding.rule": [],
     "rule": [],
 }
