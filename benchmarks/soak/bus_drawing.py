@@ -55,8 +55,12 @@ def _duty_rules(rng: Random, timetable: Timetable) -> Rules:
         if any(of_type.split.at_depot for of_type in rules.by_type().values()):
             return False  # that is drawn with the depots
         case = Case(timetable, rules.changed({"depot": [], "vehicle_type": []}))
-        held = {task.id for column in case.columns for task in column.tasks}
-        return len(held) >= len(timetable.trips) - 1
+        held, enough = set[str](), len(timetable.trips) - 1
+        for chain in case.chains():
+            trip_ids = {task.id for task in chain}
+            if len(held) < enough and not trip_ids <= held and case.columns_of(chain):
+                held |= trip_ids
+        return len(held) >= enough
 
     if rng.random() < 0.5:
         return draw_rules(rng, is_workable)

@@ -60,7 +60,7 @@ class RosterRules(kinds.Keys, shifts.Keys, spares.Keys, stretches.Keys, hours.Ke
         return guarantees or self.overtime_after_weekly_hours is not None
 
     def _filled_in(self, keys: RosterKind) -> Kind:
-        demands = RosterRules.model_construct() if keys.part_time else self
+        demands = _NO_DEMANDS if keys.part_time else self
         most_days = keys.max_working_days or self.max_working_days
         guaranteed, together = keys.guaranteed_weekly_hours, keys.days_off_together
         return Kind(
@@ -85,3 +85,7 @@ class RosterRules(kinds.Keys, shifts.Keys, spares.Keys, stretches.Keys, hours.Ke
             where = f"Kind {kind.name!r}: " * bool(kind.name)
             raise ValueError(f"{where}min_working_days is above max_working_days. Lower it.")
         return self
+
+
+_NO_DEMANDS = RosterRules.model_construct()
+"""The defaults ask for no least of work."""

@@ -142,7 +142,7 @@ def test_an_unknown_link_says_so(page, out, link):
 def test_rosters_have_dates_and_a_search(page, out):
     visit(page, out, "rosters")
     [(friday, roster)] = query(out, "SELECT date, roster_id FROM rosters WHERE duty_id = '501'")
-    assert f"Friday {friday}" in page.inner_text(".roster thead")
+    assert f"Friday\n{friday}" in page.inner_text(".roster thead")
     page.fill("#page input", "501")
     assert page.locator(".roster tbody tr:visible b").all_inner_texts() == [roster]
 

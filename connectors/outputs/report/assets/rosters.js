@@ -39,7 +39,7 @@ function rotationNote(weeks) {
 
 function rosterTable(weeks, dates) {
   const lines = new Map(schedules.map(({ schedule_id, line, lines }) => [schedule_id, lines.length > 1 && line === "all" ? "" : `${line} · `]));
-  const dayNames = Object.values(words.day_types).slice(1).map((name, day) => `${name} ${dates[day].replaceAll("-", "\u2011")}`);
+  const dayNames = Object.values(words.day_types).slice(1).map((name, day) => `${name}\n${dates[day]}`);
   const cell = ({ id, duty, start, end }) => html("td", {}, !id ? words.staff.days.standby : [
     html("a", { href: `#cards/${id}/${encodeURIComponent(duty)}` }, lines.get(id), duty), html("small", {}, `${clock(start)}–${clock(end)}`)]);
   const rows = weeks.map((week) => html("tr", {},
@@ -47,5 +47,5 @@ function rosterTable(weeks, dates) {
     dayNames.map((_, index) => week.filter(({ day }) => day === index).map(cell)[0] ?? html("td", { class: "off" }, words.off)),
     html("td", {}, week[0].id && [number(sum(week.map(({ paid }) => paid)), 1), week[0].wage && html("small", {}, weekWages(week[0].wage))])));
   const pay = [words.columns.paid_hours, ...(weeks.some(([{ wage }]) => wage) ? [words.columns.wage_cost] : [])];
-  return table({ class: "roster stacked" }, ["", ...dayNames, pay.join(" · ")], rows);
+  return table({ class: "roster stacked" }, ["", ...dayNames, pay.join("\n")], rows);
 }
