@@ -315,20 +315,30 @@ SELECT run_id, line, day_type, duty_id, seq, kind, trip_id, start_s, end_s, orig
 FROM stored.current JOIN stored.events USING (schedule_id)
 WHERE alternative = 1;
 
--- Each duty that the latest run changed. Duties go by their ids.
+-- Each duty that the latest run changed. Duties go by their ids. A past holiday's are not gone.
 -- change: new, gone, retimed if only its times moved, or else changed.
 -- date: The first on which the change holds.
 -- trips_added: Trips that it did not have, even at another time.
 -- trips_removed: Trips that it no longer has, even at another time.
 CREATE OR REPLACE VIEW duty_changes AS
-WITH pairs AS (
+WITH planned AS (
+    SELECT line, unnest(dates) AS date FROM stored.current JOIN stored.latest USING (run_id)
+), retired AS (
+    SELECT line, schedule_id, unnest(dates) AS date FROM stored.current WHERE schedule_id IN (
+        SELECT previous_schedule_id FROM stored.changes JOIN stored.latest USING (run_id)
+        WHERE change = 'retired')
+), past_holidays AS (
+    SELECT schedule_id FROM retired r
+    LEFT JOIN planned p ON p.line = r.line AND isodow(p.date) = isodow(r.date)
+    GROUP BY schedule_id HAVING bool_and(coalesce(p.date > r.date, false))
+), pairs AS (
     SELECT line, day_type, c.schedule_id, list_min(dates) AS date,
         coalesce(earlier_schedule_id, previous_schedule_id) AS earlier_id
     FROM stored.changes c JOIN stored.latest USING (run_id)
     LEFT JOIN stored.current USING (run_id, line, day_type)
     WHERE earlier_id <> c.schedule_id OR (change = 'retired' AND previous_schedule_id NOT IN (
         SELECT earlier_schedule_id FROM stored.changes JOIN stored.latest USING (run_id)
-        WHERE earlier_schedule_id IS NOT NULL))
+        WHERE earlier_schedule_id IS NOT NULL UNION FROM past_holidays))
 ), now AS (
     SELECT line, day_type, date, d.* FROM pairs JOIN stored.duties d USING (schedule_id)
 ), before AS (

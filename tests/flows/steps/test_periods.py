@@ -1,5 +1,6 @@
 """Planning every date up to --until."""
 
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -61,6 +62,18 @@ def test_a_period_has_its_holiday_and_its_change_and_past_dates_keep_their_plan(
 
 
 HOLIDAY_BETWEEN = (("2024-03-18", "2024-03-22"), ("2024-04-01", "2024-04-05"))
+
+
+def test_the_duties_of_a_holiday_that_is_over_are_no_change(cli):
+    feed = feed_with_a_change(Path("f.zip"))
+    calendar = "service_id,date,exception_type\nnew,20240325,2\nold,20240325,1\n"
+    with zipfile.ZipFile(feed) as usual:
+        files = {Path(name).stem: usual.read(name).decode() for name in usual.namelist()}
+    write_feed(feed, **files | {"calendar_dates": calendar})
+    for week, day_types in (("2024-03-25", 3), ("2024-04-01", 2)):
+        assert cli("run", feed, "--week", week, "--direct")[0] == 0
+        assert len(query("out", "FROM kpis")) == day_types
+    assert query("out", "FROM duty_changes") == []
 
 
 @pytest.mark.parametrize(
