@@ -27,7 +27,7 @@ from connectors.spreadsheet_text import unguarded
 from crewsched import InputError
 from crewsched.errors import some
 from crewsched.messages import Message
-from crewsched.text import fold
+from crewsched.text import MINUTE, fold
 
 DUTIES = Layout(
     needs=(("duty_id",), ("trip_id",)),
@@ -169,7 +169,9 @@ def _assignments(table: Table, options: ReadOptions, notes: list[Note]) -> Itera
             *(cells["duty_id"], trip_id, cells.get("line", "")),
             day_type="" if is_tods else known_day_type(meant) or meant,
             exported="kind" in headings and "trip_id" in cells,
-            times=(start.seconds, end.seconds) if start and end else None,
+            times=(_exact_s(start.seconds, others, "start"), _exact_s(end.seconds, others, "end"))
+            if start and end
+            else None,
             service=days,
             is_tods=is_tods,
             mid_trip=(_FLAGS.get(flags[0]), _FLAGS.get(flags[1])) if is_tods else (None, None),
@@ -177,6 +179,13 @@ def _assignments(table: Table, options: ReadOptions, notes: list[Note]) -> Itera
             bus=(block, others.get("depot", ""), others.get("vehicletype", "")),
             last_trip_id=None if "trip_id" in cells else cells.get("last_trip") or trip_id,
         )
+
+
+def _exact_s(written_s: int, cells: dict[str, str], edge: str) -> int:
+    """Our exports show minutes, and two reliefs can lie in one. Their seconds count, unless the
+    time has been retyped."""
+    exact = re.fullmatch(r"(\d{1,6})(?:[.,]0+)?", cells.get(f"{edge}s", ""), re.ASCII)
+    return int(exact[1]) if exact and 0 <= int(exact[1]) - written_s < MINUTE else written_s
 
 
 def _other_jobs(table: Table, options: ReadOptions, notes: list[Note]) -> list[str]:

@@ -9,6 +9,7 @@ import pytest
 from benchmarks.soak.bus_drawing import draw_bus_case
 from benchmarks.soak.trial import solved
 from connectors.inputs.reading import ReadOptions
+from connectors.inputs.tables.duties import read_duties
 from connectors.inputs.tables.plans import read_plan
 from connectors.outputs.rules_file import rules_as_toml
 from crewsched import Block, InputError, solve
@@ -95,6 +96,15 @@ def test_check_takes_its_source_and_blocks_from_a_config_file_and_judges_rosters
     rosters.write_text(rosters.read_text().replace("R02,", "R01,"))
     code, said = cli("check", "--config", "c.toml", "plan.csv", "--no-solve")
     assert (code, "one_duty_a_day" in said) == (3, True)
+
+
+def test_two_reliefs_within_a_minute_are_told_apart_unless_the_time_is_retyped(tmp_path):
+    (table := tmp_path / "plan.csv").write_text(
+        "duty_id,kind,trip_id,start_time,end_time,start_s,end_s\n"
+        "a,trip,t,15:30,15:30,55800,55843\nb,trip,t,15:30,15:50,55843,57360\n"
+    )
+    rows = read_duties(table, ReadOptions()).assignments
+    assert [row.times for row in rows] == [(55800, 55843), (55843, 57000)]
 
 
 def test_rosters_are_read_as_a_spreadsheet_saves_them(tmp_path):
