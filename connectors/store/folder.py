@@ -18,6 +18,7 @@ import shutil
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
+from itertools import chain
 from pathlib import Path
 
 from filelock import FileLock
@@ -94,6 +95,12 @@ class Store:
             mend = "Make some with `crewsched run`, or name another folder"
             raise InputError(f"{self.out} holds no results. {mend}.")
         return runs
+
+    def run_record(self, run_id: str | None) -> Record:
+        """The row of that run, or of the latest if there is no such run."""
+        rows = (read_records(folder / "runs.parquet")[0] for folder in reversed(self.runs()))
+        latest = next(rows)
+        return next((row for row in chain([latest], rows) if row["run_id"] == run_id), latest)
 
     def next_run_number(self) -> int:
         return 1 + max((int(run.name) for run in self.runs()), default=0)

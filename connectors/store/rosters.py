@@ -11,7 +11,6 @@ from connectors.store.folder import Store
 from connectors.store.tables import Record, read_records
 from crewsched import DatedDuty, Roster, Rostering, Rules
 from crewsched.model.rosters import Spare
-from crewsched.rules.roster import RosterRules
 from crewsched.text import HOUR
 
 
@@ -109,13 +108,6 @@ def holding_run_id(store: Store) -> str | None:
     """The run whose rosters hold now, if any do."""
     rows = (row for last in store.runs()[-1:] for row in read_records(last / "runs.parquet"))
     return next((row["roster_run_id"] for row in rows), None)
-
-
-def holding_rules(store: Store) -> RosterRules:
-    """Those under which the rosters that hold were made."""
-    holding = holding_run_id(store)
-    runs = (row for run in reversed(store.runs()) for row in read_records(run / "runs.parquet"))
-    return decode_rules(next(row["rules"] for row in runs if row["run_id"] == holding)).roster
 
 
 def stored_rosters(store: Store) -> Iterator[StoredRosters]:

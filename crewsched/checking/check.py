@@ -1,13 +1,16 @@
 """Every breach of the rules in a schedule, whoever made it."""
 
+from collections.abc import Sequence
+
 from crewsched.checking import integrity
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.buses import follow_buses, judge_blocks
 from crewsched.checking.choosing import with_types
 from crewsched.checking.judge import check_duty, judge_schedule
 from crewsched.model.breach import Breach
-from crewsched.model.schedule import Schedule
+from crewsched.model.schedule import Duty, Schedule
 from crewsched.model.timetable import Timetable
+from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 
 
@@ -21,15 +24,21 @@ def check(schedule: Schedule, timetable: Timetable, rules: Rules) -> list[Breach
         return breaches + of_blocks  # nothing can be said of duties cut from unsound blocks
     vehicles = vehicle_schedule_of(timetable, rules, schedule.blocks)
     duties = with_types(schedule.duties, vehicles)
-    of_duties = [
-        Breach(finding.rule, finding.size, finding.message, duty.id, finding.trip_id)
-        for duty in duties
-        for finding in check_duty(duty, vehicles)
-    ]
+    of_duties = [breach for duty in duties for breach in duty_breaches(duty, vehicles)]
     breaches += (*of_duties, *judge_blocks(vehicles))
     if not of_duties:  # a duty that cannot be driven would only be reported twice
         breaches += follow_buses(duties, vehicles)
-    of_schedule = judge_schedule(duties, rules)
-    return breaches + [
-        Breach(finding.rule, finding.size, finding.message) for finding in of_schedule
+    return breaches + schedule_breaches(duties, rules)
+
+
+def duty_breaches(duty: Duty, vehicles: VehicleSchedule) -> list[Breach]:
+    return [
+        Breach(finding.rule, finding.size, finding.message, duty.id, finding.trip_id)
+        for finding in check_duty(duty, vehicles)
     ]
+
+
+def schedule_breaches(duties: Sequence[Duty], rules: Rules) -> list[Breach]:
+    """Of the limits on all the duties together."""
+    findings = judge_schedule(duties, rules)
+    return [Breach(finding.rule, finding.size, finding.message) for finding in findings]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations_with_replacement, pairwise
 
+from crewsched.checking.check import duty_breaches
 from crewsched.checking.costs import duty_cost
-from crewsched.checking.judge import check_duty, judge_schedule, outline_of, rules_of
+from crewsched.checking.judge import judge_schedule, outline_of, rules_of
 from crewsched.checking.layout import lay_out_tasks
 from crewsched.checking.rules import pay, pieces, reliefs
 from crewsched.model.breach import Breach
@@ -26,11 +27,7 @@ class JudgedDuty:
 
     @cached_property
     def breaches(self) -> list[Breach]:
-        found = check_duty(self.duty, self.vehicles)
-        return [
-            Breach(finding.rule, finding.size, finding.message, self.duty.id, finding.trip_id)
-            for finding in found
-        ]
+        return duty_breaches(self.duty, self.vehicles)
 
     @cached_property
     def cost(self) -> float:

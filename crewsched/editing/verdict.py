@@ -9,7 +9,7 @@ from typing import NamedTuple
 from crewsched.checking import integrity
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.buses import follow_buses, judge_block, judge_sizes
-from crewsched.checking.judge import judge_schedule
+from crewsched.checking.check import schedule_breaches
 from crewsched.checking.rules import duty_types, splits
 from crewsched.checking.rules.fleets import Span, span
 from crewsched.editing.draft import Change, Draft, DraftDuty, work_in
@@ -147,8 +147,7 @@ class Verdict:
         of_duties = [breach for judged in self.duties.values() for breach in judged.breaches]
         found += (*of_duties, *self.bus_breaches)
         found += () if of_duties else self._follow_buses()
-        findings = judge_schedule(duties, self.rules)
-        return found + [Breach(finding.rule, finding.size, finding.message) for finding in findings]
+        return found + schedule_breaches(duties, self.rules)
 
     @cached_property
     def bus_breaches(self) -> list[Breach]:

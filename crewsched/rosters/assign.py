@@ -136,7 +136,8 @@ def _with_ids_of(earlier: Sequence[Roster], rosters: list[Roster]) -> list[Roste
         if (key := (duty.date.weekday(), duty.line, duty.duty_id)) in held
     )
     ids = one_to_one(pair for pair, _ in shared.most_common())
-    unused = (roster.id for roster in earlier if roster.id not in set(ids.values()))
+    used = set(ids.values())
+    unused = (roster.id for roster in earlier if roster.id not in used)
     return [replace(one, id=ids.get(row) or next(unused, "")) for row, one in enumerate(rosters)]
 
 

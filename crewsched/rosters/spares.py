@@ -41,7 +41,8 @@ def _following(
     def misfit(week: tuple[bool, ...]) -> tuple[int, int]:
         return int(np.dot(week, needs == 0)), abs(sum(week) - usual_days)
 
-    weeks = np.array([week for week in legal if misfit(week) == min(map(misfit, legal))], np.int64)
+    least = min(map(misfit, legal))
+    weeks = np.array([week for week in legal if misfit(week) == least], np.int64)
     chosen, cover = np.full(number, -1), np.zeros(7, np.int64)
     for spare in list(range(number)) * ROUNDS:
         cover -= weeks[chosen[spare]] * (chosen[spare] >= 0)

@@ -43,6 +43,8 @@ def show_outcome(outcome: Outcome) -> None:
     if outcome.rostering:
         _show_rosters(outcome.rostering)
         _show_weekly_wages(outcome.rostering, shared_unit(row["wage_unit"] for row in rows))
+        if spares := outcome.rostering.spares:
+            say(f"Spare rosters: {len(spares):,} more.")
     if outcome.staffing:
         _show_staffing(outcome.staffing)
     if any(outcome.changed.values()):
@@ -99,8 +101,6 @@ def _show_weekly_wages(rostering: Rostering, unit: str | None) -> None:
             + f", of which {extra:,.2f} is weekly guarantee and overtime; "
             + (f"within {gap:.2%} of the least." if gap > 1e-9 else "proven the least.")
         )
-    if rostering.spares:
-        say(f"Spare rosters: {len(rostering.spares):,} more.")
 
 
 def _show_staffing(staffing: Staffing) -> None:

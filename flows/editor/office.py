@@ -24,7 +24,7 @@ from crewsched.text import natural_order
 from flows.editor import searches
 from flows.editor.desk import Desk
 from flows.editor.jobs import Job, told
-from flows.editor.publishing import publish_draft, run_that_solved
+from flows.editor.publishing import publish_draft
 from flows.editor.requests import Request, named, step_for
 from flows.editor.views import Json, View
 
@@ -228,7 +228,7 @@ class Office:
     def _unit(self, desk: Desk) -> str:
         key, pay = desk.journal.key, desk.published.rules.pay
         entry = self._entries.get(key)
-        made_by = run_that_solved(self._store, entry) if entry else desk.figures
+        made_by = self._store.run_record(entry.solved_run_id) if entry else desk.figures
         return wage_unit(decode_rules(made_by["rules"]), key[1], pay.hourly_rate, pay.currency)
 
     def _rosters_with(self, key: Key) -> dict[str, list[str]]:

@@ -10,7 +10,7 @@ from connectors.store.codec import About, decode_rules, encode_result
 from connectors.store.folder import Store
 from connectors.store.rosters import holding_run_id, stored_rosters
 from connectors.store.succession import Entry
-from connectors.store.tables import Record, read_records
+from connectors.store.tables import read_records
 from connectors.store.timetables import under_another_id
 from crewsched import InputError
 from crewsched.editing.result import result_of
@@ -52,16 +52,9 @@ def publish_draft(store: Store, desk: Desk) -> Outcome:
         return publish_under_lock(run)
 
 
-def run_that_solved(store: Store, entry: Entry) -> Record:
-    runs = (read_records(folder / "runs.parquet")[0] for folder in reversed(store.runs()))
-    latest = next(runs)
-    is_it = (run for run in (latest, *runs) if run["run_id"] == entry.solved_run_id)
-    return next(is_it, latest)
-
-
 def _run(store: Store, edited: Entry, current: list[Entry]) -> Run:
     """With the settings and the rules that made the schedule, and the weeks that are rostered."""
-    made_by = run_that_solved(store, edited)
+    made_by = store.run_record(edited.solved_run_id)
     stored = json.loads(made_by["settings"])
     not_again = {"out", "lang", "rosters", "drivers", "bids", "leave", "delays", "fresh"}
     values = {key: stored[key] for key in stored.keys() & Settings.model_fields.keys() - not_again}

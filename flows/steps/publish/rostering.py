@@ -8,10 +8,10 @@ from itertools import islice
 from zoneinfo import ZoneInfo
 
 from connectors.inputs.days import first_timezone, week_of
+from connectors.store.codec import decode_rules
 from connectors.store.rosters import (
     StoredDuties,
     StoredRosters,
-    holding_rules,
     holding_run_id,
     roster_records,
     spare_records,
@@ -54,10 +54,12 @@ def update_rosters(run: Run, before: list[Entry], current: list[Entry]) -> Roste
     """Rosters cover every current schedule of the planned weeks, whichever run made it."""
     holding, is_asked = holding_run_id(run.store), run.settings.rosters or bool(run.kept_rosters)
     has_staff = run.settings.has_staff
-    if not (is_asked or has_staff) and (not holding or _dated(before) == _dated(current)):
-        return RosterUpdate(
-            holding, notices=_other_rules(run, holding_rules(run.store)) if holding else []
-        )
+    if not (is_asked or has_staff):
+        if not holding:
+            return RosterUpdate()
+        if _dated(before) == _dated(current):
+            kept = decode_rules(run.store.run_record(holding)["rules"]).roster
+            return RosterUpdate(holding, notices=_other_rules(run, kept))
     try:
         earlier = list(islice(stored_rosters(run.store), RUNS_RECALLED if holding else 0))
     except (InputError, OSError):  # the run has said which schedule is damaged
