@@ -1,11 +1,12 @@
 """The blocks that a search begins with: given ones, last week's, or ones round kept duties."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from crewsched.checking.allotting import can_run, vehicle_schedule_of
-from crewsched.checking.buses import judge_blocks, spans_of
+from crewsched.checking.buses import judge_battery, judge_blocks, judge_chargers, spans_of
 from crewsched.checking.check import check
 from crewsched.checking.integrity import sound_blocks
 from crewsched.checking.judge import check_duty
@@ -19,10 +20,12 @@ from crewsched.model.breach import Breach
 from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import Block, Schedule
 from crewsched.model.timetable import Timetable, Trip
+from crewsched.network.battery_buses import battery_buses
 from crewsched.network.fleets import Fleet
 from crewsched.network.tasks import Part
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
+from crewsched.rules.agreement import has_batteries
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
 from crewsched.vehicles.warm_start import Guidance, Piece, earlier_blocks, keeping
 
@@ -102,12 +105,29 @@ def _as_given(
         return None
     faults = list(sound_blocks(Schedule((), (), tuple(given)), timetable, rules))
     if not faults:
+        if not has_batteries(rules):  # last week's may have had some
+            given = [replace(block, charges=()) for block in given]
         vehicles = vehicle_schedule_of(timetable, rules, given)
         given, faults = vehicles.blocks, list(judge_blocks(vehicles))
+        if faults and has_batteries(rules):
+            vehicles = vehicles.with_blocks(_recharged(vehicles))
+            given, faults = vehicles.blocks, list(judge_blocks(vehicles))
         faults += _parted_journeys(vehicles) if request.mode != "feed" else ()
     if faults:
         return Blocked(tuple(given), faults, True) if keep.blocks else None
     return Blocked(tuple(given), _breaches(keep.duties, timetable, rules, tuple(given)), True)
+
+
+def _recharged(vehicles: VehicleSchedule) -> list[Block]:
+    """The same blocks, with new charges for each bus whose own do not serve."""
+    from crewsched.vehicles.electric.fitting import Fitter  # only a run with batteries loads it
+
+    is_crowded = any(judge_chargers(vehicles))
+    faulty = [b for b in battery_buses(vehicles) if is_crowded or any(judge_battery(b, vehicles))]
+    names = {block.id for bus in faulty for block in bus}
+    others = [block for block in vehicles.blocks if block.id not in names]
+    fitted = {block.id: block for block in Fitter(vehicles.travel_times).refitted(faulty, others)}
+    return [fitted.get(block.id, block) for block in vehicles.blocks]
 
 
 def are_the_sources(blocks: Sequence[Block], timetable: Timetable) -> bool:

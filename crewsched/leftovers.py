@@ -17,6 +17,7 @@ from crewsched.joint.relaxation import relax_blocks
 from crewsched.model.schedule import Block, BlockMode, Schedule, Unassigned
 from crewsched.network.tasks import TaskKey
 from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.vehicles.battery_trials import BatteryTrials
 from crewsched.vehicles.bounds import fewest_without_a_bus
 
 
@@ -30,10 +31,13 @@ class Leftovers:
         covered = {task[:2] for duty in plan.duties for row in duty for task in merged[row]}
         possible = {task[:2] for tasks in merged for task in tasks}
         with_spares = self._with_spare_buses(vehicles)
+        trials = BatteryTrials(vehicles, self._mode, self._deadline)
         for trip in vehicles.timetable.trips:
             if self._mode != "free" and trip.id not in with_spares.block_of:
                 is_short = _without_a_bus(vehicles) <= self._fewest_with_no_range
-                yield Unassigned(trip.id, why_no_bus(trip, vehicles, self._mode, proven=is_short))
+                yield Unassigned(
+                    trip.id, why_no_bus(trip, vehicles, self._mode, trials, proven=is_short)
+                )
                 continue
             for task in (t for t in with_spares.tasks_of(trip.id) if t[:2] not in covered):
                 proof: Proof = "none"

@@ -69,10 +69,7 @@ def every_plan(timetable: Timetable, rules: Rules) -> list[Blocked]:
 def outlay(vehicles: VehicleSchedule) -> tuple[int, float]:
     """The buses, and what they cost."""
     buses = {fleet: most_at_once(spans) for fleet, spans in spans_of(vehicles).items()}
-    running = sum(
-        running_cost(vehicles.trips_of(block), vehicles.fleet_of(block), vehicles.travel_times)
-        for block in vehicles.blocks
-    )
+    running = sum(running_cost(block, vehicles) for block in vehicles.blocks)
     return sum(buses.values()), running + sum(f.cost_per_day * n for f, n in buses.items())
 
 

@@ -112,6 +112,7 @@ def needs_of(*agreements: Rules) -> dict[str, Any]:
     names = {name for rules in every for name in places_with_platforms(rules)}
     depots = (depot for rules in every for depot in rules.depot)
     names.update(name for depot in depots for name in (depot.name, depot.place) if name)
+    names.update(charger.place for rules in every for charger in rules.charger)
     metres = max(rules.travel.same_place_metres for rules in every)
     return {"named_stops": tuple(sorted(names)), "same_place_metres": metres}
 

@@ -115,7 +115,7 @@ def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
     has_blocks = read_records(tables["figures"])[0]["blocks"] != "free"
     for row in read_records(tables["blocks"]) if has_blocks else ():
         trip_ids[row["block_id"], row.get("depot"), row.get("vehicle_type")].append(row["trip_id"])
-    blocks = (Block(name, tuple(of_block), *fleet) for (name, *fleet), of_block in trip_ids.items())
+    blocks = (Block(name, tuple(of_block), d, t) for (name, d, t), of_block in trip_ids.items())
     return Schedule(tuple(duties), (), tuple(blocks))
 
 

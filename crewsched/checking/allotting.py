@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from crewsched.checking.rules import ranges
-from crewsched.checking.rules.fleets import Span, running_cost, serves, span
+from crewsched.checking.rules.fleets import Span, cost_of, serves, span
 from crewsched.deadline import Deadline
 from crewsched.linear.assignment import Option, best_assignment
 from crewsched.model.peaks import most_at_once
@@ -129,7 +129,8 @@ def _choices(fleets: Sequence[Fleet], trips: Sequence[Trip], times: TravelTimes)
 
     def cost(fleet: Fleet) -> float:
         share_of_day = min(1, (last.end_s - first.start_s) / WORKING_DAY_S) if fleet.depot else 1
-        money = running_cost(trips, fleet, times) + fleet.cost_per_day * share_of_day
+        empty_s = times.empty_s(trips, fleet.depot) if fleet.has_costs else 0
+        money = cost_of(trips, empty_s, fleet) + fleet.cost_per_day * share_of_day
         return DAY * money + sum(times.pulls_s(first, last, fleet.depot))
 
     return [_Choice(fleet, cost(fleet), [span(trips, fleet, times)]) for fleet in fleets]

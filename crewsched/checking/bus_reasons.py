@@ -1,6 +1,7 @@
 """Why a trip has no bus. "Too small" is said only where no blocks at all would do better."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Protocol
 
 from crewsched.checking.allotting import can_run
 from crewsched.checking.rules import ranges
@@ -13,8 +14,20 @@ from crewsched.network.travel_times import TravelTimes
 from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
-def why_no_bus(trip: Trip, vehicles: VehicleSchedule, mode: BlockMode, *, proven: bool) -> Message:
-    """`proven` says that any blocks leave as many trips, even if no bus had a range."""
+class Trials(Protocol):
+    """What only a search can say of battery buses."""
+
+    def lacks_kwh(self, trips: Sequence[Trip]) -> float:
+        """The least that one lacks to run just these, with every charger to itself."""
+
+    @property
+    def more_chargers_help(self) -> bool: ...
+
+
+def why_no_bus(
+    trip: Trip, vehicles: VehicleSchedule, mode: BlockMode, trials: Trials, *, proven: bool
+) -> Message:
+    """`proven` says that any blocks leave as many trips, even with no range and no battery."""
     times = vehicles.travel_times
     serving = [fleet for fleet in vehicles.fleets.values() if serves(fleet, [trip], times)]
     if not serving:
@@ -22,10 +35,26 @@ def why_no_bus(trip: Trip, vehicles: VehicleSchedule, mode: BlockMode, *, proven
     block = times.given_blocks.get(trip.block_id or "") if mode == "feed" else None
     if reason := _why_not_alone(block or [trip], serving, times, is_given=bool(block)):
         return reason
+    electric = [fleet for fleet in serving if fleet.vehicle_type.battery_kwh]
+    others = (f for f in serving if f not in electric and _reaches(f, block or [trip], times))
+    needs_one = electric and not any(can_run(fleet, block or [trip], times) for fleet in others)
+    if needs_one and (lacks_kwh := trials.lacks_kwh(block or [trip])):
+        return _battery_too_small(trip.block_id if block else None, lacks_kwh)
     key = "vehicle_type.buses" if vehicles.rules.vehicle_type else "depot.buses"
     if proven:
         return Message(
             "The fleet is too small: with any blocks, as many trips have no bus. Raise {key}.",
+            key=key,
+        )
+    if electric and trials.more_chargers_help:
+        return Message(
+            "The chargers are too few: with more at the same places, the search found a bus for "
+            "more trips. Raise charger.count."
+        )
+    if electric:
+        return Message(
+            "The search found no blocks that give it a bus within what the batteries last, even "
+            "with more chargers. Raise battery_kwh, charger.kw or {key}, or add a [[charger]].",
             key=key,
         )
     if block:
@@ -55,7 +84,8 @@ def spare_fleet(
     able = (
         fleet
         for fleet in fleets
-        if _reaches(fleet, [trip], times)
+        if not fleet.vehicle_type.battery_kwh  # whether it would last is not known here
+        and _reaches(fleet, [trip], times)
         and can_run(fleet, [trip], times)
         and not any(judge_sizes({fleet: [*spans.get(fleet, ()), span([trip], fleet, times)]}))
     )
@@ -91,6 +121,21 @@ def _why_not_alone(
     return Message(
         "No travel time is known between it and a depot, and the search found no block that takes "
         "a bus there and back. Give that time with --travel-times."
+    )
+
+
+def _battery_too_small(block: str | None, lacks_kwh: float) -> Message:
+    if block:
+        return Message(
+            "The battery is too small for its block, {block}: it lacks {kwh:,.1f} kWh, even with "
+            "every charger free. Raise battery_kwh, add a [[charger]], or use --blocks build.",
+            block=block,
+            kwh=lacks_kwh,
+        )
+    return Message(
+        "The battery is too small: a bus that runs nothing else lacks {kwh:,.1f} kWh, even with "
+        "every charger free. Raise battery_kwh, or add a [[charger]].",
+        kwh=lacks_kwh,
     )
 
 

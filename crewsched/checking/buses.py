@@ -1,20 +1,22 @@
 """The families of bus rules, applied together, and each bus followed from its depot and back.
 
 A family offers `judge_block(block_id, trips, fleet, times)`, which says what is wrong with a block.
+Those of batteries offer `judge_bus(blocks, vehicles)`, as a battery lasts through several blocks.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
 from crewsched.checking.finding import Finding, Findings
-from crewsched.checking.rules import connections, fleets, ranges, recovery
+from crewsched.checking.rules import batteries, chargers, connections, fleets, ranges, recovery
 from crewsched.checking.wording import way
 from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.model.buses import DrivenBlock
 from crewsched.model.schedule import Block, Duty, Event
+from crewsched.network.battery_buses import battery_buses
 from crewsched.network.fleets import Fleet
 from crewsched.network.movements import driven_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -28,6 +30,25 @@ def judge_blocks(vehicles: VehicleSchedule) -> Iterator[Breach]:
     for block in vehicles.blocks:
         yield from judge_block(block, vehicles)
     yield from judge_sizes(spans_of(vehicles))
+    for bus in charging_buses(vehicles):
+        yield from judge_battery(bus, vehicles)
+    yield from judge_chargers(vehicles)
+
+
+def charging_buses(vehicles: VehicleSchedule) -> list[list[Block]]:
+    """The blocks of each battery bus, and any other block that claims to charge."""
+    others = (b for b in vehicles.blocks if not vehicles.fleet_of(b).vehicle_type.battery_kwh)
+    return [*battery_buses(vehicles), *([block] for block in others if block.charges)]
+
+
+def judge_battery(bus: Sequence[Block], vehicles: VehicleSchedule) -> Iterator[Breach]:
+    yield from _breaches(chargers.judge_bus(bus, vehicles))
+    if vehicles.fleet_of(bus[0]).vehicle_type.battery_kwh:
+        yield from _breaches(batteries.judge_bus(bus, vehicles))
+
+
+def judge_chargers(vehicles: VehicleSchedule) -> Iterator[Breach]:
+    return _breaches(chargers.judge_counts(vehicles.blocks, vehicles))
 
 
 def judge_block(block: Block, vehicles: VehicleSchedule) -> Iterator[Breach]:
@@ -40,11 +61,17 @@ def judge_sizes(spans: Mapping[Fleet, Sequence[fleets.Span]]) -> Iterator[Breach
     return _breaches(fleets.judge_sizes(spans))
 
 
-def spans_of(vehicles: VehicleSchedule) -> dict[Fleet, list[fleets.Span]]:
-    spans = defaultdict(list)
-    for block in vehicles.blocks:
+def spans_of(
+    vehicles: VehicleSchedule, known: Callable[[Block], fleets.Span] | None = None
+) -> dict[Fleet, list[fleets.Span]]:
+    """One for each block, but only one for all the blocks of a battery bus."""
+    spans, times = defaultdict(list), vehicles.travel_times
+    later = {block.id for bus in battery_buses(vehicles) for block in bus[1:]}
+    for block in (block for block in vehicles.blocks if block.id not in later):
         fleet = vehicles.fleet_of(block)
-        spans[fleet].append(fleets.span(vehicles.trips_of(block), fleet, vehicles.travel_times))
+        spans[fleet].append(
+            known(block) if known else fleets.span(vehicles.trips_of(block), fleet, times)
+        )
     return spans
 
 

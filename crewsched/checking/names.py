@@ -60,6 +60,14 @@ BREACHES: dict[str, dict[str, str]] = {
         "range": "A bus goes further, or stays out longer, than its range.",
         "vehicle_type": "A block's type of vehicle is unknown, or may not run one of its trips.",
     },
+    "Batteries": {
+        "battery": "A battery falls below its reserve. The size is in kWh.",
+        "night": "A bus is not full when it leaves again the next day. The size is in kWh.",
+        "charger": "A bus charges where no charger serves its type.",
+        "charge_place": "A bus charges while it drives, or where it does not stand.",
+        "charge_length": "A charge is shorter than its charger's `min_minutes`.",
+        "charger_count": "More buses charge at a place than it has chargers.",
+    },
     "Depots": {
         "depot": "A block's depot is unknown or may not serve its line, or is not its crew's.",
         "depot_buses": "More buses are out at once than a depot or a type has.",

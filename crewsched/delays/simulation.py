@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.judge import rules_of
 from crewsched.checking.rules import breaks, ranges, spread
+from crewsched.delays.batteries import low_battery_days
 from crewsched.delays.running_times import RunningTimes
 from crewsched.errors import InputError
 from crewsched.model.schedule import Duty, Event, Schedule
@@ -52,6 +53,8 @@ class Punctuality:
     overruns: float
     """It passes its longest spread or its most work."""
     fragile: tuple[FragileConnection, ...]
+    low_battery_days: float | None = None
+    """Of the days: those on which some bus falls below its reserve. None with no battery."""
 
 
 class _Ready(NamedTuple):
@@ -75,7 +78,8 @@ def simulate(
         raise InputError(f"days is {days} and seed {seed}. Give 1 or more, and 0 or more.")
     drawn = (running_times or RunningTimes()).draw(timetable, days, np.random.default_rng(seed))
     ratios = {trip.id: ratio for trip, ratio in zip(timetable.trips, drawn, strict=True)}
-    day = _Days(schedule, vehicle_schedule_of(timetable, rules, schedule.blocks), ratios, days)
+    vehicles = vehicle_schedule_of(timetable, rules, schedule.blocks)
+    day = _Days(schedule, vehicles, ratios, days)
     events = ((e, duty.id, seq) for duty in schedule.duties for seq, e in enumerate(duty.events, 1))
     for event, duty_id, seq in sorted(events, key=lambda numbered: numbered[0].slot[:2]):
         if event.kind not in ("idle", "break"):
@@ -86,6 +90,7 @@ def simulate(
         lost_breaks=_mean([_loses_break(*pair, day.pauses[pair[0].id]) for pair in typed]),
         overruns=_mean([_overruns(*pair, day.crews[pair[0].id].at_s) for pair in typed]),
         fragile=tuple(day.fragile),
+        low_battery_days=low_battery_days(vehicles, day.arrivals, days),
     )
 
 
@@ -95,7 +100,7 @@ class _Days:
     ) -> None:
         self.timetable, self.ratios = vehicles.timetable, ratios
         self.bus_of = {
-            move[:2]: (bus[0].block.id, ranges.recharge_s(vehicles.fleet_of(block)))
+            move[:2]: (bus[0].block.id, block.id, ranges.recharge_s(vehicles.fleet_of(block)))
             for bus in buses_of(schedule.duties, vehicles)
             for block, moves in bus
             for move in moves
@@ -104,11 +109,12 @@ class _Days:
         self.crews: dict[str, _Ready] = defaultdict(lambda: dawn)
         self.buses: dict[str | None, _Ready] = defaultdict(lambda: dawn)
         self.pauses: dict[str, list[Days]] = defaultdict(list)
+        self.arrivals: dict[tuple[str, int], Days] = {}
         self.late_shares: list[float] = []
         self.fragile: list[FragileConnection] = []
 
     def run(self, event: Event, duty_id: str, seq: int) -> None:
-        bus_id, recharge_s = self.bus_of.get((duty_id, seq), (None, 0))
+        bus_id, block_id, recharge_s = self.bus_of.get((duty_id, seq), (None, "", 0))
         crew, bus = self.crews[duty_id], self.buses[bus_id]
         start_s = np.maximum(event.start_s, np.maximum(crew.at_s, bus.at_s))
         if event.kind != "sign_on":
@@ -116,6 +122,7 @@ class _Days:
         end_s = start_s + event.duration_s * self.ratios.get(event.trip_id or "", 1.0)
         self.crews[duty_id] = _Ready(end_s, event.trip_id or crew.trip_id)
         if bus_id:
+            self.arrivals[block_id, event.end_s] = end_s
             charged_s = end_s + recharge_s * (event.kind == "pull_in")
             self.buses[bus_id] = _Ready(charged_s, event.trip_id or bus.trip_id)
         if event.trip_id and event.start_s == self.timetable.trip(event.trip_id).start_s:

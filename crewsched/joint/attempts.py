@@ -49,8 +49,7 @@ class Attempt(NamedTuple):
 def outlay_of(vehicles: VehicleSchedule) -> Outlay:
     buses = {fleet: most_at_once(spans) for fleet, spans in spans_of(vehicles).items()}
     money = sum(fleet.cost_per_day * count for fleet, count in buses.items()) + sum(
-        running_cost(vehicles.trips_of(block), vehicles.fleet_of(block), vehicles.travel_times)
-        for block in vehicles.blocks
+        running_cost(block, vehicles) for block in vehicles.blocks
     )
     left = (trip for trip in vehicles.timetable.trips if trip.id not in vehicles.block_of)
     floor = Rank(sum(len(vehicles.tasks_of(trip.id)) for trip in left), sum(buses.values()), 0, 0)

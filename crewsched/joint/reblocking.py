@@ -14,6 +14,7 @@ from crewsched.joint.annealing import Annealed, Weights, anneal_jointly
 from crewsched.joint.moves import Ground
 from crewsched.joint.stock import near_places, stock_of
 from crewsched.joint.tuning import (
+    CHARGING_EFFORT,
     FAR_COOLING,
     GENTLE_BUS,
     MOST_MOVES,
@@ -28,7 +29,7 @@ from crewsched.joint.tuning import (
 from crewsched.model.schedule import Block
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
-from crewsched.vehicles.builder import Builder
+from crewsched.vehicles.builder import Builder, Naming
 from crewsched.vehicles.network import Blocking
 from crewsched.vehicles.prices import prices_of
 from crewsched.vehicles.rules.shared import NONE
@@ -78,7 +79,10 @@ class Reblocker:
         jobs = list(zip(self._settings(effort), rng.spawn(2), strict=True))
         best = min(in_parallel(cool, jobs), key=lambda annealed: annealed.rank)
         work = [[tasks[at][:2] for at in duty] for duty in best.duties]
-        return self._builder.blocks(best.blocking, self._earlier), work
+        naming = Naming(self._earlier)
+        return self._builder.charged(
+            best.blocking, effort * CHARGING_EFFORT, deadline, naming
+        ), work
 
     def _ground_for(self, blocking: Blocking, deadline: Deadline) -> Ground | None:
         """It is made again only if these blocks drive somewhere that it has no tasks for."""

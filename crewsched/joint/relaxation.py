@@ -89,8 +89,11 @@ class _LeastWays:
         )
         travel_times = self.travel_times
         self.depots = [depot.stop for depot in travel_times.depots.values()]
+        chargers = [charger.stop for charger in travel_times.chargers]
         stops = (stop for task in self.tasks for stop in (task.origin, task.destination))
-        self.stops = {stop: at for at, stop in enumerate(dict.fromkeys((*self.depots, *stops)))}
+        self.stops = {
+            stop: at for at, stop in enumerate(dict.fromkeys((*self.depots, *stops, *chargers)))
+        }
         by_road = self._table(
             lambda here, there, at_s: travel_times.seconds(here, there, "bus", at_s)
         )
@@ -114,6 +117,24 @@ class _LeastWays:
         if any(of_type.split.at_depot for of_type in vehicles.rules.by_type().values()):
             home = np.minimum(home, _in_turn(self.by_bus, on_foot))
         self.until_free = self.until_free.clip(max=self._to_depot(home)[:, None])
+        if chargers:
+            self._allow_detours(chargers)
+
+    def _allow_detours(self, chargers: list[str]) -> None:
+        """A crew may be free as soon as it has reached a charger, and may begin or end at one."""
+        sites = [self.stops[stop] for stop in chargers]
+        for stop, at in self.stops.items():
+            for site in (self.stops[c] for c in chargers if self.travel_times.is_at(c, stop)):
+                self.by_bus[at, site] = self.by_bus[site, at] = 0
+        to_site = self.by_bus[:, sites].min(axis=1)
+        from_site = _in_turn(self.on_foot[:, sites], self.by_bus[sites])
+        self.until_free = self.until_free.clip(max=to_site[:, None])
+        if self.travels:  # to a bus that another crew has left at a charger
+            self.until_free = self.until_free.clip(
+                max=self.until_free[:, sites].min(axis=1)[:, None]
+            )
+        by_site = _in_turn(self.by_bus[:, sites], self.by_bus[sites])
+        self.by_bus = np.minimum(self.by_bus, np.minimum(from_site, by_site))
 
     def between(self, base: Problem) -> Records:
         ends, starts = (

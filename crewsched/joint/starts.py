@@ -21,7 +21,7 @@ from crewsched.network.tasks import TaskKey
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
-from crewsched.vehicles.builder import Builder
+from crewsched.vehicles.builder import Builder, Naming
 from crewsched.vehicles.warm_start import Guidance, earlier_blocks, keeping
 
 
@@ -89,8 +89,10 @@ class Starts:
     def _built(
         self, guidance: Guidance, deadline: Deadline, sizes: Sequence[float] = ()
     ) -> VehicleSchedule:
-        blocking = self.builder.build(guidance, self._request.effort, deadline, sizes)
-        return self.under(self.builder.blocks(blocking, self.earlier))
+        naming = Naming(self.earlier)
+        return self.under(
+            self.builder.build(guidance, self._request.effort, deadline, naming, sizes)
+        )
 
 
 def has_duties(vehicles: VehicleSchedule, deadline: Deadline) -> bool:

@@ -33,6 +33,8 @@ MOVES_PER_TRIP, MOST_MOVES = 45_000, 30_000_000
 """A few long turns gain more than many short ones. A tiny timetable has a tenth as many."""
 RECUTTING_EFFORT = 0.5
 """Another turn is a better use of time than another dive."""
+CHARGING_EFFORT = 0.2
+"""For fitting charges to the blocks of a turn, which knows no battery."""
 MOST_TURNS, TRIPS_IN_ALL_TURNS = 5, 3300
 """A large timetable has fewer."""
 LEAST_GAIN, TURNS_IN_VAIN = 3e-4, 2

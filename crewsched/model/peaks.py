@@ -25,5 +25,11 @@ def peak_weights(starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
 
 def most_at_once(spans: Iterable[tuple[int, int]]) -> int:
     """The most spans that overlap. One that ends as another starts does not overlap it."""
+    return busiest(spans)[0]
+
+
+def busiest(spans: Iterable[tuple[int, int]]) -> tuple[int, int]:
+    """The same, with the first moment at which they do."""
     changes = sorted(change for start, end in spans for change in ((start, 1), (end, -1)))
-    return max(accumulate(step for _, step in changes), default=0)
+    counts = list(accumulate(step for _, step in changes))
+    return (max(counts), changes[counts.index(max(counts))][0]) if counts else (0, 0)

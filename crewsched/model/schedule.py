@@ -1,6 +1,6 @@
 """Duties and their events."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
@@ -86,6 +86,15 @@ class Unassigned:
 
 
 @dataclass(frozen=True, slots=True)
+class Charge:
+    """A battery bus holds a charger. It drives there if it does not stand there anyway."""
+
+    place: str
+    start_s: int
+    end_s: int
+
+
+@dataclass(frozen=True, slots=True)
 class Block:
     """One bus's trips, from the depot and back. A bus may run several blocks in a day."""
 
@@ -95,6 +104,10 @@ class Block:
     """Its name, where the rules have depots."""
     vehicle_type: str | None = None
     """Its name, where the rules have types of bus."""
+    charges: tuple[Charge, ...] = ()
+    """In order of time, with those at the depot after it."""
+    bus: str | None = field(default=None, compare=False)
+    """Blocks that name the same battery bus run on it in turn. Other buses need no name."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -90,7 +90,7 @@ class Timetable:
 
     `places` adds names and coordinates to the stops that the trips name. `travel_times` gives
     seconds from one stop to another; a time holds both ways unless the way back has its own.
-    `special_times` are those that hold for one mode, for a part of the day, or for a depot.
+    `special_times` are those with a mode, a part of the day or a length, and those for a depot.
     `landmarks` are other stops that the rules name, such as the one at which a depot lies.
     """
 

@@ -21,6 +21,8 @@ class TravelTime(NamedTuple):
     """For an empty bus, for a crew without one, or blank for both."""
     from_s: int = 0
     """From this time of day, until another takes over. The earliest holds before its time too."""
+    km: float = 0.0
+    """Its length for a bus, or 0 if that is not known."""
 
 
 class GivenTimes:

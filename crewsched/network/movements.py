@@ -15,7 +15,7 @@ def driven_blocks(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[Dri
         return [_as_block(f"V{number:02}", moves, vehicles) for number, moves in taken_out]
     driven = {block.id: DrivenBlock(block, []) for block in vehicles.blocks}
     for duty in duties:
-        for trip_id, move in moves_of(duty):
+        for trip_id, move in moves_of(duty, vehicles):
             if trip_id in vehicles.block_of:
                 driven[vehicles.block_of[trip_id].id].moves.append(move)
     for _, moves in driven.values():
@@ -23,15 +23,22 @@ def driven_blocks(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[Dri
     return list(driven.values())
 
 
-def moves_of(duty: Duty) -> Iterator[tuple[str, Move]]:
+def moves_of(duty: Duty, vehicles: VehicleSchedule) -> Iterator[tuple[str, Move]]:
     """Each with the trip whose bus makes it."""
     trip_id = ""
     for seq, event in enumerate(duty.events, 1):
-        if event.kind == "pull_out":
-            trip_id = next((later.trip_id for later in duty.events[seq:] if later.trip_id), "")
+        if event.kind == "pull_out" or (event.kind == "deadhead" and vehicles.rules.charger):
+            coming = next((later.trip_id for later in duty.events[seq:] if later.trip_id), "")
+            if event.kind == "pull_out" or _leads_to(event, coming, vehicles):
+                trip_id = coming
         trip_id = event.trip_id or trip_id
         if event.kind in DRIVING:
             yield trip_id, Move(duty.id, seq, event)
+
+
+def _leads_to(deadhead: Event, trip_id: str, vehicles: VehicleSchedule) -> bool:
+    """As one from a charger does."""
+    return trip_id in vehicles.block_of and deadhead in vehicles.tasks_of(trip_id)[0].before
 
 
 def _pieces(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[list[Move]]:
@@ -43,7 +50,7 @@ def _pieces(duties: Sequence[Duty], vehicles: VehicleSchedule) -> list[list[Move
         least_split = by_type.get(duty.duty_type, vehicles.rules).split.min_gap_minutes
         parks = bool(least_split) and not vehicles.travel_times.depots
         last: Event | None = None
-        for move in (move for trip_id, move in moves_of(duty) if trip_id in known):
+        for move in (move for trip_id, move in moves_of(duty, vehicles) if trip_id in known):
             if (
                 last is None
                 or last.kind == "pull_in"

@@ -64,6 +64,12 @@ class Task(NamedTuple):
         return self.after[-1].end_s if self.after else self.end_s
 
     @property
+    def driving_s(self) -> int:
+        """Its crew may also have to wait, while the bus charges on its way out or home."""
+        waits = (event for event in (*self.before, *self.after) if event.kind == "idle")
+        return self.until_s - self.from_s - sum(event.duration_s for event in waits)
+
+    @property
     def brings_bus(self) -> bool:
         return self.bus is None and self.starts_trip
 

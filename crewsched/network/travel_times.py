@@ -17,8 +17,9 @@ from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import GivenTimes, Mode, TravelTime
 from crewsched.network.source_blocks import given_blocks, given_connections
 from crewsched.rules import Rules
+from crewsched.rules.batteries import ChargerRules
 from crewsched.rules.depots import DepotRules
-from crewsched.text import MINUTE, fold
+from crewsched.text import HOUR, MINUTE, fold
 
 
 class Depot(NamedTuple):
@@ -26,6 +27,11 @@ class Depot(NamedTuple):
     stop: str
     """The id of its place."""
     rules: DepotRules
+
+
+class Charger(NamedTuple):
+    stop: str
+    rules: ChargerRules
 
 
 class Connection(NamedTuple):
@@ -42,7 +48,11 @@ class Connection(NamedTuple):
 
     @property
     def driving_s(self) -> int:
-        return sum(event.duration_s for event in (*self.leaving, *self.arriving))
+        return sum(event.duration_s for event in self.moves)
+
+    @property
+    def moves(self) -> list[Event]:
+        return [event for event in (*self.leaving, *self.arriving) if event.kind != "idle"]
 
 
 class Movement(Protocol):
@@ -68,6 +78,9 @@ class TravelTimes:
             depot.name: Depot(depot.name, self._locate(depot), depot) for depot in rules.depot
         }
         self._depot_stops = {depot.stop for depot in self.depots.values()}
+        located = (Charger(self._locate_charger(keys), keys) for keys in rules.charger)
+        self.chargers = [charger for charger in located if charger.stop]
+        """Those that this timetable knows the place of."""
         self.given = GivenTimes(self._given_times()) if self.depots else timetable.given
 
     def __contains__(self, stop: str) -> bool:
@@ -96,6 +109,24 @@ class TravelTimes:
             if depot.id in self._depot_stops and other.is_among(self._rule.garage_minutes):
                 return MINUTE * other.look_up(self._rule.garage_minutes, 0)
         return self._rule.estimate_s(here, there, mode)
+
+    def given_km(self, origin: str, destination: str, at_s: int) -> float:
+        """0 if there is none, or if the way takes no time."""
+        given = origin != destination and self.given.find(origin, destination, "bus", at_s)
+        return given.km if given and given.seconds else 0.0
+
+    def km(self, empty_run: Event, at_s: int) -> float:
+        """As given, or else at the usual speed. `at_s` is when its trip starts, or ends."""
+        given_km = self.given_km(empty_run.origin, empty_run.destination, at_s)
+        return given_km or empty_run.duration_s * self._rule.speed_kmh / HOUR
+
+    def trip_km(self, trip: Trip) -> float:
+        return trip.duration_s * self._rule.speed_kmh / HOUR if trip.km is None else trip.km
+
+    def is_at(self, charger_stop: str, stop: str) -> bool:
+        """Whether a bus that stands at a stop can charge without moving."""
+        ways = (charger_stop, stop), (stop, charger_stop)
+        return any(self.seconds(*way, "bus", 0) == 0 for way in ways)
 
     def deadhead_s(self, origin: str, destination: str, at_s: int) -> int | None:
         """None where a crew may not drive."""
@@ -184,13 +215,13 @@ class TravelTimes:
         """To be at `origin` at this time. None if there is no way, and nothing if it is there."""
         seconds = self.seconds(depot.stop, origin, "bus", at_s)
         return (
-            None if seconds is None else _move("pull_out", at_s - seconds, at_s, depot.stop, origin)
+            None if seconds is None else move("pull_out", at_s - seconds, at_s, depot.stop, origin)
         )
 
     def pull_in(self, depot: Depot, origin: str, at_s: int) -> tuple[Event, ...] | None:
         seconds = self.seconds(origin, depot.stop, "bus", at_s)
         return (
-            None if seconds is None else _move("pull_in", at_s, at_s + seconds, origin, depot.stop)
+            None if seconds is None else move("pull_in", at_s, at_s + seconds, origin, depot.stop)
         )
 
     def stands_too_long(self, seconds: int) -> bool:
@@ -246,6 +277,19 @@ class TravelTimes:
         self._places[stop] = Place(stop, depot.name, depot.latitude, depot.longitude)
         return stop
 
+    def _locate_charger(self, charger: ChargerRules) -> str:
+        """Blank if it is nowhere on this timetable's map."""
+        assert isinstance(self._places, dict)
+        wanted = charger.place
+        for depot in (depot for depot in self.depots.values() if fold(depot.name) == fold(wanted)):
+            return depot.stop
+        if named := [place.id for place in self._places.values() if place.is_among([wanted])]:
+            return wanted if wanted in named else min(named)
+        timed = (name for time in self.timetable.special_times for name in time[:2])
+        if stop := next((name for name in timed if fold(name) == fold(wanted)), ""):
+            self._places[stop] = Place(stop, stop)
+        return stop
+
     def _given_times(self) -> Iterator[TravelTime]:
         stops = {fold(name): depot.stop for name, depot in self.depots.items()}
 
@@ -257,5 +301,6 @@ class TravelTimes:
             yield time._replace(origin=stop(time.origin), destination=stop(time.destination))
 
 
-def _move(kind: EventKind, start_s: int, end_s: int, origin: str, to: str) -> tuple[Event, ...]:
+def move(kind: EventKind, start_s: int, end_s: int, origin: str, to: str) -> tuple[Event, ...]:
+    """Nothing if it takes no time."""
     return (Event(kind, start_s, end_s, origin, to),) if end_s > start_s else ()

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from itertools import pairwise
-from typing import get_args
+from typing import cast, get_args
 
 from crewsched.model.schedule import Block
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import Mode
+from crewsched.network.detours import by_charger
 from crewsched.network.fleets import Fleet, fleets_of
 from crewsched.network.tasks import Part, Task, TaskKey
 from crewsched.network.travel_times import Connection, Depot, TravelTimes
@@ -124,21 +125,27 @@ class VehicleSchedule:
             self.timetable.trip(neighbours[trip.id]) if trip.id in neighbours else None
             for neighbours in (self._previous, self._next)
         )
-        inward = (
-            self.travel_times.connection(previous, trip, depot)
-            if previous
-            else self.opening(trip, depot)
-        )
-        onward = (
-            self.travel_times.connection(trip, following, depot)
-            if following
-            else self.closing(trip, depot)
-        )
+        inward, onward = self.way(block, previous, trip), self.way(block, trip, following)
         return self.in_block(trip, depot, inward, onward)._replace(
             bus=block.id,
             is_taken_over=previous is not None,
             successor=(following.id, following.start_s) if following else None,
         )
+
+    def way(self, block: Block, before: Trip | None, after: Trip | None) -> Connection:
+        """Between two trips of a block, where None is its start or its end."""
+        depot = self.travel_times.depots.get(block.depot or "")
+        if before and after:
+            plain = self.travel_times.connection(before, after, depot)
+        else:
+            plain = self.opening(after, depot) if after else self.closing(cast(Trip, before), depot)
+        if not (block.charges and depot):
+            return plain
+        return by_charger(plain, block.charges, (before, after), depot, self.travel_times)
+
+    def ways_of(self, block: Block) -> list[Connection]:
+        """One before each of its trips, and one after the last."""
+        return [self.way(block, *gap) for gap in pairwise((None, *self.trips_of(block), None))]
 
     def in_block(
         self, trip: Trip, depot: Depot | None, inward: Connection, onward: Connection

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from crewsched.errors import suggest
 from crewsched.rules import (
+    batteries,
     breaks,
     connections,
     crews,
@@ -25,6 +26,7 @@ from crewsched.rules import (
     spread,
     waits,
 )
+from crewsched.rules.batteries import MOST_CHARGERS, ChargerRules
 from crewsched.rules.depots import MOST_DEPOTS, DepotRules
 from crewsched.rules.duty_types import MOST_TYPES, DutyType
 from crewsched.rules.fleets import MOST_VEHICLE_TYPES
@@ -55,11 +57,13 @@ class BreakRules(driving.BreakKeys, breaks.BreakKeys):
     """A break lies between two trips, after any deadhead."""
 
 
-class VehicleRules(fleets.VehicleKeys, connections.VehicleKeys, reliefs.VehicleKeys):
+class VehicleRules(
+    batteries.VehicleKeys, fleets.VehicleKeys, connections.VehicleKeys, reliefs.VehicleKeys
+):
     """What buses cost, and crews that take one over: with --blocks, or in the middle of a trip."""
 
 
-class VehicleType(ranges.TypeKeys, fleets.TypeKeys):
+class VehicleType(batteries.TypeKeys, ranges.TypeKeys, fleets.TypeKeys):
     """A kind of bus. With any, every bus is of one. They need --blocks build, feed or joint."""
 
 
@@ -83,6 +87,9 @@ class Rules(Checked):
     depot: Annotated[list[DepotRules], Field(max_length=MOST_DEPOTS)] = Field(default_factory=list)
     duty_type: Annotated[list[DutyType], Field(max_length=MOST_TYPES)] = Field(default_factory=list)
     vehicle_type: Annotated[list[VehicleType], Field(max_length=MOST_VEHICLE_TYPES)] = Field(
+        default_factory=list
+    )
+    charger: Annotated[list[ChargerRules], Field(max_length=MOST_CHARGERS)] = Field(
         default_factory=list
     )
 
@@ -128,8 +135,18 @@ class Rules(Checked):
         }
         of_types = duty_types.contradictions(self.duty_type, tables, self.duty.max_duties)
         of_buses = list(fleets.contradictions(self.vehicle_type, self.depot))
+        has_depot, plans_night = bool(self.depot), self.vehicle.plan_night
         for keys in self.vehicle_type:
-            of_buses += ranges.contradictions(keys.name, keys, has_depot=bool(self.depot))
+            of_buses += ranges.contradictions(keys.name, keys, has_depot=has_depot)
+            of_buses += batteries.contradictions_of_type(
+                keys.name,
+                keys,
+                has_depot=has_depot,
+                has_range=keys.has_range,
+                plans_night=plans_night,
+            )
+        kinds = {keys.name: keys for keys in self.vehicle_type}
+        of_buses += batteries.contradictions(self.charger, kinds, plans_night=plans_night)
         if self.split.at_depot and not self.depot:
             of_buses.append("split.at_depot needs a [[depot]]. Add one, or leave that key out.")
         names = [listed.name for listed in self.duty_type]
@@ -143,6 +160,10 @@ class Rules(Checked):
             raise ValueError(contradiction)
         self.by_type()
         return self
+
+
+def has_batteries(rules: Rules) -> bool:
+    return any(kind.battery_kwh for kind in rules.vehicle_type)
 
 
 def day_premium(rules: Rules, day_type: str) -> float:

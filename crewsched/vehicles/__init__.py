@@ -10,6 +10,8 @@ cooling     the temperatures of an annealing, under a time limit too
 annealing   local search under every rule
 chaining    the order of the work
 bounds      what no blocks can beat
+energy      the same, for what batteries hold
+electric/   the search where some buses have a battery
 builder     from trips to a network, and from its chains to named blocks
 blocks      the blocks of each mode
 warm_start  the blocks of an earlier schedule

@@ -11,6 +11,7 @@ from crewsched.model.timetable import Timetable, Trip
 from crewsched.network.source_blocks import given_blocks, given_connections
 from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
+from crewsched.rules.agreement import has_batteries
 from crewsched.vehicles.warm_start import EarlierBlocks, Guidance, Piece, earlier_blocks, keeping
 
 
@@ -43,21 +44,28 @@ def make_blocks(
         if not trips:
             return ()
         # Imported here so that the source's own blocks never wait for numba to load.
-        from crewsched.vehicles.builder import Builder
+        from crewsched.vehicles.builder import Builder, Naming
 
         given = given_connections(timetable) if request.mode == "joint" else {}
         try:
             builder = Builder(trips, times, given if guidance.fleets else {})
         except InputError:  # the source's own connections may lead where no travel time does
             builder = Builder(trips, times, given)
-        builder.pin(() if request.mode == "feed" else request.pieces)
-        return builder.blocks(builder.build(guidance, request.effort, deadline), named, taken)
+        if request.mode != "feed":
+            builder.pin(request.pieces)
+        elif has_batteries(rules):
+            builder.take_as_given(times.given_blocks.values())
+        return builder.build(guidance, request.effort, deadline, Naming(named, taken))
 
     if request.mode != "feed":
         return built(timetable.trips, earlier, [])
     trips_of = given_blocks(timetable)[0]
+    taken = [trip.block_id for trip in timetable.trips]
+    if has_batteries(rules):
+        own = [Block(name, tuple(trip.id for trip in trips)) for name, trips in trips_of.items()]
+        return built(timetable.trips, own, taken)
     loose = [trip for trip in timetable.trips if trip.block_id not in trips_of]
-    for block in built(loose, (), [trip.block_id for trip in timetable.trips]):
+    for block in built(loose, (), taken):
         trips_of[block.id] = list(map(timetable.trip, block.trip_ids))
     fleets = with_room(list(trips_of.values()), times, deadline)
     return tuple(

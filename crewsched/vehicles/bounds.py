@@ -1,4 +1,4 @@
-"""What no blocks can beat. Both bounds come from flows."""
+"""What no blocks can beat."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from crewsched.network.fleets import fleets_of
 from crewsched.network.source_blocks import given_connections
 from crewsched.network.travel_times import TravelTimes
 from crewsched.vehicles.chaining import is_exact
+from crewsched.vehicles.energy import fewest_battery_buses
 from crewsched.vehicles.flow import MOST_ARCS, Weights, arcs_of, solve_flow
 from crewsched.vehicles.network import Network, build_network, within_reach
 from crewsched.vehicles.prices import Prices, prices_of
@@ -26,8 +27,30 @@ def fewest_buses(
     trips: Sequence[Trip], times: TravelTimes, mode: BlockMode, deadline: Deadline
 ) -> int:
     """No fewer can run these trips, whatever their crews."""
+    return sum(
+        max(_fewest_by_flow(group, times, mode, deadline), fewest_battery_buses(group, times))
+        for group in _sharing_no_type(trips, times)
+    )
+
+
+def _sharing_no_type(trips: Sequence[Trip], times: TravelTimes) -> list[list[Trip]]:
+    """The trips in groups, so that no type of bus may run trips of two."""
+    kinds, groups = times.rules.vehicle_type, list[frozenset[str]]()
+    able = [frozenset(kind.name for kind in kinds if kind.may_run(trip)) for trip in trips]
+    for names in dict.fromkeys(able):
+        met = [group for group in groups if group & names]
+        groups = [*(group for group in groups if group not in met), names.union(*met)]
+    return [
+        [trip for trip, names in zip(trips, able, strict=True) if names & group or names == group]
+        for group in groups
+    ]
+
+
+def _fewest_by_flow(
+    trips: Sequence[Trip], times: TravelTimes, mode: BlockMode, deadline: Deadline
+) -> int:
     at_once = most_at_once((trip.start_s, trip.end_s) for trip in trips)
-    if not trips or deadline.passed:
+    if deadline.passed:
         return at_once
     network, prices = _network_of(trips, times, mode)
     network = network.relaxed().sized([math.inf] * network.fleet_count)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,13 +15,32 @@ from crewsched.model.timetable import Timetable, Trip
 from crewsched.network.fleets import fleets_of
 from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
+from crewsched.rules.agreement import has_batteries
 from crewsched.vehicles.annealing import Annealer
 from crewsched.vehicles.buses import block_names, share_buses
 from crewsched.vehicles.chaining import TIDYING, chain
-from crewsched.vehicles.network import Blocking, build_network, no_blocks, within_reach
+from crewsched.vehicles.network import Blocking, Network, build_network, no_blocks, within_reach
 from crewsched.vehicles.prices import prices_of
-from crewsched.vehicles.rules.shared import Setting
-from crewsched.vehicles.warm_start import EarlierBlocks, Guidance, Piece, renamed
+from crewsched.vehicles.rules.shared import NONE, Setting
+from crewsched.vehicles.warm_start import EarlierBlocks, Guidance, Piece, keeping, renamed
+
+if TYPE_CHECKING:
+    from crewsched.vehicles.electric.planner import Planner
+
+FIRST_CHAINING_SHARE = 0.1
+"""Of the effort and of the time, for the blocks that batteries are then fitted to."""
+
+
+class Naming(NamedTuple):
+    """Blocks keep their earlier ids, and no new one has an id that is taken."""
+
+    earlier: EarlierBlocks = ()
+    taken: Sequence[str | None] = ()
+
+    def of(self, unnamed: Sequence[Block]) -> tuple[Block, ...]:
+        blocks = renamed(unnamed, self.earlier)
+        names = block_names([*self.taken, *(block.id for block in blocks)])
+        return tuple(replace(block, id=block.id or next(names)) for block in blocks)
 
 
 class Builder:
@@ -39,6 +59,26 @@ class Builder:
             )
             raise times.no_way(next(depots), trip, trip)
 
+    def take_as_given(self, blocks: Iterable[Sequence[Trip]]) -> None:
+        number = {trip.id: at for at, trip in enumerate(self.setting.trips)}
+        self.network = self.as_given([[number[trip.id] for trip in trips] for trips in blocks])
+
+    def as_given(self, blocks: Sequence[list[int]]) -> Network:
+        """In which each stays a block, though it lacks its recovery or parts a through journey."""
+        network, is_held = self.network, np.zeros(len(self.setting.trips) + 1, np.bool_)
+        ends, layover = network.connections.ends.copy(), network.recovery.given_layover.copy()
+        is_held[[trip for trips in blocks for trip in trips]] = True
+        for side in ("tied_to", "tied_from"):
+            ends[side][is_held[:-1] | is_held[ends[side]]] = NONE
+        for trips in blocks:
+            ends["tied_to"][trips[:-1]], ends["tied_from"][trips[1:]] = trips[1:], trips[:-1]
+            ends["opens"][trips[0]] = ends["closes"][trips[-1]] = True
+            layover[trips] = 0
+        return network._replace(
+            connections=network.connections._replace(ends=ends),
+            recovery=network.recovery._replace(given_layover=layover),
+        )
+
     def pin(self, pieces: Iterable[Piece]) -> None:
         """Each stays on one bus, of one of its fleets."""
         number = {trip.id: at for at, trip in enumerate(self.setting.trips)}
@@ -54,19 +94,36 @@ class Builder:
             may_run[:, numbers] &= [[fleet.name in piece.fleets] for fleet in self.setting.fleets]
 
     def build(
-        self, guidance: Guidance, effort: float, deadline: Deadline, sizes: Sequence[float] = ()
-    ) -> Blocking:
+        self,
+        guidance: Guidance,
+        effort: float,
+        deadline: Deadline,
+        naming: Naming,
+        sizes: Sequence[float] = (),
+    ) -> tuple[Block, ...]:
         """It takes no seed, so that `check` and `--keep` find the blocks that a run would.
         `sizes` take the place of the fleets' own."""
         network = self.network.sized(sizes) if sizes else self.network
-        prices = prices_of(self.setting, guidance)
-        return chain(network, prices, effort, np.random.default_rng(0), deadline)
+        prices, rng = prices_of(self.setting, guidance), np.random.default_rng(0)
+        if not self._planner:
+            return self.blocks(chain(network, prices, effort, rng, deadline), naming)
+        with deadline.share(FIRST_CHAINING_SHARE) as turn:
+            start = chain(network, prices, effort * FIRST_CHAINING_SHARE, rng, turn)
+        return self._named(self._planner.plan(network, prices, start, effort, deadline), naming)
 
-    def blocks(
-        self, blocking: Blocking, earlier: EarlierBlocks, taken: Iterable[str | None] = ()
+    def charged(
+        self, blocking: Blocking, effort: float, deadline: Deadline, naming: Naming
     ) -> tuple[Block, ...]:
-        """A bus's chains are one block wherever it would go back to the depot in between anyway.
-        Blocks keep their earlier ids, and no new one has an id that is `taken`."""
+        """These blocks, or with batteries, the most like them that can be charged."""
+        blocks = self.blocks(blocking, naming)
+        if not self._planner:
+            return blocks
+        prices = prices_of(self.setting, keeping(blocks))
+        days = self._planner.plan(self.network, prices, blocking, effort, deadline)
+        return self._named(days, naming)
+
+    def blocks(self, blocking: Blocking, naming: Naming) -> tuple[Block, ...]:
+        """A bus's chains are one block wherever it would go back to the depot in between anyway."""
         trips, fleets, times = self.setting
         chains, days = blocking.blocks(), list[list[int]]()
         for number, fleet in enumerate(fleets):
@@ -84,9 +141,24 @@ class Builder:
             Block("", tuple(trips[at].id for at in day), *fleets[blocking.fleet[day[0]]].name)
             for day in sorted(days)
         ]
-        blocks = renamed(unnamed, earlier)
-        names = block_names([*taken, *(block.id for block in blocks)])
-        return tuple(replace(block, id=block.id or next(names)) for block in blocks)
+        return naming.of(unnamed)
+
+    def _named(self, days: list[list[Block]], naming: Naming) -> tuple[Block, ...]:
+        """A bus that runs several blocks goes by the first."""
+        position = {trip.id: at for at, trip in enumerate(self.setting.trips)}
+        unnamed = (replace(block, bus=day[0].trip_ids[0]) for day in days for block in day)
+        blocks = naming.of(sorted(unnamed, key=lambda block: position[block.trip_ids[0]]))
+        names: dict[str | None, str] = {block.trip_ids[0]: block.id for block in blocks}
+        return tuple(replace(block, bus=names[block.bus]) for block in blocks)
+
+    @cached_property
+    def _planner(self) -> "Planner | None":
+        if not has_batteries(self.setting.times.rules):
+            return None
+        # Imported here so that a run with no battery neither loads nor compiles it.
+        from crewsched.vehicles.electric.planner import Planner
+
+        return Planner(self.setting)
 
     def blocking(self, blocks: Sequence[Block]) -> Blocking:
         """The inverse of `blocks`."""

@@ -3,7 +3,7 @@
 import heapq
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 
 from crewsched.checking.rules.fleets import Span, span
@@ -11,6 +11,7 @@ from crewsched.deadline import Deadline
 from crewsched.model.buses import Bus, DrivenBlock
 from crewsched.model.schedule import Block, Duty
 from crewsched.model.timetable import Trip
+from crewsched.network.battery_buses import by_bus
 from crewsched.network.fleets import Fleet
 from crewsched.network.movements import driven_blocks
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -28,13 +29,24 @@ def buses_of(
     buses, names = list[Bus](), block_names(())
     for blocks in of_fleets.values():
         if not vehicles.blocks:
-            days = _passed_on(blocks, vehicles, deadline or Deadline())
-            buses += ([_as_one(next(names), day)] for day in days)
+            passed_on = _passed_on(blocks, vehicles, deadline or Deadline())
+            buses += ([_as_one(next(names), day)] for day in passed_on)
             continue
-        fleet, times = vehicles.fleet_of(blocks[0].block), vehicles.travel_times
-        spans = [span(vehicles.trips_of(driven.block), fleet, times) for driven in blocks]
-        buses += ([blocks[at] for at in positions] for positions in share_buses(spans))
+        named = {driven.block.id: driven for driven in blocks}
+        days = days_of([driven.block for driven in blocks], vehicles)
+        buses += ([named[block.id] for block in day] for day in days)
     return buses
+
+
+def days_of(
+    blocks: Sequence[Block], vehicles: VehicleSchedule, known: Callable[[Block], Span] | None = None
+) -> list[list[Block]]:
+    """The blocks of each bus of one fleet."""
+    fleet, times = vehicles.fleet_of(blocks[0]), vehicles.travel_times
+    if fleet.vehicle_type.battery_kwh:
+        return by_bus(blocks, vehicles)
+    spans = [known(b) if known else span(vehicles.trips_of(b), fleet, times) for b in blocks]
+    return [[blocks[at] for at in positions] for positions in share_buses(spans)]
 
 
 def share_buses(spans: Sequence[Span]) -> list[list[int]]:

@@ -97,7 +97,7 @@ def first_of(chains: Chains, trip: int) -> int:
 def is_legal(network: Network, chains: Chains) -> bool:
     """Whether the latest change keeps every rule but the fleets' sizes. It also works out the
     empty running."""
-    now, pulls = chains.now, network.connections.pulls
+    now, ways = chains.now, network.connections
     for trip in chains.moved[: chains.moved[-1]]:
         if not connections.keeps_ties(network.connections, trip, now[trip]):
             return False
@@ -107,7 +107,9 @@ def is_legal(network: Network, chains: Chains) -> bool:
         fleet, before = now[trip].fleet, now[trip].before
         is_seen = before != NONE and chains.is_moved[before]
         is_limited = fleet != NONE and not is_seen and ranges.applies(network.ranges, fleet)
-        if is_limited and not ranges.is_kept(network.ranges, network.trips, pulls, now, trip):
+        if is_limited and not ranges.is_kept(
+            network.ranges, network.distances, ways, network.trips, now, trip
+        ):
             return False
     return True
 

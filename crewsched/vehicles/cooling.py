@@ -10,11 +10,11 @@ FEWEST_STEPS, MOST_MOVES_IN_A_STEP = 20, 40_000
 
 
 def temperatures(
-    hot: float, cold: float, moves: int, deadline: Deadline
+    hot: float, cold: float, moves: int, deadline: Deadline, fewest_steps: int = FEWEST_STEPS
 ) -> Iterator[tuple[float, float, int]]:
     """For each step: how far the annealing has got, from 0 to 1, its temperature and its moves.
     Steps are skipped where the time runs out faster than the moves."""
-    steps = max(FEWEST_STEPS, math.ceil(moves / MOST_MOVES_IN_A_STEP))
+    steps = max(fewest_steps, math.ceil(moves / MOST_MOVES_IN_A_STEP))
     step, whole_s = 0, deadline.remaining_s
     while step < steps and not deadline.passed:
         progress = step / (steps - 1)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crewsched.compiled.kernels import Flags, Ints, inline
+from crewsched.compiled.kernels import Flags, Floats, Ints, inline
 from crewsched.compiled.records import Records, from_columns
-from crewsched.vehicles.rules import connections, fleets, ranges, recovery
+from crewsched.vehicles.rules import connections, distances, fleets, ranges, recovery
 from crewsched.vehicles.rules.shared import NEVER, NONE, Setting, TripRow
 
 
@@ -18,6 +18,7 @@ class Network(NamedTuple):
     trips: Records
     connections: connections.Limits
     recovery: recovery.Limits
+    distances: distances.Limits
     ranges: ranges.Limits
     fleets: fleets.Limits
 
@@ -94,12 +95,14 @@ def no_blocks(network: Network) -> Blocking:
 def build_network(setting: Setting, given: Mapping[str, str] | None = None) -> Network:
     """`given` has the connections that are taken at their word, by the ids of their trips."""
     start, end = np.array([trip.slot[:2] for trip in setting.trips], np.int64).reshape(-1, 2).T
+    ways = connections.limits(setting, given or {})
     return Network(
         from_columns(
             TripRow, len(start), start=start, end=end, first_later=start.searchsorted(end)
         ),
-        connections.limits(setting, given or {}),
+        ways,
         recovery.limits(setting),
+        distances.limits(setting, ways),
         ranges.limits(setting),
         fleets.limits(setting),
     )
@@ -110,12 +113,18 @@ def within_reach(network: Network) -> tuple[Network, Flags]:
     trips that fleets may run, but that no road leads to from their depots and back."""
     may_run, is_on_a_road = network.fleets.may_run.copy(), np.zeros(len(network.trips), np.bool_)
 
-    def drives_to(fleet: int, trip: int) -> Ints:
-        return np.where(may_run[fleet] & may_run[fleet, trip], network.drives_to(trip), NEVER)
+    def drives_to(fleet: int, trip: int) -> tuple[Ints, Floats]:
+        drives = np.where(may_run[fleet] & may_run[fleet, trip], network.drives_to(trip), NEVER)
+        return drives, distances.of_drives(network.distances, network.connections, trip, drives)
 
     for fleet, pulls in enumerate(network.connections.pulls):
         by_road, in_range = ranges.within_reach(
-            network.ranges, fleet, network.trips, pulls, partial(drives_to, fleet)
+            network.ranges,
+            network.distances,
+            fleet,
+            network.trips,
+            pulls,
+            partial(drives_to, fleet),
         )
         is_on_a_road |= may_run[fleet] & by_road
         may_run[fleet] &= in_range

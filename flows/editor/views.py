@@ -142,7 +142,9 @@ class View:
 
     def _events(self, duty: Duty) -> Iterator[tuple[object, ...]]:
         """Each with the trip whose bus makes it, if it is driven."""
-        trips = {move.seq: self._trip_at.get(trip_id) for trip_id, move in moves_of(duty)}
+        trips = {
+            move.seq: self._trip_at.get(trip_id) for trip_id, move in moves_of(duty, self._vehicles)
+        }
         for seq, event in enumerate(duty.events, 1):
             stops = map(self._name, (event.origin, event.destination))
             yield event.kind, trips.get(seq), event.start_s, event.end_s, *stops, event.paid

@@ -1,5 +1,6 @@
 """The user's travel times, which name stops by id, station or name."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,14 +17,15 @@ from connectors.spreadsheet_text import unguarded
 from crewsched import InputError, Timetable, TravelTime
 from crewsched.errors import some
 from crewsched.messages import Message
-from crewsched.text import HOUR, fold
+from crewsched.text import HOUR, MINUTE, count, fold
 
 TRAVEL_TIMES = Layout(
     needs=(("origin",), ("destination",), ("duration",)),
-    optional=("mode", "from_time"),
+    optional=("mode", "from_time", "km"),
     example="Travel times look like this:\n  origin,destination,minutes\n  Centro,Bairro,25",
 )
 USUAL_DEADHEAD_S = (90, 3 * HOUR)
+FASTEST_KMH = 200
 MODES: dict[str, Literal["bus", "crew", ""]] = {"bus": "bus", "crew": "crew", "": "", "both": ""}
 
 
@@ -58,17 +60,15 @@ def add_travel_times(readings: list[Reading], sheets: list[Sheet], options: Read
 def with_travel_times(
     timetable: Timetable, given: list[TravelTime], named_stops: Sequence[str]
 ) -> Timetable:
-    """Of the `named_stops`, those that are no stop are depots, which keep their names."""
+    """Those `named_stops` that are no stop are depots or chargers, which keep their names."""
     stops = {fold(name): {name} for name in named_stops} | _stops_by_name(timetable)
     times = {
-        (*pair, time.mode, time.from_s): time.seconds
+        (*pair, time.mode, time.from_s): time._replace(origin=pair[0], destination=pair[1])
         for time in given
         for pair in product(stops.get(fold(time.origin), ()), stops.get(fold(time.destination), ()))
     }
-    plain = {key[:2]: seconds for key, seconds in times.items() if not any(key[2:])}
-    special = (
-        TravelTime(*key[:2], seconds, *key[2:]) for key, seconds in times.items() if any(key[2:])
-    )
+    plain = {time[:2]: time.seconds for time in times.values() if not any(time[3:])}
+    special = (time for time in times.values() if any(time[3:]))
     return Timetable(timetable.trips, timetable.places, plain, special, timetable.landmarks)
 
 
@@ -87,7 +87,7 @@ def timed_rows(table: Table, reading: Reading) -> Iterator[tuple[str, TravelTime
         raise InputError(f"{where} has a header but no times. {TRAVEL_TIMES.example}")
     note_sheet(table.sheet, reading)
     durations = read_durations(table, records, USUAL_DEADHEAD_S, reading)
-    seen: dict[tuple[object, ...], int] = {}
+    seen, odd = dict[tuple[object, ...], int](), list[tuple[int, str]]()
     for number, record, _ in records:
         time, line = _travel_time(table, number, record, durations), record.get("line", "")
         key = (line, fold(time.origin), fold(time.destination), time.mode, time.from_s)
@@ -96,7 +96,15 @@ def timed_rows(table: Table, reading: Reading) -> Iterator[tuple[str, TravelTime
                 f"{where}, row {number}: {time.origin} to {time.destination} already has "
                 "another time. Keep one."
             )
+        if not time.km and record.get("km", "").strip("0.,"):
+            odd.append((number, record["km"]))
         yield line, time
+    if odd:
+        remark = Message(
+            "That is no length in km for its time, so the length of {ways} is estimated.",
+            ways=count(len(odd), "way"),
+        )
+        reading.warn("odd_lengths", table.remark(odd[0][0], "km", odd[0][1], remark))
 
 
 def _travel_time(
@@ -114,4 +122,11 @@ def _travel_time(
     if since is None:
         raise table.fault(number, "from_time", record["from_time"], "Write a time such as 07:00.")
     ends = unguarded(record["origin"]), unguarded(record["destination"])
-    return TravelTime(*ends, seconds, mode, since.seconds)
+    return TravelTime(*ends, seconds, mode, since.seconds, _km(record, seconds))
+
+
+def _km(record: dict[str, str], seconds: int) -> float:
+    """0 if it is no length that a bus could drive in that time."""
+    written = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(?:km)?", record.get("km", ""))
+    km = float(written[1].replace(",", ".")) if written else 0.0
+    return km if km <= FASTEST_KMH * max(seconds, MINUTE) / HOUR else 0.0

@@ -7,9 +7,11 @@ from crewsched.checking.rules import ranges
 from crewsched.checking.wording import departure
 from crewsched.messages import Message
 from crewsched.model.peaks import most_at_once
+from crewsched.model.schedule import Block
 from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
+from crewsched.network.vehicle_schedule import VehicleSchedule
 
 Span = tuple[int, int]
 
@@ -45,8 +47,8 @@ def serves(fleet: Fleet, trips: Sequence[Trip], times: TravelTimes) -> bool:
 
 def span(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Span:
     """While a block keeps its bus from another: until it is back, has had its layover and has
-    recharged. With no depot, that is all day."""
-    if not fleet.depot:
+    recharged. With no depot, or with a battery, that is all day."""
+    if not fleet.depot or fleet.vehicle_type.battery_kwh:
         return 0, 1
     first, last = trips[0], trips[-1]
     out_s, in_s = times.pulls_s(first, last, fleet.depot)
@@ -54,13 +56,15 @@ def span(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Span:
     return first.start_s - out_s, last.end_s + in_s + stay_s
 
 
-def running_cost(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> float:
-    if not fleet.has_costs:
+def running_cost(block: Block, vehicles: VehicleSchedule) -> float:
+    if not (fleet := vehicles.fleet_of(block)).has_costs:
         return 0.0
-    in_service_s, empty_s = (
-        sum(trip.duration_s for trip in trips),
-        times.empty_s(trips, fleet.depot),
-    )
+    empty_s = sum(way.driving_s for way in vehicles.ways_of(block))
+    return cost_of(vehicles.trips_of(block), empty_s, fleet)
+
+
+def cost_of(trips: Sequence[Trip], empty_s: int, fleet: Fleet) -> float:
+    in_service_s = sum(trip.duration_s for trip in trips)
     return fleet.cost_per_trip_s * in_service_s + fleet.cost_per_empty_s * empty_s
 
 

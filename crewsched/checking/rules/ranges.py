@@ -8,7 +8,7 @@ from crewsched.messages import Message
 from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
-from crewsched.text import HOUR, MINUTE
+from crewsched.text import MINUTE
 
 
 def judge_block(block_id: str, trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Findings:
@@ -27,11 +27,10 @@ def recharge_s(fleet: Fleet) -> int:
 
 def excesses(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Iterator[Message]:
     """In words, each time that these trips ask too much of one bus."""
-    limits, km_per_s = fleet.vehicle_type, times.rules.travel.speed_kmh / HOUR
+    limits = fleet.vehicle_type
     for stretch in _between_recharges(trips, fleet, times) if limits.has_range else ():
         first, last = stretch[0], stretch[-1]
-        km = km_per_s * times.empty_s(stretch, fleet.depot)
-        km += sum(km_per_s * trip.duration_s if trip.km is None else trip.km for trip in stretch)
+        km = sum(map(times.trip_km, stretch)) + _empty_km(stretch, fleet, times)
         if limits.range_km and km > limits.range_km + 1e-9:
             yield Message("{km:.1f} km, where range_km is {most:g}", km=km, most=limits.range_km)
         out_s = last.end_s - first.start_s + sum(times.pulls_s(first, last, fleet.depot))
@@ -41,6 +40,22 @@ def excesses(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> Iterato
                 minutes=out_s / MINUTE,
                 most=limits.range_minutes,
             )
+
+
+def _empty_km(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> float:
+    first, last, depot = trips[0], trips[-1], fleet.depot
+    assert depot
+    moves = [
+        (move, first.start_s) for move in times.pull_out(depot, first.origin, first.start_s) or ()
+    ]
+    moves += (
+        (move, last.end_s) for move in times.pull_in(depot, last.destination, last.end_s) or ()
+    )
+    for before, after in pairwise(trips):
+        way = times.connection(before, after, depot)
+        moves += ((move, before.end_s) for move in way.leaving)
+        moves += ((move, after.start_s) for move in way.arriving)
+    return sum(times.km(move, at_s) for move, at_s in moves)
 
 
 def _between_recharges(trips: Sequence[Trip], fleet: Fleet, times: TravelTimes) -> list[list[Trip]]:

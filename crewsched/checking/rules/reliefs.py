@@ -54,6 +54,14 @@ def is_relief_point(stop: str, rules: Rules, times: TravelTimes) -> bool:
 
 def _undriven_deadheads(duty: Duty, outline: Outline) -> Findings:
     for task in outline.trips:
+        for move in (move for move in task.before if move.kind == "deadhead"):
+            if move not in duty.events:
+                message = Message(
+                    "Nobody drives the bus from its charger at {stop} to the {trip}.",
+                    stop=stop_name(move.origin, outline.vehicles.travel_times),
+                    trip=departure(task.id, outline.vehicles.timetable),
+                )
+                yield Finding("undriven_deadhead", move.duration_s / MINUTE, message, task.id)
         for move in (move for move in task.after if move.kind == "deadhead"):
             if move not in duty.events:
                 message = Message(

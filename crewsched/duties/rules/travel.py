@@ -28,7 +28,7 @@ def tasks(runs: list[list[Task]], vehicles: VehicleSchedule) -> Records:
         is_in_at = period_s(_pulled_in_s(task, vehicles)) if task.keeps_bus and depot else None
         exit_ = (task.left_at, depot, task.keeps_bus, period_s(task.until_s), is_in_at)
         numbers = entries.setdefault(entry, len(entries)), exits.setdefault(exit_, len(exits))
-        driving = sum(member.until_s - member.from_s for member in run)
+        driving = sum(member.driving_s for member in run)
         on_trip = sum(member.duration_s for member in run)
         return TaskRow(
             task.from_s, task.until_s, *numbers, driving, on_trip, len(run), not task.starts_trip
