@@ -124,7 +124,15 @@ COLUMNS = {
     ),
     "hours": _real("Paid per crew member. A premium adds none."),
     "amount": _real("Of the whole crew's wages."),
+    # Batteries
+    "kwh": _real("What a battery gains in it, or with a minus, what it uses."),
+    "battery_share": _real("Of its battery, what a battery bus has left at the end of it."),
+    "chargers": _whole("How many the rules give that place."),
+    "needs_charging": _flag("Whether it would fall below its reserve with no charge."),
+    "lowest_share": _real("The least that its battery holds, if it charges wherever it can."),
+    "lacks_kwh": _real("What it then lacks to keep its reserve."),
     # Late running
+    "low_battery_days": _real("Share of days on which some bus falls below its reserve."),
     "running_times": _text("The spread, or the file of observations, that was simulated."),
     "late_starts": _real("Share of trips that start over five minutes late."),
     "lost_breaks": _real("Share of duties that had a break, and are left no pause that long."),

@@ -110,7 +110,7 @@ def _as_given(
         vehicles = vehicle_schedule_of(timetable, rules, given)
         given, faults = vehicles.blocks, list(judge_blocks(vehicles))
         if faults and has_batteries(rules):
-            vehicles = vehicles.with_blocks(_recharged(vehicles))
+            vehicles = vehicles.with_blocks(_recharged(vehicles, are_own=bool(keep.blocks)))
             given, faults = vehicles.blocks, list(judge_blocks(vehicles))
         faults += _parted_journeys(vehicles) if request.mode != "feed" else ()
     if faults:
@@ -118,12 +118,18 @@ def _as_given(
     return Blocked(tuple(given), _breaches(keep.duties, timetable, rules, tuple(given)), True)
 
 
-def _recharged(vehicles: VehicleSchedule) -> list[Block]:
-    """The same blocks, with new charges for each bus whose own do not serve."""
+def _recharged(vehicles: VehicleSchedule, *, are_own: bool) -> list[Block]:
+    """The same blocks, with new charges for each bus whose own do not serve. A scheduler's own get
+    them only where they say nothing of their bus or its charges."""
     from crewsched.vehicles.electric.fitting import Fitter  # only a run with batteries loads it
 
     is_crowded = any(judge_chargers(vehicles))
-    faulty = [b for b in battery_buses(vehicles) if is_crowded or any(judge_battery(b, vehicles))]
+    faulty = [
+        bus
+        for bus in battery_buses(vehicles)
+        if not (are_own and (bus[0].bus or bus[0].charges))
+        if is_crowded or any(judge_battery(bus, vehicles))
+    ]
     names = {block.id for bus in faulty for block in bus}
     others = [block for block in vehicles.blocks if block.id not in names]
     fitted = {block.id: block for block in Fitter(vehicles.travel_times).refitted(faulty, others)}

@@ -12,6 +12,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from connectors.store.batteries import battery_records, charges_in, fit_records
 from connectors.store.places import place_records, way_records
 from connectors.store.tables import Record, read_records, to_parquet
 from connectors.store.wording import stored_message, wording_of
@@ -30,6 +31,7 @@ from crewsched.checking.rules.pay import components, overtime_s, paid_s, wage
 from crewsched.model.buses import Bus
 from crewsched.model.schedule import DRIVING, EMPTY_RUNNING, BlockMode
 from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.rules.agreement import has_batteries
 from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.buses import bus_numbers
 
@@ -79,6 +81,9 @@ def encode_result(
             for part in components(duty, by_type[duty.duty_type], about.day_premium)
         ),
     }
+    if has_batteries(rules):
+        tables["battery"] = battery_records(vehicles)
+        tables["battery_blocks"] = fit_records(vehicles) if about.blocks == "feed" else ()
     shared = {"schedule_id": about.schedule_id}
     return {name: to_parquet(name, rows, None, **shared) for name, rows in tables.items()}
 
@@ -114,8 +119,15 @@ def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
     )
     has_blocks = read_records(tables["figures"])[0]["blocks"] != "free"
     for row in read_records(tables["blocks"]) if has_blocks else ():
-        trip_ids[row["block_id"], row.get("depot"), row.get("vehicle_type")].append(row["trip_id"])
-    blocks = (Block(name, tuple(of_block), d, t) for (name, d, t), of_block in trip_ids.items())
+        about = row["block_id"], row.get("depot"), row.get("vehicle_type"), row.get("bus_id")
+        trip_ids[about].append(row["trip_id"])
+    charges = charges_in(read_records(tables["battery"]) if "battery" in tables else ())
+    blocks = (
+        Block(
+            name, tuple(of_block), depot, kind, charges[name], bus if "battery" in tables else None
+        )
+        for (name, depot, kind, bus), of_block in trip_ids.items()
+    )
     return Schedule(tuple(duties), (), tuple(blocks))
 
 
@@ -174,7 +186,8 @@ def _blocks(buses: Sequence[Bus]) -> Iterator[Record]:
     numbered = zip(buses, bus_numbers(buses), strict=True)
     bus_ids = ((block, number) for bus, number in numbered for block, _ in bus)
     for block, bus_id in bus_ids:
-        row = {"block_id": block.id, "bus_id": bus_id} | asdict(block)
+        row: Record = {"block_id": block.id, "bus_id": bus_id}
+        row |= {"depot": block.depot, "vehicle_type": block.vehicle_type}
         yield from (row | {"seq": seq, "trip_id": t} for seq, t in enumerate(block.trip_ids, 1))
 
 

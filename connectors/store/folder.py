@@ -168,6 +168,8 @@ class Store:
 
 def _read_plan(folder: Path) -> dict[str, bytes]:
     files = {table: folder / f"{table}.parquet" for table in _PLAN}
+    if (folder / "battery.parquet").exists():
+        files["battery"] = folder / "battery.parquet"
     for file in files.values():
         from_parquet(file)  # refuses a damaged one, by name
     return {table: file.read_bytes() for table, file in files.items()}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from connectors.files import remove, write_file
-from crewsched import Block, InputError
+from crewsched import Block, Charge, InputError
 from crewsched.editing.draft import Change, Draft, DraftDuty
 from crewsched.editing.history import History, Step
 from crewsched.messages import Message, as_data, from_data
@@ -103,8 +103,11 @@ def _decoded(data: Any) -> Any:
         name: duty and DraftDuty(tuple(map(tuple, duty[0])), *duty[1:])
         for name, duty in data["duties"].items()
     }
-    blocks = {
-        name: block and Block(name, tuple(block[0]), *block[1:])
-        for name, block in data["blocks"].items()
-    }
+    blocks = {name: block and _block(name, *block) for name, block in data["blocks"].items()}
     return Step(from_data(data["what"]), Change(duties, blocks), tuple(map(tuple, data["wishes"])))
+
+
+def _block(
+    name: str, trip_ids: list[str], depot: str, kind: str, charges: Any = (), bus: str | None = None
+) -> Block:
+    return Block(name, tuple(trip_ids), depot, kind, tuple(Charge(*one) for one in charges), bus)

@@ -13,7 +13,8 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 def place_records(vehicles: VehicleSchedule) -> Iterator[Record]:
     travel_times = vehicles.travel_times
     depots = {depot.stop: name for name, depot in travel_times.depots.items()}
-    for stop in dict.fromkeys((*vehicles.timetable.known_places, *depots)):
+    chargers = (charger.stop for charger in travel_times.chargers)
+    for stop in dict.fromkeys((*vehicles.timetable.known_places, *depots, *chargers)):
         place = asdict(travel_times.place(stop))
         yield place | {
             "place": stop,
@@ -37,4 +38,8 @@ def way_records(schedule: Schedule, vehicles: VehicleSchedule) -> Iterator[Recor
             used[time] = used.get(time, 0) + 1
     given = set(travel_times.given)
     for time in sorted(given | used.keys()):
-        yield time._asdict() | {"uses": used.get(time, 0), "is_given": time in given}
+        yield time._asdict() | {
+            "uses": used.get(time, 0),
+            "is_given": time in given,
+            "km": time.km or None,
+        }

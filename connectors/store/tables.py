@@ -39,12 +39,15 @@ SCHEDULE_TABLES = {
     "unassigned": "schedule_id trip_id reason start_s end_s wording",
     "progress": "schedule_id stage iteration current_cost goal_cost duties",
     "places": "schedule_id place place_name latitude longitude depot",
-    "ways": "schedule_id origin destination mode from_s seconds is_given uses",
+    "ways": "schedule_id origin destination mode from_s seconds is_given uses km",
     "pay": "schedule_id duty_id component hours amount",
+    "battery": "schedule_id block_id kind start_s end_s place kwh battery_share chargers",
+    "battery_blocks": "schedule_id block_id vehicle_type kwh needs_charging lowest_share lacks_kwh",
 }
 ADDED_TABLES = (
     *("places", "ways", "punctuality", "fragile", "pay", "roster_changes"),
     *("spare_rosters", "drivers", "bids", "driver_leave", "assignments"),
+    *("battery", "battery_blocks"),
 )
 """The tables that older results lack, and those of them that a run with no use for them does."""
 RUN_TABLES = {
@@ -68,7 +71,8 @@ RUN_TABLES = {
     "previous_duty_id previous_start_s previous_end_s",
     "rejected": "run_id source trip_id reason wording",
     "notes": "run_id source severity code message wording",
-    "punctuality": "run_id schedule_id running_times late_starts lost_breaks overruns",
+    "punctuality": "run_id schedule_id running_times late_starts lost_breaks overruns "
+    "low_battery_days",
     "fragile": "run_id schedule_id trip_id duty_id after_trip_id waits_for late_share",
 }
 TABLES = {

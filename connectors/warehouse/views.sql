@@ -88,8 +88,9 @@ FROM schedules JOIN (
 ) USING (schedule_id);
 
 -- The travel times that were given, and the estimates that the duties rely on.
+-- km: Its length, where that was given.
 CREATE OR REPLACE VIEW travel_times AS
-SELECT line, day_type, origin, destination, mode, from_s, seconds / 60 AS minutes, is_given, uses
+SELECT line, day_type, origin, destination, mode, from_s, seconds / 60 AS minutes, is_given, uses, km
 FROM schedules JOIN stored.ways USING (schedule_id);
 
 -- Input that could not be read as a trip, or was dropped on request.
@@ -146,16 +147,21 @@ FROM schedules s
 JOIN stored.blocks b USING (schedule_id)
 JOIN stored.trips USING (schedule_id, trip_id);
 
--- Every movement of each bus, in order. With no depot, its garage runs are not planned, and not here.
--- kind: pull_out, trip, deadhead or pull_in.
--- duty_id: The duty that drives it. NULL for an unassigned trip.
+-- Every movement and charge of each bus, in order. With no depot, its garage runs are not planned, and not here.
+-- kind: pull_out, trip, deadhead, charge or pull_in.
+-- duty_id: The duty that drives it. NULL for an unassigned trip, and for a charge.
 CREATE OR REPLACE VIEW block_events AS
-WITH moves AS (
+WITH battery AS (
+    SELECT line, day_type, b.* FROM schedules JOIN stored.battery b USING (schedule_id)
+), moves AS (
     SELECT line, day_type, block_id, kind, trip_id, duty_id, start_s, end_s, origin, destination
     FROM duty_events WHERE block_id IS NOT NULL
     UNION ALL
     SELECT line, day_type, block_id, 'trip', trip_id, NULL, u.start_s, u.end_s, origin, destination
     FROM unassigned_trips u JOIN block_trips USING (line, day_type, trip_id)
+    UNION ALL
+    SELECT line, day_type, block_id, kind, NULL, NULL, start_s, end_s, place, place
+    FROM battery WHERE kind = 'charge'
 ), depots AS (
     SELECT DISTINCT line, day_type, block_id, depot, coalesce(bus_id, block_id) AS bus_id, vehicle_type
     FROM schedules JOIN stored.blocks USING (schedule_id)
@@ -163,8 +169,40 @@ WITH moves AS (
 SELECT line, day_type, block_id,
     row_number() OVER (PARTITION BY line, day_type, block_id ORDER BY start_s, end_s) AS seq,
     kind, trip_id, duty_id, start_s, end_s, origin, destination,
-    clock(start_s) AS start_time, clock(end_s) AS end_time, depot, bus_id, vehicle_type
-FROM moves JOIN depots USING (line, day_type, block_id);
+    clock(start_s) AS start_time, clock(end_s) AS end_time, depot, bus_id, vehicle_type,
+    battery_share
+FROM moves JOIN depots USING (line, day_type, block_id)
+LEFT JOIN (SELECT line, day_type, block_id, kind, end_s, battery_share FROM battery)
+    USING (line, day_type, block_id, kind, end_s);
+
+-- Each place's chargers through the day: a row for each moment at which a charge begins or ends there.
+-- start_s: From when it holds, in seconds from the start of the service day. It holds until the next row.
+-- buses: Those that are charging.
+-- kw: What they draw, each at the mean power of its charge.
+CREATE OR REPLACE VIEW charger_use AS
+WITH changes AS (
+    SELECT schedule_id, place, chargers, unnest([b.start_s, end_s]) AS start_s,
+        unnest([1, -1]) AS step, 3600 * kwh / (end_s - b.start_s) AS kw
+    FROM stored.battery b WHERE kind = 'charge'
+)
+SELECT line, day_type, place, place_name, c.start_s, clock(c.start_s) AS start_time,
+    max(max(chargers)) OVER (PARTITION BY line, day_type, place) AS chargers,
+    (sum(sum(step)) OVER so_far)::BIGINT AS buses,
+    abs(round(sum(sum(step * kw)) OVER so_far, 1)) AS kw
+FROM schedules JOIN changes c USING (schedule_id) JOIN stored.places USING (schedule_id, place)
+GROUP BY line, day_type, place, place_name, c.start_s
+WINDOW so_far AS (PARTITION BY line, day_type, place ORDER BY c.start_s);
+
+-- Under --blocks feed: how each type of battery bus would fare on each block of the source that it may run.
+-- can_run: Whether it keeps its reserve, if it starts full and has every charger to itself.
+-- kwh: What it uses, from the depot and back.
+-- is_planned: Whether the published plan gives the block to this type, among all the other buses.
+CREATE OR REPLACE VIEW battery_blocks AS
+SELECT line, day_type, block_id, vehicle_type, lacks_kwh = 0 AS can_run, needs_charging, kwh,
+    lowest_share, lacks_kwh, b.schedule_id IS NOT NULL AS is_planned
+FROM schedules JOIN stored.battery_blocks USING (schedule_id)
+LEFT JOIN (SELECT DISTINCT schedule_id, block_id, vehicle_type FROM stored.blocks) b
+    USING (schedule_id, block_id, vehicle_type);
 
 -- Each time that one crew takes a bus over from another, away from the depot.
 -- duty_id: The duty that takes it over.
@@ -178,7 +216,8 @@ LEFT JOIN trips t USING (line, day_type, trip_id);
 
 -- How each schedule stood up to late running, the last time that --delays simulated it.
 CREATE OR REPLACE VIEW punctuality AS
-SELECT line, day_type, running_times, late_starts, lost_breaks, overruns, p.run_id
+SELECT line, day_type, running_times, late_starts, lost_breaks, overruns, p.run_id,
+    low_battery_days
 FROM schedules JOIN stored.punctuality p USING (schedule_id) JOIN stored.runs r ON r.run_id = p.run_id
 QUALIFY row_number() OVER (PARTITION BY line, day_type ORDER BY run_number DESC) = 1;
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import chain, groupby, pairwise
 
 from crewsched.checking.allotting import can_run
+from crewsched.editing.charges import Blocks, with_charges
 from crewsched.editing.crew_moves import as_change
 from crewsched.editing.draft import Change
 from crewsched.editing.judged import JudgedDuty, best_forms, fittest_forms
@@ -20,7 +21,6 @@ from crewsched.model.timetable import Trip
 from crewsched.network.tasks import TaskKey
 from crewsched.vehicles.buses import block_names
 
-Blocks = Mapping[str, Block | None]
 Crews = Mapping[TaskKey, str]
 """The duty that each of some tasks goes to."""
 
@@ -104,7 +104,7 @@ def exchanged(verdict: Verdict, trips: list[Trip], to: str, back: list[Trip]) ->
     if source is target:
         return {}
     left = {source.id: changed(source, trips, back)} if source else {}
-    return left | {target.id: changed(target, back, trips)}
+    return with_charges(verdict, left | {target.id: changed(target, back, trips)})
 
 
 def block_of(verdict: Verdict, trips: Collection[Trip]) -> Block | None:
@@ -138,7 +138,7 @@ def _new_block(verdict: Verdict, trips: list[Trip], source: Block | None) -> Blo
     vehicles = verdict.vehicles
     name = next(block_names({*verdict.draft.blocks, *verdict.published.draft.blocks}))
     if source:
-        return replace(source, id=name, trip_ids=())
+        return replace(source, id=name, trip_ids=(), charges=(), bus=None)
     fleets = vehicles.fleets.values()
     fleet = max(fleets, key=lambda fleet: can_run(fleet, trips, vehicles.travel_times))
     return Block(name, (), *fleet.name)

@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice, pairwise
 
-from crewsched.checking.buses import judge_block, judge_sizes
-from crewsched.checking.rules.fleets import span
+from crewsched.checking.buses import judge_battery, judge_block, judge_sizes, spans_of
 from crewsched.editing.bus_moves import (
-    Blocks,
     block_of,
     duties_under,
     exchanged,
@@ -15,13 +13,16 @@ from crewsched.editing.bus_moves import (
     overlap,
     staying_on_board,
 )
+from crewsched.editing.charges import Blocks
 from crewsched.editing.crew_moves import NEW
+from crewsched.editing.draft import Change
 from crewsched.editing.judged import excess
 from crewsched.editing.offers import Offer, cheapest_first
 from crewsched.editing.verdict import Verdict
 from crewsched.errors import InputError
 from crewsched.model.peaks import most_at_once
 from crewsched.model.timetable import Trip
+from crewsched.network.battery_buses import battery_buses
 from crewsched.network.travel_times import TravelTimes
 
 MOST_OFFERS = 24
@@ -101,13 +102,10 @@ def _can_follow(before: Trip, after: Trip, times: TravelTimes) -> bool:
 def _buses_with(verdict: Verdict, blocks: Blocks) -> int | None:
     """How many the plan then needs. None if these blocks cannot be run."""
     new = verdict.vehicles.with_blocks(filter(None, blocks.values()))
-    spans = {fleet: list(listed) for fleet, listed in verdict.spans.items()}
-    for block in new.blocks:
-        trips, fleet = new.trips_of(block), new.fleet_of(block)
-        if overlap(trips) or any(judge_block(block, new)):
-            return None
-        spans.setdefault(fleet, []).append(span(trips, fleet, new.travel_times))
-    for block in filter(None, map(verdict.draft.blocks.get, blocks)):
-        fleet = new.fleet_of(block)
-        spans[fleet].remove(span(new.trips_of(block), fleet, new.travel_times))
+    if any(overlap(new.trips_of(block)) or any(judge_block(block, new)) for block in new.blocks):
+        return None
+    if any(any(judge_battery(bus, new)) for bus in battery_buses(new)):
+        return None
+    whole = verdict.vehicles.with_blocks(verdict.draft.after(Change(blocks=blocks)).blocks.values())
+    spans = spans_of(whole, verdict.span_of)
     return None if any(judge_sizes(spans)) else sum(map(most_at_once, spans.values()))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from crewsched.editing.bus_moves import reblock
+from crewsched.editing.charges import with_charges
 from crewsched.editing.crew_moves import name_for, rework
 from crewsched.editing.draft import Change, Draft, differing, work_in
 from crewsched.editing.verdict import Verdict
@@ -73,7 +74,7 @@ def carry_over(old: Verdict, new: Verdict) -> tuple[Change, list[str]]:
         blocks, lost = with_edited_blocks(new.vehicles.blocks, usable, ids)
         lost += (block.id for block in edited if block not in usable)
         if changed := differing(new.draft.blocks, {block.id: block for block in blocks}):
-            verdict = new.after(reblock(new, changed, {}))
+            verdict = new.after(reblock(new, with_charges(new, changed), {}))
     wanted, pinned = dict[str, set[TaskKey]](), dict[str, bool]()
     for name, duty in edits.duties.items():
         judged = old.duties.get(name) or old.published.duties[name]

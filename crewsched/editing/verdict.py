@@ -2,13 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from crewsched.checking import integrity
 from crewsched.checking.allotting import vehicle_schedule_of
-from crewsched.checking.buses import follow_buses, judge_block, judge_sizes
+from crewsched.checking.buses import (
+    charging_buses,
+    follow_buses,
+    judge_battery,
+    judge_block,
+    judge_chargers,
+    judge_sizes,
+    spans_of,
+)
 from crewsched.checking.check import schedule_breaches
 from crewsched.checking.rules import duty_types, splits
 from crewsched.checking.rules.fleets import Span, span
@@ -24,7 +32,7 @@ from crewsched.network.tasks import Task, TaskKey
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
 from crewsched.text import HOUR, natural_order
-from crewsched.vehicles.buses import buses_of, share_buses
+from crewsched.vehicles.buses import buses_of, days_of
 
 _LEFT_BY_HAND = Message("It was left without a crew in the editor.")
 _LEFT_BEFORE = Message("Before the plan was edited: {reason}", reason="")
@@ -53,6 +61,8 @@ class Quota(NamedTuple):
 class _JudgedBlock:
     block: Block
     vehicles: VehicleSchedule
+    of_bus: dict[tuple[Block, ...], list[Breach]] = field(default_factory=dict)
+    """What is wrong with the battery, for each day that has begun with this block."""
 
     @cached_property
     def breaches(self) -> list[Breach]:
@@ -152,15 +162,30 @@ class Verdict:
     @cached_property
     def bus_breaches(self) -> list[Breach]:
         of_blocks = [breach for judged in self._blocks.values() for breach in judged.breaches]
-        return [*of_blocks, *judge_sizes(self.spans)]
+        of_buses = (breach for breaches in self._of_batteries.values() for breach in breaches)
+        return [*of_blocks, *judge_sizes(self.spans), *of_buses, *judge_chargers(self.vehicles)]
 
     def breaches_of(self, block_id: str) -> list[Breach]:
-        return self._blocks[block_id].breaches
+        """A battery's go with the first block of its bus."""
+        return [*self._blocks[block_id].breaches, *self._of_batteries.get(block_id, ())]
+
+    @cached_property
+    def _of_batteries(self) -> dict[str, list[Breach]]:
+        def breaches(bus: list[Block]) -> list[Breach]:
+            known, key = self._blocks[bus[0].id].of_bus, tuple(bus)
+            if key not in known:
+                known[key] = list(judge_battery(bus, self.vehicles))
+            return known[key]
+
+        return {bus[0].id: breaches(bus) for bus in charging_buses(self.vehicles)}
 
     @cached_property
     def spans(self) -> dict[Fleet, list[Span]]:
-        fleets = self._by_fleet.items()
-        return {fleet: [judged.span for judged in blocks] for fleet, blocks in fleets}
+        return spans_of(self.vehicles, self.span_of)
+
+    def span_of(self, block: Block) -> Span:
+        """Of any block, and at once if it is one of its own."""
+        return (_same_block(block, [self]) or _JudgedBlock(block, self.vehicles)).span
 
     @cached_property
     def buses(self) -> list[Bus]:
@@ -168,9 +193,9 @@ class Verdict:
         if not self.draft.blocks:
             return buses_of(self.schedule.duties, self.vehicles)
         return [
-            [DrivenBlock(blocks[at].block, []) for at in positions]
-            for fleet, blocks in self._by_fleet.items()
-            for positions in share_buses(self.spans[fleet])
+            [DrivenBlock(block, []) for block in day]
+            for blocks in self._by_fleet.values()
+            for day in days_of(blocks, self.vehicles, self.span_of)
         ]
 
     @cached_property
@@ -197,10 +222,10 @@ class Verdict:
             yield Quota(None, sum(duty.split for duty in duties), 0, most)
 
     @cached_property
-    def _by_fleet(self) -> dict[Fleet, list[_JudgedBlock]]:
+    def _by_fleet(self) -> dict[Fleet, list[Block]]:
         fleets = defaultdict(list)
         for block in self.vehicles.blocks:
-            fleets[self.vehicles.fleet_of(block)].append(self._blocks[block.id])
+            fleets[self.vehicles.fleet_of(block)].append(block)
         return fleets
 
     def _judge_duties(self, known: Sequence["Verdict"]) -> Iterator[tuple[str, JudgedDuty]]:

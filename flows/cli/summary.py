@@ -40,6 +40,8 @@ def show_outcome(outcome: Outcome) -> None:
     trips, left = (sum(row[name] for row in rows) for name in ("trips", "unassigned"))
     rejected = sum(len(reading.rejected) for reading in outcome.readings)
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
+    for line in outcome.batteries:
+        say(line)
     if outcome.rostering:
         _show_rosters(outcome.rostering)
         _show_weekly_wages(outcome.rostering, shared_unit(row["wage_unit"] for row in rows))
@@ -128,6 +130,10 @@ def _show_delays(delays: Delays) -> None:
         f"{share('overruns', 'duties')} overrun. "
         f"Fragile connections: {len(delays.fragile):,}."
     )
+    shares = [row["low_battery_days"] for row in delays.punctuality]
+    if known := [share for share in shares if share is not None]:
+        where = ", in the worst schedule" * (len(known) > 1)
+        say(f"Some bus falls below its battery's reserve on {max(known):.1%} of days{where}.")
 
 
 def show_notes(reading: Reading) -> None:

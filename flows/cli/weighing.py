@@ -15,7 +15,8 @@ from flows.cli.terminal import Figure, say, show_table
 
 if TYPE_CHECKING:
     from connectors.outputs.comparison.differences import Comparison
-    from flows.explaining import Effect
+    from flows.explaining.buses import BusEffect
+    from flows.explaining.crews import Effect
 
 MOST_PAIRS, MOST_SENTENCES = 12, 3
 
@@ -111,8 +112,8 @@ def explain(
     from connectors.outputs.comparison.sides import stored_plan
     from connectors.outputs.exports.selection import chosen
     from connectors.store.folder import Store
-    from flows import explaining
     from flows.cli.progress import watching
+    from flows.explaining import buses, crews
 
     if not time_limit > 0:
         raise InputError(f"--time-limit is {time_limit:g}, but it should be above 0 seconds.")
@@ -124,8 +125,14 @@ def explain(
         raise InputError(f"{out} has no current schedule to explain.")
     with watching() as watcher:
         watcher.stage(f"Solving {count(len(plans), 'schedule')} again, once for each change")
-        effects = explaining.explain(plans, changes or (), time_limit)
-    _show_effects(effects, "a week" if len(plans) > 1 else "a day", plans[0].rules)
+        effects = crews.explain(plans, changes or (), time_limit)
+        of_buses = [
+            e for plan in plans for e in buses.explain_buses(plan, changes or (), time_limit)
+        ]
+    if effects or not of_buses:
+        _show_effects(effects, "a week" if len(plans) > 1 else "a day", plans[0].rules)
+    if of_buses:
+        _show_bus_effects(of_buses)
     if any(plan.figures.get("kept_duties") for plan in plans):
         say("Duties that were kept are solved anew here, before each change and after it.")
 
@@ -157,6 +164,20 @@ def _show_effects(effects: list["Effect"], period: str, rules: Rules) -> None:
     )
     if any(effect.was_cut_short for effect in effects):
         say("Some searches were cut short, and may miss a saving. Raise --time-limit.", "yellow")
+
+
+def _show_bus_effects(effects: list["BusEffect"]) -> None:
+    columns = {"without_a_bus": "Trips with no bus", "buses": "Buses", "empty_hours": "Empty hours"}
+    if any(effect.by.bus_cost for effect in effects):
+        columns["bus_cost"] = "Cost of buses"
+
+    def figures(effect: "BusEffect") -> list[Figure]:
+        return [_signed(getattr(effect.by, n), int(n.endswith(("hours", "cost")))) for n in columns]
+
+    say("")
+    rows = ((e.change, e.line, e.day_type, *figures(e)) for e in effects)
+    show_table(("Change, in a day", "Line", "Day type", *columns.values()), rows)
+    say("These are estimates: the blocks are built again, and their crews are left out.", "dim")
 
 
 def _in_words(effect: "Effect", rules: Rules) -> str:

@@ -9,6 +9,7 @@ from crewsched.editing.verdict import Verdict
 from crewsched.errors import some
 from crewsched.messages import Message
 from crewsched.network.tasks import TaskKey
+from crewsched.rules.agreement import has_batteries
 from flows.editor.desk import Desk
 from flows.editor.jobs import Job
 
@@ -26,6 +27,10 @@ def prepare(verdict: Verdict) -> None:
             from crewsched.editing.appraisal import appraiser_of
 
             appraiser_of(verdict.vehicles)
+            if has_batteries(verdict.rules):
+                from crewsched.warm_up import warm_up_buses
+
+                warm_up_buses(verdict.rules)
 
     timer = threading.Timer(HEAD_START_S, get_ready)
     timer.daemon = True

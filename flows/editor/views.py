@@ -1,13 +1,16 @@
 """What the page is sent. It refers to tasks and trips by their positions, and knows no rule."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from connectors.outputs.report.messages import translated
 from connectors.outputs.report.splits import split_positions
 from connectors.outputs.report.ways import way_of
 from connectors.outputs.report.words import Language
+from connectors.store.batteries import battery_records
 from crewsched import Breach, Duty, InputError
 from crewsched.checking.wording import stop_name
 from crewsched.editing.judged import JudgedDuty, reliefs_among
@@ -21,6 +24,7 @@ from crewsched.vehicles.buses import bus_numbers
 from flows.editor.desk import Desk
 
 Json = dict[str, Any]
+_OF_A_LEVEL = ("kind", "start_s", "end_s", "battery_share", "kwh")
 
 
 class View:
@@ -150,10 +154,15 @@ class View:
             yield event.kind, trips.get(seq), event.start_s, event.end_s, *stops, event.paid
 
     def _blocks(self, verdict: Verdict) -> Iterator[tuple[object, ...]]:
+        levels = defaultdict(list)
+        for row in battery_records(verdict.vehicles):
+            place = row["place"] and self._name(row["place"])
+            levels[row["block_id"]].append([*itemgetter(*_OF_A_LEVEL)(row), place])
         for bus, number in zip(verdict.buses, bus_numbers(verdict.buses), strict=True):
             for block, _ in bus:
                 fleet = " ".join(filter(None, (block.depot, block.vehicle_type)))
-                yield block.id, number, fleet, [self._trip_at[t] for t in block.trip_ids]
+                trips = [self._trip_at[trip_id] for trip_id in block.trip_ids]
+                yield block.id, number, fleet, trips, levels[block.id]
 
     def _loose(self, tasks: Sequence[Task], verdict: Verdict) -> Json:
         cuts = [0, *reliefs_among(tasks, verdict.vehicles), len(tasks)]

@@ -1,6 +1,7 @@
 """A whole plan, as our exports hold it: the duties, and beside them the buses and the rosters."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -10,21 +11,24 @@ from connectors.inputs.tables.dates import is_date, read_dates
 from connectors.inputs.tables.duties import Assignment, Duties, plain_heading, read_duties
 from connectors.inputs.tables.packages import read_supplements, tables_in, trips_out_of_service
 from connectors.inputs.tables.sheets import Sheet, read_sheets
+from connectors.inputs.tables.times import Column
 from connectors.spreadsheet_text import unguarded
-from crewsched import InputError
+from crewsched import Charge, InputError
+from crewsched.text import clock
 
 TODS_BUSES, TODS_ROSTERS = "crewsched_block_events.txt", "employee_run_dates.txt"
 OWN_ROSTERS = "crewsched_rosters.txt"
 """Beside TODS whose employees are named drivers, who may cover for each other."""
 _IN_TODS = (TODS_BUSES, OWN_ROSTERS, TODS_ROSTERS)
 _WORKBOOK_HEADINGS = {"block": "blockid", "trip": "tripid", "roster": "rosterid", "duty": "dutyid"}
+_WORKBOOK_HEADINGS |= {"bus": "busid", "start": "starttime", "end": "endtime"}
 _HEADINGS = _WORKBOOK_HEADINGS | {
     "nextweek": "nextrosterid",
     "employeeid": "rosterid",
     "runid": "dutyid",
     "kindofroster": "rosterkind",
 }
-_BUS_HEADINGS = ("line", "daytype", "tripid", "blockid", "depot", "vehicletype")
+_BUS_HEADINGS = ("line", "daytype", "tripid", "blockid", "depot", "vehicletype", "busid")
 
 Records = dict[int, dict[str, str]]
 """By the number of the row, and then by heading."""
@@ -37,6 +41,9 @@ class BusRow(NamedTuple):
     block_id: str
     depot: str
     vehicle_type: str
+    bus_id: str = ""
+    charge: Charge | None = None
+    """In place of a trip."""
 
 
 class RosterRow(NamedTuple):
@@ -76,11 +83,7 @@ def read_plan(path: Path, options: ReadOptions) -> GivenPlan:
     for sheet in (sheet for sheet in sheets if sheet.title in (None, "Buses", "Rosters")):
         records = _records(sheet)
         plan.rosters.extend(_of_drivers(_roster_rows(records, sheet.where), duties))
-        plan.buses.extend(
-            BusRow(*(cells.get(name, "") for name in _BUS_HEADINGS))
-            for cells in records.values()
-            if cells.get("blockid") and cells.get("tripid")
-        )
+        plan.buses.extend(_bus_rows(records, sheet.where))
     return plan
 
 
@@ -118,6 +121,34 @@ def _records(sheet: Sheet) -> Records:
         f"{sheet.where} has no headings block_id and trip_id, nor roster_id and duty_id. Put them "
         "back, or move it away from the duties."
     )
+
+
+def _bus_rows(records: Records, where: str) -> Iterator[BusRow]:
+    clocks = Column(
+        row.get(edge, "") for row in records.values() for edge in ("starttime", "endtime")
+    )
+
+    def seconds(number: int, cells: dict[str, str], edge: str) -> int:
+        """The exact ones count unless the time beside them was edited."""
+        written, exact = cells.get(f"{edge}time", ""), cells.get(f"{edge}s", "")
+        moment = clocks.moment(written.removeprefix("-"))
+        at_s = moment and (-moment.seconds if written.startswith("-") else moment.seconds)
+        shown = written if at_s is None else clock(at_s)
+        if re.fullmatch(r"-?\d{1,7}", exact) and clock(int(exact)) == shown:
+            return int(exact)
+        if at_s is None:
+            raise InputError(
+                f"{where}, row {number}: the {edge} of a charge is {written!r}. Write it as HH:MM."
+            )
+        return at_s
+
+    for number, cells in records.items():
+        row = BusRow._make([*(cells.get(name, "") for name in _BUS_HEADINGS), None])
+        if row.block_id and row.trip_id:
+            yield row
+        elif row.block_id and cells.get("kind", "").casefold() == "charge":
+            span = (seconds(number, cells, edge) for edge in ("start", "end"))
+            yield row._replace(charge=Charge(cells.get("origin") or cells.get("from", ""), *span))
 
 
 def _roster_rows(records: Records, where: str) -> Iterator[RosterRow]:

@@ -207,6 +207,7 @@ def _keys(rules: Rules) -> dict[str, str]:
     values, given = rules.model_dump(), rules.model_dump(exclude_defaults=True)
     for table in ("depot", "duty_type", "vehicle_type"):
         values[table] = {table_keys["name"]: table_keys for table_keys in given.get(table, ())}
+    values["charger"] = {keys["place"]: keys for keys in given.get("charger", ())}
     return dict(_flattened(values, ""))
 
 

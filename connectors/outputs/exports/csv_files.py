@@ -1,7 +1,8 @@
 """CSV. The duties' file, edited by hand, is what `crewsched check` reads."""
 
+import codecs
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from connectors.files import write_file
@@ -20,6 +21,8 @@ COLUMNS = {
     "rosters": "roster_id date line day_type duty_id start_time end_time paid_hours depot "
     "part_time next_roster_id roster_kind driver_id",
 }
+OF_BATTERIES = ["battery_share", "start_s", "end_s"]
+"""For `block_events`, where it has any. A charge need not begin on a whole minute."""
 
 
 def export_csv(schedules: Sequence[Exported], to: Path) -> list[str]:
@@ -47,8 +50,9 @@ def export_csv(schedules: Sequence[Exported], to: Path) -> list[str]:
     return written
 
 
-def as_csv(table: str, rows: Iterable[Record]) -> bytes:
+def as_csv(table: str, rows: Sequence[Record]) -> bytes:
     text, columns = io.StringIO(), COLUMNS[table].split()
+    columns += OF_BATTERIES * any(row.get("battery_share") is not None for row in rows)
     write_csv(text, columns, ([row[column] for column in columns] for row in rows))
     return text.getvalue().encode()
 
@@ -56,4 +60,5 @@ def as_csv(table: str, rows: Iterable[Record]) -> bytes:
 def _is_ours(path: Path, table: str) -> bool:
     """An earlier release wrote fewer columns."""
     heading = path.read_bytes().partition(b"\n")[0].rstrip()
-    return heading.count(b",") > 5 and as_csv(table, ()).startswith(heading)
+    ours = ",".join([*COLUMNS[table].split(), *OF_BATTERIES]).encode()
+    return heading.count(b",") > 5 and ours.startswith(heading.removeprefix(codecs.BOM_UTF8))

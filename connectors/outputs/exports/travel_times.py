@@ -10,7 +10,7 @@ from connectors.outputs.exports.selection import Exported
 from connectors.spreadsheet_text import write_csv
 from crewsched.text import clock, count
 
-COLUMNS = "origin destination minutes mode from_time basis uses origin_label destination_label"
+COLUMNS = "origin destination minutes mode from_time basis uses origin_label destination_label km"
 
 
 def export_travel_times(schedules: Sequence[Exported], to: Path) -> list[str]:
@@ -31,6 +31,7 @@ def export_travel_times(schedules: Sequence[Exported], to: Path) -> list[str]:
             uses[key],
             row["origin_name"],
             row["destination_name"],
+            row["km"],
         ]
         for key in ordered
         for row in [rows[key]]

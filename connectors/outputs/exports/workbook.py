@@ -67,6 +67,7 @@ BUSES = {
     "bus_id": "Bus",
     "vehicle_type": "Vehicle type",
 }
+OF_BATTERIES = {"battery_share": "Battery share", "origin": "Origin"}
 ROSTERS = {
     "roster_id": "Roster",
     "date": "Date",
@@ -102,7 +103,8 @@ def export_workbook(schedules: Sequence[Exported], to: Path) -> list[str]:
         schedule for schedule in schedules if schedule.depots or schedule.kpis["blocks"] != "free"
     )
     if moves := [row for schedule in planned for row in schedule.block_events]:
-        sheets.append(Sheet("Buses", BUSES, moves))
+        has_batteries = any(row["battery_share"] is not None for row in moves)
+        sheets.append(Sheet("Buses", BUSES | OF_BATTERIES if has_batteries else BUSES, moves))
     for schedule, title in zip(schedules, titles, strict=True):
         sheets.append(Sheet(title, EVENTS, [*schedule.events, *schedule.unassigned]))
     write_sheets(sheets, path)

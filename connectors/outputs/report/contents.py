@@ -74,6 +74,19 @@ _DETAILS = {
     "buses": """
         SELECT schedule_id, list_sort(list_distinct(list([block_id, bus_id, vehicle_type])))
         FROM stored.blocks""",
+    "battery": """
+        SELECT schedule_id, to_json(list(
+            json_array(block_id, kind, start_s, end_s, round(battery_share, 3), kwh, place)
+            ORDER BY start_s, end_s))
+        FROM stored.battery""",
+    "chargers": """
+        SELECT schedule_id, list((place_name, chargers, start_s, buses, kw) ORDER BY place, start_s)
+        FROM charger_use JOIN schedules USING (line, day_type)""",
+    "battery_blocks": """
+        SELECT schedule_id, list(
+            (block_id, vehicle_type, kwh, needs_charging, lowest_share, lacks_kwh, is_planned)
+            ORDER BY lacks_kwh DESC, block_id, vehicle_type)
+        FROM battery_blocks JOIN schedules USING (line, day_type)""",
 }
 _RULES = """
     SELECT schedule_id, rules, split_duties FROM stored.figures
@@ -89,7 +102,8 @@ _SPLIT_DUTIES = """
 def overview(warehouse: Warehouse) -> dict[str, Any]:
     schedules = warehouse.records("""
         SELECT schedule_id, k.*, lines, coalesce(dates, []) AS dates,
-            late_starts, lost_breaks, overruns, (f.rules->>'$.pay.hourly_rate')::DOUBLE AS rate
+            late_starts, lost_breaks, overruns, low_battery_days,
+            (f.rules->>'$.pay.hourly_rate')::DOUBLE AS rate
         FROM kpis k JOIN schedules USING (line, day_type)
         JOIN (SELECT schedule_id, rules FROM stored.figures WHERE alternative = 1) f
             USING (schedule_id)

@@ -62,7 +62,7 @@ function receiveDraft({ duties, blocks, pinned, edited, edited_blocks, ...rest }
   }
   if (!blocks) return;
   for (const trip of plan.trips) trip.block = null;
-  draft.blocks = blocks.map(([id, bus, fleet, trips]) => ({ id, bus, fleet, trips: trips.map((at) => plan.trips[at]) }));
+  draft.blocks = blocks.map(([id, bus, fleet, trips, levels]) => ({ id, bus, fleet, trips: trips.map((at) => plan.trips[at]), levels: levels.map(levelOf) }));
   for (const block of draft.blocks) for (const trip of block.trips) trip.block = block;
 }
 

@@ -42,14 +42,14 @@ function blockRows() {
   const crewsOf = groupBy(driven, ({ block }) => block);
   const loose = groupBy(draft.tray.flatMap(({ work }) => work), (at) => plan.tasks[at].trip.block);
   const order = (one, other) => byName(one.bus, other.bus) || one.trips[0].start - other.trips[0].start;
-  return [...draft.blocks].sort(order).map(({ id, bus, fleet, trips }) => {
+  return [...draft.blocks].sort(order).map(({ id, bus, fleet, trips, levels }) => {
     const [work, old, block] = [trips.map(({ tasks }) => tasks[0]), rowsById.get(id), trips[0].block];
     const crews = (crewsOf.get(block) ?? []).map(({ duty }) => duty);
-    const state = { id, label: bus, type: fleet, work, isEdited: draft.editedBlocks.has(id), breaches: draft.breaches.filter((breach) => breach.block === id) };
+    const state = { id, label: bus, type: fleet, work, levels, isEdited: draft.editedBlocks.has(id), breaches: draft.breaches.filter((breach) => breach.block === id) };
     const looks = JSON.stringify([state, crews.length]);
     if (old?.looks === looks && crews.every((duty) => old.crews.includes(duty))) return old;
     const names = () => [...crews.flatMap(eventsOf).filter((event) => event.block === id), ...(loose.get(block) ?? []).map(uncrewedEvent)];
-    const events = () => described(names().sort((one, other) => one.start - other.start))
+    const events = () => described(withShares(names(), levels).sort((one, other) => one.start - other.start))
       .map((event, at, all) => Object.assign(event, { relieves: at > 0 && event.duty !== all[at - 1].duty }));
     return { ...state, looks, crews, names, events, edges: everyPosition(work), cuts: everyPosition(work), note: fleet };
   });
@@ -88,7 +88,7 @@ function bars(row) {
     const trip = events.find((event) => event.trip && event.trip === plan.trips[at]);
     return [trip?.start ?? events[0].start, trip?.end ?? most(events.map(({ end }) => end)), found.map(({ text }) => text).join("\n")];
   });
-  return rowMarks({ events, breaches }, timeline.x, ROW_HEIGHT / 2, ROW_HEIGHT - 6, true);
+  return rowMarks({ events, breaches, levels: row.levels }, timeline.x, ROW_HEIGHT / 2, ROW_HEIGHT - 6, true);
 }
 
 function pickMarks(row) {

@@ -107,7 +107,7 @@ def _unchanged(
 def _not_the_sources(blocks: Sequence[Block], timetable: Timetable) -> list[Block]:
     of_source = given_blocks(timetable)[0]
     return [
-        block
+        replace(block, charges=(), bus=None)  # today's other buses may hold those chargers
         for block in blocks
         if block.trip_ids != tuple(trip.id for trip in of_source.get(block.id, ()))
         if any(timetable.trip(trip_id).block_id in of_source for trip_id in block.trip_ids)

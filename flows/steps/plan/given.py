@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.plans import BusRow, RosterRow
-from crewsched import Block, DatedDuty, Roster, Trip
+from crewsched import Block, Charge, DatedDuty, Roster, Trip
 from crewsched.errors import some
 from crewsched.messages import Message
 from crewsched.text import fold
@@ -24,12 +24,12 @@ def given_blocks(
         return trips.get(trip_id) or trips.get(f"{line}:{trip_id}")
 
     lines = {day.line, *(row.line for duty in duties for row in duty.rows)}
-    listed = {
-        trip.id: row
-        for row in buses
-        if row.line in lines and fold(row.day_type) == fold(day.day_type)
-        if (trip := trip_of(row.line, row.trip_id))
-    }
+    buses = [row for row in buses if row.line in lines and fold(row.day_type) == fold(day.day_type)]
+    listed = {trip.id: row for row in buses if (trip := trip_of(row.line, row.trip_id))}
+    bus_ids = {(row.line, row.block_id): row.bus_id for row in buses}
+    charges = defaultdict[tuple[str, str], list[Charge]](list)
+    for row in buses:
+        charges[row.line, row.block_id] += [row.charge] if row.charge else []
     worked = {
         trip.id: BusRow(row.line * row.exported, "", trip.id, *row.bus)
         for duty in duties
@@ -59,6 +59,8 @@ def given_blocks(
             tuple(sorted(trip_ids, key=position.__getitem__)),
             commonest("depot", trip_ids),
             commonest("vehicle_type", trip_ids),
+            tuple(sorted(charges[line, name], key=lambda charge: charge.start_s)),
+            f"{line}:{bus_ids[line, name]}" if bus_ids.get((line, name)) else None,
         )
         for (line, name), trip_ids in of_blocks.items()
     ]

@@ -9,7 +9,7 @@ from crewsched.checking.rules.connections import hurried
 from crewsched.checking.rules.recovery import lacking
 from crewsched.errors import some, suggest
 from crewsched.messages import Message
-from crewsched.network.fleets import Fleet
+from crewsched.network.fleets import Fleet, fleets_of
 from crewsched.network.travel_times import TravelTimes
 from crewsched.text import count, fold, minutes
 
@@ -28,6 +28,7 @@ def inspect_places(
             of_day.serving([trip])
     _note_unused(travel_times, distinct, readings[0])
     _note_platforms(travel_times, readings[0])
+    _inspect_chargers(travel_times, readings)
     if not all(agreement.depot for agreement in distinct):
         message = Message("The rules have no [[depot]], so garage runs are not planned.")
         readings[0].inform("no_depot", message)
@@ -63,11 +64,40 @@ def _refuse_unknown(rules: Rules, readings: Sequence[Reading]) -> None:
             readings[0].warn("unknown_line", message)
 
 
+def _inspect_chargers(travel_times: list[TravelTimes], readings: Sequence[Reading]) -> None:
+    """A charger need not be on the map of every line, but must be on the sources'."""
+    named = {keys.place for times in travel_times for keys in times.rules.charger}
+    named -= {charger.rules.place for times in travel_times for charger in times.chargers}
+    stops = sorted({name for reading in readings for name in reading.stop_names}) if named else []
+    for name in sorted(name for name in named if fold(name) not in set(map(fold, stops))):
+        depots = [depot.name for times in travel_times for depot in times.rules.depot]
+        raise InputError(
+            f"charger: no stop or depot is called {name!r}, and no travel time names it. "
+            f"{suggest(name, sorted({*stops, *depots}))}"
+        )
+    for times in (times for times in travel_times if times.rules.vehicle.plan_night):
+        for fleet in (
+            f for f in fleets_of(times).values() if f.vehicle_type.battery_kwh and f.size
+        ):
+            depot, kind = fleet.name
+            usable = (c for c in times.chargers if c.rules.count and c.rules.serves(kind or ""))
+            if fleet.depot and not any(times.is_at(c.stop, fleet.depot.stop) for c in usable):
+                raise InputError(
+                    f"vehicle.plan_night is set, but depot {depot!r} has no charger for type "
+                    f"{kind!r}. Add a [[charger]] there, or give it none of that type in `buses`."
+                )
+
+
 def _note_unknown_lines(
     rules: list[Rules], days: list[LineDay], readings: Sequence[Reading]
 ) -> None:
     lines = {line for reading in readings for line in reading.lines}
-    named = {line for agreement in rules for kind in agreement.vehicle_type for line in kind.lines}
+    named = {
+        line
+        for agreement in rules
+        for kind in agreement.vehicle_type
+        for line in (*kind.lines, *kind.kwh_per_km_on)
+    }
     named |= {
         line for agreement in rules for case in agreement.recovery.cases for line in case.lines
     }

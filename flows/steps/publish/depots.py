@@ -10,7 +10,7 @@ _MOST_OUT = """
     WITH spans AS (
         SELECT [depot, vehicle_type] AS fleet, coalesce(date::VARCHAR, day_type) AS day,
             min(start_s) AS out, max(end_s) AS back
-        FROM block_events LEFT JOIN day_types USING (line, day_type)
+        FROM block_events LEFT JOIN day_types USING (line, day_type) WHERE kind <> 'charge'
         GROUP BY depot, vehicle_type, day, line, day_type, block_id
     ), counts AS (
         SELECT fleet, day, sum(sum(step)) OVER (PARTITION BY fleet, day ORDER BY "at") AS buses

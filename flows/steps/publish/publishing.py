@@ -24,8 +24,10 @@ from crewsched import Rostering
 from crewsched.compiled.threads import in_parallel
 from crewsched.errors import some
 from crewsched.messages import Message
+from crewsched.rules.agreement import has_batteries
 from flows.steps.plan.coverage import coverage
 from flows.steps.plan.planning import Run
+from flows.steps.publish.batteries import about_batteries
 from flows.steps.publish.delays import Delays, simulate_delays
 from flows.steps.publish.depots import overfull_depots
 from flows.steps.publish.rostering import update_rosters
@@ -60,6 +62,7 @@ class Outcome:
     delays: Delays = field(default_factory=Delays)
     changed: Record = field(default_factory=dict)
     """How many `duties` and `rosters`."""
+    batteries: list[str] = field(default_factory=list)
 
     @property
     def complete(self) -> bool:
@@ -161,6 +164,9 @@ def _report(run: Run, outcome: Outcome) -> None:
     """The run is published by now, so nothing here may say that it failed."""
     try:
         outcome.notices += overfull_depots(outcome.out, run.rules)
+        if has_batteries(run.rules):
+            outcome.batteries, warnings = about_batteries(outcome.out)
+            outcome.notices += warnings
         with open_warehouse(outcome.out) as warehouse:
             [outcome.changed] = warehouse.records(_CHANGED)
         write_report(outcome.out, run.settings.chosen_lang, afresh=bool(run.settings.delays))

@@ -9,8 +9,8 @@ function handouts(schedule, rows, only, hint, draw) {
 
 function cardsPage(schedule, data, only) {
   const { duties, buses } = unpack(schedule, data);
-  const movesOf = new Map(buses.map(({ label, events }) => [label, events]));
-  return handouts(schedule, duties, only, words.card_hint, (duty) => card(schedule, duty, movesOf));
+  const busOf = new Map(buses.map((bus) => [bus.label, bus]));
+  return handouts(schedule, duties, only, words.card_hint, (duty) => card(schedule, duty, busOf));
 }
 
 const boardsPage = (schedule, data, only) => handouts(schedule, unpack(schedule, data).buses, only, words.board_hint, (bus) => board(schedule, bus));
@@ -35,7 +35,7 @@ function handout(title, subtitle, figures, row, lastHeading, rows) {
     html("h1", {}, title),
     html("p", { class: "quiet" }, subtitle.filter(Boolean).join(" · ")),
     tiles(...figures),
-    gantt([row], wholeHours([row]), { width: 760, rowHeight: 26, labelled: false }),
+    gantt([row], wholeHours([row, ...chargesOf(row)]), { width: 760, rowHeight: 26, labelled: false }),
     table({}, [words.start, words.end, title, words.from, words.to, lastHeading], rows));
 }
 
@@ -51,13 +51,20 @@ function leaving(event, moves) {
   return event.handsOver || phrase(words.leaves[fate], about);
 }
 
-function card(schedule, duty, movesOf) {
+// Those between this move of a bus and its next.
+function chargesAfter(event, bus) {
+  const next = bus.events.find(({ end }) => end > event.end);
+  return chargesOf(bus).filter(({ start }) => start >= event.end && !(start >= next?.end));
+}
+
+function card(schedule, duty, busOf) {
   const pieces = [...groupBy(duty.events.filter(({ bus }) => bus), ({ piece, block }) => `${piece} ${block}`).values()];
   const [firsts, lasts] = [0, -1].map((at) => new Set(pieces.map((piece) => piece.at(at))));
   const rows = duty.events.filter(({ kind }) => kind !== "idle").map((event) => [
     firsts.has(event) && noticeRow(event.start, taking(event)),
     eventRows(event, event.bus),
-    lasts.has(event) && noticeRow(event.end, leaving(event, movesOf.get(event.bus))),
+    event.bus && chargesAfter(event, busOf.get(event.bus)).map((charge) => noticeRow(charge.start, phrase(words.charges_until, { bus: event.bus, place: charge.from, time: clock(charge.end) }))),
+    lasts.has(event) && noticeRow(event.end, leaving(event, busOf.get(event.bus).events)),
   ]);
   const figures = [
     [clock(duty.start), words.kinds.sign_on],
@@ -71,11 +78,13 @@ function card(schedule, duty, movesOf) {
 
 function board(schedule, bus) {
   const hasBlocks = bus.events.some((event) => withBlock(event) !== event.bus);
+  const noted = (event, text) => [text, event.share !== undefined && html("small", {}, ` ${percent(event.share, 0)}`)];
   const rows = bus.events.map((event, index) => [
     hasBlocks && event.block !== bus.events[index - 1]?.block && noticeRow(event.start, phrase(words.block, event)),
     noticeRow(event.start, event.relieves && phrase(words.crews_change, { ...event, place: event.from })),
-    eventRows(event, event.duty ?? words.no_crew),
+    eventRows(event, noted(event, event.duty ?? words.no_crew)),
     event.duty && event.duty !== bus.events[index + 1]?.duty && !event.handsOver && noticeRow(event.end, leaving(event, bus.events)),
+    chargesAfter(event, bus).map((charge) => eventRows(charge, noted(charge))),
   ]);
   const figures = [
     [clock(bus.start), words.start],
@@ -83,5 +92,5 @@ function board(schedule, bus) {
     [hours(minutesOf(bus.events, "trip")), words.in_service],
     [hours(minutesOf(bus.events, "deadhead", "pull_out", "pull_in")), words.columns.deadhead_minutes],
   ];
-  return handout(`${words.bus} ${bus.label}`, [heading(schedule), dates(schedule)], figures, bus, words.duty, rows);
+  return handout(`${words.bus} ${bus.label}`, [heading(schedule), dates(schedule)], figures, bus, bus.levels.length ? `${words.duty}, ${words.battery.toLowerCase()}` : words.duty, rows);
 }

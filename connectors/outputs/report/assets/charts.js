@@ -2,6 +2,7 @@
 
 const BAR_HEIGHT = {
   sign_on: 0.6, pull_out: 0.36, trip: 0.76, uncrewed: 0.76, deadhead: 0.36, pull_in: 0.36, travel: 0.24, break: 0.76, split: 0.3, idle: 0.08, sign_off: 0.6,
+  charge: 0.94,
 };
 const ROWS_PER_CHART = 20; // so that the hours repeat, and two charts fill a page
 const MOST_LINES_IN_A_LEGEND = 60;
@@ -48,11 +49,12 @@ const legend = (entries) =>
   html("div", { class: "legend" }, entries.map(([mark, label]) => html("span", {}, svg("svg", { width: 28, height: 16 }, mark), label)));
 
 function kindsLegend(rows) {
-  const events = rows.flatMap((row) => row.events);
+  const events = rows.flatMap((row) => [...row.events, ...chargesOf(row)]);
   const kinds = Object.keys(BAR_HEIGHT).filter((kind) => events.some((event) => event.kind === kind));
   const marks = [["relieves", reliefMark(14, 8), words.relief], ["changes", changeMark(14, 8), words.change], ["late", fragileMark(14, 12), words.fragile]];
   const used = marks.filter(([flag]) => events.some((event) => event[flag])).map(([, ...entry]) => entry);
   if (rows.some((row) => row.breaches?.length)) used.push([breachMark(11, 14, 8), words.breach]);
+  if (rows.some((row) => row.levels?.length)) used.push([svg("path", { class: "battery", d: "M1,2L16,12L20,4L27,9" }), words.battery]);
   const colours = [...new Map(events.filter(({ kind }) => kind === "trip").map(({ trip }) => [trip?.line, trip?.colour]))].sort();
   const lines = colours.length > 1 && colours.length <= MOST_LINES_IN_A_LEGEND ? colours : [];
   return legend([
@@ -75,10 +77,19 @@ function eventMarks(event, x, middle, rowHeight, labelled) {
   ];
 }
 
+// The top of its row is a full battery, and the bottom an empty one.
+function batteryMark(levels, x, middle, rowHeight) {
+  const y = scale([0, 1], [middle + rowHeight * 0.47, middle - rowHeight * 0.47]);
+  const steps = levels.map(({ start, end, share }) => `H${x(start)}L${x(end)},${y(Math.max(0, share))}`).join("");
+  const d = `M${x(levels[0].start)},${y(levels[0].share)}${steps}`;
+  return [svg("path", { class: "battery halo", d }), svg("path", { class: "battery", d })];
+}
+
 function rowMarks(row, x, middle, rowHeight, labelled) {
   const marks = (flag, mark) => row.events.filter((event) => event[flag]).map(({ start, tip }) => mark(x(start), middle, { "data-tip": tip }));
   return [
-    row.events.map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
+    [...chargesOf(row), ...row.events].map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
+    row.levels?.length > 0 && batteryMark(row.levels, x, middle, rowHeight),
     labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)],
     (row.breaches ?? []).map(([start, end, tip]) => breachMark(x(start), x(end) - x(start), middle, { "data-tip": tip })),
   ];
@@ -116,13 +127,13 @@ function gantt(rows, day, { width = 1130, rowHeight = 17, labelled = true, margi
 }
 
 // Series are {label, style, points}. Each point's value holds until the next point.
-function stepChart(series, across, marks, label, fromZero = true) {
-  const [width, height] = [550, 240];
+function stepChart(series, across, marks, label, fromZero = true, height = 240) {
+  const width = 550;
   const values = series.flatMap(({ points }) => points.map(([, value]) => value));
   const margin = 0.05 * (most(values) - (fromZero ? 0 : least(values))) || 1;
   const [bottom, top] = [fromZero ? 0 : least(values) - margin, most(values) + margin];
   const [x, y] = [scale(across, [22 + 8 * number(top).length, width - 22]), scale([bottom, top], [height - 22, 6])];
-  const grid = ticks([bottom, top], roundStep(top - bottom, 6)).map((value) => [
+  const grid = ticks([bottom, top], roundStep(top - bottom, height / 40)).map((value) => [
     svg("line", { class: "grid", x1: x(across[0]), x2: x(across[1]), y1: y(value), y2: y(value) }),
     svg("text", { x: x(across[0]) - 6, y: y(value) + 4, "text-anchor": "end" }, number(value)),
   ]);

@@ -11,7 +11,8 @@ const nowhere = () => [html("h1", {}, words.nowhere), html("p", {}, words.nowher
 const proof = (found, bound) => (found === bound ? words.proven : phrase(words.at_least, { bound: number(bound) }));
 
 function schedulePage(schedule, data) {
-  const { trips, alternatives, duties, buses: driven, withoutBus, day } = unpack(schedule, data);
+  const { trips, alternatives, duties, buses: driven, withoutBus, day: crewed } = unpack(schedule, data);
+  const day = wholeHours([{ start: crewed[0], end: crewed[1] }, ...driven.flatMap(chargesOf)]);
   const buses = [...driven, ...withoutBus];
   const margins = marginsOf([...duties, ...buses]);
   const chart = (rows) => gantt(rows, day, { margins });
@@ -35,6 +36,8 @@ function schedulePage(schedule, data) {
       html("ul", {}, data.unassigned.map(([id, reason]) => html("li", {}, html("b", {}, id), ` ${reason}`)))),
     section([words.gantt, html("span", {}, filter, " ", link("cards"))], kindsLegend(duties), dutyChart, html("p", { class: "quiet" }, words.chart_hint)),
     section([words.blocks, link("boards")], kindsLegend(buses), busChart),
+    chargerCharts(data.chargers ?? [], day),
+    batteryBlocks(data.battery_blocks ?? []),
     html("div", { class: "side-by-side" },
       section(words.load, loadChart(duties, trips, day)),
       data.progress.length > 0 && section(words.convergence, convergenceChart(schedule, data.progress))),
@@ -76,10 +79,33 @@ function figureTiles(schedule) {
 
 function lateRunning(schedule, fragile) {
   return section(words.late_running,
-    tiles(...["late_starts", "lost_breaks", "overruns"].map((name) => [percent(schedule[name]), words[name]])),
+    tiles(...["late_starts", "lost_breaks", "overruns", "low_battery_days"].filter((name) => schedule[name] !== null).map((name) => [percent(schedule[name]), words[name]])),
     fragile.length > 0 && html("details", { class: "warning" },
       html("summary", {}, `${words.fragile} `, html("b", {}, number(fragile.length))),
       html("ul", {}, fragile.map((row) => html("li", {}, html("b", {}, row[0]), ` ${fragility(row)}`)))));
+}
+
+function chargerCharts(uses, day) {
+  const charts = [...groupBy(uses, ([place]) => place)].map(([place, rows]) => {
+    const [chargers, peak] = [rows[0][1], (at) => number(most(rows.map((row) => row[at])))];
+    const curve = (label, style, at) => ({ label, style, points: rows.map((row) => [row[2], row[at]]) });
+    const limit = { label: words.chargers, style: "bound", points: [[day[0], chargers]] };
+    const chart = (...series) => html("div", {}, stepChart(series, day, hourTicks(day, 480), clock, true, 130));
+    return [
+      html("h3", {}, phrase(words.charger_use, { place, chargers, buses: peak(3), kw: peak(4) })),
+      html("div", { class: "side-by-side" }, chart(curve(words.buses_charging, "area", 3), limit), chart(curve("kW", "area", 4))),
+    ];
+  });
+  return charts.length > 0 && section(words.chargers, charts);
+}
+
+function batteryBlocks(fits) {
+  const rows = fits.map(([block, type, kwh, needsCharging, lowest, lacks, isPlanned]) => html("tr", {}, [
+    block, type, number(kwh), lacks ? phrase(words.fits.lacks, { kwh: number(lacks, 1) }) : words.fits[needsCharging ? "charging" : "as_is"],
+    percent(lowest, 0), isPlanned ? "✓" : "",
+  ].map((cell) => html("td", {}, cell))));
+  const { block, type, verdict, lowest, planned } = words.fits;
+  return rows.length > 0 && section(words.fits.title, html("p", { class: "quiet" }, words.fits.hint), table({ class: "stacked" }, [block, type, "kWh", verdict, lowest, planned], rows));
 }
 
 function fleetSizes(schedule, alternatives) {

@@ -26,6 +26,7 @@ function unpack(schedule, data) {
   const about = new Map(data.duties.map(([id, type, paid, driving]) => [id, { type, paid, driving, splits: splits.get(id) }]));
   const buses = new Map(data.buses.map(([block, bus, type]) => [block, [bus ?? block, type].filter(Boolean).join(" ")]));
   const fragile = new Map(data.fragile.map((row) => [row[0], fragility(row)]));
+  const levels = groupBy((data.battery ?? []).map(([block, ...level]) => ({ ...levelOf([...level.slice(0, -1), names.get(level.at(-1))]), block })), ({ block }) => buses.get(block));
   const events = data.events.map(([alternative, duty, kind, tripId, start, end, origin, destination, paid, block, relieves, relievedBy, piece]) => {
     const [from, to, trip, published] = [names.get(origin), names.get(destination), trips.get(tripId), alternative === 1];
     const bus = published && buses.get(block ?? trip?.block);
@@ -45,7 +46,7 @@ function unpack(schedule, data) {
   const left = data.unassigned.map(([id, , start, end]) => uncrewed(trips.get(id), start, end, buses));
   return {
     trips: [...trips.values()], alternatives, duties, day: wholeHours([...events, ...trips.values()]),
-    buses: busRows(schedule, duties, left.filter(({ bus }) => bus)), withoutBus: rowsWithoutBus(left.filter(({ bus }) => !bus)),
+    buses: busRows(schedule, duties, left.filter(({ bus }) => bus), levels), withoutBus: rowsWithoutBus(left.filter(({ bus }) => !bus)),
   };
 }
 
@@ -93,13 +94,32 @@ function describe(event, type) {
     from === to ? from : `${from} → ${to}`,
     [trip && `${words.columns.line} ${trip.line}`, trip?.headsign, bus && `${words.bus} ${withBlock(event)}`].filter(Boolean).join(" · "),
     event.takesOver, event.handsOver, event.late,
-  ].filter(Boolean).join("\n");
+  ].filter(Boolean).join("\n") + batteryLine(event);
 }
 
-function busRows(schedule, duties, others) {
+function busRows(schedule, duties, others, levelsOf) {
   const driven = duties.flatMap(({ events }) => events.filter(({ bus }) => bus).map((event) => ({ ...event, changes: false })));
-  return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => bus)].map(([label, events]) =>
-    ({ label, events, start: events[0].start, end: events.at(-1).end, link: `#boards/${schedule.schedule_id}/${encodeURIComponent(label)}` }));
+  return [...groupBy([...driven, ...others].sort((a, b) => a.start - b.start), ({ bus }) => bus)].map(([label, events]) => {
+    const levels = levelsOf.get(label) ?? [];
+    if (levels.length) for (const event of withShares(events, levels)) event.tip += batteryLine(event);
+    return { label, events, levels, start: events[0].start, end: events.at(-1).end, link: `#boards/${schedule.schedule_id}/${encodeURIComponent(label)}` };
+  });
+}
+
+// What a battery holds at the end of a move or a charge. A charge can be drawn and listed as an event.
+function levelOf([kind, start, end, share, kwh, place]) {
+  const level = { kind, start, end, share, from: place, to: place, paid: true };
+  if (kind !== "charge") return level;
+  describe(level);
+  return { ...level, name: `${level.name} +${number(kwh)} kWh`, tip: `${level.tip}\n+${number(kwh)} kWh` };
+}
+
+const chargesOf = ({ levels }) => (levels ?? []).filter(({ kind }) => kind === "charge");
+const batteryLine = ({ share }) => (share === undefined ? "" : `\n${words.battery} ${percent(share, 0)}`);
+
+function withShares(events, levels) {
+  const shares = new Map(levels.filter(({ kind }) => kind !== "charge").map(({ end, share }) => [end, share]));
+  return events.map((event) => Object.assign(event, { share: shares.get(event.end) }));
 }
 
 // A duty by a part of its id or type, or by a whole line, block or bus.

@@ -1,6 +1,5 @@
 """What each rule costs, found by solving the published schedules again with that rule changed."""
 
-import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -8,12 +7,13 @@ from dataclasses import dataclass, field
 
 from connectors.inputs.days import days_in_first_week
 from connectors.outputs.comparison.sides import Plan
-from crewsched import InputError, Result, Rules
+from crewsched import Result, Rules
 from crewsched.compiled.threads import usable_cores
 from crewsched.deadline import stop_searches
 from crewsched.duties.warm_up import warm_up
 from crewsched.rules.easing import easings_of
 from crewsched.solve import recut
+from flows.explaining.trials import trials_of
 
 FIGURES = ("unassigned", "duties", "paid_hours", "wage_cost")
 
@@ -40,6 +40,8 @@ class Effect:
 def explain(plans: Sequence[Plan], changes: Sequence[str], time_limit: float) -> list[Effect]:
     """Tries the given changes, or else the usual easings. One plan counts a day, several a week."""
     trials = [list(_trials(plan, changes)) for plan in plans]
+    if not any(trials):
+        return []
     warm_up()
 
     def solved(plan: Plan, rules: Rules) -> Result:
@@ -77,24 +79,7 @@ def _trials(plan: Plan, changes: Sequence[str]) -> Iterator[tuple[str, str, Rule
     if not changes:
         for easing, rules in easings_of(plan.rules, has_blocks=bool(plan.schedule.blocks)):
             yield easing.words, easing.keys.split()[0], rules
-    for change in changes:
-        try:
-            values = tomllib.loads(f"change = {{ {change} }}")["change"]
-        except tomllib.TOMLDecodeError:
-            example = "duty.max_spread_minutes=480"
-            raise InputError(f"--try {change} cannot be read. Write it like {example}.") from None
-        rules = plan.rules.changed(values, f"--try {change}")
-        if _of_buses(rules) != _of_buses(plan.rules):
-            raise InputError(
-                f"--try {change} changes the buses, which stay as published here. Run it into "
-                "another folder, and use `crewsched compare`."
-            )
-        yield change, "", rules
-
-
-def _of_buses(rules: Rules) -> object:
-    reliefs = rules.vehicle.relief_points, rules.vehicle.mid_trip_reliefs
-    return rules.depot, rules.vehicle_type, rules.recovery, rules.travel, reliefs
+    yield from ((change, "", rules) for change, rules in trials_of(plan.rules, changes).of_crews)
 
 
 def _is_proven(result: Result, rules: Rules) -> bool:
