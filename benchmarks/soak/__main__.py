@@ -28,6 +28,12 @@ def buses(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
     _soak(trial, range(first_seed, first_seed + cases), workers, "blockings")
 
 
+def batteries(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
+    """The same with 2 to 4 trips, where every case has batteries and chargers."""
+    trial = partial(run_bus_trial, sizes=range(2, 5), with_batteries=True)
+    _soak(trial, range(first_seed, first_seed + cases), workers, "blockings")
+
+
 def rosters(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
     """Roster random weeks of 5 to 7 duties, against every division of them into four rows."""
     trial = partial(run_roster_trial, sizes=range(5, 8))
@@ -62,4 +68,4 @@ def _guarded(trial: Callable[[int], Verdict], seed: int) -> Verdict:
 
 
 if __name__ == "__main__":
-    run_cases(duties, buses, rosters)
+    run_cases(duties, buses, batteries, rosters)

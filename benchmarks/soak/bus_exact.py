@@ -6,9 +6,10 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from benchmarks.soak.charges_exact import Charging
 from benchmarks.soak.exact import Case, Column, Optimum
 from crewsched import Block, Rules, Timetable, Trip
-from crewsched.checking.buses import FAMILIES, spans_of
+from crewsched.checking.buses import FAMILIES, judge_chargers, spans_of
 from crewsched.checking.rules import cars
 from crewsched.checking.rules.fleets import judge_sizes, running_cost
 from crewsched.model.peaks import most_at_once
@@ -32,6 +33,7 @@ class Blocked(NamedTuple):
 def blockings(timetable: Timetable, rules: Rules) -> Iterator[tuple[Block, ...]]:
     """Those that leave trips without a bus too. A through journey is run whole or not at all."""
     bare, able = VehicleSchedule(timetable, rules), dict[tuple[Trip, ...], list[Fleet]]()
+    charging = Charging(bare)
     for chains in _chainings(timetable.trips):
         after = {a.id: b and b.id for c in chains for a, b in zip(c, (*c[1:], None), strict=True)}
         ties = timetable.through.items()
@@ -44,8 +46,10 @@ def blockings(timetable: Timetable, rules: Rules) -> Iterator[tuple[Block, ...]]
                 Block(f"bus {trips[0].id}", tuple(trip.id for trip in trips), *fleet.name)
                 for trips, fleet in zip(chains, fleets, strict=True)
             )
-            if not any(judge_sizes(spans_of(VehicleSchedule(timetable, rules, blocks)))):
-                yield blocks
+            for plan in charging.plans(blocks):
+                vehicles = bare.with_blocks(plan)
+                if not any((*judge_sizes(spans_of(vehicles)), *judge_chargers(vehicles))):
+                    yield plan
 
 
 def every_plan(timetable: Timetable, rules: Rules) -> list[Blocked]:
@@ -54,7 +58,9 @@ def every_plan(timetable: Timetable, rules: Rules) -> list[Blocked]:
     of_chains: dict[str, list[Column]] = {}
     of_blocks: dict[Hashable, tuple[list[Column], set[Optimum]]] = {}
     for blocks in blockings(timetable, rules):
-        case, key = Case(timetable, rules, blocks), frozenset((b.trip_ids, b.depot) for b in blocks)
+        case = Case(timetable, rules, blocks)
+        ways = (case.vehicles.ways_of(block) if block.charges else () for block in blocks)
+        key = frozenset((b.trip_ids, b.depot, *own) for b, own in zip(blocks, ways, strict=True))
         if key not in of_blocks:
             with_bus, columns = case.vehicles.block_of, list[Column]()
             for chain in (c for c in case.chains() if all(task.id in with_bus for task in c)):

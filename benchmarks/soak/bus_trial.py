@@ -1,25 +1,31 @@
 """One seeded tiny case with buses: what each block mode claims, against every blocking."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from random import Random
 from typing import Any
 
 from benchmarks.soak.bus_drawing import draw_bus_case
 from benchmarks.soak.bus_exact import Blocked, Rank, blockings, every_plan, outlay, rank
+from benchmarks.soak.drawing import NO_TYPES
 from benchmarks.soak.exact import Optimum
 from benchmarks.soak.trial import IMPOSSIBLE, NO_SCHEDULE, Verdict, solved
 from crewsched import Result, Rules, Timetable, check
 from crewsched.checking.rules.recovery import lacking
 from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.rules import fleets
 
 OPTIONS: tuple[dict[str, Any], ...] = ({"time_limit": 1e-3}, {"effort": 0.01})
 """Other ways to solve, whose claims must hold as well. Each case tries one."""
-TOO_SMALL = "too small"
+MOST_CHARGED_BLOCKINGS = 150
+"""Detours multiply them, and each takes the checker some milliseconds."""
+TOO_SMALL, FLAT_ALONE = "fleet is too small", "a bus that runs nothing else lacks"
 
 
-def run_bus_trial(seed: int, sizes: range) -> Verdict:
-    truth = _drawn(Random(seed), sizes)
+def run_bus_trial(seed: int, sizes: range, *, with_batteries: bool = False) -> Verdict:
+    truth = _drawn(Random(seed), sizes, with_batteries)
     timetable, rules = truth.timetable, truth.rules
     modes = ["joint", "build", *["feed"] * bool(timetable.trips[0].block_id)]
     results = {mode: solved(timetable, rules, blocks=mode, seed=seed) for mode in modes}
@@ -43,10 +49,13 @@ def run_bus_trial(seed: int, sizes: range) -> Verdict:
     return Verdict(len(timetable.trips), len(truth.plans), claims, *figures)
 
 
-def _drawn(rng: Random, sizes: range) -> "_Truth":
+def _drawn(rng: Random, sizes: range, with_batteries: bool) -> "_Truth":
     """A case in which no trip can have a crew shows little, and so few are kept."""
     while True:
-        truth = _Truth(*draw_bus_case(rng, sizes))
+        case = draw_bus_case(rng, sizes, with_batteries)
+        if case[1].charger and any(islice(blockings(*case), MOST_CHARGED_BLOCKINGS, None)):
+            continue
+        truth = _Truth(*case)
         if (truth.best and truth.best[0] < len(truth.bare.tasks)) or rng.random() < 0.1:
             return truth
 
@@ -93,7 +102,8 @@ class _Truth:
             return
         for alternative in result.alternatives:
             yield from map(str, check(alternative.schedule, self.timetable, self.rules))
-        if self.is_legal(result) and (self.best is None or _beats(self.rank(result), self.best)):
+        is_listed = self.is_legal(result) and not any(b.charges for b in result.schedule.blocks)
+        if is_listed and (self.best is None or _beats(self.rank(result), self.best)):
             yield f"It has {self.rank(result)}, which beats the optimum, {self.best}."
         yield from self._false_reasons(result, mode)
         yield from self._false_bound_on_buses(result, mode)
@@ -139,22 +149,31 @@ class _Truth:
                 yield f"A legal duty holds trip {left.trip_id}, of which it says: {left.reason}"
             if TOO_SMALL in left.reason and max(self.most_run, self._most_run_with_no_range) > run:
                 yield f"Other blocks or no range give more trips a bus, but it says: {left.reason}"
+            if FLAT_ALONE in left.reason and any(_runs_alone(left.trip_id, p) for p in self.plans):
+                yield f"A bus can run trip {left.trip_id} alone, but it says: {left.reason}"
         reasons = " ".join(left.reason for left in result.schedule.unassigned)
         if (
             mode == "build"
             and run == self.most_run < self._most_run_with_no_range
-            and "range" not in reasons
+            and not any(cause in reasons for cause in ("range", "batter", "charger"))
         ):
             yield f"Range binds, but it says: {reasons}"
 
     @property
     def _most_run_with_no_range(self) -> int:
-        if self.holds_every_trip or not any(kind.has_range for kind in self.rules.vehicle_type):
+        if self.holds_every_trip or not any(
+            k.has_range or k.battery_kwh for k in self.rules.vehicle_type
+        ):
             return self.most_run
-        lifted = {"range_km": None, "range_minutes": None, "recharge_minutes": 0}
-        types = [kind.model_dump() | lifted for kind in self.rules.vehicle_type]
-        every = blockings(self.timetable, self.rules.changed({"vehicle_type": types}))
+        kept = set(fleets.TypeKeys.model_fields)
+        types = [kind.model_dump(include=kept) for kind in self.rules.vehicle_type]
+        every = blockings(self.timetable, self.rules.changed(NO_TYPES | {"vehicle_type": types}))
         return max(sum(len(block.trip_ids) for block in blocks) for blocks in every)
+
+
+def _runs_alone(trip_id: str, plan: Blocked) -> bool:
+    buses = Counter(block.bus or block.id for block in plan.blocks)
+    return any(b.trip_ids == (trip_id,) and buses[b.bus or b.id] == 1 for b in plan.blocks)
 
 
 def _trips_in(plan: Blocked) -> set[str]:

@@ -25,6 +25,7 @@ EDGE_CHANCE = 0.12
 RECKLESS_CHANCE = 0.02
 """Of keeping a value although it leaves hardly a legal duty."""
 TRIES_PER_KEY = 6
+NO_TYPES = {"vehicle_type": [], "charger": [], "vehicle": {"plan_night": False}}
 
 _preset = cache(load_rules)
 

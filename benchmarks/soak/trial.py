@@ -5,7 +5,7 @@ from itertools import islice
 from random import Random
 from typing import Any, NamedTuple
 
-from benchmarks.soak.drawing import draw_rules, draw_timetable
+from benchmarks.soak.drawing import NO_TYPES, draw_rules, draw_timetable
 from benchmarks.soak.exact import Case, Optimum
 from crewsched import AceParameters, InputError, Result, Rules, Timetable, check, solve
 from crewsched.model.schedule import BlockMode
@@ -41,7 +41,7 @@ def draw_case(seed: int, sizes: range, most_chains: int) -> tuple[Case, BlockMod
         timetable, mode = draw_timetable(rng, rng.choice(sizes)), rng.choice(MODES)
         rules = _workable_rules(rng, timetable)
         if mode == "free":
-            rules = rules.changed({"vehicle_type": []})
+            rules = rules.changed(NO_TYPES)
         while len(timetable.trips) in sizes:
             try:
                 case = Case(timetable, rules, make_blocks(timetable, rules, BlockRequest(mode)))

@@ -12,6 +12,7 @@ from crewsched.model.timetable import Trip
 from crewsched.network.fleets import Fleet
 from crewsched.network.travel_times import TravelTimes
 from crewsched.network.vehicle_schedule import VehicleSchedule
+from crewsched.rules.agreement import has_batteries
 
 
 class Trials(Protocol):
@@ -46,12 +47,12 @@ def why_no_bus(
             "The fleet is too small: with any blocks, as many trips have no bus. Raise {key}.",
             key=key,
         )
-    if electric and trials.more_chargers_help:
+    if has_batteries(vehicles.rules) and trials.more_chargers_help:
         return Message(
             "The chargers are too few: with more at the same places, the search found a bus for "
             "more trips. Raise charger.count."
         )
-    if electric:
+    if has_batteries(vehicles.rules):
         return Message(
             "The search found no blocks that give it a bus within what the batteries last, even "
             "with more chargers. Raise battery_kwh, charger.kw or {key}, or add a [[charger]].",
@@ -64,7 +65,7 @@ def why_no_bus(
             block=trip.block_id or "",
             key=key,
         )
-    if any(fleet.vehicle_type.has_range for fleet in serving):
+    if any(fleet.vehicle_type.has_range for fleet in vehicles.fleets.values()):
         return Message(
             "The search found no blocks that give it a bus within the buses' range. Raise the "
             "range or {key}, lower recharge_minutes, or search longer.",

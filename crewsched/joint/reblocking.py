@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from crewsched.checking.buses import spans_of
 from crewsched.compiled.threads import in_parallel
 from crewsched.deadline import Deadline
 from crewsched.duties.problem import Problem
@@ -26,6 +27,7 @@ from crewsched.joint.tuning import (
     TINY_COOLING,
     Cooling,
 )
+from crewsched.model.peaks import most_at_once
 from crewsched.model.schedule import Block
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
@@ -79,9 +81,10 @@ class Reblocker:
         jobs = list(zip(self._settings(effort), rng.spawn(2), strict=True))
         best = min(in_parallel(cool, jobs), key=lambda annealed: annealed.rank)
         work = [[tasks[at][:2] for at in duty] for duty in best.duties]
-        naming = Naming(self._earlier)
+        naming, spans = Naming(self._earlier), spans_of(self._bare.with_blocks(start[0]))
+        buses = sum(map(most_at_once, spans.values())) + bool(paid_for)
         return self._builder.charged(
-            best.blocking, effort * CHARGING_EFFORT, deadline, naming
+            best.blocking, buses, effort * CHARGING_EFFORT, deadline, naming
         ), work
 
     def _ground_for(self, blocking: Blocking, deadline: Deadline) -> Ground | None:

@@ -5,7 +5,7 @@ These are facts that the checker and the search must share.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple, Protocol
 
 from crewsched.errors import InputError, some, suggest
@@ -81,6 +81,7 @@ class TravelTimes:
         located = (Charger(self._locate_charger(keys), keys) for keys in rules.charger)
         self.chargers = [charger for charger in located if charger.stop]
         """Those that this timetable knows the place of."""
+        self._refuse_twin_chargers()
         self.given = GivenTimes(self._given_times()) if self.depots else timetable.given
 
     def __contains__(self, stop: str) -> bool:
@@ -289,6 +290,20 @@ class TravelTimes:
         if stop := next((name for name in timed if fold(name) == fold(wanted)), ""):
             self._places[stop] = Place(stop, stop)
         return stop
+
+    def _refuse_twin_chargers(self) -> None:
+        """A charge names only its place."""
+        names = [kind.name for kind in self.rules.vehicle_type if kind.battery_kwh]
+        for (stop, one), (other_stop, other) in combinations(self.chargers, 2):
+            if stop == other_stop and any(one.serves(n) and other.serves(n) for n in names):
+                raise InputError(
+                    Message(
+                        "The chargers at {place!r} and at {other!r} are at one stop, and serve the "
+                        "same type. Make them one, or give each its own vehicle_types.",
+                        place=one.place,
+                        other=other.place,
+                    )
+                )
 
     def _given_times(self) -> Iterator[TravelTime]:
         stops = {fold(name): depot.stop for name, depot in self.depots.items()}

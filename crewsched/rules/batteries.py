@@ -1,7 +1,7 @@
 """Battery buses, and where they charge."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field
@@ -9,7 +9,6 @@ from pydantic import Field
 from crewsched.errors import suggest
 from crewsched.rules.validation import Checked
 from crewsched.rules.values import OF_THE_SCHEDULE, Minutes
-from crewsched.text import fold
 
 MOST_CHARGERS, MOST_STEPS = 100, 20
 
@@ -27,6 +26,8 @@ class TypeKeys(Checked):
     """It makes this a battery bus, which leaves its depot full."""
     reserve_share: Annotated[float, Field(ge=0, lt=1)] = 0.0
     """The share of the battery that must always be left."""
+    margin_share: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """What the plan leaves on top of that, for a late day to use."""
     kwh_per_km: Use | None = None
     """Its use, in service and empty."""
     kwh_per_km_on: dict[str, Use] = Field(default_factory=dict)
@@ -35,6 +36,10 @@ class TypeKeys(Checked):
         default_factory=list
     )
     """The most power that it takes: [{ up_to_share = 0.8, kw = 300 }, ...]. Empty means any."""
+
+    @property
+    def least_share(self) -> float:
+        return self.reserve_share + self.margin_share
 
     def use_on(self, line: str | None) -> float:
         """In kWh per km. None is empty running."""
@@ -85,6 +90,8 @@ def contradictions_of_type(
         return
     if not keys.kwh_per_km:
         yield f"{where} has a battery, but no kwh_per_km. Add it."
+    if keys.least_share >= 1:
+        yield f"{where}: reserve_share and margin_share leave nothing to use. Lower them."
     if not has_depot:
         yield f"{where} has a battery, but there is no [[depot]]. Add one."
     if has_range:
@@ -107,13 +114,6 @@ def contradictions(
             yield (
                 f"The charger at {charger.place!r}: no type with a battery is called {name!r}. "
                 f"{suggest(name, electric)}"
-            )
-    for one, other in combinations(chargers, 2):
-        shared = [name for name in electric if one.serves(name) and other.serves(name)]
-        if shared and fold(one.place) == fold(other.place):
-            yield (
-                f"Two chargers at {one.place!r} serve type {shared[0]!r}. Make them one, with a "
-                "count, or give each its own vehicle_types."
             )
     for name in (n for n in electric if plans_night and not any(c.serves(n) for c in chargers)):
         yield f"vehicle.plan_night is set, but type {name!r} has no [[charger]]. Add its depot's."

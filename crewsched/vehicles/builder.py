@@ -112,14 +112,21 @@ class Builder:
         return self._named(self._planner.plan(network, prices, start, effort, deadline), naming)
 
     def charged(
-        self, blocking: Blocking, effort: float, deadline: Deadline, naming: Naming
+        self, blocking: Blocking, most_buses: int, effort: float, deadline: Deadline, naming: Naming
     ) -> tuple[Block, ...]:
-        """These blocks, or with batteries, the most like them that can be charged."""
+        """These blocks. If their batteries would not last, or need more buses, the most like them
+        that can be charged."""
         blocks = self.blocks(blocking, naming)
         if not self._planner:
             return blocks
-        prices = prices_of(self.setting, keeping(blocks))
-        days = self._planner.plan(self.network, prices, blocking, effort, deadline)
+        chains, prices = blocking.blocks(), prices_of(self.setting, keeping(blocks))
+        is_own = blocking.fleet == np.arange(self.network.fleet_count)[:, None]
+        pinned = self.as_given(chains).only(is_own)
+        days = self._planner.plan(pinned, prices, blocking, effort, deadline)
+        is_whole = sum(len(b.trip_ids) for day in days for b in day) == is_own.sum()
+        if not is_whole or len(days) > most_buses:
+            loose = self.network.only(is_own.any(axis=0))
+            days = self._planner.plan(loose, prices, blocking, effort, deadline)
         return self._named(days, naming)
 
     def blocks(self, blocking: Blocking, naming: Naming) -> tuple[Block, ...]:

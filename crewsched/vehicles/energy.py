@@ -54,7 +54,7 @@ def fewest_battery_buses(trips: Sequence[Trip], times: TravelTimes) -> int:
 
 
 def _usable_kwh(kind: VehicleType) -> float:
-    return (kind.battery_kwh or 0.0) * (1 - kind.reserve_share)
+    return (kind.battery_kwh or 0.0) * (1 - kind.least_share)
 
 
 def _sockets(kinds: Sequence[VehicleType], times: TravelTimes, most: int) -> list[float]:

@@ -55,6 +55,10 @@ class Network(NamedTuple):
     def sized(self, sizes: Sequence[float]) -> "Network":
         return self._replace(fleets=self.fleets._replace(sizes=np.array(sizes, float)))
 
+    def only(self, may_run: Flags) -> "Network":
+        """By trip, or by fleet and trip."""
+        return self._replace(fleets=self.fleets._replace(may_run=self.fleets.may_run & may_run))
+
     def moments(self, fleet: int, trips: Ints) -> tuple[Ints, Ints]:
         """Of those at which a bus could leave its depot for one of these trips: when it leaves for
         each, and the first at which it is free again after each. With no depot, a bus that has

@@ -55,14 +55,14 @@ def judge_bus(bus: Sequence[Block], vehicles: VehicleSchedule) -> Findings:
     kind, day = vehicles.fleet_of(bus[0]).vehicle_type, list(levels(bus, vehicles))
     full = kind.battery_kwh or 0.0
     yield from _in_turn(bus, vehicles)
-    low = [level for level in day if level.kwh < kind.reserve_share * full - SLIP_KWH]
+    low = [level for level in day if level.kwh < kind.least_share * full - SLIP_KWH]
     if low:
-        lack_kwh = kind.reserve_share * full - min(level.kwh for level in low)
+        lack_kwh = kind.least_share * full - min(level.kwh for level in low)
         message = Message(
-            "The battery of block {block} is below its reserve of {reserve:.0%} at {time}, and "
+            "The battery of block {block} is below {reserve:.0%} at {time}, and "
             "lacks {kwh:,.1f} kWh at worst.",
             block=low[0].block.id,
-            reserve=kind.reserve_share,
+            reserve=kind.least_share,
             time=clock(low[0].what.end_s),
             kwh=lack_kwh,
         )

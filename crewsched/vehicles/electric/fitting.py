@@ -63,7 +63,7 @@ class Fitter:
                 else:
                     blocks.append(block)
         for bus in days:
-            walker.put(self._day(bus), walker.strict._replace(margin=tuning.MARGINS[-1]))
+            walker.add_margin(self._day(bus), tuning.MARGINS[-1])
         return blocks + [block for bus in days for block in self._charged(bus, walker)]
 
     def fits(self, trip_ids: Sequence[str]) -> Iterator[Fit]:
@@ -79,7 +79,7 @@ class Fitter:
                 min(level.kwh for level in levels(bus, self._bare.with_blocks(bus)))
                 for bus in ([block], self._charged([block], walker))
             )
-            reserve = kind.reserve_share * full - SLIP_KWH
+            reserve = kind.least_share * full - SLIP_KWH
             lacks = reserve + SLIP_KWH - lowest if lowest < reserve else 0.0
             fit = Fit(kind.name, full - left, left < reserve, lowest / full, lacks)
             best[kind.name] = min(best.get(kind.name, fit), fit, key=lambda f: (f.lacks_kwh, f.kwh))

@@ -40,7 +40,7 @@ def add_margins(walker: Walker, days: Sequence[Day]) -> None:
     electric = [day for day in days if day.fleet != NONE and stores["is_battery"][day.fleet]]
     for margin in tuning.MARGINS:
         for day in electric:
-            walker.put(day, walker.strict._replace(margin=margin))
+            walker.add_margin(day, margin)
 
 
 class _Stages:

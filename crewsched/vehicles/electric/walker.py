@@ -69,6 +69,12 @@ class Walker:
         False if they cannot be, and then nothing changes."""
         return self._try([day], Heat(terms or self.lenient, keeps_drafts=True))
 
+    def add_margin(self, day: Day, margin: float) -> None:
+        """Unless the charges that it would then get serve it worse."""
+        terms = self.strict._replace(margin=margin)
+        if self._try([day], Heat(terms)) and self._rise(terms) < 1e-6:
+            self.put(day, terms)
+
     def is_short(self, day: Day) -> bool:
         return bool(self.days.tallies["short_km"][day.trips[0]])
 

@@ -53,7 +53,7 @@ def limits(setting: Setting) -> Limits:
 def _store(fleet: Fleet) -> Store:
     kind = fleet.vehicle_type
     if full := kind.battery_kwh:
-        return Store(True, full, kind.reserve_share * full, kind.use_on(None))
+        return Store(True, full, kind.least_share * full, kind.use_on(None))
     seconds = kind.range_minutes * MINUTE if kind.range_minutes else NEVER
     recharge = kind.recharge_minutes * MINUTE
     return Store(False, kind.range_km or ENDLESS_KM, 0.0, 1.0, seconds, recharge)

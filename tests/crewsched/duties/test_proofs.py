@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from benchmarks.soak.bus_drawing import draw_bus_case
 from benchmarks.soak.drawing import SCHEMA, draw_rules, keys
 from benchmarks.soak.roster_trial import draw_roster_rules
 from benchmarks.soak.trial import run_trial
@@ -38,7 +39,10 @@ def test_a_larger_case_has_no_false_claim(seed):
 
 
 def test_every_key_is_drawn():
-    draws = product((draw_rules, draw_roster_rules), range(60))
+    def draw_bus_rules(rng):
+        return draw_bus_case(rng, range(2, 3))[1]
+
+    draws = product((draw_rules, draw_roster_rules, draw_bus_rules), range(60))
     unset, drawn = Rules().model_dump(), [draw(Random(seed)).model_dump() for draw, seed in draws]
 
     def at(path, values):

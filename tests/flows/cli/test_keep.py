@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
+from benchmarks.soak.drawing import NO_TYPES
 from benchmarks.soak.exact import Case
 from benchmarks.soak.trial import draw_case
 from connectors import read_timetable
@@ -31,7 +32,7 @@ def test_a_third_of_line_165_kept_still_takes_39_duties(mode, effort):
 def test_keeping_a_duty_of_the_best_schedule_loses_nothing(seed):
     case, mode = draw_case(40_000 + seed, range(6, 10), most_chains=100)
     if mode == "build":
-        case, mode = Case(case.timetable, case.rules.changed({"vehicle_type": []})), "free"
+        case, mode = Case(case.timetable, case.rules.changed(NO_TYPES)), "free"
     try:
         best = solve(case.timetable, case.rules, blocks=mode)
     except InputError:

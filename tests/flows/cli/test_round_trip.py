@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from benchmarks.soak.bus_drawing import draw_bus_case
+from benchmarks.soak.drawing import NO_TYPES
 from benchmarks.soak.trial import solved
 from connectors.inputs.reading import ReadOptions
 from connectors.inputs.tables.duties import read_duties
@@ -67,7 +68,7 @@ def test_an_export_passes_check_and_is_kept_unchanged(cli, seed):
     options += ["--week", "2026-05-18", "--effort", "0.2"]
     for _ in range(50):
         table, agreement = draw_bus_case(rng, range(5, 8))
-        agreement = agreement.changed({"vehicle_type": []}) if mode == "free" else agreement
+        agreement = agreement.changed(NO_TYPES) if mode == "free" else agreement
         result = solved(table, agreement, blocks=mode, effort=0.01)  # quicker than a whole run
         if isinstance(result, str) or result.kpis.unassigned:
             continue

@@ -88,7 +88,7 @@ function batteryMark(levels, x, middle, rowHeight) {
 function rowMarks(row, x, middle, rowHeight, labelled) {
   const marks = (flag, mark) => row.events.filter((event) => event[flag]).map(({ start, tip }) => mark(x(start), middle, { "data-tip": tip }));
   return [
-    [...chargesOf(row), ...row.events].map((event) => eventMarks(event, x, middle, rowHeight, labelled)),
+    [...chargesOf(row), ...row.events].map((event) => eventMarks(event, x, middle, rowHeight, labelled && !row.levels?.length)),
     row.levels?.length > 0 && batteryMark(row.levels, x, middle, rowHeight),
     labelled && [marks("relieves", reliefMark), marks("changes", changeMark), marks("late", fragileMark)],
     (row.breaches ?? []).map(([start, end, tip]) => breachMark(x(start), x(end) - x(start), middle, { "data-tip": tip })),
