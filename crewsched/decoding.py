@@ -41,7 +41,8 @@ def decode(findings: Findings, request: Request, bus_bound: int, deadline: Deadl
             for_covered = fewest_buses(covered, vehicles.travel_times, request.blocks, overtime)
             bus_bound = max(for_covered, bus_bound - len(left))
         stop_reason: StopReason = findings.stop_reason
-        is_claim = stop_reason in ("optimal", "fewest_duties") and request.blocks != "joint"
+        is_proven = request.blocks == "joint" and bool(vehicles.blocks)  # by the joint search
+        is_claim = stop_reason in ("optimal", "fewest_duties") and not is_proven
         if is_claim and not leftovers.has_fewest_without_a_bus(vehicles):
             stop_reason = "time_limit" if deadline.has_hurried else "effort"
     return Result(

@@ -119,7 +119,8 @@ class _Truth:
         rivals = [
             (p, crews) for p in self.plans for crews in p.crews if crews.unassigned <= found[0]
         ]
-        if result.duties_lower_bound > (fewest := min((c.duties for _, c in rivals), default=0)):
+        fewest = min((crews.duties for _, crews in rivals), default=result.kpis.duties)
+        if result.duties_lower_bound > fewest:
             yield f"The bound is {result.duties_lower_bound} duties, but {fewest} will do."
         optimal = [c.cost for p, c in rivals if rank(p.buses, p.money, c, self.bare) == best]
         if (

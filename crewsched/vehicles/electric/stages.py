@@ -48,7 +48,8 @@ class _Stages:
         self.ground = ground
         self.walkers = [Walker(ground, rng) for rng in np.random.default_rng(0).spawn(2)]
         self.lead = self.walkers[0]
-        self.effort = effort * min(1.0, len(journeys(ground)) / tuning.FEW_JOURNEYS) ** 2
+        share = min(1.0, len(journeys(ground)) / tuning.FEW_JOURNEYS) ** 2
+        self.effort = effort * max(share, tuning.LEAST_SHARE)
 
     def begin(self, start: Sequence[Day]) -> None:
         """What no bus can run even alone stays out until the others have theirs."""

@@ -2,8 +2,8 @@
 
 FINE = 3.0
 """For a km that a bus is short. With less, a tight fleet is seldom sound while it cools."""
-STRICT_TRIP, STRICT_FINE = 1e4, 1e9
-"""A trip with no bus is worse than any running, and a few metres short are worse still."""
+STRICT_TRIP, STRICT_FINE = 1e4, 1e3
+"""A trip with no bus is worse than any running, and a km short is worse than so many such trips."""
 URGING, CALMING, MOST_URGENT = 1.2, 0.02, 1000.0
 """After each step, the trips of a short day grow so much more urgent, and all ease a little."""
 MOVES_IN_A_STEP, MOVES_IN_A_STEP_PER_TRIP = 2000, 10
@@ -16,8 +16,8 @@ QUICK_MOVES, LONG_MOVES, POLISHING_MOVES = 5_000, 100_000, 100_000
 """For each bus. A move takes longer on a longer day, and so the time grows with the trips."""
 MOST_BUSES = 150
 """A larger fleet has no more moves."""
-FEW_JOURNEYS = 50
-"""With fewer, there are fewer plans to try, and the moves fall with the square."""
+FEW_JOURNEYS, LEAST_SHARE = 50, 0.04
+"""With fewer, there are fewer plans to try, and the moves fall with the square, to this share."""
 LONGEST_RECOMBINED, MOST_RECOMBINED, MOST_NODES = 15, 3000, 100
 """Trips in a day, days, and nodes of branching. Longer days seldom fit together in a new way."""
 MARGINS = (0.03, 0.06, 0.09, 0.12, 0.15)

@@ -32,8 +32,9 @@ class Walker:
         self.met: dict[tuple[int, ...], float] = {}
         """The cost of each sound day that it has had, by its fleet and then its trips."""
         unit = ground.empty_minute
-        self.strict = Terms(tuning.STRICT_FINE * unit, tuning.STRICT_TRIP * unit)
-        self.lenient = Terms(tuning.FINE * unit, tuning.STRICT_TRIP * unit)
+        per_trip_left = tuning.STRICT_TRIP * unit + 2 * ground.per_money * ground.prices.dearest
+        self.strict = Terms(tuning.STRICT_FINE * per_trip_left, per_trip_left)
+        self.lenient = Terms(tuning.FINE * unit, per_trip_left)
 
     @property
     def short_km(self) -> float:

@@ -52,6 +52,12 @@ def blocks_and_duties_together():
             solve(*draw_bus_case(Random(seed), range(3, 8)), blocks="joint", effort=0.05)
 
 
+def batteries_and_chargers():
+    for seed in range(15):
+        with suppress(InputError):
+            solve(*draw_bus_case(Random(seed), range(3, 8), with_batteries=True), blocks="build")
+
+
 def relief_cars():
     table = timetable("06:00 09:00 A B", "09:10 12:00 B A", "12:10 15:00 A B", travel={"AB": 20})
     agreement = rules(depot=[{"name": "A"}], travel={"relief_cars": 1})
@@ -93,6 +99,7 @@ SAMPLE = (
     too_few_duties,
     earlier_and_kept_duties,
     blocks_and_duties_together,
+    batteries_and_chargers,
     relief_cars,
     subproblems_and_labels,
     extreme_populations,
