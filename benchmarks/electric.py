@@ -81,7 +81,7 @@ def evsp(data: Path, tools: Path) -> None:
         )
 
 
-def ranges(data: Path, caps: tuple[float, ...] = (150, 250), longest_wait: int = 60) -> None:
+def ranges(data: Path, caps: tuple[float, ...] = (150,), longest_wait: int = 60) -> None:
     """Sweden with a cap on each block's km, beside eflips-schedule-rust, on the same connections.
 
     That knows no depot, so here the garage runs have no length, and no bus runs a second block.

@@ -32,6 +32,7 @@ from crewsched import InputError
 
 ABANDONED_AFTER_S = 3600
 _PLAN = ("figures", "duties", "events", "blocks")
+_OF_SOME_PLANS = ("battery",)
 _REMEMBERED = ("name", "sha256", "validators", "validated_by")
 
 
@@ -75,7 +76,9 @@ class Store:
 
     def save_unfinished(self, schedule_id: str, tables: Mapping[str, bytes]) -> None:
         remove(folder := self.out / "unfinished" / schedule_id)
-        _write_tables(folder, {table: tables[table] for table in _PLAN})
+        _write_tables(
+            folder, {name: tables[name] for name in (*_PLAN, *_OF_SOME_PLANS) if name in tables}
+        )
 
     def unfinished(self, schedule_id: str) -> dict[str, bytes] | None:
         """A damaged one is no loss but of time."""
@@ -168,8 +171,8 @@ class Store:
 
 def _read_plan(folder: Path) -> dict[str, bytes]:
     files = {table: folder / f"{table}.parquet" for table in _PLAN}
-    if (folder / "battery.parquet").exists():
-        files["battery"] = folder / "battery.parquet"
+    optional = {table: folder / f"{table}.parquet" for table in _OF_SOME_PLANS}
+    files |= {table: file for table, file in optional.items() if file.exists()}
     for file in files.values():
         from_parquet(file)  # refuses a damaged one, by name
     return {table: file.read_bytes() for table, file in files.items()}
