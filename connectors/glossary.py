@@ -124,6 +124,12 @@ COLUMNS = {
     ),
     "hours": _real("Paid per crew member. A premium adds none."),
     "amount": _real("Of the whole crew's wages."),
+    # Moved trips
+    "shift_s": _whole("Seconds by which it runs later than its source says. Earlier is negative."),
+    "move_group": _whole(
+        "From 1: the moves that save buses together, once the groups before are made. 0 was given."
+    ),
+    "buses_saved": _whole("By its whole group."),
     # Batteries
     "kwh": _real("What a battery gains in it, or with a minus, what it uses."),
     "battery_share": _real("Of its battery, what a battery bus has left at the end of it."),

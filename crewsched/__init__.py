@@ -12,7 +12,7 @@ from crewsched.model.breach import Breach
 from crewsched.model.places import Call, Place
 from crewsched.model.result import Kpis, Result, Standing
 from crewsched.model.rosters import DatedDuty, Roster, Rostering
-from crewsched.model.schedule import Block, Charge, Duty, Event, Schedule, Unassigned
+from crewsched.model.schedule import Block, Charge, Duty, Event, Schedule, Shift, Unassigned
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.model.travel_times import TravelTime
 from crewsched.rosters.assign import make_rosters
@@ -41,6 +41,7 @@ __all__ = [
     "Rules",
     "RunningTimes",
     "Schedule",
+    "Shift",
     "Standing",
     "Timetable",
     "TravelTime",

@@ -18,7 +18,7 @@ from crewsched.errors import InputError
 from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.model.peaks import most_at_once
-from crewsched.model.schedule import Block, Schedule
+from crewsched.model.schedule import Block, Schedule, Shift
 from crewsched.model.timetable import Timetable, Trip
 from crewsched.network.battery_buses import battery_buses
 from crewsched.network.fleets import Fleet
@@ -46,6 +46,13 @@ class Keep(NamedTuple):
 
     duties: Kept
     blocks: Sequence[Block] = ()
+    shifts: Sequence[Shift] = ()
+
+    def times(self) -> dict[str, int]:
+        """By how much each of its trips moves."""
+        worked = (e if isinstance(e, str) else e[0] for work in self.duties.values() for e in work)
+        held = (*worked, *(trip_id for block in self.blocks for trip_id in block.trip_ids))
+        return dict.fromkeys(held, 0) | {shift.trip_id: shift.seconds for shift in self.shifts}
 
 
 class Blocked(NamedTuple):
@@ -61,6 +68,7 @@ def blocks_round(
 ) -> Blocked:
     """Given blocks stand if they hold every trip, and suit the duties. Otherwise blocks are built
     that are like them."""
+    timetable = timetable.retimed(keep.shifts)
     if unknown := list(_unknown_trips(keep.duties, timetable)):
         return Blocked((), unknown)
     if request.mode == "free":

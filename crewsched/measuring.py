@@ -20,7 +20,7 @@ from crewsched.vehicles.buses import buses_of
 
 def measure(schedule: Schedule, timetable: Timetable, rules: Rules) -> Kpis:
     """The figures of any schedule. Whether it is legal is for `check` to say."""
-    vehicles = vehicle_schedule_of(timetable, rules, schedule.blocks)
+    vehicles = vehicle_schedule_of(timetable.retimed(schedule.shifts), rules, schedule.blocks)
     duties = with_types(schedule.duties, vehicles)
     return kpis_of(duties, buses_of(duties, vehicles), vehicles)
 

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, get_args
 
 from crewsched.checking.allotting import vehicle_schedule_of
+from crewsched.checking.check import shift_breaches
 from crewsched.deadline import Deadline
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.duties.request import Request, work_of
-from crewsched.errors import InputError, suggest
+from crewsched.errors import IllegalScheduleError, InputError, suggest
 from crewsched.keeping import Blocked, Keep, Kept, blocks_round, refusal
 from crewsched.model.result import Result, Solver, Standing
-from crewsched.model.schedule import Block, BlockMode, Schedule
+from crewsched.model.schedule import Block, BlockMode, Schedule, Shift
 from crewsched.model.timetable import Timetable
 from crewsched.network.travel_times import TravelTimes
 from crewsched.rules import Rules
@@ -21,6 +23,7 @@ from crewsched.vehicles.blocks import BlockRequest
 BLOCKS_TIME_SHARE = 0.4
 """Of a time limit, for the blocks, and beside them for the bound on buses. The first blocks of
 `joint` have half as much."""
+MOVES_TIME_SHARE = 0.5
 
 
 def solve(
@@ -37,6 +40,7 @@ def solve(
     watch: Callable[[Standing], None] | None = None,
     keep: Kept | None = None,
     keep_blocks: Sequence[Block] = (),
+    keep_shifts: Sequence[Shift] = (),
 ) -> Result:
     """Schedule a timetable under `rules` (by default the preset `standard`), and check the result.
 
@@ -49,6 +53,7 @@ def solve(
     `watch` is called each time that the hybrid solver betters its schedule or a bound.
     The duties in `keep` are published as given, under their ids, and the rest is solved round them.
     `keep_blocks` are the blocks that they were cut from, which stay too if they still suit them.
+    Where the rules let trips move, the kept ones stay where `keep_shifts` puts them.
     """
     if solver not in get_args(Solver):
         raise InputError(f"There is no solver {solver!r}. {suggest(solver, get_args(Solver))}")
@@ -63,7 +68,9 @@ def solve(
     rules = rules or Rules()
     refuse_unplannable(rules, blocks, solver)
     request = Request(solver, seed, effort, ace or AceParameters(), previous, blocks, watch)
-    return _in_stages(timetable, rules, request, time_limit, Keep(keep or {}, keep_blocks))
+    return _moving(
+        timetable, rules, request, time_limit, Keep(keep or {}, keep_blocks, keep_shifts)
+    )
 
 
 def finish(
@@ -74,24 +81,70 @@ def finish(
     time_limit: float | None,
     keep: Kept,
     keep_blocks: Sequence[Block],
+    keep_shifts: Sequence[Shift],
     **options: Any,
 ) -> Result:
     """Go on from the schedule of a `solve` with the same arguments that was stopped."""
     request = Request(**options, unfinished=unfinished)
-    return _in_stages(timetable, rules, request, time_limit, Keep(keep, keep_blocks))
+    return _moving(timetable, rules, request, time_limit, Keep(keep, keep_blocks, keep_shifts))
 
 
 def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: float) -> Result:
     """New duties for a schedule's own blocks. The search begins from the duties that it has."""
     request = Request(blocks="build" if schedule.blocks else "free")
-    return _in_stages(timetable, rules, request, time_limit, Keep({}), schedule)
+    planned = timetable.retimed(schedule.shifts)
+    return _in_stages(planned, rules, request, time_limit, Keep({}), schedule)
 
 
 def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
     if rules.vehicle_type and blocks == "free":
         raise InputError("The rules have vehicle types, which need blocks. Add --blocks build.")
+    if rules.retime.max_minutes and blocks not in ("build", "joint"):
+        raise InputError(
+            "retime.max_minutes moves trips for new blocks. Add --blocks build or joint."
+        )
     if blocks == "joint" and solver == "ace":
         raise InputError("--blocks joint needs the hybrid solver. Leave out --solver ace.")
+
+
+def _moving(
+    timetable: Timetable, rules: Rules, request: Request, time_limit: float | None, keep: Keep
+) -> Result:
+    """First the moves, and then the rest, as if the timetable had been given so."""
+    if not (keep.shifts or (rules.retime.max_minutes and timetable.trips)):
+        return _in_stages(timetable, rules, request, time_limit, keep)
+    from crewsched.retiming.stages import retime
+    from crewsched.warm_up import warm_up_for
+
+    warm_up_for(rules, request.blocks, has_time_limit=time_limit is not None)
+    with Deadline(time_limit) as deadline, deadline.share(MOVES_TIME_SHARE) as turn:
+        previous = request.unfinished or request.previous
+        shifts, fewest = retime(timetable, rules, request.blocks, keep.times(), previous, turn)
+    if breaches := shift_breaches(shifts, timetable, rules):
+        raise refusal(breaches) if keep.shifts else IllegalScheduleError(str(breaches[0]))
+    if request.unfinished and {*request.unfinished.shifts} != {*shifts}:
+        request = request._replace(unfinished=None)
+    left_s, spent_s = time_limit and max(deadline.remaining_s, 1e-3), deadline.elapsed_s
+    result = _in_stages(timetable.retimed(shifts), rules, request, left_s, keep._replace(shifts=()))
+    moved = tuple(
+        replace(a, schedule=replace(a.schedule, shifts=shifts)) for a in result.alternatives
+    )
+    # Other moves might suit the crews better, and `joint` claims to have left nothing out.
+    is_unproven = request.blocks == "joint" and result.stop_reason in ("optimal", "fewest_duties")
+    return replace(
+        result,
+        schedule=moved[0].schedule,
+        alternatives=moved,
+        stop_reason="time_limit"
+        if turn.has_hurried
+        else "effort"
+        if is_unproven
+        else result.stop_reason,
+        solve_s=spent_s + result.solve_s,
+        vehicles_lower_bound=max(
+            0, min(fewest - result.kpis.unassigned, result.vehicles_lower_bound)
+        ),
+    )
 
 
 def _in_stages(

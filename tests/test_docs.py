@@ -56,7 +56,7 @@ def test_each_query_has_an_answer(two_weeks, sql):
 @pytest.mark.parametrize(
     "page",
     [
-        *("rules", "checking", "keeping", "depot", "vehicles", "electric"),
+        *("rules", "checking", "keeping", "depot", "vehicles", "electric", "retiming"),
         *("method", "results", "warehouse", "service-change", "rosters", "drivers"),
     ],
 )

@@ -11,6 +11,7 @@ from functools import partial
 from statistics import median
 
 from benchmarks.soak.bus_trial import run_bus_trial
+from benchmarks.soak.moves_trial import run_moves_trial
 from benchmarks.soak.roster_trial import run_roster_trial
 from benchmarks.soak.trial import Verdict, run_trial
 from benchmarks.tools import run_cases, show
@@ -32,6 +33,12 @@ def batteries(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
     """The same with 2 to 4 trips, where every case has batteries and chargers."""
     trial = partial(run_bus_trial, sizes=range(2, 5), with_batteries=True)
     _soak(trial, range(first_seed, first_seed + cases), workers, "blockings")
+
+
+def moves(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
+    """Let 3 or 4 trips move by a minute, against every set of moves and every blocking."""
+    trial = partial(run_moves_trial, sizes=range(3, 5))
+    _soak(trial, range(first_seed, first_seed + cases), workers, "plans")
 
 
 def rosters(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
@@ -68,4 +75,4 @@ def _guarded(trial: Callable[[int], Verdict], seed: int) -> Verdict:
 
 
 if __name__ == "__main__":
-    run_cases(duties, buses, batteries, rosters)
+    run_cases(duties, buses, batteries, moves, rosters)

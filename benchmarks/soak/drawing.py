@@ -67,7 +67,7 @@ def draw_rules(rng: Random, is_workable: Callable[[Rules], bool] = lambda _: Tru
     """Change some of a preset's keys, one at a time. A value that is refused is drawn again."""
     share = rng.choice([0.15, 0.3, 0.5, 0.8])
     # A list of tables holds many keys, and so is drawn more often than one key is.
-    of_duties = (key for key in keys(SCHEMA) if key[0][0] != "roster")
+    of_duties = (key for key in keys(SCHEMA) if key[0][0] not in ("roster", "retime"))
     waiting = [key for key in of_duties if rng.random() < max(share, 0.5 * _has_tables(key[1]))]
     presets = [preset for preset in map(_preset, PRESETS) if is_workable(preset)]
     rules = rng.choice(presets or [Rules()])

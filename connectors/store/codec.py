@@ -5,7 +5,7 @@ import json
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from functools import lru_cache
 from itertools import pairwise
 from operator import attrgetter
@@ -23,6 +23,7 @@ from crewsched import (
     Result,
     Rules,
     Schedule,
+    Shift,
     Timetable,
     Unassigned,
 )
@@ -36,6 +37,7 @@ from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.buses import bus_numbers
 
 _EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
+_SHIFT_COLUMNS = ("trip_id", "shift_s", "move_group", "buses_saved")
 _NO_BUS: Record = dict.fromkeys(("block_id", "relieves", "relieved_by"))
 
 
@@ -55,7 +57,7 @@ def encode_result(
 ) -> dict[str, bytes]:
     """One Parquet file for each of a schedule's tables."""
     schedule, by_type = result.schedule, rules.by_type()
-    vehicles = VehicleSchedule(timetable, rules, schedule.blocks)
+    vehicles = VehicleSchedule(timetable.retimed(schedule.shifts), rules, schedule.blocks)
     buses = result.alternatives[0].buses
     depots = {move.duty_id: block.depot for bus in buses for block, moves in bus for move in moves}
     tables: dict[str, Iterable[Record]] = {
@@ -81,6 +83,10 @@ def encode_result(
             for part in components(duty, by_type[duty.duty_type], about.day_premium)
         ),
     }
+    if schedule.shifts:
+        tables["shifts"] = (
+            dict(zip(_SHIFT_COLUMNS, astuple(s), strict=True)) for s in schedule.shifts
+        )
     if has_batteries(rules):
         tables["battery"] = battery_records(vehicles)
         tables["battery_blocks"] = fit_records(vehicles) if about.blocks == "feed" else ()
@@ -128,7 +134,9 @@ def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
         )
         for (name, depot, kind, bus), of_block in trip_ids.items()
     )
-    return Schedule(tuple(duties), (), tuple(blocks))
+    moved = read_records(tables["shifts"]) if "shifts" in tables else ()
+    shifts = (Shift(*(row[name] for name in _SHIFT_COLUMNS)) for row in moved)
+    return Schedule(tuple(duties), (), tuple(blocks), tuple(shifts))
 
 
 def decode_unassigned(file: Path) -> tuple[Unassigned, ...]:

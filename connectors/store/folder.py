@@ -32,7 +32,7 @@ from crewsched import InputError
 
 ABANDONED_AFTER_S = 3600
 _PLAN = ("figures", "duties", "events", "blocks")
-_OF_SOME_PLANS = ("battery",)
+_OF_SOME_PLANS = ("battery", "shifts")
 _REMEMBERED = ("name", "sha256", "validators", "validated_by")
 
 

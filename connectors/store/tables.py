@@ -43,11 +43,12 @@ SCHEDULE_TABLES = {
     "pay": "schedule_id duty_id component hours amount",
     "battery": "schedule_id block_id kind start_s end_s place kwh battery_share chargers",
     "battery_blocks": "schedule_id block_id vehicle_type kwh needs_charging lowest_share lacks_kwh",
+    "shifts": "schedule_id trip_id shift_s move_group buses_saved",
 }
 ADDED_TABLES = (
     *("places", "ways", "punctuality", "fragile", "pay", "roster_changes"),
     *("spare_rosters", "drivers", "bids", "driver_leave", "assignments"),
-    *("battery", "battery_blocks"),
+    *("battery", "battery_blocks", "shifts"),
 )
 """The tables that older results lack, and those of them that a run with no use for them does."""
 RUN_TABLES = {

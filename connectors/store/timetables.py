@@ -43,6 +43,7 @@ def encode_timetable(timetable: Timetable, schedule_id: str, line: str, day_type
         "calls": {t.id: [(p.id, at) for p, at in t.calls] for t in timetable.trips if t.calls},
         "called": sorted(map(astuple, called), key=repr),
         "through": dict(timetable.through),
+        "timed": [trip.id for trip in timetable.trips if trip.has_timed_transfer],
         "landmarks": list(map(astuple, timetable.landmarks)),
     }
     shared = {"schedule_id": schedule_id, "line": line, "day_type": day_type}
@@ -68,6 +69,7 @@ def decode_timetable(file: Path | bytes) -> Timetable:
         for trip_id, of_trip in extra.get("calls", {}).items()
     }
     through = {before: (after,) for before, after in extra.get("through", {}).items()}
+    timed = set(extra.get("timed", ()))
     return Timetable(
         (
             Trip(
@@ -82,6 +84,7 @@ def decode_timetable(file: Path | bytes) -> Timetable:
                 km=row.get("km"),
                 followed_by=through.get(row["trip_id"], ()),
                 headsign=row.get("headsign") or "",
+                has_timed_transfer=row["trip_id"] in timed,
             )
             for row in rows
         ),

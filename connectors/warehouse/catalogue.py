@@ -35,7 +35,7 @@ def create_views(database: DuckDBPyConnection) -> None:
     query += " AND database_name = current_database() GROUP BY ALL"
     columns_of, comments = dict(database.sql(query).fetchall()), []
     for statement in script.split(";\n"):
-        if view := re.search(r"^CREATE OR REPLACE VIEW (\w+)", statement, re.MULTILINE):
+        if view := re.search(r"^CREATE OR REPLACE VIEW (\w+) AS", statement, re.MULTILINE):
             purpose, *of_columns = re.findall(r"^-- (.*)", statement, re.MULTILINE)
             meanings = dict(line.split(": ", 1) for line in of_columns)
             comments.append(f"COMMENT ON VIEW {view[1]} IS {literal(purpose)}")

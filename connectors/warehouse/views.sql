@@ -4,6 +4,10 @@
 CREATE OR REPLACE MACRO clock(s) AS
 CASE WHEN s < 0 THEN '-' ELSE '' END || printf('%02d:%02d', abs(s) // 3600, abs(s) // 60 % 60);
 
+CREATE OR REPLACE VIEW stored.planned_trips AS
+SELECT t.* REPLACE (start_s + coalesce(shift_s, 0) AS start_s, end_s + coalesce(shift_s, 0) AS end_s)
+FROM stored.trips t LEFT JOIN stored.shifts USING (schedule_id, trip_id);
+
 -- The current schedule of each line and day type, and where it came from.
 -- run_id: The run that made this schedule current.
 CREATE OR REPLACE VIEW schedules AS
@@ -26,7 +30,15 @@ SELECT s.line, s.day_type, trip_id, trip_line, start_s, end_s, origin, destinati
     coalesce(nullif(origin_name, ''), origin) AS origin_name,
     coalesce(nullif(destination_name, ''), destination) AS destination_name,
     nullif(headsign, '') AS headsign, km
-FROM schedules s JOIN stored.trips USING (schedule_id);
+FROM schedules s JOIN stored.planned_trips USING (schedule_id);
+
+-- The trips that a schedule moves. Every other view has their new times.
+-- start_time: The new start, as HH:MM.
+-- timetabled_time: The start that its source gives it, as HH:MM.
+CREATE OR REPLACE VIEW retimed_trips AS
+SELECT line, day_type, trip_id, shift_s, trip_line, origin_name,
+    clock(start_s - shift_s) AS timetabled_time, start_time, move_group, buses_saved
+FROM schedules JOIN stored.shifts USING (schedule_id) JOIN trips USING (line, day_type, trip_id);
 
 -- One row per crew's working day, from sign-on to sign-off.
 CREATE OR REPLACE VIEW duties AS
@@ -71,7 +83,7 @@ SELECT s.line, s.day_type, trip_id, reason,
     coalesce(u.start_s, t.start_s) AS start_s, coalesce(u.end_s, t.end_s) AS end_s, wording
 FROM schedules s
 JOIN stored.unassigned u USING (schedule_id)
-JOIN stored.trips t USING (schedule_id, trip_id);
+JOIN stored.planned_trips t USING (schedule_id, trip_id);
 
 -- The stops and depots that each schedule knows.
 -- depot: The depot that lies there, if any.
@@ -145,7 +157,7 @@ SELECT s.line, s.day_type, b.block_id, seq, trip_id, start_s, end_s, origin, des
     coalesce(bus_id, b.block_id) AS bus_id, vehicle_type
 FROM schedules s
 JOIN stored.blocks b USING (schedule_id)
-JOIN stored.trips USING (schedule_id, trip_id);
+JOIN stored.planned_trips USING (schedule_id, trip_id);
 
 -- Every movement and charge of each bus, in order. With no depot, its garage runs are not planned, and not here.
 -- kind: pull_out, trip, deadhead, charge or pull_in.

@@ -7,8 +7,9 @@ from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.buses import follow_buses, judge_blocks
 from crewsched.checking.choosing import with_types
 from crewsched.checking.judge import check_duty, judge_schedule
+from crewsched.checking.rules import retiming
 from crewsched.model.breach import Breach
-from crewsched.model.schedule import Duty, Schedule
+from crewsched.model.schedule import Duty, Schedule, Shift
 from crewsched.model.timetable import Timetable
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.rules import Rules
@@ -19,7 +20,11 @@ def check(schedule: Schedule, timetable: Timetable, rules: Rules) -> list[Breach
 
     Where the rules have types of duty, a duty that names none is given the one that suits it best.
     """
-    breaches = list(integrity.coverage(schedule, timetable))
+    timetable = timetable.retimed(schedule.shifts)
+    breaches = [
+        *integrity.coverage(schedule, timetable),
+        *shift_breaches(schedule.shifts, timetable, rules),
+    ]
     if schedule.blocks and (of_blocks := list(integrity.sound_blocks(schedule, timetable, rules))):
         return breaches + of_blocks  # nothing can be said of duties cut from unsound blocks
     vehicles = vehicle_schedule_of(timetable, rules, schedule.blocks)
@@ -36,6 +41,11 @@ def duty_breaches(duty: Duty, vehicles: VehicleSchedule) -> list[Breach]:
         Breach(finding.rule, finding.size, finding.message, duty.id, finding.trip_id)
         for finding in check_duty(duty, vehicles)
     ]
+
+
+def shift_breaches(shifts: Sequence[Shift], timetable: Timetable, rules: Rules) -> list[Breach]:
+    findings = retiming.judge(shifts, timetable.unmoved, rules.retime)
+    return [Breach(f.rule, f.size, f.message, trip_id=f.trip_id) for f in findings]
 
 
 def schedule_breaches(duties: Sequence[Duty], rules: Rules) -> list[Breach]:

@@ -11,7 +11,7 @@ from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.choosing import choose_types, fittest
 from crewsched.checking.judge import judge_pauses, outline_of, placed_breaks
 from crewsched.checking.outline import Gap, Outline, Pause
-from crewsched.model.schedule import Block, Duty, Event, EventKind, Schedule
+from crewsched.model.schedule import Block, Duty, Event, EventKind, Schedule, Shift
 from crewsched.model.timetable import Timetable
 from crewsched.network.tasks import Part, Task, joined
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -37,12 +37,13 @@ def lay_out_all(
     timetable: Timetable,
     rules: Rules,
     blocks: Sequence[Block] = (),
+    shifts: Sequence[Shift] = (),
 ) -> Schedule:
     """A schedule from the work of each duty, by its id: trip ids, or `(trip_id, start_s, end_s)`
     for a part between relief points. Types of duty are chosen together."""
-    vehicles = vehicle_schedule_of(timetable, rules, blocks)
+    vehicles = vehicle_schedule_of(timetable.retimed(shifts), rules, blocks)
     options = [forms(*duty, vehicles) for duty in work.items()]
-    return Schedule(tuple(choose_types(options, vehicles)), (), vehicles.blocks)
+    return Schedule(tuple(choose_types(options, vehicles)), (), vehicles.blocks, tuple(shifts))
 
 
 def forms(duty_id: str, work: Iterable[str | Part], vehicles: VehicleSchedule) -> list[Duty]:

@@ -60,6 +60,12 @@ BREACHES: dict[str, dict[str, str]] = {
         "range": "A bus goes further, or stays out longer, than its range.",
         "vehicle_type": "A block's type of vehicle is unknown, or may not run one of its trips.",
     },
+    "Moved trips": {
+        "retime": "A trip moves that may not, or by a part of a minute.",
+        "retime_minutes": "A trip moves further than `retime.max_minutes`.",
+        "retime_order": "Two departures of a line from a stop change their order.",
+        "retime_headway": "The time between two departures of a line changes too much.",
+    },
     "Batteries": {
         "battery": "A battery falls below its reserve. The size is in kWh.",
         "night": "A bus is not full when it leaves again the next day. The size is in kWh.",

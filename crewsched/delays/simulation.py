@@ -78,7 +78,7 @@ def simulate(
         raise InputError(f"days is {days} and seed {seed}. Give 1 or more, and 0 or more.")
     drawn = (running_times or RunningTimes()).draw(timetable, days, np.random.default_rng(seed))
     ratios = {trip.id: ratio for trip, ratio in zip(timetable.trips, drawn, strict=True)}
-    vehicles = vehicle_schedule_of(timetable, rules, schedule.blocks)
+    vehicles = vehicle_schedule_of(timetable.retimed(schedule.shifts), rules, schedule.blocks)
     day = _Days(schedule, vehicles, ratios, days)
     events = ((e, duty.id, seq) for duty in schedule.duties for seq, e in enumerate(duty.events, 1))
     for event, duty_id, seq in sorted(events, key=lambda numbered: numbered[0].slot[:2]):

@@ -146,7 +146,8 @@ class Verdict:
             return Unassigned(task.id, _as_of_then(reason), None if is_whole else task[1:3])
 
         duties = tuple(judged.duty for judged in self.duties.values())
-        return Schedule(duties, tuple(map(unassigned, self.excused)), self.vehicles.blocks)
+        left = tuple(map(unassigned, self.excused))
+        return Schedule(duties, left, self.vehicles.blocks, self._given.shifts)
 
     @cached_property
     def breaches(self) -> list[Breach]:
@@ -286,7 +287,7 @@ def verdict_on(
     schedule: Schedule, timetable: Timetable, rules: Rules, pinned: Collection[str] = ()
 ) -> Verdict:
     """On a published plan, whose duties have their types."""
-    vehicles = vehicle_schedule_of(timetable, rules, schedule.blocks)
+    vehicles = vehicle_schedule_of(timetable.retimed(schedule.shifts), rules, schedule.blocks)
 
     def drafted(duty: Duty) -> DraftDuty:
         parts = ((e.trip_id, e.start_s, e.end_s) for e in duty.events if e.trip_id)

@@ -1,6 +1,8 @@
 """The one way in which a model reaches HiGHS. Every programme minimises."""
 
 import math
+from collections.abc import Sequence
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -79,6 +81,16 @@ class Programme:
         """A row over all the columns so far."""
         self._hand_over()
         self._highs.addRow(-math.inf, most, self.width, np.arange(self.width), coefficients)
+
+    def limit_sums(self, sums: Sequence[Sequence[int]], most: ArrayLike) -> Indices:
+        """A row for each list of columns so far."""
+        self._hand_over()
+        first, lengths = self._highs.getNumRow(), np.array(list(map(len, sums)), np.int64)
+        columns = np.fromiter(chain.from_iterable(sums), np.int32, lengths.sum())
+        limits = np.full(len(sums), -math.inf), np.full(len(sums), most, float)
+        entries = np.cumsum(lengths) - lengths, columns, np.ones(len(columns))
+        self._highs.addRows(len(sums), *limits, len(columns), *entries)
+        return np.arange(first, first + len(sums))
 
     def set_costs(self, costs: Reals) -> None:
         self._hand_over()

@@ -111,6 +111,19 @@ class Block:
 
 
 @dataclass(frozen=True, slots=True)
+class Shift:
+    """A trip runs so much later than it is timetabled, or with a minus, earlier."""
+
+    trip_id: str
+    seconds: int
+    group: int = 0
+    """From 1, the moves that save something together, once the groups before are made. It is 0 for
+    a move that was given."""
+    buses_saved: int = 0
+    """By its group."""
+
+
+@dataclass(frozen=True, slots=True)
 class Schedule:
     """The duties of one timetable, the trips that they leave uncovered, and the blocks that they
     are cut from. With no blocks, each crew takes a bus from the garage."""
@@ -118,6 +131,8 @@ class Schedule:
     duties: tuple[Duty, ...]
     unassigned: tuple[Unassigned, ...] = ()
     blocks: tuple[Block, ...] = ()
+    shifts: tuple[Shift, ...] = ()
+    """The trips that it moves. Its events have the new times."""
 
     def next_in_block(self) -> dict[str, str]:
         """For each trip, the one that its bus runs next."""

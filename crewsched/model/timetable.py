@@ -5,13 +5,14 @@ Times are whole seconds from the start of the service day and may pass 24:00.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
 from crewsched.errors import InputError
 from crewsched.model.places import Call, Place
 from crewsched.model.platforms import Platforms
+from crewsched.model.schedule import Shift
 from crewsched.model.travel_times import GivenTimes, TravelTime
 from crewsched.text import MINUTE, clock
 
@@ -37,6 +38,8 @@ class Trip:
     headsign: str = field(default="", compare=False)
     timepoints: tuple[tuple[str, int], ...] = field(default=(), compare=False)
     """For its driver: names of stops, each with the seconds since its start. Else, its calls."""
+    has_timed_transfer: bool = False
+    """Whether it waits for another trip, or another for it."""
 
     def __post_init__(self) -> None:
         if self.end_s <= self.start_s:
@@ -44,6 +47,12 @@ class Trip:
                 f"Trip {self.id!r} ends at {clock(self.end_s)}, which is not after its start at "
                 f"{clock(self.start_s)}. Write times after midnight as 24:00 or later."
             )
+
+    def later_by(self, seconds: int) -> "Trip":
+        calls = tuple(Call(place, at_s + seconds) for place, at_s in self.calls)
+        return replace(
+            self, start_s=self.start_s + seconds, end_s=self.end_s + seconds, calls=calls
+        )
 
     @property
     def duration_s(self) -> int:
@@ -141,6 +150,28 @@ class Timetable:
         """Other trips among the same places."""
         times = dict(self.travel_times), self.special_times
         return Timetable(trips, self.places, *times, self.landmarks)
+
+    def retimed(self, shifts: Iterable[Shift]) -> "Timetable":
+        """With these trips moved from where the source has them. A block of the source is then no
+        longer known to work, and its trips have none. With no shifts, it is this timetable."""
+        source = self.unmoved
+        if not (seconds := {shift.trip_id: shift.seconds for shift in shifts}):
+            return self
+        spoilt = {trip.block_id for trip in source.trips if seconds.get(trip.id)}
+        moved = source.with_trips(
+            replace(trip, block_id=None).later_by(seconds.get(trip.id, 0))
+            if trip.block_id in spoilt
+            else trip
+            for trip in source.trips
+        )
+        moved.__dict__["_source"] = source
+        return moved
+
+    @property
+    def unmoved(self) -> "Timetable":
+        """As it was before it was `retimed`."""
+        source: Timetable = self.__dict__.get("_source", self)
+        return source
 
     def trip(self, trip_id: str) -> Trip:
         return self._trips_by_id[trip_id]

@@ -22,6 +22,7 @@ from crewsched.rules import (
     ranges,
     reliefs,
     rests,
+    retiming,
     splits,
     spread,
     waits,
@@ -36,13 +37,14 @@ from crewsched.rules.pieces import PieceRules
 from crewsched.rules.preferences import PreferenceRules
 from crewsched.rules.recovery import RecoveryRules
 from crewsched.rules.rests import RestRules
+from crewsched.rules.retiming import RetimeRules
 from crewsched.rules.roster import RosterRules
 from crewsched.rules.splits import SplitRules
 from crewsched.rules.travel import TravelRules
 from crewsched.rules.validation import Checked, merged
 from crewsched.text import fold
 
-_CAN_CONTRADICT = (spread, waits, breaks, driving, rests, splits, pieces, pay)
+_CAN_CONTRADICT = (spread, waits, breaks, driving, rests, splits, pieces, pay, retiming)
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
 
 Value = TypeVar("Value")
@@ -82,6 +84,7 @@ class Rules(Checked):
     preference: PreferenceRules = PreferenceRules()
     vehicle: VehicleRules = VehicleRules()
     recovery: RecoveryRules = RecoveryRules()
+    retime: RetimeRules = RetimeRules()
     numbering: NumberingRules = NumberingRules()
     roster: RosterRules = RosterRules()
     depot: Annotated[list[DepotRules], Field(max_length=MOST_DEPOTS)] = Field(default_factory=list)

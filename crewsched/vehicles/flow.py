@@ -73,7 +73,7 @@ def cheapest_flow(network: Network, prices: Prices, deadline: Deadline) -> tuple
 
 def solve_flow(
     network: Network, prices: Prices, weights: Weights, deadline: Deadline
-) -> tuple[Solution, list["_Layer"]]:
+) -> tuple[Solution, list["Layer"]]:
     """A trip that is run counts as a gain of `weights.trip_left`."""
     working = np.flatnonzero(network.fleets.may_run.any(axis=1)).tolist()
     if deadline.passed or not working:
@@ -87,7 +87,7 @@ def solve_flow(
     programme, covers = Programme(**options), None
     if weights.trip_left or is_integer:
         covers = programme.add_rows(len(runnable), runnable * (not weights.trip_left), 1)
-    layers = [_Layer(programme, network, prices, weights, fleet) for fleet in working]
+    layers = [Layer(programme, network, prices, weights, fleet) for fleet in working]
     for layer in layers:
         layer.build(covers)
     if is_integer:
@@ -95,7 +95,7 @@ def solve_flow(
     return programme.solve(deadline), layers
 
 
-class _Layer:
+class Layer:
     """One fleet's part of the flow. Trips go by their positions among those that it may run."""
 
     def __init__(
@@ -130,7 +130,7 @@ class _Layer:
             cost = self.weights.money * self.rates["per_trip"] * (self.end - self.start)
             cost -= self.weights.minute * self.prices.fleet_worth[self.fleet, self.numbers]
             rows = np.column_stack([self.takes, self.gives, covers[self.numbers]])
-            programme.add_columns(cost - self.weights.trip_left, rows, [-1, 1, 1])
+            self.runs = programme.add_columns(cost - self.weights.trip_left, rows, [-1, 1, 1])
         self._add_depot()
         self._add_given()
         self.queue = programme.add_rows(size, 0, 0)
@@ -156,7 +156,7 @@ class _Layer:
         leaves, returns = self.network.moments(self.fleet, numbers)
         home = np.append(self.programme.add_rows(leaves.max() + 1, 0, 0), NO_ROW)
         bus = weights.bus + weights.money * self.rates["per_day"]
-        self._add_arcs(bus, NO_ROW, home[0], self.network.fleets.sizes[self.fleet])
+        self.buses = self._add_arcs(bus, NO_ROW, home[0], self.network.fleets.sizes[self.fleet])
         self._add_arcs(np.zeros(len(home) - 1), home[:-1], home[1:], math.inf)
         can_leave, can_return = (self.pulls[way] < NEVER for way in ("outward", "homeward"))
         opening = self.per_empty * self.pulls["outward"] + weights.minute * prices.per_pull_out

@@ -50,13 +50,7 @@ def earlier_blocks(previous: Schedule | None, timetable: Timetable) -> EarlierBl
     is known only by its id."""
     if previous is None:
         return ()
-    parts = defaultdict(list)
-    for event in (event for duty in previous.duties for event in duty.events if event.trip_id):
-        parts[event.trip_id].append(event.slot)
-    slots: dict[str | None, Slot] = {
-        trip_id: (min(driven)[0], max(driven)[1], min(driven)[2], max(driven)[3])
-        for trip_id, driven in parts.items()
-    }
+    slots = slots_of(previous)
     today = [(trip.slot, (trip.id,)) for trip in timetable.trips]
     matches = zip(slots, match_slots(list(slots.values()), today), strict=True)
     id_today = {trip_id: match[1][0] for trip_id, match in matches if match}
@@ -66,6 +60,17 @@ def earlier_blocks(previous: Schedule | None, timetable: Timetable) -> EarlierBl
         replace(block, trip_ids=tuple(id_today.get(trip_id, GONE) for trip_id in block.trip_ids))
         for block in previous.blocks
     ]
+
+
+def slots_of(schedule: Schedule) -> dict[str | None, Slot]:
+    """Of the trips that have a crew."""
+    parts = defaultdict(list)
+    for event in (event for duty in schedule.duties for event in duty.events if event.trip_id):
+        parts[event.trip_id].append(event.slot)
+    return {
+        trip_id: (min(driven)[0], max(driven)[1], min(driven)[2], max(driven)[3])
+        for trip_id, driven in parts.items()
+    }
 
 
 def connections_of(blocks: Iterable[Block]) -> set[Pair]:

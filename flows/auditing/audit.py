@@ -36,6 +36,7 @@ from flows.steps.plan.identity import solve_options
 from flows.steps.plan.matching import GivenDuty, match, work_of
 from flows.steps.plan.planning import read_days, rules_of
 from flows.steps.plan.preflight import inspect
+from flows.steps.plan.shifts import with_shifts
 
 
 @dataclass(frozen=True)
@@ -97,12 +98,19 @@ def _judge(
     reading: Reading,
 ) -> Verdict:
     """Under the blocks that `--keep` would give them."""
-    timetable, wanted = day.timetable, BlockRequest(settings.blocks, effort=settings.effort)
+    duties, shifts = with_shifts(duties, day, rules)
+    timetable, wanted = (
+        day.timetable.retimed(shifts),
+        BlockRequest(settings.blocks, effort=settings.effort),
+    )
     work, unknown = work_of(duties, VehicleSchedule(timetable, rules))
-    keep = Keep(work, given_blocks(duties, buses, day, reading, settings.blocks))
+    keep = Keep(
+        work,
+        given_blocks(duties, buses, replace(day, timetable=timetable), reading, settings.blocks),
+    )
     with Deadline(settings.time_limit) as deadline:
         blocks = blocks_round(keep, timetable, rules, wanted, deadline).blocks
-    schedule = lay_out_all(work, timetable, rules, blocks)
+    schedule = lay_out_all(work, timetable, rules, blocks, shifts)
     breaches, theirs = (
         unknown + check(schedule, timetable, rules),
         measure(schedule, timetable, rules),

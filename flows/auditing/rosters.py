@@ -40,7 +40,7 @@ def judge_rosters(
 
 
 def _dated(day: LineDay, schedule: Schedule, rules: Rules) -> Iterator[DatedDuty]:
-    vehicles = vehicle_schedule_of(day.timetable, rules, schedule.blocks)
+    vehicles = vehicle_schedule_of(day.timetable.retimed(schedule.shifts), rules, schedule.blocks)
     for duty in schedule.duties:
         depot = vehicles.tasks_of(duty.trip_ids[0])[0].depot
         times = duty.start_s, duty.end_s, paid_s(duty, rules_of(duty, rules))

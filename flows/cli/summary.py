@@ -40,6 +40,8 @@ def show_outcome(outcome: Outcome) -> None:
     trips, left = (sum(row[name] for row in rows) for name in ("trips", "unassigned"))
     rejected = sum(len(reading.rejected) for reading in outcome.readings)
     say(f"Trips: {trips - left:,} in duties, {left:,} unassigned, {rejected:,} rejected.")
+    if outcome.moved:
+        _show_moves(outcome.moved)
     for line in outcome.batteries:
         say(line)
     if outcome.rostering:
@@ -74,6 +76,14 @@ def show_outcome(outcome: Outcome) -> None:
         say(notice, "yellow")
     say(f"Warehouse: {outcome.out / FILE_NAME}")
     say(f"Report:    {index_of(outcome.out)}")
+
+
+def _show_moves(moved: Record) -> None:
+    done = "No trip was moved."
+    if moved["trips"]:
+        saving = f", which saves {count(moved['buses'], 'bus', 'buses')}" * (moved["buses"] > 0)
+        done = f"Moved {count(moved['trips'], 'trip')}{saving}. The view retimed_trips has them."
+    say(f"{done} The bounds on duties and cost are for these times.")
 
 
 def _show_rosters(rostering: Rostering) -> None:

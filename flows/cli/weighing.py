@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from connectors.outputs.comparison.differences import Comparison
     from flows.explaining.buses import BusEffect
     from flows.explaining.crews import Effect
+    from flows.explaining.moves import Offer
 
 MOST_PAIRS, MOST_SENTENCES = 12, 3
 
@@ -113,7 +114,7 @@ def explain(
     from connectors.outputs.exports.selection import chosen
     from connectors.store.folder import Store
     from flows.cli.progress import watching
-    from flows.explaining import buses, crews
+    from flows.explaining import buses, crews, moves
 
     if not time_limit > 0:
         raise InputError(f"--time-limit is {time_limit:g}, but it should be above 0 seconds.")
@@ -129,10 +130,13 @@ def explain(
         of_buses = [
             e for plan in plans for e in buses.explain_buses(plan, changes or (), time_limit)
         ]
+        offers = [o for plan in plans if not changes for o in moves.offers_of(plan, time_limit)]
     if effects or not of_buses:
         _show_effects(effects, "a week" if len(plans) > 1 else "a day", plans[0].rules)
     if of_buses:
         _show_bus_effects(of_buses)
+    if offers:
+        _show_offers(offers, moves.MINUTES_TRIED)
     if any(plan.figures.get("kept_duties") for plan in plans):
         say("Duties that were kept are solved anew here, before each change and after it.")
 
@@ -178,6 +182,16 @@ def _show_bus_effects(effects: list["BusEffect"]) -> None:
     rows = ((e.change, e.line, e.day_type, *figures(e)) for e in effects)
     show_table(("Change, in a day", "Line", "Day type", *columns.values()), rows)
     say("These are estimates: the blocks are built again, and their crews are left out.", "dim")
+
+
+def _show_offers(offers: list["Offer"], minutes: int) -> None:
+    say("")
+    for plan, shifts in offers:
+        trips = some(f"{shift.trip_id} by {shift.seconds // 60:+}" for shift in shifts)
+        saved, also = count(shifts[0].buses_saved, "bus", "buses"), " more" * (shifts[0].group > 1)
+        moving = f"moving {count(len(shifts), 'trip')}{also}"
+        say(f"{plan.line} {plan.day_type}: {moving} would save {saved}: {trips}.")
+    say(f"Those are minutes. To allow such moves, set retime.max_minutes = {minutes}.", "dim")
 
 
 def _in_words(effect: "Effect", rules: Rules) -> str:

@@ -1,1 +1,1 @@
-"""What `explain` tries on the published schedules: other rules for crews, and for buses."""
+"""What `explain` tries on the published schedules: other rules for crews and buses, and moves."""

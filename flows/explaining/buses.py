@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from connectors.outputs.comparison.sides import Plan
-from crewsched import Block, Rules
+from crewsched import Block, Rules, Timetable
 from crewsched.deadline import Deadline
 from crewsched.joint.attempts import outlay_of
 from crewsched.model.schedule import BlockMode
@@ -46,7 +46,7 @@ def explain_buses(plan: Plan, changes: Sequence[str], time_limit: float) -> Iter
     def built(rules: Rules) -> Needs:
         warm_up_buses(rules)
         with Deadline(time_limit) as deadline:
-            blocks = make_blocks(plan.timetable, rules, BlockRequest(mode, effort=EFFORT), deadline)
+            blocks = make_blocks(_planned(plan), rules, BlockRequest(mode, effort=EFFORT), deadline)
         return _needs(blocks, plan, rules)
 
     # The rules as they are get the same search, so that its own gains count for no change.
@@ -73,7 +73,11 @@ def _easings(plan: Plan) -> Iterator[tuple[str, Rules]]:
 
 
 def _needs(blocks: tuple[Block, ...], plan: Plan, rules: Rules) -> Needs:
-    vehicles = VehicleSchedule(plan.timetable, rules, blocks)
+    vehicles = VehicleSchedule(_planned(plan), rules, blocks)
     empty_s = sum(way.driving_s for block in blocks for way in vehicles.ways_of(block))
     left, outlay = len(plan.timetable.trips) - len(vehicles.block_of), outlay_of(vehicles)
     return Needs(left, round(outlay.money, 6), outlay.buses, empty_s / HOUR)
+
+
+def _planned(plan: Plan) -> Timetable:
+    return plan.timetable.retimed(plan.schedule.shifts)

@@ -36,7 +36,7 @@ def trials_of(rules: Rules, changes: Sequence[str]) -> Trials:
 
 def _of_buses(rules: Rules) -> object:
     reliefs = rules.vehicle.relief_points, rules.vehicle.mid_trip_reliefs
-    return rules.depot, rules.recovery, rules.travel, reliefs
+    return rules.depot, rules.recovery, rules.travel, rules.retime, reliefs
 
 
 def _of_batteries(rules: Rules) -> object:

@@ -20,6 +20,7 @@ from connectors.inputs.gtfs.stop_times import trip_ends
 from connectors.inputs.gtfs.stops import other_platforms, read_places, read_stops, stops_called
 from connectors.inputs.gtfs.supplements import SupplementedTables
 from connectors.inputs.gtfs.text_tables import TextTables
+from connectors.inputs.gtfs.timed_transfers import trips_with_timed_transfers
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
 from crewsched import Call, InputError, Place, Timetable, Trip
 from crewsched.errors import some
@@ -54,6 +55,8 @@ def read_feed(source: Source, options: ReadOptions, supplements: Mapping[str, by
         running = trips["service_id"].isin(frozenset().union(*services.values()))
         _note_left_out(trips.loc[~running, "service_id"], calendar, reading)
         trips = trips[running]
+        timed = trips_with_timed_transfers(tables, trips, stops)
+        trips = trips.assign(is_timed=trips["trip_id"].isin(timed))
         terminals = {*trips["origin"].unique(), *trips["destination"].unique()}
         passed = {stop for passings in trips["passings"].tolist() for stop, _ in passings}
         places = read_places(terminals, passed | listed, stops, tables, reading)
@@ -192,19 +195,20 @@ def _line_days(
         *(trips[column].astype(int).tolist() for column in ("start_s", "end_s")), strict=True
     )
     names = "trip_id origin destination line block_id service_id passings km trip_headsign"
+    names += " is_timed"
     for (start_s, end_s), timepoints, *row in zip(
         slots,
         trips["timepoints"].tolist(),
         *(trips[name].tolist() for name in names.split()),
         strict=True,
     ):
-        trip_id, origin, destination, line, block_id, service, passed, km, sign = row
+        trip_id, origin, destination, line, block_id, service, passed, km, sign, is_timed = row
         calls = tuple(
             Call(by_id.get(stop) or Place(stop), start_s + after_s) for stop, after_s in passed
         )
         slot, follower = (start_s, end_s, origin, destination), through.get(trip_id, ())
         details = block_id or None, calls, km or None, follower
-        trip = Trip(trip_id, *slot, line, *details, headsign=sign, timepoints=timepoints)
+        trip = Trip(trip_id, *slot, line, *details, sign, timepoints, is_timed)
         by_line[line][service].append(trip)
 
     @cache

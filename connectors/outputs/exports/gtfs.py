@@ -1,11 +1,12 @@
-"""The source's own feed, in which only the block_id of trips.txt is ours."""
+"""The source's own feed, in which only the blocks and the times of moved trips are ours."""
 
 import csv
 import datetime as dt
 import io
+import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from pathlib import Path, PurePosixPath
 
@@ -19,7 +20,7 @@ from connectors.outputs.exports.selection import Exported
 from connectors.outputs.exports.source_feed import SourceFeed
 from connectors.store.folder import Store
 from crewsched import InputError
-from crewsched.text import count
+from crewsched.text import clock, count, seconds_of
 
 MOST_DAYS_CHECKED = 3 * 366
 
@@ -34,9 +35,16 @@ def export_gtfs(schedules: Sequence[Exported], to: Path, store: Store) -> list[s
     blocks = _blocks_by_trip(schedules, feed)
     files = dict(_files_of(feed.path))
     files["trips.txt"] = _with_blocks(files["trips.txt"], blocks)
+    if shifts := _shifts_by_trip(schedules):
+        files["stop_times.txt"] = _with_shifts(files["stop_times.txt"], shifts)
     write_package(files, to)
     planned = {row["trip_id"] for one in schedules for row in one.blocks}
     caveats = (
+        (len(shifts.keys() & feed.trips.keys()), "Moved in stop_times.txt: {}."),
+        (
+            len(shifts.keys() - feed.trips.keys()),
+            "Made from frequencies.txt, and so not moved: {}.",
+        ),
         (len(planned - feed.trips.keys()), "Made from frequencies.txt, and so with no block: {}."),
         (sum(not block for block in blocks.values()), "With no block that holds every day: {}."),
         (len(feed.trips.keys() - blocks.keys()), "Not planned, and left as they were: {}."),
@@ -63,6 +71,19 @@ def _blocks_by_trip(schedules: Sequence[Exported], feed: SourceFeed) -> dict[str
     blocks = {trip_id: block for trip_id, block in blocks.items() if trip_id in feed.trips}
     clashing = set(_clashing(blocks, spans, feed))
     return {trip_id: block * (block not in clashing) for trip_id, block in blocks.items()}
+
+
+def _shifts_by_trip(schedules: Sequence[Exported]) -> dict[str, int]:
+    shifts = {row["trip_id"]: row["shift_s"] for one in schedules for row in one.shifts}
+    for schedule in schedules if shifts else ():
+        own = {row["trip_id"]: row["shift_s"] for row in schedule.shifts}
+        for trip_id in (row["trip_id"] for row in schedule.blocks):
+            if own.get(trip_id) != shifts.get(trip_id):
+                raise InputError(
+                    f"Trip {trip_id} moves on some of its days only, and GTFS gives it one time "
+                    "for all. Export one --day-type, or put it in retime.except_trips."
+                )
+    return shifts
 
 
 def _clashing(
@@ -97,18 +118,42 @@ def _files_of(path: Path) -> Iterator[tuple[str, bytes]]:
 
 
 def _with_blocks(trips: bytes, blocks: dict[str, str]) -> bytes:
-    text = to_utf8(trips, "trips.txt").decode()
+    def change(row: dict[str, str]) -> None:
+        row["block_id"] = blocks.get(row["trip_id"], row["block_id"])
+
+    return _rewritten(trips, "trips.txt", change, "block_id")
+
+
+def _with_shifts(stop_times: bytes, shifts: dict[str, int]) -> bytes:
+    def change(row: dict[str, str]) -> None:
+        for name in ("arrival_time", "departure_time") if row["trip_id"] in shifts else ():
+            if written := re.fullmatch(r"(\d+:\d\d)(:\d\d)?", row.get(name, "")):
+                if (at_s := seconds_of(written[1]) + shifts[row["trip_id"]]) < 0:
+                    raise InputError(
+                        f"Trip {row['trip_id']} moves to before midnight, which GTFS cannot say. "
+                        "Put it in retime.except_trips."
+                    )
+                row[name] = clock(at_s) + (written[2] or ":00")
+
+    return _rewritten(stop_times, "stop_times.txt", change)
+
+
+def _rewritten(
+    data: bytes, table: str, change: Callable[[dict[str, str]], None], *needed: str
+) -> bytes:
+    text = to_utf8(data, table).decode()
     separator = separator_in(text.lstrip().partition("\n")[0])
-    headings, *rows = (cells for _, cells in split_rows(text, separator, "trips.txt") if any(cells))
+    headings, *rows = (cells for _, cells in split_rows(text, separator, table) if any(cells))
     names = [heading.lower() for heading in headings]
-    names += ["block_id"] * ("block_id" not in names)
-    trip, block = names.index("trip_id"), names.index("block_id")
+    names += (name for name in needed if name not in names)
     writer = csv.writer(written := io.StringIO(), lineterminator="\n")
     writer.writerow(names)
     for row in rows:
         if any(row[len(headings) :]):
-            raise InputError("trips.txt has more values than headings. Quote names with a comma.")
+            raise InputError(f"{table} has more values than headings. Quote names with a comma.")
         cells = (row + [""] * len(names))[: len(names)]
-        cells[block] = blocks.get(cells[trip], cells[block])
-        writer.writerow(cells)
+        change(named := dict(reversed([*zip(names, cells, strict=True)])))
+        writer.writerow(
+            named[n] if names.index(n) == at else cells[at] for at, n in enumerate(names)
+        )
     return written.getvalue().encode()

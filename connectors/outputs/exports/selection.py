@@ -28,6 +28,7 @@ class Exported:
     depots: list[Record]
     ways: list[Record]
     duties: list[Record]
+    shifts: list[Record]
 
 
 _NAMES = """
@@ -70,6 +71,7 @@ _QUERIES = (
     "FROM places WHERE depot IS NOT NULL ORDER BY depot",
     f"SELECT e.*, {_NAMES} FROM travel_times e {_PLACES}",
     "FROM duties ORDER BY length(duty_id), duty_id",
+    "FROM retimed_trips",
 )
 
 

@@ -32,7 +32,7 @@ _DETAILS = {
         FROM (
             SELECT *,
                 dense_rank() OVER (PARTITION BY schedule_id ORDER BY timepoints) - 1 AS pattern
-            FROM stored.trips
+            FROM stored.planned_trips
         ) LEFT JOIN stored.blocks b USING (schedule_id, trip_id)""",
     "timepoints": """
         SELECT schedule_id, to_json(list(timepoints::JSON ORDER BY timepoints))
@@ -74,6 +74,12 @@ _DETAILS = {
     "buses": """
         SELECT schedule_id, list_sort(list_distinct(list([block_id, bus_id, vehicle_type])))
         FROM stored.blocks""",
+    "shifts": """
+        SELECT schedule_id, list(
+            (move_group, buses_saved, trip_id, trip_line, origin_name, timetabled_time, start_time,
+                shift_s)
+            ORDER BY move_group, timetabled_time, trip_id)
+        FROM retimed_trips JOIN schedules USING (line, day_type)""",
     "battery": """
         SELECT schedule_id, to_json(list(
             json_array(block_id, kind, start_s, end_s, round(battery_share, 3), kwh, place)

@@ -12,7 +12,8 @@ from connectors.store.folder import Store
 from connectors.store.succession import Entry
 from connectors.store.tables import read_records
 from connectors.store.timetables import decode_timetable
-from crewsched import Block, Duty, Rules, Schedule, Timetable
+from crewsched import Block, Duty, Rules, Schedule, Shift, Timetable
+from crewsched.checking.check import shift_breaches
 from crewsched.deadline import Deadline
 from crewsched.editing.carrying import SameTrips, same_trips, with_edited_blocks, work_today
 from crewsched.errors import some
@@ -69,7 +70,14 @@ def edits_to_keep(
     schedule, pins, timetable = decode_schedule(tables), decode_pins(tables), decode_timetable(then)
     ids, request = same_trips(timetable, day.timetable), BlockRequest(settings.blocks, previous)
     duties = [duty for duty in schedule.duties if duty.id in pins]
-    work = dict(_unchanged(duties, ids, VehicleSchedule(day.timetable, rules), given))
+    held = {trip_id for duty in duties for trip_id in duty.trip_ids if trip_id in ids}
+    moves = (Shift(ids[s.trip_id], s.seconds) for s in schedule.shifts if s.trip_id in held)
+    shifts = [*given.shifts, *(shift for shift in moves if shift.trip_id not in given.times())]
+    if shift_breaches(shifts, day.timetable, rules):
+        shifts = list(given.shifts)
+    work = dict(
+        _unchanged(duties, ids, VehicleSchedule(day.timetable.retimed(shifts), rules), given)
+    )
     blocks, lost = list(given.blocks), list[str]()
     reblocked = _not_the_sources(schedule.blocks, timetable) if settings.blocks == "feed" else []
     if reblocked and not (blocks or settings.fresh):
@@ -78,7 +86,7 @@ def edits_to_keep(
         blocks = blocks if len(lost) < len(reblocked) else []
     while work or blocks != list(given.blocks):
         with Deadline(settings.time_limit) as deadline:
-            keep = Keep({**given.duties, **work}, blocks)
+            keep = Keep({**given.duties, **work}, blocks, shifts)
             breaches = blocks_round(keep, day.timetable, rules, request, deadline).breaches
         if not breaches:
             break
@@ -88,7 +96,7 @@ def edits_to_keep(
             blocks, lost = list(given.blocks), [block.id for block in reblocked]
         else:
             work = {}
-    keep = Keep({**given.duties, **work}, blocks) if work or blocks else given
+    keep = Keep({**given.duties, **work}, blocks, shifts) if work or blocks else given
     is_dropped = not previous and read_records(tables["figures"])[0]["stop_reason"] == "edited"
     warnings = _warnings(day, sorted(pins - work.keys()), lost, is_dropped=is_dropped)
     return KeptEdits(keep, tuple(work), list(warnings))

@@ -65,7 +65,7 @@ def schedule_id(
 ) -> str:
     timetable = day.timetable
     fields = attrgetter("id", "slot", "line", "block_id", "calls", "km", "followed_by", "headsign")
-    trips = [(fields(trip), trip.timepoints) for trip in timetable.trips]
+    trips = [(fields(trip), trip.timepoints, trip.has_timed_transfer) for trip in timetable.trips]
     content = (
         day.line,
         day.day_type,
@@ -91,10 +91,11 @@ def search_id(day: LineDay, job: Job) -> str:
     ids_matter = (
         job.options["keep"]
         or timetable.through
+        or job.rules.retime.trips + job.rules.retime.except_trips
         or any(kind.trips or kind.except_trips for kind in kinds)
     )
     by_block = job.options["blocks"] in ("feed", "joint")
-    fields = attrgetter("slot", "line", "calls", "km")
+    fields = attrgetter("slot", "line", "calls", "km", "has_timed_transfer")
     trips = [
         (*fields(trip), by_block and trip.block_id, ids_matter and trip.id)
         for trip in timetable.trips

@@ -20,6 +20,7 @@ from crewsched.vehicles.blocks import BlockRequest
 from flows.settings import Settings
 from flows.steps.plan.given import given_blocks
 from flows.steps.plan.matching import GivenDuty, match, work_of
+from flows.steps.plan.shifts import with_shifts
 
 Context = Callable[[LineDay], tuple[Rules, Schedule | None]]
 """The rules of a timetable, and the schedule that it has now."""
@@ -57,11 +58,13 @@ def plan_to_keep(
             )
         if duties:
             rules, previous = context(day)
-            work = _work(duties, day, rules, settings, reading)
-            blocks = given_blocks(duties, plan.buses, day, reading, settings.blocks)
+            duties, shifts = with_shifts(duties, day, rules)
+            moved = replace(day, timetable=day.timetable.retimed(shifts))
+            work = _work(duties, moved, rules, settings, reading)
+            blocks = given_blocks(duties, plan.buses, moved, reading, settings.blocks)
             follows_feed = settings.release_changed and settings.blocks == "feed"
             is_outdated = follows_feed and not are_the_sources(blocks, day.timetable)
-            keep = Keep(work, [] if is_outdated else blocks)
+            keep = Keep(work, [] if is_outdated else blocks, shifts)
             wanted = BlockRequest(settings.blocks, previous, settings.effort)
             with Deadline(settings.time_limit) as deadline:
                 blocked = blocks_round(keep, day.timetable, rules, wanted, deadline)

@@ -101,6 +101,7 @@ def _note_unknown_lines(
     named |= {
         line for agreement in rules for case in agreement.recovery.cases for line in case.lines
     }
+    named.update(line for agreement in rules for line in agreement.retime.lines)
     if unknown := sorted(named - lines):
         message = Message("The rules name lines that no source has: {lines}.", lines=some(unknown))
         readings[0].warn("unknown_line", message)

@@ -313,7 +313,8 @@ def _job(run: Run, entry: Entry, day: LineDay, rulebook: Rulebook, before: Entry
         size=entry.trips,
         trips=trips,
         rules=rules,
-        options=solve_options(run.settings) | {"keep": keep.duties, "keep_blocks": keep.blocks},
+        options=solve_options(run.settings)
+        | {"keep": keep.duties, "keep_blocks": keep.blocks, "keep_shifts": keep.shifts},
         previous=_previous(run, day, rules, before),
         day_premium=rulebook.day_premium(day.line, day.day_type),
         pinned=run.pinned.get(entry.key, ()),

@@ -40,6 +40,13 @@ _CHANGED = """
     SELECT (SELECT count(*) FROM duty_changes) AS duties,
         (SELECT count(DISTINCT roster_id) FROM roster_changes) AS rosters
 """
+_MOVED = """
+    SELECT coalesce(sum(trips), 0)::BIGINT AS trips, coalesce(sum(saved), 0)::BIGINT AS buses
+    FROM (
+        SELECT count(*) AS trips, max(buses_saved) AS saved FROM retimed_trips
+        GROUP BY line, day_type, move_group
+    )
+"""
 
 
 @dataclass
@@ -62,6 +69,8 @@ class Outcome:
     delays: Delays = field(default_factory=Delays)
     changed: Record = field(default_factory=dict)
     """How many `duties` and `rosters`."""
+    moved: Record = field(default_factory=dict)
+    """Where trips may move: how many `trips` do, and the `buses` that this saves."""
     batteries: list[str] = field(default_factory=list)
 
     @property
@@ -169,6 +178,8 @@ def _report(run: Run, outcome: Outcome) -> None:
             outcome.notices += warnings
         with open_warehouse(outcome.out) as warehouse:
             [outcome.changed] = warehouse.records(_CHANGED)
+            if run.rules.retime.max_minutes:
+                [outcome.moved] = warehouse.records(_MOVED)
         write_report(outcome.out, run.settings.chosen_lang, afresh=bool(run.settings.delays))
     except (OSError, duckdb.Error) as error:
         outcome.notices.append(

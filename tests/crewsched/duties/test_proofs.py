@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.soak.bus_drawing import draw_bus_case
 from benchmarks.soak.drawing import SCHEMA, draw_rules, keys
+from benchmarks.soak.moves_trial import draw_moves_case
 from benchmarks.soak.roster_trial import draw_roster_rules
 from benchmarks.soak.trial import run_trial
 from connectors import read_timetable
@@ -42,7 +43,10 @@ def test_every_key_is_drawn():
     def draw_bus_rules(rng):
         return draw_bus_case(rng, range(2, 3))[1]
 
-    draws = product((draw_rules, draw_roster_rules, draw_bus_rules), range(60))
+    def draw_moves(rng):
+        return draw_moves_case(rng, range(2, 3))[1]
+
+    draws = product((draw_rules, draw_roster_rules, draw_bus_rules, draw_moves), range(60))
     unset, drawn = Rules().model_dump(), [draw(Random(seed)).model_dump() for draw, seed in draws]
 
     def at(path, values):

@@ -34,6 +34,7 @@ function schedulePage(schedule, data) {
     data.unassigned.length > 0 && html("details", { class: "serious", open: "" },
       html("summary", {}, `${words.unassigned} `, html("b", {}, number(data.unassigned.length))),
       html("ul", {}, data.unassigned.map(([id, reason]) => html("li", {}, html("b", {}, id), ` ${reason}`)))),
+    movedTrips(data.shifts ?? []),
     section([words.gantt, html("span", {}, filter, " ", link("cards"))], kindsLegend(duties), dutyChart, html("p", { class: "quiet" }, words.chart_hint)),
     section([words.blocks, link("boards")], kindsLegend(buses), busChart),
     chargerCharts(data.chargers ?? [], day),
@@ -83,6 +84,20 @@ function lateRunning(schedule, fragile) {
     fragile.length > 0 && html("details", { class: "warning" },
       html("summary", {}, `${words.fragile} `, html("b", {}, number(fragile.length))),
       html("ul", {}, fragile.map((row) => html("li", {}, html("b", {}, row[0]), ` ${fragility(row)}`)))));
+}
+
+function movedTrips(shifts) {
+  const { moves } = words;
+  const groups = [...groupBy(shifts, ([group]) => group)].map(([group, rows]) => {
+    const saved = rows[0][1];
+    const gain = !group ? moves.given : saved === 1 ? moves.one_bus : saved > 1 ? phrase(moves.buses, { number: saved }) : moves.cheaper;
+    const listed = rows.map(([, , id, line, from, then, now, seconds]) =>
+      html("tr", {}, [id, line, from, then, now, `${seconds < 0 ? "−" : "+"}${number(Math.abs(seconds) / 60)} min`].map((cell) => html("td", {}, cell))));
+    return html("details", {},
+      html("summary", {}, `${rows.length === 1 ? moves.one_trip : phrase(moves.trips, { number: rows.length })}: `, html("b", {}, gain), group > 1 && ` ${moves.after}`),
+      table({ class: "stacked" }, [words.kinds.trip, words.columns.line, words.from, moves.then, moves.now, ""], listed));
+  });
+  return groups.length > 0 && section(moves.title, groups, html("p", { class: "quiet" }, moves.bounds));
 }
 
 function chargerCharts(uses, day) {

@@ -1,0 +1,77 @@
+"""Moved trips, from a feed to the warehouse, the exports and back."""
+
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from connectors import read_timetable
+from tests.builders import STOP_TIMES, calls, query, write_feed
+
+OPTIONS = ("--rules", "r.toml", "--blocks", "build", "--date", "2024-03-04")
+MOVED = "SELECT trip_id, shift_s, timetabled_time, start_time, buses_saved FROM retimed_trips"
+PLAN = "SELECT duty_id, kind, trip_id, start_s, end_s FROM duty_events ORDER BY ALL"
+RETIME = '[retime]\nmax_minutes = 2\nfirst_and_last = true\ntrips = ["back"]\n'
+
+
+def write_case(rules=RETIME, **tables):
+    """The bus of `out` reaches B two minutes after `back` has left."""
+    Path("r.toml").write_text(rules)
+    times = calls("out", "06:00:00", "07:02:30") + calls("back", "07:00:30", "07:40:00", "B", "A")
+    return write_feed(Path("f.zip"), stop_times=STOP_TIMES + times, **tables)
+
+
+def test_a_run_says_what_it_moved_and_the_feed_gets_the_new_times(cli):
+    code, said = cli("run", write_case(), *OPTIONS, "--direct")
+    assert code == 0 and "Moved 1 trip, which saves 1 bus" in said
+    assert query("out", MOVED) == [("back", 120, "07:00", "07:02", 1)]
+    for view in ("trips", "block_trips", "duty_events"):
+        assert query("out", f"SELECT end_time FROM {view} WHERE trip_id = 'back'") == [("07:42",)]
+    assert (
+        "Moved in stop_times.txt: 1 trip" in cli("export", "--format", "gtfs", "--to", "g.zip")[1]
+    )
+    written = zipfile.ZipFile("g.zip").read("stop_times.txt").decode()
+    assert calls("back", "07:02:30", "07:42:00", "B", "A") in written
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [("csv", "p.csv"), ("xlsx", "p.xlsx"), ("tods", "p.zip")]
+)
+def test_moves_come_back_from_an_export(cli, kind, name):
+    cli("run", write_case(), *OPTIONS, "--direct")
+    cli("export", "--format", kind, "--to", name)
+    code, said = cli("check", "f.zip", name, *OPTIONS, "--no-solve")
+    assert code == 0, said
+    assert cli("run", "f.zip", *OPTIONS, "--keep", name, "--direct", "--out", "kept")[0] == 0
+    assert query("kept", PLAN) == query("out", PLAN)
+    write_case(RETIME.replace("= 2", "= 1"))
+    code, said = cli("check", "f.zip", name, *OPTIONS, "--no-solve")
+    assert code == 3 and "retime_minutes" in said
+
+
+@pytest.mark.parametrize(
+    ("transfer", "timed"),
+    [
+        ("B,B,,,out,back,1", ["out", "back"]),
+        ("B,B,,,,,1", ["out", "back"]),
+        ("B,B,r2,r2,,,1", []),
+        ("B,B,,,out,back,2", []),
+    ],
+)
+def test_timed_transfers_are_read_by_trip_by_route_and_by_stop(cli, transfer, timed):
+    heading = "from_stop_id,to_stop_id,from_route_id,to_route_id,from_trip_id,to_trip_id"
+    feed = write_case(transfers=f"{heading},transfer_type\n{transfer}\n")
+    trips = read_timetable(feed, date="2024-03-04").trips
+    assert [trip.id for trip in trips if trip.has_timed_transfer] == timed
+    cli("run", feed, *OPTIONS, "--direct")
+    assert len(query("out", MOVED)) == (not timed)
+
+
+def test_explain_offers_the_moves_to_a_plan_that_has_none(cli):
+    trips = "route_id,service_id,trip_id\n" + "".join(f"r1,wk,{name}\n" for name in "abcde")
+    times = calls("a", "05:00:00", "05:40:00") + calls("b", "06:30:00", "07:02:00")
+    times += calls("c", "08:00:00", "08:40:00") + calls("d", "05:45:00", "06:31:00", "B", "A")
+    times += calls("e", "07:10:00", "07:50:00", "B", "A")
+    write_feed(Path("f.zip"), trips=trips, stop_times=STOP_TIMES + times)
+    cli("run", "f.zip", *OPTIONS[2:], "--direct")
+    assert "moving 1 trip would save 1 bus: b by +1" in cli("explain")[1]
