@@ -106,7 +106,9 @@ def _judge(
     work, unknown = work_of(duties, VehicleSchedule(timetable, rules))
     keep = Keep(
         work,
-        given_blocks(duties, buses, replace(day, timetable=timetable), reading, settings.blocks),
+        given_blocks(
+            duties, buses, replace(day, timetable=timetable), reading, settings.blocks, rules
+        ),
     )
     with Deadline(settings.time_limit) as deadline:
         blocks = blocks_round(keep, timetable, rules, wanted, deadline).blocks

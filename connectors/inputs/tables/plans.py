@@ -147,8 +147,15 @@ def _bus_rows(records: Records, where: str) -> Iterator[BusRow]:
         if row.block_id and row.trip_id:
             yield row
         elif row.block_id and cells.get("kind", "").casefold() == "charge":
-            span = (seconds(number, cells, edge) for edge in ("start", "end"))
-            yield row._replace(charge=Charge(cells.get("origin") or cells.get("from", ""), *span))
+            start_s, end_s = (seconds(number, cells, edge) for edge in ("start", "end"))
+            if end_s <= start_s:
+                raise InputError(
+                    f"{where}, row {number}: the charge ends at {clock(end_s)}, which is not after "
+                    "its start. Write times after midnight as 24:00 or later."
+                )
+            yield row._replace(
+                charge=Charge(cells.get("origin") or cells.get("from", ""), start_s, end_s)
+            )
 
 
 def _roster_rows(records: Records, where: str) -> Iterator[RosterRow]:

@@ -160,9 +160,10 @@ def choose_charges(
             seconds = min(
                 way.end - way.start, chargers.seconds_to_reach(limits, fleet, way.site, left, goal)
             )
-            # A bus that comes late loses the least if its charge is at the end of its stand.
-            is_last = gap < size or (gap > size and rng.random() < 0.5)
-            if 0 < gap < size and limits.sites[way.site].is_scarce and not margin:
+            # A bus that comes late loses the least if its charge is at the end of its stand. At the
+            # depot there is time to spare, and it is better full early.
+            is_last = gap < size and not limits.at_depot[fleet, way.site]
+            if gap != 0 and gap != size and limits.sites[way.site].is_scarce and not margin:
                 is_last = rng.random() < 0.5
             stand.site, stand.start = way.site, way.end - seconds if is_last else way.start
             stand.end, left = (

@@ -10,7 +10,7 @@ from crewsched.deadline import Deadline
 from crewsched.vehicles.cooling import temperatures
 from crewsched.vehicles.electric import tuning
 from crewsched.vehicles.electric.annealing import Heat, anneal
-from crewsched.vehicles.electric.days import CHANGE, Days, Terms, new_drafts, no_days
+from crewsched.vehicles.electric.days import BEFORE, CHANGE, Days, Terms, new_drafts, no_days
 from crewsched.vehicles.electric.ground import Ground, journeys
 from crewsched.vehicles.rules.shared import NONE
 
@@ -72,7 +72,10 @@ class Walker:
 
     def add_margin(self, day: Day, margin: float) -> None:
         """Unless the charges that it would then get serve it worse."""
-        terms = self.strict._replace(margin=margin)
+        is_charged = (self.days.stands["site"][day.trips, BEFORE] != NONE).any()
+        terms = self.strict._replace(
+            margin=margin if is_charged else min(margin, tuning.ENOUGH_MARGIN)
+        )
         if self._try([day], Heat(terms)) and self._rise(terms) < 1e-6:
             self.put(day, terms)
 

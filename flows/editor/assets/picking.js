@@ -32,11 +32,11 @@ function showPlan() {
   byId("schedule").replaceChildren(...options);
   byId("schedule").value = plan.keys.findIndex(([line, day]) => line === plan.key[0] && day === plan.key[1]);
   [pick, view.selected, view.parted, rowsById] = [null, new Set(), new Set(), new Map()];
-  const day = wholeHours([...plan.trips, ...[...draft.duties.values()].flatMap(({ events }) => [events[0], events.at(-1)])]);
+  const day = wholeHours([...plan.trips, ...draft.blocks.flatMap(chargesOf), ...[...draft.duties.values()].flatMap(({ events }) => [events[0], events.at(-1)])]);
   timeline.day = day;
   layOutTime(chart);
   const examples = [...draft.duties.values()].map((duty) => ({ events: eventsOf(duty).map((event, at) => (duty.splits.includes(at) ? { kind: "split" } : event)) }));
-  byId("legend").replaceChildren(kindsLegend(examples));
+  byId("legend").replaceChildren(kindsLegend([...examples, ...draft.blocks.map(({ levels }) => ({ events: [], levels }))]));
 }
 
 const heading = (id, title, hint) => byId(id).replaceChildren(title, html("span", {}, hint));

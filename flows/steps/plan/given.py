@@ -2,18 +2,25 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from connectors.inputs.reading import LineDay, Reading
 from connectors.inputs.tables.plans import BusRow, RosterRow
-from crewsched import Block, Charge, DatedDuty, Roster, Trip
+from crewsched import Block, Charge, DatedDuty, Roster, Rules, Trip
 from crewsched.errors import some
 from crewsched.messages import Message
+from crewsched.network.travel_times import TravelTimes
 from crewsched.text import fold
 from flows.steps.plan.matching import GivenDuty
 
 
 def given_blocks(
-    duties: Sequence[GivenDuty], buses: Sequence[BusRow], day: LineDay, reading: Reading, mode: str
+    duties: Sequence[GivenDuty],
+    buses: Sequence[BusRow],
+    day: LineDay,
+    reading: Reading,
+    mode: str,
+    rules: Rules,
 ) -> list[Block]:
     """The table of buses has every trip. A duty's own row holds where the two differ."""
     if mode == "free":
@@ -28,8 +35,11 @@ def given_blocks(
     listed = {trip.id: row for row in buses if (trip := trip_of(row.line, row.trip_id))}
     bus_ids = {(row.line, row.block_id): row.bus_id for row in buses}
     charges = defaultdict[tuple[str, str], list[Charge]](list)
+    times = TravelTimes(day.timetable, rules)
     for row in buses:
-        charges[row.line, row.block_id] += [row.charge] if row.charge else []
+        charges[row.line, row.block_id] += (
+            [_at_its_charger(row.charge, times)] if row.charge else []
+        )
     worked = {
         trip.id: BusRow(row.line * row.exported, "", trip.id, *row.bus)
         for duty in duties
@@ -64,6 +74,13 @@ def given_blocks(
         )
         for (line, name), trip_ids in of_blocks.items()
     ]
+
+
+def _at_its_charger(charge: Charge, times: TravelTimes) -> Charge:
+    """A table may call the place by any of its names."""
+    stops = [charger.stop for charger in times.chargers]
+    named = (stop for stop in stops if times.place(stop).is_among([charge.place]))
+    return charge if charge.place in stops else replace(charge, place=next(named, charge.place))
 
 
 def given_rosters(

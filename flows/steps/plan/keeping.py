@@ -61,7 +61,7 @@ def plan_to_keep(
             duties, shifts = with_shifts(duties, day, rules)
             moved = replace(day, timetable=day.timetable.retimed(shifts))
             work = _work(duties, moved, rules, settings, reading)
-            blocks = given_blocks(duties, plan.buses, moved, reading, settings.blocks)
+            blocks = given_blocks(duties, plan.buses, moved, reading, settings.blocks, rules)
             follows_feed = settings.release_changed and settings.blocks == "feed"
             is_outdated = follows_feed and not are_the_sources(blocks, day.timetable)
             keep = Keep(work, [] if is_outdated else blocks, shifts)

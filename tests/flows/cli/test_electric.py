@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.builders import query
+from tests.builders import query, write_feed
 
 RULES = """
 [travel]
@@ -89,6 +89,34 @@ def test_check_finds_the_charges_that_were_taken_out_or_spoilt(cli):
     assert code == 3 and "battery" in said
     code, said = checked([row | {"end_time": "soon"} for row in rows])
     assert code == 2 and "the end of a charge is 'soon'" in said
+
+
+def test_a_depot_by_coordinates_keeps_its_charges_through_tods(cli):
+    Path("r.toml").write_text(
+        RULES.format(place="Depot", kw=50).replace(
+            '"Depot"', '"Depot"\nlatitude = -30.0\nlongitude = -51.02', 1
+        )
+        + "[vehicle]\nplan_night = true\n"
+    )
+    options = (
+        write_feed(Path("f.zip")),
+        "--rules",
+        "r.toml",
+        "--blocks",
+        "build",
+        "--date",
+        "2024-03-04",
+    )
+    cli("run", *options, "--direct")
+    [(back_s, charged_from_s)] = query(
+        "out",
+        "SELECT max(end_s) FILTER (kind = 'pull_in'), min(start_s) FILTER (kind = 'charge') "
+        "FROM block_events",
+    )
+    assert charged_from_s == back_s
+    cli("export", "--format", "tods", "--to", "p.zip")
+    code, said = cli("check", options[0], "p.zip", *options[1:], "--no-solve")
+    assert code == 0, said
 
 
 def test_lines_that_share_a_charger_are_warned_of_it(cli):

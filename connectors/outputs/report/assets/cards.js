@@ -63,7 +63,8 @@ function card(schedule, duty, busOf) {
   const rows = duty.events.filter(({ kind }) => kind !== "idle").map((event) => [
     firsts.has(event) && noticeRow(event.start, taking(event)),
     eventRows(event, event.bus),
-    event.bus && chargesAfter(event, busOf.get(event.bus)).map((charge) => noticeRow(charge.start, phrase(words.charges_until, { bus: event.bus, place: charge.from, time: clock(charge.end) }))),
+    event.bus && !event.endsAtDepot && chargesAfter(event, busOf.get(event.bus)).map(({ from, start, end }) =>
+      noticeRow(event.end, phrase(words.charges, { bus: event.bus, place: from, start: clock(start), end: clock(end) }))),
     lasts.has(event) && noticeRow(event.end, leaving(event, busOf.get(event.bus).events)),
   ]);
   const figures = [
