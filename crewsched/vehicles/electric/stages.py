@@ -73,7 +73,9 @@ class _Stages:
             if not self.lead.short_km:
                 return too_few
             days = self.lead.days.copy()
-            if not self._add_some():
+            # Where a bus more does not help, the annealing takes it away again.
+            is_stuck = sum(few.buses.sum() >= self.lead.buses for few in too_few) >= tuning.IN_VAIN
+            if is_stuck or not self._add_some():
                 break
             too_few.append(days)
         with deadline.share(0.8) as turn:

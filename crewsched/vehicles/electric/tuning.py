@@ -14,6 +14,8 @@ TRIP_LEFT_IN_TRIPS_SHORT = 0.7
 """Where buses are too few. Any dearer, and no trip would be given up."""
 QUICK_MOVES, LONG_MOVES, POLISHING_MOVES = 5_000, 100_000, 100_000
 """For each bus. A move takes longer on a longer day, and so the time grows with the trips."""
+IN_VAIN = 3
+"""Times that as many buses may be too few, before no more are added."""
 MOST_BUSES = 150
 """A larger fleet has no more moves."""
 FEW_JOURNEYS, LEAST_SHARE = 50, 0.04
