@@ -56,8 +56,16 @@ def read_instance(file: Path) -> Instance:
         for node, (start, end, _, km) in enumerate(nodes)
         if node >= sites
     ]
+
+    def seconds(a: int, b: int) -> int:
+        """Rounding must not part two trips that a bus can run in a row."""
+        rounded_s: int = math.ceil(MINUTE * matrix[a][b])
+        if min(a, b) < sites:
+            return rounded_s
+        return min(rounded_s, max(1, trips[b - sites].start_s - trips[a - sites].end_s))
+
     times = [
-        TravelTime(stop(a, "to"), stop(b, "from"), math.ceil(MINUTE * length), km=length)
+        TravelTime(stop(a, "to"), stop(b, "from"), seconds(a, b), km=length)
         for a, row in enumerate(matrix)
         for b, length in enumerate(row)
         if a != b and (min(a, b) < sites or nodes[a][1] + length <= nodes[b][0])

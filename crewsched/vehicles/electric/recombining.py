@@ -51,6 +51,7 @@ def recombined(
         : min(tuning.MOST_RECOMBINED, (extra < cost - bound.cost).sum())
     ]
     whole = programme(hopeful, mip_max_nodes=tuning.MOST_NODES, mip_rel_gap=0, mip_abs_gap=0.5)
+    whole.set_options(mip_pscost_minreliable=0, mip_allow_restart=False)  # each is slow in vain
     whole.require_whole(np.arange(len(hopeful)))
     found = whole.solve(deadline, (hopeful < len(own)).astype(float))
     if found.values is None or found.cost >= cost - 1e-6:

@@ -20,7 +20,7 @@ MOST_BUSES = 150
 """A larger fleet has no more moves."""
 FEW_JOURNEYS, LEAST_SHARE = 50, 0.04
 """With fewer, there are fewer plans to try, and the moves fall with the square, to this share."""
-LONGEST_RECOMBINED, MOST_RECOMBINED, MOST_NODES = 15, 3000, 100
+LONGEST_RECOMBINED, MOST_RECOMBINED, MOST_NODES = 15, 3000, 50
 """Trips in a day, days, and nodes of branching. Longer days seldom fit together in a new way."""
 MARGINS = (0.03, 0.06, 0.1, 0.15, 0.25, 0.5)
 """Shares of the battery over its reserve, which spare time at the chargers goes to in turn."""
