@@ -137,3 +137,24 @@ def test_explain_prices_a_charger_and_a_battery(cli):
     assert "One more charger at P" in said and "Batteries 10% larger" in said
     said = cli("explain", "--try", 'charger = [{ place = "P", kw = 120 }]')[1]
     assert "-4" in said
+
+
+def test_the_report_shows_charges_batteries_and_chargers(cli, browser):
+    write_case()
+    run(cli, "--delays", "10%")
+    [(charges,)] = query("out", "SELECT count(*) FROM block_events WHERE kind = 'charge'")
+    page, errors = browser.new_page(), []
+    page.on("pageerror", errors.append)
+    page.goto(Path("out/report/index.html").resolve().as_uri())
+    page.click("#schedules a")
+    page.wait_for_selector(".chart path.battery")
+    assert page.locator(".chart rect.charge").count() == charges
+    for words in ("P: at most 1 of 1 in use", "Yes, if it charges", "below its reserve"):
+        assert words in page.inner_text("#page")
+    page.click("text=Running boards")
+    page.wait_for_selector(".card")
+    assert page.locator(".card tr.charge").count() == charges
+    page.go_back()
+    page.click("text=Duty cards")
+    page.wait_for_selector("text=charges at P from")
+    assert errors == []

@@ -75,3 +75,12 @@ def test_explain_offers_the_moves_to_a_plan_that_has_none(cli):
     write_feed(Path("f.zip"), trips=trips, stop_times=STOP_TIMES + times)
     cli("run", "f.zip", *OPTIONS[2:], "--direct")
     assert "moving 1 trip would save 1 bus: b by +1" in cli("explain")[1]
+
+
+def test_the_report_groups_the_moves_by_what_they_buy(cli, browser):
+    cli("run", write_case(), *OPTIONS, "--direct")
+    page = browser.new_page()
+    page.goto(Path("out/report/index.html").resolve().as_uri())
+    page.click("#schedules a")
+    page.click("text=This trip: one bus")
+    assert page.inner_text("details[open] tbody").split()[-4:] == ["07:00", "07:02", "+2", "min"]
