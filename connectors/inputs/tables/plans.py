@@ -130,7 +130,8 @@ def _bus_rows(records: Records, where: str) -> Iterator[BusRow]:
 
     def seconds(number: int, cells: dict[str, str], edge: str) -> int:
         """The exact ones count unless the time beside them was edited."""
-        written, exact = cells.get(f"{edge}time", ""), cells.get(f"{edge}s", "")
+        written = cells.get(f"{edge}time", "")
+        exact = re.sub(r"[.,]00?$|[^\d-]", "", cells.get(f"{edge}s", ""))  # as in 25,470.0
         moment = clocks.moment(written.removeprefix("-"))
         at_s = moment and (-moment.seconds if written.startswith("-") else moment.seconds)
         shown = written if at_s is None else clock(at_s)
