@@ -1,4 +1,4 @@
-"""The one way in, and the order of the stages: blocks, duties, and the check of both."""
+"""The one way in, and the order of the stages: moves, blocks, duties, and the check of all."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -24,6 +24,7 @@ BLOCKS_TIME_SHARE = 0.4
 """Of a time limit, for the blocks, and beside them for the bound on buses. The first blocks of
 `joint` have half as much."""
 MOVES_TIME_SHARE = 0.5
+"""Where trips may move, before all that."""
 
 
 def solve(
@@ -81,7 +82,7 @@ def finish(
     time_limit: float | None,
     keep: Kept,
     keep_blocks: Sequence[Block],
-    keep_shifts: Sequence[Shift],
+    keep_shifts: Sequence[Shift] = (),
     **options: Any,
 ) -> Result:
     """Go on from the schedule of a `solve` with the same arguments that was stopped."""
@@ -126,24 +127,19 @@ def _moving(
         request = request._replace(unfinished=None)
     left_s, spent_s = time_limit and max(deadline.remaining_s, 1e-3), deadline.elapsed_s
     result = _in_stages(timetable.retimed(shifts), rules, request, left_s, keep._replace(shifts=()))
-    moved = tuple(
-        replace(a, schedule=replace(a.schedule, shifts=shifts)) for a in result.alternatives
-    )
-    # Other moves might suit the crews better, and `joint` claims to have left nothing out.
-    is_unproven = request.blocks == "joint" and result.stop_reason in ("optimal", "fewest_duties")
+    if turn.has_hurried:
+        result = replace(result, stop_reason="time_limit")
+    elif request.blocks == "joint" and result.stop_reason in ("optimal", "fewest_duties"):
+        result = replace(result, stop_reason="effort")  # other moves might suit the crews better
+    return _with_moves(replace(result, solve_s=spent_s + result.solve_s), shifts, fewest)
+
+
+def _with_moves(result: Result, shifts: tuple[Shift, ...], fewest_buses: int) -> Result:
+    """`fewest_buses` is for all the trips, and each that is left may save one."""
+    moved = [replace(a, schedule=replace(a.schedule, shifts=shifts)) for a in result.alternatives]
+    bound = min(max(0, fewest_buses - result.kpis.unassigned), result.vehicles_lower_bound)
     return replace(
-        result,
-        schedule=moved[0].schedule,
-        alternatives=moved,
-        stop_reason="time_limit"
-        if turn.has_hurried
-        else "effort"
-        if is_unproven
-        else result.stop_reason,
-        solve_s=spent_s + result.solve_s,
-        vehicles_lower_bound=max(
-            0, min(fewest - result.kpis.unassigned, result.vehicles_lower_bound)
-        ),
+        result, schedule=moved[0].schedule, alternatives=tuple(moved), vehicles_lower_bound=bound
     )
 
 

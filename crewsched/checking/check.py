@@ -44,8 +44,10 @@ def duty_breaches(duty: Duty, vehicles: VehicleSchedule) -> list[Breach]:
 
 
 def shift_breaches(shifts: Sequence[Shift], timetable: Timetable, rules: Rules) -> list[Breach]:
-    findings = retiming.judge(shifts, timetable.unmoved, rules.retime)
-    return [Breach(f.rule, f.size, f.message, trip_id=f.trip_id) for f in findings]
+    return [
+        Breach(finding.rule, finding.size, finding.message, trip_id=finding.trip_id)
+        for finding in retiming.judge(shifts, timetable.unmoved, rules.retime)
+    ]
 
 
 def schedule_breaches(duties: Sequence[Duty], rules: Rules) -> list[Breach]:

@@ -10,7 +10,14 @@ from numpy.random import Generator
 
 from crewsched.compiled.kernels import Ints, inline, step
 from crewsched.compiled.records import Records, from_columns
-from crewsched.vehicles.electric.charging import Pad, Stand, choose_charges, choose_ways, new_pad
+from crewsched.vehicles.electric.charging import (
+    FIRST_KM_SHORT,
+    Pad,
+    Stand,
+    choose_charges,
+    choose_ways,
+    new_pad,
+)
 from crewsched.vehicles.electric.ground import Ground
 from crewsched.vehicles.electric.ways import least_cost
 from crewsched.vehicles.rules import chargers
@@ -218,7 +225,7 @@ def keep(ground: Ground, days: Days, drafts: Drafts) -> None:
             _add(days.total[0], drafts.tallies[side], 1)
         if draft.size and draft.fleet != NONE:
             days.buses[draft.fleet] += 1
-    if days.total[0].short_km < 1e-7:  # or rounding would leave it short for ever
+    if days.total[0].short_km < FIRST_KM_SHORT / 2:  # or rounding would leave it short for ever
         days.total[0].short_km = 0.0
 
 

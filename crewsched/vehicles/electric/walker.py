@@ -27,8 +27,8 @@ class Walker:
         self.ground, self.rng = ground, rng
         self.days, self._drafts = no_days(ground), new_drafts(ground)
         self.best = self.days.copy()
+        """The best days on which no bus was short. At first any days beat them."""
         self.best.total["left"] += 1
-        """The best days on which no bus was short."""
         self.met: dict[tuple[int, ...], float] = {}
         """The cost of each sound day that it has had, by its fleet and then its trips."""
         unit = ground.empty_minute
@@ -152,11 +152,8 @@ class Walker:
         self._calm_down()
 
     def _steps(self, moves: int) -> int:
-        return max(
-            2,
-            moves
-            // max(tuning.MOVES_IN_A_STEP, tuning.MOVES_IN_A_STEP_PER_TRIP * len(self.days.links)),
-        )
+        in_a_step = tuning.MOVES_IN_A_STEP_PER_TRIP * len(self.days.links)
+        return max(2, moves // max(tuning.MOVES_IN_A_STEP, in_a_step))
 
     def _take_stock(self, terms: Terms) -> None:
         urgency, tallies = self._drafts.pad.urgency, self.days.tallies

@@ -6,6 +6,12 @@ from pathlib import Path
 import pytest
 
 from connectors import read_timetable
+from connectors.store.folder import Store
+from connectors.store.journal import Journal
+from crewsched.editing.bus_moves import move_trips
+from crewsched.editing.crew_moves import NEW
+from crewsched.editing.result import result_of
+from flows.editor.desk import Desk
 from tests.builders import STOP_TIMES, calls, query, write_feed
 
 OPTIONS = ("--rules", "r.toml", "--blocks", "build", "--date", "2024-03-04")
@@ -84,3 +90,13 @@ def test_the_report_groups_the_moves_by_what_they_buy(cli, browser):
     page.click("#schedules a")
     page.click("text=This trip: one bus")
     assert page.inner_text("details[open] tbody").split()[-4:] == ["07:00", "07:02", "+2", "min"]
+
+
+def test_the_editor_publishes_a_plan_with_its_moves(cli):
+    cli("run", write_case(), *OPTIONS, "--direct")
+    store = Store(Path("out"))
+    [entry] = store.current()
+    desk = Desk(store, Journal(store.out, entry.key, entry.schedule_id))
+    verdict = desk.verdict.after(move_trips(desk.verdict, ["back"], NEW))
+    result = result_of(verdict, desk.claims)
+    assert (result.kpis.vehicles, result.schedule.shifts[0].seconds) == (2, 120)
