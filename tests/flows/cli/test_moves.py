@@ -8,8 +8,7 @@ import pytest
 from connectors import read_timetable
 from connectors.store.folder import Store
 from connectors.store.journal import Journal
-from crewsched.editing.bus_moves import move_trips
-from crewsched.editing.crew_moves import NEW
+from crewsched.editing.crew_moves import NEW, hand_over
 from crewsched.editing.result import result_of
 from flows.editor.desk import Desk
 from tests.builders import STOP_TIMES, calls, query, write_feed
@@ -97,6 +96,6 @@ def test_the_editor_publishes_a_plan_with_its_moves(cli):
     store = Store(Path("out"))
     [entry] = store.current()
     desk = Desk(store, Journal(store.out, entry.key, entry.schedule_id))
-    verdict = desk.verdict.after(move_trips(desk.verdict, ["back"], NEW))
+    verdict = desk.verdict.after(hand_over(desk.verdict, [("back", 25350)], NEW))
     result = result_of(verdict, desk.claims)
-    assert (result.kpis.vehicles, result.schedule.shifts[0].seconds) == (2, 120)
+    assert (result.kpis.duties, result.schedule.shifts[0].seconds) == (2, 120)
