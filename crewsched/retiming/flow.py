@@ -49,7 +49,7 @@ class ShiftingFlow:
             ((at, s) for at, trip in enumerate(trips) for s in choices[trip.id]),
             key=lambda copy: (trips[copy[0]].start_s + copy[1], trips[copy[0]].end_s + copy[1]),
         )
-        self._choices = [(trips[at].id, s) for at, s in copies]
+        choice_of = [(trips[at].id, s) for at, s in copies]
         # Only a trip that stays has its id, and so its given connections.
         moved = [replace(trips[at].later_by(s), id="") if s else trips[at] for at, s in copies]
         setting = Setting(moved, list(fleets_of(times).values()), times)
@@ -73,7 +73,7 @@ class ShiftingFlow:
             self._buses += layer.buses.tolist()
             self.is_whole &= arcs_of(pooled) <= MOST_ARCS
             for number, column in zip(layer.numbers.tolist(), layer.runs.tolist(), strict=True):
-                self._columns[self._choices[number]].append(column)
+                self._columns[choice_of[number]].append(column)
         # A trip that no bus may run stays put, and its neighbours must leave it its place.
         idle = {trip.id for trip, has_bus in zip(trips, is_run, strict=True) if not has_bus}
         sets = list(exclusions(times.timetable, times.rules.retime, choices))

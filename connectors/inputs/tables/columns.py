@@ -1,5 +1,6 @@
 """Columns read as a whole, with their doubts turned into messages."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -107,3 +108,9 @@ def _judge_afternoons(
         number, cell, start_s = unmarked[0]
         taken = Message("Others have AM or PM, and this was read as {time}.", time=clock(start_s))
         reading.warn("twelve_hours", table.remark(number, "start", cell, taken))
+
+
+def read_km(cell: str) -> float:
+    """0 if the cell holds no length."""
+    written = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(?:km)?", cell)
+    return float(written[1].replace(",", ".")) if written else 0.0

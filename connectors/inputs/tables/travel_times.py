@@ -1,6 +1,5 @@
 """The user's travel times, which name stops by id, station or name."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,7 +7,7 @@ from itertools import product
 from typing import Literal
 
 from connectors.inputs.reading import Reading, ReadOptions
-from connectors.inputs.tables.columns import note_sheet, read_durations
+from connectors.inputs.tables.columns import note_sheet, read_durations, read_km
 from connectors.inputs.tables.headers import Layout, Table
 from connectors.inputs.tables.matrices import find_times
 from connectors.inputs.tables.sheets import Sheet
@@ -127,6 +126,5 @@ def _travel_time(
 
 def _km(record: dict[str, str], seconds: int) -> float:
     """0 if it is no length that a bus could drive in that time."""
-    written = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(?:km)?", record.get("km", ""))
-    km = float(written[1].replace(",", ".")) if written else 0.0
+    km = read_km(record.get("km", ""))
     return km if km <= FASTEST_KMH * max(seconds, MINUTE) / HOUR else 0.0

@@ -11,7 +11,7 @@ from connectors.inputs.day_names import known_day_type
 from connectors.inputs.groups import with_block_mates
 from connectors.inputs.reading import LineDay, Reading, ReadOptions, Source
 from connectors.inputs.tables.calendar import TableDay, table_days
-from connectors.inputs.tables.columns import note_sheet
+from connectors.inputs.tables.columns import note_sheet, read_km
 from connectors.inputs.tables.empty_running import learn_from_empty_running
 from connectors.inputs.tables.headers import Table
 from connectors.inputs.tables.layouts import TRIPS, find_timetables
@@ -231,8 +231,7 @@ def _trip_ids(day: TableDay, reading: Reading) -> list[str]:
 
 def _km(row: TripRow) -> float | None:
     """A length at which no bus could run the trip in its time is in another unit."""
-    written = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(?:km)?", row.cells.get("km", ""))
-    km = float(written[1].replace(",", ".")) if written else 0
+    km = read_km(row.cells.get("km", ""))
     return km if 0 < km < 150 * (row.end_s - row.start_s) / HOUR else None
 
 

@@ -53,23 +53,25 @@ def is_relief_point(stop: str, rules: Rules, times: TravelTimes) -> bool:
 
 
 def _undriven_deadheads(duty: Duty, outline: Outline) -> Findings:
+    times, timetable = outline.vehicles.travel_times, outline.vehicles.timetable
     for task in outline.trips:
-        for move in (move for move in task.before if move.kind == "deadhead"):
-            if move not in duty.events:
+        for move in (*task.before, *task.after):
+            if move.kind != "deadhead" or move in duty.events:
+                continue
+            trip = departure(task.id, timetable)
+            if move in task.before:
                 message = Message(
                     "Nobody drives the bus from its charger at {stop} to the {trip}.",
-                    stop=stop_name(move.origin, outline.vehicles.travel_times),
-                    trip=departure(task.id, outline.vehicles.timetable),
+                    stop=stop_name(move.origin, times),
+                    trip=trip,
                 )
-                yield Finding("undriven_deadhead", move.duration_s / MINUTE, message, task.id)
-        for move in (move for move in task.after if move.kind == "deadhead"):
-            if move not in duty.events:
+            else:
                 message = Message(
                     "Nobody drives the bus on to {stop} after the {trip}.",
-                    stop=stop_name(move.destination, outline.vehicles.travel_times),
-                    trip=departure(task.id, outline.vehicles.timetable),
+                    stop=stop_name(move.destination, times),
+                    trip=trip,
                 )
-                yield Finding("undriven_deadhead", move.duration_s / MINUTE, message, task.id)
+            yield Finding("undriven_deadhead", move.duration_s / MINUTE, message, task.id)
 
 
 def _reliefs(outline: Outline, changes: list[Gap]) -> list[str]:
