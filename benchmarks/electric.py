@@ -25,7 +25,7 @@ NIGHT = 'extends = "{}"\n[vehicle]\nplan_night = true\n'
 
 def sweden(data: Path, tools: Path) -> None:
     """The whole run with its crews, without the night and with it."""
-    depot = data / "sweden"
+    depot = data.resolve() / "sweden"  # the rules of the night extend these from another folder
 
     def row(name: str, folder: Path, rules: Path, blocks: str = "build") -> list[Any]:
         given = ("--rules", rules, "--travel-times", depot / "travel.csv", "--out", folder / name)
