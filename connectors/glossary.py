@@ -127,9 +127,11 @@ COLUMNS = {
     # Moved trips
     "shift_s": _whole("Seconds by which it runs later than its source says. Earlier is negative."),
     "move_group": _whole(
-        "From 1: the moves that save buses together, once the groups before are made. 0 was given."
+        "From 1: moves that save something together, once the groups before are made. 0 was given."
     ),
     "buses_saved": _whole("By its whole group."),
+    "duties_saved": _whole("By its whole group, where that was moved for the crews."),
+    "wages_saved": _real("The same, under the pay objective, with any preferences."),
     # Batteries
     "kwh": _real("What a battery gains in it, or with a minus, what it uses."),
     "battery_share": _real("Of its battery, what a battery bus has left at the end of it."),

@@ -6,14 +6,17 @@ Each proof is sought only if a reason needs it.
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
+
 from crewsched.checking.bus_reasons import spare_fleet, why_no_bus
 from crewsched.checking.buses import spans_of
 from crewsched.checking.reasons import Proof, why_unassigned
 from crewsched.deadline import Deadline
-from crewsched.duties.columns.placeable import placeable
+from crewsched.duties.columns.placeable import is_too_long, placeable
 from crewsched.duties.plan import Plan
 from crewsched.duties.search import Searched
-from crewsched.joint.relaxation import relax_blocks
+from crewsched.joint.outline import outline_of
+from crewsched.joint.relaxation.variants import variants_of
 from crewsched.model.schedule import Block, BlockMode, Schedule, Unassigned
 from crewsched.network.tasks import TaskKey
 from crewsched.network.vehicle_schedule import VehicleSchedule
@@ -76,9 +79,13 @@ class Leftovers:
 
     @cached_property
     def _in_no_duty(self) -> set[TaskKey]:
-        may_be_placed = placeable(relax_blocks(self._bare), self._deadline)
-        tasks = zip(self._bare.tasks, may_be_placed, strict=True)
-        return {task[:2] for task, has_hope in tasks if not has_hope}
+        bare, deadline = self._bare, self._deadline
+        if variants := variants_of(bare, deadline):
+            task_of = variants.task_of
+            hopeful = {*task_of[placeable(variants.problem, deadline, task_of)]}
+        else:
+            hopeful = {*np.flatnonzero(~is_too_long(outline_of(bare)))}
+        return {task[:2] for at, task in enumerate(bare.tasks) if at not in hopeful}
 
 
 def _without_a_bus(vehicles: VehicleSchedule) -> int:

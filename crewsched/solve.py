@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from crewsched.checking.allotting import vehicle_schedule_of
 from crewsched.checking.check import shift_breaches
 from crewsched.deadline import Deadline
 from crewsched.duties.evolution.parameters import AceParameters
-from crewsched.duties.request import Request, work_of
+from crewsched.duties.request import Request, Work, work_of
 from crewsched.errors import IllegalScheduleError, InputError, suggest
 from crewsched.keeping import Blocked, Keep, Kept, blocks_round, refusal
 from crewsched.model.result import Result, Solver, Standing
@@ -25,6 +25,15 @@ BLOCKS_TIME_SHARE = 0.4
 `joint` have half as much."""
 MOVES_TIME_SHARE = 0.5
 """Where trips may move, before all that."""
+FIRST_PLAN_TIME_SHARE, CREW_MOVES_TIME_SHARE = 0.75, 0.3
+"""Each of what is then left. The rest is for the bounds at the final times."""
+
+
+class _Start(NamedTuple):
+    blocks: tuple[Block, ...]
+    work: Work
+    is_final: bool = False
+    """If so, it lacks little but its bounds."""
 
 
 def solve(
@@ -94,7 +103,8 @@ def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: fl
     """New duties for a schedule's own blocks. The search begins from the duties that it has."""
     request = Request(blocks="build" if schedule.blocks else "free")
     planned = timetable.retimed(schedule.shifts)
-    return _in_stages(planned, rules, request, time_limit, Keep({}), schedule)
+    start = _Start(schedule.blocks, work_of(schedule.duties))
+    return _in_stages(planned, rules, request, time_limit, Keep({}), start)
 
 
 def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
@@ -114,24 +124,38 @@ def _moving(
     """First the moves, and then the rest, as if the timetable had been given so."""
     if not (keep.shifts or (rules.retime.max_minutes and timetable.trips)):
         return _in_stages(timetable, rules, request, time_limit, keep)
-    from crewsched.retiming.stages import retime
+    from crewsched.retiming.stages import Retimer
     from crewsched.warm_up import warm_up_for
 
+    def plan(moves: Sequence[Shift], share: float, start: _Start | None = None) -> Result:
+        limit_s = time_limit and max(share * deadline.remaining_s, 1e-3)
+        moved, kept = timetable.retimed(moves), keep._replace(shifts=())
+        return _in_stages(moved, rules, request, limit_s, kept, start)
+
     warm_up_for(rules, request.blocks, has_time_limit=time_limit is not None)
-    with Deadline(time_limit) as deadline, deadline.share(MOVES_TIME_SHARE) as turn:
-        previous = request.unfinished or request.previous
-        shifts, fewest = retime(timetable, rules, request.blocks, keep.times(), previous, turn)
-    if breaches := shift_breaches(shifts, timetable, rules):
-        raise refusal(breaches) if keep.shifts else IllegalScheduleError(str(breaches[0]))
-    if request.unfinished and {*request.unfinished.shifts} != {*shifts}:
-        request = request._replace(unfinished=None)
-    left_s, spent_s = time_limit and max(deadline.remaining_s, 1e-3), deadline.elapsed_s
-    result = _in_stages(timetable.retimed(shifts), rules, request, left_s, keep._replace(shifts=()))
-    if turn.has_hurried:
+    with Deadline(time_limit) as deadline:
+        with deadline.share(MOVES_TIME_SHARE) as turn:
+            retimer = Retimer(timetable, rules, request, keep, turn)
+        if breaches := shift_breaches(shifts := retimer.shifts, timetable, rules):
+            raise refusal(breaches) if keep.shifts else IllegalScheduleError(str(breaches[0]))
+        if request.unfinished and _times(request.unfinished.shifts) != _times(shifts):
+            request = request._replace(unfinished=None)
+        result = plan(shifts, FIRST_PLAN_TIME_SHARE)
+        is_hurried = result.stop_reason == "time_limit"
+        with deadline.share(CREW_MOVES_TIME_SHARE) as turn:
+            better = retimer.for_crews(replace(result.schedule, shifts=shifts), turn)
+        if better:
+            shifts, start = better.shifts, _Start(result.schedule.blocks, better.work, True)
+            result = replace(plan(shifts, 1.0, start), history=result.history)
+    if is_hurried or deadline.has_hurried:
         result = replace(result, stop_reason="time_limit")
-    elif request.blocks == "joint" and result.stop_reason in ("optimal", "fewest_duties"):
+    elif result.stop_reason in ("optimal", "fewest_duties"):
         result = replace(result, stop_reason="effort")  # other moves might suit the crews better
-    return _with_moves(replace(result, solve_s=spent_s + result.solve_s), shifts, fewest)
+    return _with_moves(replace(result, solve_s=deadline.elapsed_s), shifts, retimer.fewest_buses)
+
+
+def _times(shifts: Sequence[Shift]) -> dict[str, int]:
+    return {shift.trip_id: shift.seconds for shift in shifts}
 
 
 def _with_moves(result: Result, shifts: tuple[Shift, ...], fewest_buses: int) -> Result:
@@ -149,13 +173,13 @@ def _in_stages(
     request: Request,
     time_limit: float | None,
     keep: Keep,
-    start: Schedule | None = None,
+    start: _Start | None = None,
 ) -> Result:
     # Imported here so that reading, checking and reporting never wait for numba to load.
     from crewsched.compiled.threads import beside
     from crewsched.decoding import decode
-    from crewsched.duties.search import search_duties
-    from crewsched.joint.stages import search_jointly
+    from crewsched.duties.search import bound_duties, search_duties
+    from crewsched.joint.stages import bound_jointly, search_jointly
     from crewsched.vehicles.bounds import fewest_buses
     from crewsched.warm_up import warm_up_for
 
@@ -179,10 +203,14 @@ def _in_stages(
         kept = {name: vehicles.tasks_in(work) for name, work in keep.duties.items() if work}
         request = request._replace(keep={name: [t[:2] for t in kept[name]] for name in kept})
 
-        if mode == "joint" and blocks:
+        if start and start.is_final and mode == "joint":
+            findings = bound_jointly(vehicles, request, deadline, bus_bound, start.work)
+        elif start and start.is_final:
+            findings = bound_duties(vehicles, request, deadline, start.work).findings(request)
+        elif mode == "joint" and blocks:
             findings = search_jointly(vehicles, request, deadline, bus_bound, are_inherited)
         else:
-            work = work_of(start.duties) if start else ()
+            work = start.work if start else ()
             findings = search_duties(vehicles, request, deadline, work).findings(request)
         if turn.has_hurried and mode in ("build", "feed") and not given:
             findings = findings._replace(stop_reason="time_limit")  # other blocks may be better

@@ -16,6 +16,10 @@ def warm_up_for(rules: Rules, mode: BlockMode, *, has_time_limit: bool) -> None:
     is_one_flow &= not any(kind.has_range or kind.battery_kwh for kind in rules.vehicle_type)
     if mode != "free" and (has_time_limit or not is_one_flow):
         warm_up_buses(rules)
+    if rules.retime.max_minutes:
+        from crewsched.retiming.crews import warm_up_moves
+
+        warm_up_moves()
 
 
 def warm_up_buses(rules: Rules) -> None:

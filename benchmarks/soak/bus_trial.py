@@ -49,18 +49,18 @@ def run_bus_trial(seed: int, sizes: range, *, with_batteries: bool = False) -> V
     return Verdict(len(timetable.trips), len(truth.plans), claims, *figures)
 
 
-def _drawn(rng: Random, sizes: range, with_batteries: bool) -> "_Truth":
+def _drawn(rng: Random, sizes: range, with_batteries: bool) -> "Truth":
     """A case in which no trip can have a crew shows little, and so few are kept."""
     while True:
         case = draw_bus_case(rng, sizes, with_batteries)
         if case[1].charger and any(islice(blockings(*case), MOST_CHARGED_BLOCKINGS, None)):
             continue
-        truth = _Truth(*case)
+        truth = Truth(*case)
         if (truth.best and truth.best[0] < len(truth.bare.tasks)) or rng.random() < 0.1:
             return truth
 
 
-class _Truth:
+class Truth:
     def __init__(self, timetable: Timetable, rules: Rules) -> None:
         self.timetable, self.rules = timetable, rules
         self.bare, self.plans = VehicleSchedule(timetable, rules), every_plan(timetable, rules)
@@ -108,9 +108,9 @@ class _Truth:
         yield from self._false_reasons(result, mode)
         yield from self._false_bound_on_buses(result, mode)
         if mode == "joint":
-            yield from self._false_proofs(result)
+            yield from self.false_proofs(result)
 
-    def _false_proofs(self, result: Result) -> Iterator[str]:
+    def false_proofs(self, result: Result) -> Iterator[str]:
         found, best = self.rank(result), self.best or self.rank(result)
         if result.stop_reason == "optimal" and not self.is_optimal(result):
             yield f"{found} is called optimal, but the optimum is {best}."

@@ -1,4 +1,4 @@
-"""One seeded tiny case in which trips may move, against every set of moves and every blocking."""
+"""One seeded tiny case in which trips may move, against every move, blocking and duty."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,51 +7,65 @@ from random import Random
 from typing import Any, NamedTuple
 
 from benchmarks.soak.bus_drawing import draw_bus_case
-from benchmarks.soak.bus_exact import blockings, outlay
+from benchmarks.soak.bus_exact import every_plan
+from benchmarks.soak.bus_trial import Truth
 from benchmarks.soak.drawing import NO_TYPES
 from benchmarks.soak.trial import Verdict, solved
-from crewsched import InputError, Rules, Shift, Timetable, check
+from crewsched import InputError, Result, Rules, Shift, Timetable, check
 from crewsched.checking.check import shift_breaches
 from crewsched.network.travel_times import TravelTimes
-from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE, clock
 
 
-class Plan(NamedTuple):
-    """In the order of the objective, where buses have no cost."""
+class Rank(NamedTuple):
+    """The objective, where buses have no cost. Slack is worth no move."""
 
     left: int
     buses: int
+    duties: int
+    wages: float
+    """With what the moves cost."""
     moved: int
-    run: frozenset[str]
 
 
 def run_moves_trial(seed: int, sizes: range) -> Verdict:
     timetable, rules = draw_moves_case(Random(seed), sizes)
-    plans, claims, at_optimum = list(_every_plan(timetable, rules)), list[str](), True
+    truths = {moves: Truth(timetable.retimed(moves), rules) for moves in _legal(timetable, rules)}
+    ranks = [_rank(truth.best, moves, rules) for moves, truth in truths.items() if truth.best]
+    plans = [plan for truth in truths.values() for plan in truth.plans]
+    claims, at_optimum = list[str](), not ranks
     for mode in ("build", "joint"):
         if isinstance(result := solved(timetable, rules, blocks=mode, seed=seed), str):
             continue
         schedule = result.schedule
         claims += map(str, check(schedule, timetable, rules))
         covered = {trip.id for trip in timetable.trips} - {u.trip_id for u in schedule.unassigned}
-        fewest = min((plan.buses for plan in plans if plan.run == covered), default=None)
-        if fewest is not None and result.vehicles_lower_bound > fewest:
-            claims.append(
-                f"{mode}: the bound is {result.vehicles_lower_bound}, but {fewest} will do."
-            )
-        if mode == "build":
-            vehicles = VehicleSchedule(timetable.retimed(schedule.shifts), rules, schedule.blocks)
-            left = len(timetable.trips) - len(vehicles.block_of)
-            found = left, outlay(vehicles)[0], len(schedule.shifts)
-            at_optimum = found <= min(plans)[:3]
-            if schedule.shifts and found[:2] >= min(plan[:2] for plan in plans if not plan.moved):
-                claims.append(f"Its moves save nothing: {schedule.shifts}")
+        buses = (p.buses for p in plans if {t for b in p.blocks for t in b.trip_ids} == covered)
+        if result.vehicles_lower_bound > (fewest := min(buses, default=len(timetable.trips))):
+            claims += [f"{mode}: the bound is {result.vehicles_lower_bound}, but {fewest} will do."]
+        if mode == "joint":
+            truth = truths[moves := _moves_of(result, timetable)]
+            found = _rank(truth.rank(result), moves, rules)
+            claims += truth.false_proofs(result)
+            claims += [f"It says {result.stop_reason}."] * (result.stop_reason != "effort")
+            at_optimum = found <= min(ranks)
     return Verdict(len(timetable.trips), len(plans), claims, at_optimum, False)
 
 
+def _rank(of_plan: tuple[int, float, int, float], moves: tuple[Shift, ...], rules: Rules) -> Rank:
+    left, buses, duties, cost = of_plan
+    cost += sum(rules.retime.cost_of(shift.seconds) for shift in moves)
+    return Rank(left, int(buses), duties, round(cost, 4) * (rules.objective == "pay"), len(moves))
+
+
+def _moves_of(result: Result, timetable: Timetable) -> tuple[Shift, ...]:
+    seconds = {shift.trip_id: shift.seconds for shift in result.schedule.shifts}
+    return tuple(Shift(t.id, seconds[t.id]) for t in timetable.trips if t.id in seconds)
+
+
 def draw_moves_case(rng: Random, sizes: range) -> tuple[Timetable, Rules]:
-    """Most trips just miss the bus of an earlier one. Buses have no cost, and no battery."""
+    """Most trips just miss the bus of an earlier one, and many a duty is just too long. Buses have
+    no cost, and no battery."""
     while True:
         timetable, rules = draw_bus_case(rng, sizes)
         kinds = [
@@ -63,7 +77,7 @@ def draw_moves_case(rng: Random, sizes: range) -> tuple[Timetable, Rules]:
             rules = rules.changed(NO_TYPES | {"vehicle_type": plain, "vehicle": free})
             timetable = _tightened(rng, timetable, TravelTimes(timetable, rules))
             rules = rules.changed({"retime": _keys(rng, timetable)})
-            VehicleSchedule(timetable, rules).tasks  # noqa: B018  it refuses a depot that has gone
+            rules = _shortened(rng, timetable, rules)
         except InputError:
             continue
         return timetable, rules
@@ -79,6 +93,14 @@ def _tightened(rng: Random, timetable: Timetable, times: TravelTimes) -> Timetab
         ready_s = before.end_s + road_s + times.layover_s(before)
         trips[at] = trip.later_by(ready_s - trip.start_s + rng.choice([-2, -1, -1, 0]) * MINUTE)
     return timetable.with_trips(trips)
+
+
+def _shortened(rng: Random, timetable: Timetable, rules: Rules) -> Rules:
+    duties = (column.duty for plan in every_plan(timetable, rules) for column in plan.columns)
+    spreads = sorted({(duty.end_s - duty.start_s) // MINUTE for duty in duties})
+    if not spreads or rng.random() < 0.5:
+        return rules
+    return rules.changed({"duty": {"max_spread_minutes": rng.choice(spreads[-3:]) - 1}})
 
 
 def _keys(rng: Random, timetable: Timetable) -> dict[str, Any]:
@@ -101,13 +123,8 @@ def _keys(rng: Random, timetable: Timetable) -> dict[str, Any]:
     }
 
 
-def _every_plan(timetable: Timetable, rules: Rules) -> Iterator[Plan]:
-    """For each legal set of moves."""
+def _legal(timetable: Timetable, rules: Rules) -> Iterator[tuple[Shift, ...]]:
     for seconds in product((0, -MINUTE, MINUTE), repeat=len(timetable.trips)):
-        shifts = [Shift(trip.id, s) for trip, s in zip(timetable.trips, seconds, strict=True) if s]
-        if shift_breaches(shifts, timetable, rules):
-            continue
-        bare = VehicleSchedule(timetable.retimed(shifts), rules)
-        for vehicles in map(bare.with_blocks, blockings(bare.timetable, rules)):
-            run = frozenset(vehicles.block_of)
-            yield Plan(len(timetable.trips) - len(run), outlay(vehicles)[0], len(shifts), run)
+        shifts = tuple(Shift(t.id, s) for t, s in zip(timetable.trips, seconds, strict=True) if s)
+        if not shift_breaches(shifts, timetable, rules):
+            yield shifts

@@ -37,7 +37,7 @@ from crewsched.text import HOUR, MINUTE
 from crewsched.vehicles.buses import bus_numbers
 
 _EVENT_FIELDS = ("kind", "start_s", "end_s", "origin", "destination", "trip_id", "paid")
-_SHIFT_COLUMNS = ("trip_id", "shift_s", "move_group", "buses_saved")
+_SHIFT_COLUMNS = ("trip_id", "shift_s", "move_group", "buses_saved", "duties_saved", "wages_saved")
 _NO_BUS: Record = dict.fromkeys(("block_id", "relieves", "relieved_by"))
 
 
@@ -135,7 +135,7 @@ def decode_schedule(tables: Mapping[str, bytes]) -> Schedule:
         for (name, depot, kind, bus), of_block in trip_ids.items()
     )
     moved = read_records(tables["shifts"]) if "shifts" in tables else ()
-    shifts = (Shift(*(row[name] for name in _SHIFT_COLUMNS)) for row in moved)
+    shifts = (Shift(*(row.get(name, 0) for name in _SHIFT_COLUMNS)) for row in moved)
     return Schedule(tuple(duties), (), tuple(blocks), tuple(shifts))
 
 

@@ -92,6 +92,7 @@ def _encoded(action: Action) -> object:
         "what": as_data(action.what),
         "duties": duties,
         "blocks": blocks,
+        "shifts": dict(action.change.shifts),
         "wishes": action.wishes,
     }
 
@@ -104,7 +105,8 @@ def _decoded(data: Any) -> Any:
         for name, duty in data["duties"].items()
     }
     blocks = {name: block and _block(name, *block) for name, block in data["blocks"].items()}
-    return Step(from_data(data["what"]), Change(duties, blocks), tuple(map(tuple, data["wishes"])))
+    change = Change(duties, blocks, data.get("shifts", {}))
+    return Step(from_data(data["what"]), change, tuple(map(tuple, data["wishes"])))
 
 
 def _block(

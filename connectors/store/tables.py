@@ -43,7 +43,7 @@ SCHEDULE_TABLES = {
     "pay": "schedule_id duty_id component hours amount",
     "battery": "schedule_id block_id kind start_s end_s place kwh battery_share chargers",
     "battery_blocks": "schedule_id block_id vehicle_type kwh needs_charging lowest_share lacks_kwh",
-    "shifts": "schedule_id trip_id shift_s move_group buses_saved",
+    "shifts": "schedule_id trip_id shift_s move_group buses_saved duties_saved wages_saved",
 }
 ADDED_TABLES = (
     *("places", "ways", "punctuality", "fragile", "pay", "roster_changes"),

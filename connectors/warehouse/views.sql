@@ -37,7 +37,8 @@ FROM schedules s JOIN stored.planned_trips USING (schedule_id);
 -- timetabled_time: The start that its source gives it, as HH:MM.
 CREATE OR REPLACE VIEW retimed_trips AS
 SELECT line, day_type, trip_id, shift_s, trip_line, origin_name,
-    clock(start_s - shift_s) AS timetabled_time, start_time, move_group, buses_saved
+    clock(start_s - shift_s) AS timetabled_time, start_time, move_group, buses_saved,
+    duties_saved, wages_saved
 FROM schedules JOIN stored.shifts USING (schedule_id) JOIN trips USING (line, day_type, trip_id);
 
 -- One row per crew's working day, from sign-on to sign-off.

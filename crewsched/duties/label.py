@@ -202,6 +202,14 @@ def may_end(problem: Problem, duty_type: int, first: int, last: int) -> bool:
 
 
 @inline
+def ends_as_cheaply(problem: Problem, one: int, other: int) -> bool:
+    """Whether `least_ending` is no higher from the one first task than from the other."""
+    row, rival = problem.tasks[one], problem.tasks[other]
+    is_alike = row.start == rival.start and row.entry == rival.entry and row.end <= rival.end
+    return bool(is_alike and one < other and not problem.attributes[0, one].depots.was_attended)
+
+
+@inline
 def least_ending(
     problem: Problem, duty_type: int, first: int, last: int, relaxed_state: RelaxedState
 ) -> tuple[float, int]:
@@ -302,6 +310,15 @@ def relink(problem: Problem, task: int, successor: int, stood: int, stands: int)
         attributes = problem.attributes[duty_type, task]
         reliefs.relink(attributes.reliefs, task, successor)
         depots.stand(problem.parameters[duty_type].depots, attributes.depots, stood, stands)
+
+
+@inline
+def delay(problem: Problem, task: int, seconds: int) -> None:
+    """Move a task, with its empty running, to a time that has the same travel times."""
+    problem.tasks[task].start += seconds
+    problem.tasks[task].end += seconds
+    for duty_type in range(len(problem.parameters)):
+        problem.attributes[duty_type, task].spread.sign_on += seconds
 
 
 @inline

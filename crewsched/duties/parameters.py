@@ -125,20 +125,6 @@ def at_flat_cost(parameters: RuleParameters, per_duty: float) -> RuleParameters:
     )
 
 
-def without_blocks(parameters: RuleParameters) -> Iterator[RuleParameters]:
-    """Types of duty, one of which still holds any duty of this type once its empty running and its
-    travel are cut to the least, and at no more cost."""
-    relaxed = parameters._replace(
-        **{
-            name: family.without_blocks(getattr(parameters, name))
-            for name, family in _FAMILIES.items()
-            if hasattr(family, "without_blocks")
-        }
-    )
-    forms = splits.forms_without_blocks(parameters.splits, bool(relaxed.rests.max_unpaid))
-    return (relaxed._replace(splits=form) for form in forms)
-
-
 def reweighted(
     parameters: RuleParameters, duty_weight: float, internal_weight: float
 ) -> RuleParameters:

@@ -34,8 +34,8 @@ __all__ = ["ILLEGAL", "NEVER", "RelaxedState", "ResourceBounds", "group_of", "ty
 
 Duties = list[tuple[int, ...]]
 
-GROUPS = 4 * MOST_TYPES
-"""Split or not, for each type. `without_blocks` can double the types."""
+GROUPS = 2 * MOST_TYPES
+"""Split or not, for each type."""
 NO_GROUP = GROUPS
 """That of a list of tasks which is no duty. No quota counts it."""
 SHARE_SLIP = 1e-9

@@ -23,7 +23,7 @@ from crewsched.duties.local.tidying import tidy
 from crewsched.duties.plan import Plan, make_plan
 from crewsched.duties.problem import Duties, Problem
 from crewsched.duties.request import Request, Work, work_of
-from crewsched.duties.tuning import COVER
+from crewsched.duties.tuning import COVER, WHOLE
 from crewsched.model.result import Progress, StopReason
 from crewsched.network.vehicle_schedule import VehicleSchedule
 
@@ -123,15 +123,26 @@ def _search(
     return _finish(search, worth)
 
 
-def bound_duties(
-    vehicles: VehicleSchedule, request: Request, deadline: Deadline, start: Work, whole: Problem
+def take_duties(
+    vehicles: VehicleSchedule, request: Request, deadline: Deadline, work: Work
 ) -> Searched:
-    """Bounds alone, and rough ones."""
-    merged, search = set_up(vehicles, request, deadline, whole)
-    search.offer(as_rows(start, merged), "start")
-    if merged:
-        bound_roughly(search)
-    return Searched(vehicles, merged, search, "effort")
+    """For work that has the duties to keep, and is to stay as it is. Only where duties come first
+    is it cut again, as its slack may have had no thought."""
+    if vehicles.rules.objective == "duties" and request.solver == "hybrid":
+        return search_duties(vehicles, request, deadline, work)
+    merged, search = set_up(vehicles, request, deadline)
+    search.offer(as_rows(work, merged), "start")
+    return Searched(vehicles, merged, search, "effort", len(request.keep))
+
+
+def bound_duties(
+    vehicles: VehicleSchedule, request: Request, deadline: Deadline, work: Work
+) -> Searched:
+    """The same, with its bounds."""
+    searched = take_duties(vehicles, request, deadline, work)
+    if searched.merged and not searched.search.fewest_duties:
+        bound_roughly(searched.search, WHOLE.with_more_time())
+    return searched
 
 
 def set_up(

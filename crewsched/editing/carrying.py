@@ -7,7 +7,8 @@ from dataclasses import replace
 from crewsched.editing.bus_moves import reblock
 from crewsched.editing.charges import with_charges
 from crewsched.editing.crew_moves import name_for, rework
-from crewsched.editing.draft import Change, Draft, differing, work_in
+from crewsched.editing.draft import Change, differing, work_in
+from crewsched.editing.time_moves import retimed
 from crewsched.editing.verdict import Verdict
 from crewsched.model.schedule import Block, Duty
 from crewsched.model.timetable import Timetable
@@ -66,15 +67,18 @@ def with_edited_blocks(
 def carry_over(old: Verdict, new: Verdict) -> tuple[Change, list[str]]:
     """The edits of one draft, made again in a draft of a later plan. Also the ids of the duties and
     the blocks that cannot be, as their trips have changed."""
-    ids = same_trips(old.vehicles.timetable, new.vehicles.timetable)
-    edits, verdict, lost = old.published.draft.change_to(old.draft), new, list[str]()
+    edits, lost = old.published.draft.change_to(old.draft), list[str]()
+    ids = same_trips(old.vehicles.timetable.unmoved, new.vehicles.timetable.unmoved)
+    moves = {ids[trip_id]: s or 0 for trip_id, s in edits.shifts.items() if trip_id in ids}
+    verdict = new.after(retimed(new, moves)) if new.rules.retime.max_minutes else new
+    ids = same_trips(old.vehicles.timetable, verdict.vehicles.timetable)
     if edited := [block for block in edits.blocks.values() if block]:
         fleets = new.vehicles.fleets
         usable = [b for b in edited if new.draft.blocks and (b.depot, b.vehicle_type) in fleets]
-        blocks, lost = with_edited_blocks(new.vehicles.blocks, usable, ids)
+        blocks, lost = with_edited_blocks(verdict.vehicles.blocks, usable, ids)
         lost += (block.id for block in edited if block not in usable)
-        if changed := differing(new.draft.blocks, {block.id: block for block in blocks}):
-            verdict = new.after(reblock(new, with_charges(new, changed), {}))
+        if changed := differing(verdict.draft.blocks, {block.id: block for block in blocks}):
+            verdict = verdict.after(reblock(verdict, with_charges(verdict, changed), {}))
     wanted, pinned = dict[str, set[TaskKey]](), dict[str, bool]()
     for name, duty in edits.duties.items():
         judged = old.duties.get(name) or old.published.duties[name]
@@ -95,4 +99,4 @@ def carry_over(old: Verdict, new: Verdict) -> tuple[Change, list[str]]:
             wanted[name] = set(other.work) - claimed
     draft = verdict.draft.after(rework(verdict, wanted))
     duties = {n: d._replace(pinned=pinned.get(n, d.pinned)) for n, d in draft.duties.items()}
-    return new.draft.change_to(Draft(duties, draft.blocks)), lost
+    return new.draft.change_to(draft._replace(duties=duties)), lost

@@ -30,7 +30,7 @@ def hand_over(
         return Change()
     if any(holders.get(key) != to for key in back):
         raise InputError(Message("What is swapped must be the work of the duty that gives it."))
-    _refuse_pinned(verdict, filter(None, (source, to)))
+    refuse_pinned(verdict, filter(None, (source, to)))
     held = {name: set(verdict.draft.duties[name].work) for name in (source, to) if name}
     wanted = {source: held[source].difference(work).union(back)} if source else {}
     if to is not None:
@@ -51,7 +51,7 @@ def _in_the_way(
 
 def dissolve(verdict: Verdict, names: Collection[str]) -> Change:
     """Their work goes to the tray."""
-    _refuse_pinned(verdict, names)
+    refuse_pinned(verdict, names)
     return Change(dict.fromkeys(names))
 
 
@@ -90,7 +90,7 @@ def as_change(verdict: Verdict, duties: Mapping[str, JudgedDuty | None]) -> Chan
 def name_for(verdict: Verdict, duty: DraftDuty, taken: Collection[str] = ()) -> str:
     """That of a dissolved duty which had most of its work, as crews know it. Otherwise the next in
     its type's series."""
-    shared = Counter(map(verdict.published.holders.get, duty.work))
+    shared = Counter(map(verdict.published.holders.get, map(verdict.as_published, duty.work)))
     for name, tasks in shared.most_common(1):
         if name and 2 * tasks > len(duty.work) and not (name in verdict.duties or name in taken):
             return name
@@ -106,6 +106,6 @@ def source_of(verdict: Verdict, work: Collection[TaskKey]) -> str | None:
     return sources.pop()
 
 
-def _refuse_pinned(verdict: Verdict, names: Iterable[str]) -> None:
+def refuse_pinned(verdict: Verdict, names: Iterable[str]) -> None:
     for name in (name for name in names if verdict.draft.duties[name].pinned):
         raise InputError(Message("Duty {duty} is pinned. Unpin it first.", duty=name))

@@ -1,4 +1,4 @@
-"""A plan under the scheduler's hands: who drives what, and on which bus. It may be illegal."""
+"""A plan being edited: who drives what, when, and on which bus. It may be illegal."""
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
@@ -19,24 +19,40 @@ class DraftDuty(NamedTuple):
 
 
 class Change(NamedTuple):
-    """What differs, by id. None takes a duty or a block away."""
+    """What differs, by id. None takes a duty, a block or a trip's move away."""
 
     duties: Mapping[str, DraftDuty | None] = MappingProxyType({})
     blocks: Mapping[str, Block | None] = MappingProxyType({})
+    shifts: Mapping[str, int | None] = MappingProxyType({})
 
     def __bool__(self) -> bool:
-        return bool(self.duties or self.blocks)
+        return bool(self.duties or self.blocks or self.shifts)
 
 
 class Draft(NamedTuple):
     duties: Mapping[str, DraftDuty]
     blocks: Mapping[str, Block]
+    shifts: Mapping[str, int]
+    """The seconds by which trips run later than they are timetabled."""
 
     def after(self, change: Change) -> "Draft":
-        return Draft(_changed(self.duties, change.duties), _changed(self.blocks, change.blocks))
+        return Draft(
+            _changed(self.duties, change.duties),
+            _changed(self.blocks, change.blocks),
+            _changed(self.shifts, change.shifts),
+        )
 
     def change_to(self, other: "Draft") -> Change:
-        return Change(differing(self.duties, other.duties), differing(self.blocks, other.blocks))
+        return Change(
+            differing(self.duties, other.duties),
+            differing(self.blocks, other.blocks),
+            differing(self.shifts, other.shifts),
+        )
+
+    def key_in(self, other: "Draft", key: TaskKey) -> TaskKey:
+        """That of one of its tasks in another draft, where the trip may have another time."""
+        trip_id, start_s = key
+        return trip_id, start_s - self.shifts.get(trip_id, 0) + other.shifts.get(trip_id, 0)
 
     def holders(self) -> dict[TaskKey, str]:
         """The duty of each task that has one."""

@@ -1,7 +1,7 @@
-"""The smallest change that makes a draft legal: first its buses, and then its duties."""
+"""The smallest change that makes a draft legal: its times, then its buses, then its duties."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from crewsched.checking.buses import judge_block
@@ -14,6 +14,7 @@ from crewsched.editing.draft import Change, differing
 from crewsched.editing.exchanges import best_exchange
 from crewsched.editing.judged import excess
 from crewsched.editing.solving import Watch, solve_part
+from crewsched.editing.time_moves import retimed
 from crewsched.editing.verdict import Verdict
 from crewsched.model.schedule import Block
 from crewsched.network.tasks import Task, TaskKey
@@ -24,13 +25,36 @@ def mend(
 ) -> Change:
     """It leaves pinned duties alone. As far as it can it leaves the `wishes` where they are, then
     adds no duty, then changes few, and then costs little. What it cannot mend stays as it is."""
+    drafted, verdict = verdict.draft, _with_legal_times(verdict)
+    wishes = [key for key in wishes if key in verdict.holders]
     mended = _by_exchanges(verdict, wishes, deadline)
     if mended.breaches and wishes and mended.draft.blocks != verdict.draft.blocks:
         heedless = _by_exchanges(verdict, (), deadline)
         mended = mended if heedless.breaches else heedless
     if mended.breaches and not deadline.passed:
         mended = _better(mended, solve_part(mended, mended.duties, deadline, watch, steadily=True))
-    return verdict.draft.change_to(mended.draft)
+    if mended.breaches and mended.draft.shifts != mended.published.draft.shifts:
+        unmoved = _at_published_times(verdict, verdict.vehicles.block_of)
+        mended = min(
+            mended, _by_exchanges(unmoved, wishes, deadline), key=lambda v: len(v.breaches)
+        )
+    return drafted.change_to(mended.draft)
+
+
+def _with_legal_times(verdict: Verdict) -> Verdict:
+    """The trips that may not be where they are go back, and if that is not enough, all do."""
+    verdict = _at_published_times(
+        verdict, filter(None, (b.trip_id for b in verdict.shift_breaches))
+    )
+    every = {*verdict.draft.shifts, *verdict.published.draft.shifts}
+    return _at_published_times(verdict, every) if verdict.shift_breaches else verdict
+
+
+def _at_published_times(verdict: Verdict, trip_ids: Iterable[str]) -> Verdict:
+    drafts, published = verdict.draft.duties.values(), verdict.published.draft.shifts
+    pinned = {trip_id for duty in drafts if duty.pinned for trip_id, _ in duty.work}
+    change = retimed(verdict, {t: published.get(t, 0) for t in trip_ids if t not in pinned})
+    return verdict.after(change) if change else verdict
 
 
 def _by_exchanges(verdict: Verdict, wishes: Collection[TaskKey], deadline: Deadline) -> Verdict:
@@ -64,7 +88,7 @@ def _culprits(verdict: Verdict) -> list[str | Sequence[Task]]:
     drafts, published = verdict.draft.duties, verdict.published
     loose, excused = defaultdict(list), {task[:2] for task in verdict.excused}
     for task in (task for task in verdict.tray if task[:2] not in excused):
-        loose[published.holders.get(task[:2])].append(task)
+        loose[published.holders.get(verdict.as_published(task[:2]))].append(task)
     illegal = [name for name, judged in verdict.duties.items() if judged.breaches]
     edited = [name for name, one in verdict.duties.items() if one is not published.duties.get(name)]
     names = illegal if illegal or loose else edited

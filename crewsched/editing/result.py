@@ -34,8 +34,8 @@ class Claims(NamedTuple):
         return cls._make(figures.get(name) or 0 for name in cls._fields)
 
     def hold_for(self, verdict: Verdict) -> bool:
-        """The bounds on duties and cost are for the published blocks, unless those were chosen
-        with the duties; for the work that had a crew; and for plans that keep what was kept."""
+        """The bounds on duties and cost are for the published times; for its blocks, unless those
+        were chosen with the duties; for the work that had a crew; and for keeping what was kept."""
         draft, published = verdict.draft, verdict.published.draft
         pinned = {name: duty for name, duty in published.duties.items() if duty.pinned}
         kept = sum(
@@ -43,6 +43,7 @@ class Claims(NamedTuple):
         )
         return (
             (self.blocks == "joint" or draft.blocks == published.blocks)
+            and draft.shifts == published.shifts
             and set(work_in(verdict.published.tray)).issuperset(work_in(verdict.tray))
             and (not self.kept_duties or self.kept_duties == kept == len(pinned))
         )

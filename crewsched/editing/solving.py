@@ -19,7 +19,7 @@ from crewsched.duties.search import as_rows, set_up
 from crewsched.duties.tuning import COUNTING, REMAINDER_EFFORT, WHOLE
 from crewsched.duties.warm_up import warm_up
 from crewsched.editing.crew_moves import name_for
-from crewsched.editing.draft import Change, Draft, DraftDuty, Work, work_in
+from crewsched.editing.draft import Change, DraftDuty, Work, work_in
 from crewsched.editing.verdict import Verdict
 from crewsched.model.result import Standing
 
@@ -112,7 +112,7 @@ class _Part:
             tasks = verdict.tasks(task[:2] for row in rows for task in self._merged[row])
             duty = DraftDuty(work_in(tasks), kind)
             duties[ids.get(rows) or name_for(verdict, duty, duties)] = duty
-        return verdict.draft.change_to(Draft(duties, verdict.draft.blocks))
+        return verdict.draft.change_to(verdict.draft._replace(duties=duties))
 
     def _legal(
         self, duties: list[DraftDuty], merged: list[MergedTasks], whole: Search

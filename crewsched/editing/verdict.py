@@ -1,9 +1,11 @@
 """A draft as `check` sees it. Only what differs from an earlier verdict is judged again."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 from crewsched.checking import integrity
@@ -17,7 +19,7 @@ from crewsched.checking.buses import (
     judge_sizes,
     spans_of,
 )
-from crewsched.checking.check import schedule_breaches
+from crewsched.checking.check import schedule_breaches, shift_breaches
 from crewsched.checking.rules import duty_types, splits
 from crewsched.checking.rules.fleets import Span, span
 from crewsched.editing.draft import Change, Draft, DraftDuty, work_in
@@ -25,7 +27,7 @@ from crewsched.editing.judged import JudgedDuty, judged_as
 from crewsched.messages import Message
 from crewsched.model.breach import Breach
 from crewsched.model.buses import Bus, DrivenBlock
-from crewsched.model.schedule import Block, Duty, Schedule, Unassigned
+from crewsched.model.schedule import Block, Duty, Schedule, Shift, Unassigned
 from crewsched.model.timetable import Timetable
 from crewsched.network.fleets import Fleet
 from crewsched.network.tasks import Task, TaskKey
@@ -89,8 +91,9 @@ class Verdict:
         self.published: Verdict = known[-1] if known else self
         self._given: Schedule = given or self.published._given
         self.duties = dict(self._judge_duties(known))
+        at_same_times = [one for one in known if one.vehicles.timetable is vehicles.timetable]
         self._blocks: dict[str, _JudgedBlock] = {
-            name: _same_block(block, known) or _JudgedBlock(block, vehicles)
+            name: _same_block(block, at_same_times) or _JudgedBlock(block, vehicles)
             for name, block in draft.blocks.items()
         }
         self._followed: dict[str, tuple[object, list[Breach]]] = (
@@ -108,11 +111,20 @@ class Verdict:
                 draft.blocks.values(), key=lambda b: (order.get(b.id, len(order)), b.id)
             )
             vehicles = vehicles.with_blocks(blocks)
+        if change.shifts:
+            timetable = vehicles.timetable.unmoved.retimed(starmap(Shift, draft.shifts.items()))
+            vehicles = VehicleSchedule(timetable, self.rules, vehicles.blocks)
         return Verdict(draft, vehicles, (self, self.published))
 
     def tasks(self, work: Iterable[TaskKey]) -> list[Task]:
         """In the order of a duty."""
         return in_order(map(self.vehicles.task, work))
+
+    def as_published(self, key: TaskKey) -> TaskKey:
+        return self.draft.key_in(self.published.draft, key)
+
+    def as_drafted(self, published_key: TaskKey) -> TaskKey:
+        return self.published.draft.key_in(self.draft, published_key)
 
     def others(self, names: Collection[str]) -> list[Duty]:
         return [judged.duty for name, judged in self.duties.items() if name not in names]
@@ -127,13 +139,14 @@ class Verdict:
         every = self.published.vehicles.tasks
         if sum(len(duty.work) for duty in self.draft.duties.values()) == len(every):
             return []
-        return self.tasks(task[:2] for task in every if task[:2] not in self.holders)
+        keys = map(self.as_drafted, work_in(every))
+        return self.tasks(key for key in keys if key not in self.holders)
 
     @cached_property
     def excused(self) -> list[Task]:
         """What of the tray may be published so: all, if it is no more than the published plan left.
         Otherwise only what that plan left too."""
-        left = set(work_in(self.published.tray))
+        left = set(map(self.as_drafted, work_in(self.published.tray)))
         return [task for task in self.tray if len(self.tray) <= len(left) or task[:2] in left]
 
     @cached_property
@@ -141,18 +154,31 @@ class Verdict:
         reasons = {(u.trip_id, u.part and u.part[0]): u.reason for u in self._given.unassigned}
 
         def unassigned(task: Task) -> Unassigned:
-            reason = reasons.get(task[:2]) or reasons.get((task.id, None))
+            reason = reasons.get(self.as_published(task[:2])) or reasons.get((task.id, None))
             is_whole = task.starts_trip and task.ends_trip
             return Unassigned(task.id, _as_of_then(reason), None if is_whole else task[1:3])
 
         duties = tuple(judged.duty for judged in self.duties.values())
         left = tuple(map(unassigned, self.excused))
-        return Schedule(duties, left, self.vehicles.blocks, self._given.shifts)
+        return Schedule(duties, left, self.vehicles.blocks, self.shifts)
+
+    @cached_property
+    def shifts(self) -> tuple[Shift, ...]:
+        """A group with an edited move, and any after it, no longer claims a saving."""
+        drafted, given = self.draft.shifts, self._given.shifts
+        edited = (s.group for s in given if s.group and drafted.get(s.trip_id) != s.seconds)
+        first = min(edited, default=math.inf)
+        intact = {s.trip_id: s for s in given if 0 < s.group < first}
+        return tuple(intact.get(trip_id) or Shift(trip_id, s) for trip_id, s in drafted.items())
+
+    @cached_property
+    def shift_breaches(self) -> list[Breach]:
+        return shift_breaches(self.shifts, self.vehicles.timetable, self.rules)
 
     @cached_property
     def breaches(self) -> list[Breach]:
         """Those of `check`, which stops at the same points."""
-        found, duties = self._missed(), self.schedule.duties
+        found, duties = [*self._missed(), *self.shift_breaches], self.schedule.duties
         if unsound := self._unsound():
             return found + unsound
         of_duties = [breach for judged in self.duties.values() for breach in judged.breaches]
@@ -294,7 +320,8 @@ def verdict_on(
         return DraftDuty(work_in(vehicles.tasks_in(parts)), duty.duty_type, duty.id in pinned)
 
     duties = {duty.id: drafted(duty) for duty in schedule.duties}
-    draft = Draft(duties, {block.id: block for block in vehicles.blocks})
+    shifts = {shift.trip_id: shift.seconds for shift in schedule.shifts}
+    draft = Draft(duties, {block.id: block for block in vehicles.blocks}, shifts)
     return Verdict(draft, vehicles, (), schedule)
 
 

@@ -1,6 +1,7 @@
 """Blocks and duties chosen together.
 
-relaxation  a problem of duties alone, whose bounds hold whatever the blocks
+outline     what holds of each task under any blocks
+relaxation  duties and buses in fractions, whose bounds hold whatever the blocks
 starts      the blocks to begin from: the source's own, and ones that suit given duties
 stock       the tasks of each trip, for every way in which it can lie in a block
 moves       the changes to buses and crews that the annealing tries

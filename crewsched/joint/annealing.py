@@ -105,7 +105,7 @@ def anneal_jointly(
 ) -> Annealed:
     """The best that it meets once it is recording, even if the start was better: new blocks give
     the solver new chances."""
-    chains, board = chains_of(ground.network, start[0]), set_up(ground.relaxed, start[1])
+    chains, board = chains_of(ground.network, start[0]), set_up(ground.outline, start[1])
     state = _State(
         chains,
         blank_ledger(ground.stock.problem, board, weights.task_lost),

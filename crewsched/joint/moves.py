@@ -23,7 +23,7 @@ class Ground(NamedTuple):
     network: Network
     prices: Prices
     stock: Stock
-    relaxed: Problem
+    outline: Problem
     """The same tasks, for telling which could follow each other under some blocks."""
     is_fixed: Flags
     """Per task: whether its duty, and the buses of that, must stay as they are."""
@@ -38,12 +38,12 @@ def make_move(ground: Ground, chains: Chains, ledger: Ledger, rng: Generator) ->
         shake(network, chains, trip, rng)
         return
     if roll >= BUS_MOVE_CHANCE + TAILS_MOVE_CHANCE:
-        giver, taker = propose(ground.relaxed, board, rng)
+        giver, taker = propose(ground.outline, board, rng)
     else:
         after = pick_follower(network, chains, trip, rng)
         if after == NONE:
             return
-        giver, taker = swap_tails(ground.relaxed, board, parts[trip].last, parts[after].first)
+        giver, taker = swap_tails(ground.outline, board, parts[trip].last, parts[after].first)
     if taker >= 0:
         touch(ledger, giver)
         touch(ledger, taker)

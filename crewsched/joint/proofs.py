@@ -1,15 +1,20 @@
 """What can be proven of the best attempt, for any blocks."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
+import numpy as np
+from numpy.random import Generator
+
 from crewsched.deadline import Deadline
-from crewsched.duties.columns.bounds import SLIP, cost_by_counting, duties_by_counting, round_up
-from crewsched.duties.request import Request, Work
-from crewsched.duties.search import Searched, bound_duties, search_duties
+from crewsched.duties.columns.bounds import SLIP, round_up
+from crewsched.duties.request import Request
+from crewsched.duties.search import Searched, search_duties
 from crewsched.joint.attempts import Attempt
-from crewsched.joint.relaxation import cost_of_work, relax_blocks
-from crewsched.joint.tuning import MOST_RELAXED_TASKS_AT_A_DEPOT, MOST_RELAXED_TASKS_SOLVED
+from crewsched.joint.outline import by_counting, outline_of
+from crewsched.joint.relaxation.proving import Incumbent, Relaxation
+from crewsched.joint.relaxation.variants import Variant, variants_of
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.vehicles.bounds import fewest_without_a_bus
 
@@ -22,43 +27,55 @@ class Proofs:
     ) -> None:
         """`bare` has no blocks, and `fewest_buses` waits for the bound for all its trips."""
         self._bare, self._deadline, self.fewest_buses = bare, deadline, fewest_buses
-        self.relaxed = relax_blocks(bare)
+        self.outline, self._granularity = outline_of(bare), 0.0
+        self._has_costs = any(fleet.has_costs for fleet in bare.fleets.values())
+        self._relaxation: Relaxation | None = None
         self._searched: Searched | None = None
+        """Where no blocks can change a task, the relaxation is a problem of duties alone."""
+        self._has_begun = False
 
-    def search(self, request: Request, start: Work, deadline: Deadline) -> None:
-        """Solve or bound the relaxed problem, where that can prove more than counting."""
-        relaxed, has_depots = self.relaxed, self._bare.travel_times.depots
-        if not (has_depots and relaxed.size > MOST_RELAXED_TASKS_AT_A_DEPOT):
-            is_easy = relaxed.resource_bounds.sweep_is_exact
-            solver = (
-                search_duties
-                if is_easy or relaxed.size <= MOST_RELAXED_TASKS_SOLVED
-                else bound_duties
-            )
-            request = request._replace(watch=None, blocks="free", previous=None, keep={})
-            start = start or [[task[:2]] for task in self._bare.tasks]
-            self._searched = solver(self._bare, request, deadline, start, relaxed)
+    def search(self, request: Request, best: Attempt, deadline: Deadline) -> None:
+        """For this plan. What is already proven takes no time."""
+        if relaxation := self._begin(request, best, deadline):
+            relaxation.prove(self._incumbent(best), deadline)
+
+    def search_ahead(self, request: Request, best: Attempt, buses: int, deadline: Deadline) -> None:
+        """For the plan that is hoped for, with a crew for every task and only so many buses."""
+        if not (relaxation := self._begin(request, best, deadline)):
+            return
+        hoped = self._incumbent(best)
+        if hoped.unassigned and not relaxation.impossible(deadline):
+            hoped = hoped._replace(unassigned=0, cost=math.inf, most_duties=self.outline.size)
+        if not (hoped.unassigned or self._has_costs):
+            hoped = hoped._replace(most_buses=buses)
+        relaxation.prove(hoped, deadline)
+
+    def suited_duties(self, rng: Generator, deadline: Deadline) -> list[list[Variant]]:
+        """Those that the relaxation points to, if any."""
+        return self._relaxation.suited_duties(rng, deadline) if self._relaxation else []
 
     def bounds(self, best: Attempt) -> tuple[int, float]:
         """On the duties and on their cost."""
-        relaxed, left = self.relaxed, best.rank.unassigned
-        if not self._searched or left > self._searched.unassigned:
-            fewest = duties_by_counting(relaxed, left)
-            return fewest, cost_of_work(relaxed, fewest, left)
-        search = self._searched.search
-        if not relaxed.duties_first:
-            by_work = cost_of_work(relaxed, search.fewest_duties, left)
-            return search.fewest_duties, max(search.cost_bound, by_work)
-        most = len(best.searched.work) if self.buses_hold(best) else search.problem.size
-        counts = range(search.fewest_duties, min(most, search.problem.size) + 1)
-        least = (max(search.least_costs[n], cost_by_counting(search.problem, n)) for n in counts)
-        return search.fewest_duties, round_up(float(min(least, default=0)), relaxed.granularity)
+        left, fewest, costs = best.rank.unassigned, 0, np.zeros(1)
+        if self._searched and left <= self._searched.unassigned:
+            search = self._searched.search
+            fewest, costs = search.fewest_duties, search.least_costs
+        elif self._relaxation:
+            fewest = self._relaxation.fewest_duties(self._incumbent(best))
+            costs = self._relaxation.least_costs(self._incumbent(best))
+        fewest, least = by_counting(self.outline, left, fewest)
+        counts = np.arange(len(costs))[fewest : self._incumbent(best).most_duties + 1]
+        costs = np.maximum(costs[counts], counts * self.outline.resource_bounds.least_cost)
+        return fewest, round_up(max(least, float(min(costs, default=0))), self._granularity)
 
     def cover_holds(self, best: Attempt) -> bool:
         """Whether no schedule leaves fewer tasks, for want of crews or of buses."""
-        left, searched = best.rank.unassigned, self._searched
-        impossible = len(self._bare.tasks) - len(searched.merged) if searched else 0
-        if left <= impossible + (searched.search.fewest_unassigned if searched else 0):
+        left, fewest = best.rank.unassigned, 0
+        if searched := self._searched:
+            fewest = self.outline.size - len(searched.merged) + searched.search.fewest_unassigned
+        elif self._relaxation:
+            fewest = self._relaxation.fewest_unassigned
+        if left <= fewest:
             return True
         return left <= best.outlay.floor.unassigned and left <= self._fewest_without_a_bus
 
@@ -71,12 +88,36 @@ class Proofs:
 
     def count_holds(self, best: Attempt) -> bool:
         """Whether every goal that comes before the cost is proven."""
-        has_fewest = not self.relaxed.duties_first or best.rank.duties <= self.bounds(best)[0]
+        has_fewest = not self.outline.duties_first or best.rank.duties <= self.bounds(best)[0]
         return has_fewest and self.buses_hold(best)
 
     def cost_holds(self, best: Attempt, gap: float = 0.0) -> bool:
-        most = self.bounds(best)[1] * (1 + gap) + SLIP * self.relaxed.cost_scale
+        most = self.bounds(best)[1] * (1 + gap) + SLIP * self.outline.cost_scale
         return best.searched.search.best.cost <= most
+
+    def _begin(self, request: Request, best: Attempt, deadline: Deadline) -> Relaxation | None:
+        """None unless there is a relaxation, a plan that keeps its quotas, and time."""
+        if best.rank.unassigned > self.outline.size:
+            return None
+        if not self._has_begun and (variants := variants_of(self._bare, deadline)):
+            self._granularity = variants.problem.granularity
+            if np.array_equal(variants.task_of, np.arange(self.outline.size)):
+                request = request._replace(watch=None, blocks="free", previous=None, keep={})
+                start = best.searched.work or [[task[:2]] for task in self._bare.tasks]
+                self._searched = search_duties(
+                    self._bare, request, deadline, start, variants.problem
+                )
+            else:
+                self._relaxation = Relaxation(variants, self._bare, request.effort)
+        self._has_begun = True
+        return None if deadline.passed else self._relaxation
+
+    def _incumbent(self, best: Attempt) -> Incumbent:
+        """A plan that covers more, or whose buses cost less, may have more of them."""
+        plan, is_counted = best.searched.search.best, self.outline.duties_first
+        most = len(plan.duties) if is_counted and self.buses_hold(best) else self.outline.size
+        buses = math.inf if self._has_costs or best.rank.unassigned else best.outlay.buses
+        return Incumbent(best.rank.unassigned, len(plan.duties), plan.cost, most, buses)
 
     @cached_property
     def _fewest_without_a_bus(self) -> int:

@@ -43,12 +43,12 @@ class Reblocker:
         self,
         builder: Builder,
         bare: VehicleSchedule,
-        relaxed: Problem,
+        outline: Problem,
         earlier: EarlierBlocks,
         fixed: Work = (),
     ) -> None:
-        """`bare` has no blocks, and `relaxed` its tasks. `fixed` are duties that may not change."""
-        self._builder, self._bare, self._relaxed, self._earlier = builder, bare, relaxed, earlier
+        """`bare` has no blocks, and `outline` its tasks. `fixed` are duties that may not change."""
+        self._builder, self._bare, self._outline, self._earlier = builder, bare, outline, earlier
         self._prices = prices_of(builder.setting, keeping(earlier))
         self._has_costs = bool(self._prices.dearest)
         if not self._has_costs:
@@ -98,7 +98,7 @@ class Reblocker:
             self._ground.clear()
             if stock := stock_of(network, self._bare, deadline):
                 self._ground += [
-                    Ground(network, self._prices, stock, self._relaxed, self._is_fixed)
+                    Ground(network, self._prices, stock, self._outline, self._is_fixed)
                 ]
         return self._ground[0] if self._ground else None
 
@@ -121,9 +121,9 @@ class Reblocker:
         rates, trips = self._prices.rates, self._builder.network.trips
         out_s = 2 * (trips["end"] - trips["start"]).max()
         dearest_trip = (rates["per_day"] + out_s * (rates["per_trip"] + rates["per_empty"])).max()
-        buses_first = self._relaxed.duties_first or not self._has_costs
+        buses_first = self._outline.duties_first or not self._has_costs
         if not buses_first:
-            money = 1 / self._relaxed.cost_scale
+            money = 1 / self._outline.cost_scale
         elif is_gentle or not self._has_costs:
             money = (GENTLE_BUS if is_gentle else STRICT_BUS) / dearest_trip
         else:
@@ -132,4 +132,4 @@ class Reblocker:
         task_lost = UNASSIGNED_PENALTY + float(money * dearest_trip)
         # Else a trip with no crew yet gives up its bus, and only a tiny case's heat undoes that.
         without_bus = 0.0 if is_tiny else task_lost
-        return Weights(task_lost, float(money), self._relaxed.cost_scale, buses_first, without_bus)
+        return Weights(task_lost, float(money), self._outline.cost_scale, buses_first, without_bus)

@@ -1,8 +1,8 @@
 """The order of the joint search.
 
 It solves the duties of a few starts: the source's blocks, the built ones, and ones built round
-duties that were made without any. From the best, annealing changes the blocks and the solver recuts
-their duties, in turn.
+duties that were made without any, or by a dive in the relaxation. From the best, annealing changes
+the blocks and the solver recuts their duties, in turn.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 from crewsched.deadline import Deadline
 from crewsched.duties.hybrid.stability import earlier_duties, worths_of
 from crewsched.duties.request import Request, Work, work_of
-from crewsched.duties.search import Findings, search_duties
+from crewsched.duties.search import Findings, Searched, search_duties, take_duties
 from crewsched.joint.attempts import Attempt, Rank, outlay_of, rated
 from crewsched.joint.proofs import Proofs
 from crewsched.joint.reblocking import Reblocker
@@ -43,10 +43,26 @@ def search_jointly(
     if (are_inherited or request.previous) and joint.carry_on(are_inherited):
         return joint.findings()
     joint.begin()
-    joint.bound()
+    joint.follow_the_duals()
     joint.improve_starts()
     joint.add_buses()
     joint.remove_buses()
+    joint.bound(1.0)
+    return joint.findings()
+
+
+def bound_jointly(
+    vehicles: VehicleSchedule,
+    request: Request,
+    deadline: Deadline,
+    fewest_buses: Callable[[], int],
+    work: Work,
+) -> Findings:
+    """For blocks and duties that are already chosen."""
+    joint = _Joint(vehicles, request, deadline, fewest_buses)
+    with deadline.share(0.4) as turn:
+        joint.add(take_duties(vehicles, request._replace(watch=None), turn, work))
+    joint.bound(1.0)
     return joint.findings()
 
 
@@ -66,8 +82,8 @@ class _Joint:
         self.rng = np.random.default_rng(request.seed)
         self.bare = bare = VehicleSchedule(built.timetable, built.rules)
         self.starts, self.proofs = Starts(bare, request), Proofs(bare, fewest_buses, deadline)
-        fixed, relaxed = list(request.keep.values()), self.proofs.relaxed
-        self.reblocker = Reblocker(self.starts.builder, bare, relaxed, self.starts.earlier, fixed)
+        fixed, outline = list(request.keep.values()), self.proofs.outline
+        self.reblocker = Reblocker(self.starts.builder, bare, outline, self.starts.earlier, fixed)
         self.has_costs = any(fleet.has_costs for fleet in built.fleets.values())
         self.attempts: list[Attempt] = []
         self.history: list[Progress] = []
@@ -126,16 +142,30 @@ class _Joint:
             if like and outlay_of(like).floor[:2] < self.best.rank[:2]:
                 self._try(like, 0.3)
 
-    def bound(self) -> None:
+    def bound(self, time_share: float = 0.25) -> None:
         if not self.deadline.passed:
-            with self.deadline.share(0.25) as turn:
-                self.proofs.search(self.request, self.best.searched.work, turn)
+            with self.deadline.share(time_share) as turn:
+                self.proofs.search(self.request, self.best, turn)
             self._report()
+
+    def follow_the_duals(self) -> None:
+        """The first bounds, and another start: blocks that suit a dive in the relaxation."""
+        if self.request.keep or len(self.bare.tasks) <= MOST_TINY_TRIPS or self.deadline.passed:
+            self.bound()
+            return
+        with self.deadline.share(0.25) as turn:
+            self.proofs.search_ahead(self.request, self.best, self._leanest.outlay.buses, turn)
+        self._report()
+        with self.deadline.share(0.35) as turn:
+            duties = [] if self._is_done else self.proofs.suited_duties(self.rng, turn)
+        if duties and not self.deadline.passed:
+            with self.deadline.share(0.2) as turn:
+                vehicles = self.starts.connecting(duties, turn)
+            self._attempt(vehicles, [[one.task[:2] for one in duty] for duty in duties], 0.3)
 
     def improve_starts(self) -> None:
         """A start that needs fewer buses than the best may yet get all its crews."""
-        leanest = min(self.attempts, key=lambda start: (start.outlay.floor[:2], start.rank))
-        if leanest is not (best := self.best):
+        if (leanest := self._leanest) is not (best := self.best):
             with self.deadline.narrowed(0.5):
                 self._improve(leanest)
         if self.best is best:
@@ -177,7 +207,7 @@ class _Joint:
             stop_reason = "optimal"
         elif self.deadline.passed or self.deadline.has_hurried:
             stop_reason = "time_limit"
-        elif proofs.count_holds(best) and proofs.relaxed.duties_first:
+        elif proofs.count_holds(best) and proofs.outline.duties_first:
             stop_reason = "fewest_duties"
         rivals = [(r.searched, r.searched.search.best, r.iteration) for r in self._rivals()]
         claims = (*proofs.bounds(best), proofs.cost_holds(best), stop_reason)
@@ -193,7 +223,7 @@ class _Joint:
             vehicles = self.starts.suiting(work, turn)
         if vehicles.blocks:
             searched = self._attempt(vehicles, work, 0.2).searched
-            if self.proofs.relaxed.duties_first and len(searched.work) > len(work):
+            if self.proofs.outline.duties_first and len(searched.work) > len(work):
                 self._anneal(vehicles, work, effort=0.1)  # it may mend the few that blocks spoil
 
     def _try_while_it_covers(self, vehicles: VehicleSchedule) -> None:
@@ -267,14 +297,23 @@ class _Joint:
             request = request._replace(seed=seed, effort=effort)
         with self.deadline.share(time_share) as turn:
             searched = search_duties(vehicles, request, turn, start)
+        return self.add(searched)
+
+    def add(self, searched: Searched) -> Attempt:
         self.history = self.history or list(searched.search.history)
         iteration = self.history[-1].iteration + len(self.attempts)
-        self.attempts.append(attempt := rated(searched, request, self.starts.earlier, iteration))
+        self.attempts.append(
+            attempt := rated(searched, self.request, self.starts.earlier, iteration)
+        )
         if attempt is self.best and len(self.attempts) > 1:
             plan = searched.search.best
             self.history.append(Progress("joint", iteration, plan.cost, 0.0, len(plan.duties)))
         self._report()
         return attempt
+
+    @property
+    def _leanest(self) -> Attempt:
+        return min(self.attempts, key=lambda start: (start.outlay.floor[:2], start.rank))
 
     @property
     def _is_done(self) -> bool:

@@ -14,7 +14,9 @@ from crewsched.duties.request import Request, Work
 from crewsched.duties.search import as_rows
 from crewsched.errors import InputError
 from crewsched.joint.attempts import Attempt
-from crewsched.joint.tuning import MOST_GUIDINGS, STAYING_WORTHS
+from crewsched.joint.relaxation.guiding import connections_for
+from crewsched.joint.relaxation.variants import Variant
+from crewsched.joint.tuning import DIVED_CONNECTION_IS_WORTH, MOST_GUIDINGS, STAYING_WORTHS
 from crewsched.model.schedule import Block
 from crewsched.network.source_blocks import given_connections
 from crewsched.network.tasks import TaskKey
@@ -29,7 +31,7 @@ class Starts:
     def __init__(self, bare: VehicleSchedule, request: Request) -> None:
         """`bare` has no blocks."""
         self._timetable, self._rules, self._request = bare.timetable, bare.rules, request
-        self._times = bare.travel_times
+        self._bare, self._times = bare, bare.travel_times
         self.builder = Builder(bare.timetable.trips, self._times, given_connections(bare.timetable))
         self.earlier = earlier_blocks(request.previous, bare.timetable)
 
@@ -74,6 +76,16 @@ class Starts:
             if not spoilt or deadline.passed:
                 break
         return tried[-1][1]
+
+    def connecting(self, duties: list[list[Variant]], deadline: Deadline) -> VehicleSchedule:
+        """Blocks for duties of the relaxation, which say where they take and leave their buses."""
+        worths = dict.fromkeys(connections_for(duties, self._bare), DIVED_CONNECTION_IS_WORTH)
+        of_depot = {fleet.name[0]: fleet.name for fleet in self._bare.fleets.values()}
+        tasks = (task for duty in duties for task, _, _ in duty)
+        fleets = {task.id: of_depot[task.depot and task.depot.name] for task in tasks}
+        has_one_type = len(of_depot) == len(self._bare.fleets)
+        guidance = Guidance(worths, fleets if has_one_type else {})
+        return self._built(keeping(self.earlier).beside(guidance), deadline)
 
     def with_a_bus_fewer(self, attempt: Attempt, deadline: Deadline) -> VehicleSchedule | None:
         """Much the same blocks, if the dearest fleet can spare a bus."""

@@ -86,7 +86,7 @@ def stock_of(network: Network, bare: VehicleSchedule, deadline: Deadline) -> Sto
             if shelves[fleet, number] == len(tasks):
                 tasks += _variants(trip, depot, ways, bare)
     problem = build_problem(bare, [[task] for task in tasks])
-    return Stock(problem, shelves, limits.may_drive.cumsum(axis=1), as_given, *_parts(bare))
+    return Stock(problem, shelves, limits.may_drive.cumsum(axis=1), as_given, *parts_of(bare))
 
 
 @inline
@@ -150,11 +150,12 @@ def _variants(
             )
 
 
-def _parts(bare: VehicleSchedule) -> tuple[Records, Ints, Ints]:
-    of_trips: dict[str, list[int]] = {trip.id: [] for trip in bare.timetable.trips}
-    for number, task in enumerate(bare.tasks):
+def parts_of(vehicles: VehicleSchedule) -> tuple[Records, Ints, Ints]:
+    """Per trip its parts, and per task its trip and the next part of that."""
+    of_trips: dict[str, list[int]] = {trip.id: [] for trip in vehicles.timetable.trips}
+    for number, task in enumerate(vehicles.tasks):
         of_trips[task.id].append(number)
-    trip_of, next_part = np.full((2, len(bare.tasks)), NONE)
+    trip_of, next_part = np.full((2, len(vehicles.tasks)), NONE)
     for trip, tasks in enumerate(of_trips.values()):
         trip_of[tasks], next_part[tasks[:-1]] = trip, tasks[1:]
     first, last, count = np.array([(t[0], t[-1], len(t)) for t in of_trips.values()]).T

@@ -42,9 +42,15 @@ LEAST_GAIN, TURNS_IN_VAIN = 3e-4, 2
 STAYING_WORTHS, MOST_GUIDINGS = (400, 40), 5
 """In minutes of waiting, for a crew to keep its bus where it could not change, and where it could.
 They double for each duty that the blocks spoil, and the trips are chained again."""
-MOST_RELAXED_TASKS_SOLVED = 100
-"""A larger relaxed problem is only bounded, unless its rules are simple."""
-MOST_RELAXED_TASKS_AT_A_DEPOT = 400
-"""With no pull-outs and no reliefs, a larger one takes minutes to prove no more than counting."""
 EMPTY_HOUR_TIE_BREAK = 1e-5
 """Where empty running costs nothing."""
+MOST_VARIANTS = 30_000
+"""Of tasks, in the relaxation. More would take minutes, and gigabytes."""
+MOST_VARIANTS_COUNTED, PRECISIONS = 400, (2e-6, 1e-3)
+"""A relaxation of no more is solved closely, and for each likely number of duties."""
+STAND_WEIGHT = 1.0
+"""The penalty parameter of a stand's row, against that of an average task."""
+PROVING_ROUNDS, PROOF_IS_WORTH = 8, 1.5e6
+"""As in a `Budget`. Beyond this, an exact round takes half a minute and gains nothing."""
+DIVED_CONNECTION_IS_WORTH = 400
+"""In minutes of waiting, for blocks to have one that the relaxation's duties call for."""

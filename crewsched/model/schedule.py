@@ -120,7 +120,9 @@ class Shift:
     """From 1, the moves that save something together, once the groups before are made. It is 0 for
     a move that was given."""
     buses_saved: int = 0
-    """By its group."""
+    duties_saved: int = 0
+    wages_saved: float = 0.0
+    """By its group. The last includes any preferences, and is 0 unless the objective is pay."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -78,6 +78,15 @@ class Task(NamedTuple):
         return self.bus is None and self.ends_trip
 
     @property
+    def is_from_home(self) -> bool:
+        """Whether its crew takes the bus at its depot."""
+        return self.depot is not None and self.taken_at == self.depot.stop
+
+    @property
+    def is_to_home(self) -> bool:
+        return self.depot is not None and self.left_at == self.depot.stop
+
+    @property
     def event(self) -> Event:
         return Event("trip", self.start_s, self.end_s, self.origin, self.destination, self.id)
 

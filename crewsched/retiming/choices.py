@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
-from crewsched.model.timetable import Timetable, Trip
+from crewsched.model.timetable import Timetable
 from crewsched.network.departures import departures
 from crewsched.rules.retiming import RetimeRules
 from crewsched.text import MINUTE
@@ -13,6 +14,14 @@ Choices = Mapping[str, tuple[int, ...]]
 Moves = Mapping[str, int]
 """The same, for the trips that do."""
 Choice = tuple[str, int]
+
+
+class Tie(NamedTuple):
+    """One trip may move later than the other by so much at most."""
+
+    one: str
+    other: str
+    most_s: int
 
 
 def choices_of(timetable: Timetable, rule: RetimeRules, fixed: Moves) -> Choices:
@@ -30,22 +39,23 @@ def choices_of(timetable: Timetable, rule: RetimeRules, fixed: Moves) -> Choices
     return choices
 
 
-def exclusions(timetable: Timetable, rule: RetimeRules, choices: Choices) -> Iterator[list[Choice]]:
-    """Sets of which at most one may be chosen: a trip's later times with another's earlier ones."""
+def headway_ties(timetable: Timetable, rule: RetimeRules) -> Iterator[Tie]:
+    """They keep the departures of a line from a stop in order, and their headways."""
     most_minutes = rule.max_headway_change_minutes
-
-    def apart(one: Trip, other: Trip, most_s: int) -> Iterator[list[Choice]]:
-        """The first may move later than the other by so much at most."""
-        for least_s in choices[one.id]:
-            if early := [(other.id, s) for s in choices[other.id] if least_s - s > most_s]:
-                yield [*((one.id, s) for s in choices[one.id] if s >= least_s), *early]
-
     for trips in departures(timetable):
         for at, one in enumerate(trips):
             next_s = next((t.start_s for t in trips[at:] if t.start_s > one.start_s), None)
             for other in (trip for trip in trips[at:] if trip.start_s == next_s):
-                yield from apart(one, other, other.start_s - one.start_s)
+                yield Tie(one.id, other.id, other.start_s - one.start_s)
         for one, other in pairwise(trips):
             if most_minutes is not None:
-                yield from apart(one, other, most_minutes * MINUTE)
-                yield from apart(other, one, most_minutes * MINUTE)
+                yield Tie(one.id, other.id, most_minutes * MINUTE)
+                yield Tie(other.id, one.id, most_minutes * MINUTE)
+
+
+def exclusions(timetable: Timetable, rule: RetimeRules, choices: Choices) -> Iterator[list[Choice]]:
+    """Sets of which at most one may be chosen: a trip's later times with another's earlier ones."""
+    for one, other, most_s in headway_ties(timetable, rule):
+        for least_s in choices[one]:
+            if early := [(other, s) for s in choices[other] if least_s - s > most_s]:
+                yield [*((one, s) for s in choices[one] if s >= least_s), *early]

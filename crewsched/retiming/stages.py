@@ -1,201 +1,71 @@
-"""The fewest buses, the fewest moves for those, and what each group of moves buys.
+"""The order of the moves: for the buses, then last week's, and last for a plan's crews."""
 
-The flow knows no range, no battery and no crew. So each group is tried with real blocks, and only
-those are made that save something there.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from crewsched.deadline import Deadline
-from crewsched.joint.attempts import outlay_of
-from crewsched.model.matching import match_slots
-from crewsched.model.peaks import most_at_once
-from crewsched.model.schedule import BlockMode, Schedule, Shift
+from crewsched.duties.request import Request, Work
+from crewsched.keeping import Keep
+from crewsched.model.schedule import Duty, Schedule, Shift
 from crewsched.model.timetable import Timetable
-from crewsched.network.fleets import fleets_of
-from crewsched.network.source_blocks import given_connections
 from crewsched.network.travel_times import TravelTimes
-from crewsched.network.vehicle_schedule import VehicleSchedule
-from crewsched.retiming.choices import Choice, Choices, Moves, choices_of
-from crewsched.retiming.flow import Outcome, ShiftingFlow
+from crewsched.retiming.buses import moves_for_buses
+from crewsched.retiming.carrying import carried_over, earlier_shifts, regrouped
+from crewsched.retiming.choices import choices_of
+from crewsched.retiming.crews import moves_for_crews
 from crewsched.rules import Rules
-from crewsched.text import MINUTE
-from crewsched.vehicles.blocks import BlockRequest, make_blocks
-from crewsched.vehicles.warm_start import slots_of
-
-PER_MINUTE, AS_LAST_WEEK = 0.1, 0.01
-"""Beside a trip that moves: each of its minutes, and a move that it has made before."""
-PRICES_FIRST = 100
-"""The dearer of the rules' two prices weighs as much as so many trips that move."""
-TRIAL_EFFORT = 0.2
 
 
-class Retiming(NamedTuple):
+class Replanned(NamedTuple):
     shifts: tuple[Shift, ...]
-    fewest_buses: int
-    """With any moves that are allowed."""
+    work: Work
 
 
-def retime(
-    timetable: Timetable,
-    rules: Rules,
-    mode: BlockMode,
-    fixed: Moves,
-    previous: Schedule | None,
-    deadline: Deadline,
-) -> Retiming:
-    """It takes no seed. `fixed` has the trips that a scheduler has decided, with 0 if they stay."""
-    times, choices = TravelTimes(timetable, rules), choices_of(timetable, rules.retime, fixed)
-    given = {trip_id: seconds for trip_id, seconds in fixed.items() if seconds}
-    search = _Search(times, given, _earlier_moves(previous, timetable))
-    with deadline.share(0.7) as turn:
-        fewest = _fewest_buses(times, choices, mode, turn)
-        moves = search.best_moves(choices, fewest, turn)
-    with deadline.share(0.5) as turn:
-        groups = list(search.groups_in(moves, turn))
-    return Retiming(search.worth_making(groups, mode, deadline), fewest)
+class Retimer:
+    """Making one finds the moves that come before the plan."""
 
-
-def _fewest_buses(times: TravelTimes, choices: Choices, mode: BlockMode, deadline: Deadline) -> int:
-    trips = times.timetable.trips
-    sure = ((t.start_s + max(choices[t.id]), t.end_s + min(choices[t.id])) for t in trips)
-    at_once = most_at_once(span for span in sure if span[0] < span[1])
-    flow = ShiftingFlow(
-        times, choices, given_connections(times.timetable) if mode == "joint" else {}
-    )
-    with deadline.share(0.4) as turn:
-        return max(at_once, (flow.is_whole and flow.fewest_buses(turn)) or 0)
-
-
-def _earlier_moves(previous: Schedule | None, timetable: Timetable) -> Moves:
-    """Of the trips that are still timetabled as they were, under whatever id."""
-    slots = slots_of(previous) if previous else {}
-    shifts = [shift for shift in (previous.shifts if previous else ()) if shift.trip_id in slots]
-    then = [
-        (start_s - shift.seconds, end_s - shift.seconds, origin, destination)
-        for shift in shifts
-        for start_s, end_s, origin, destination in [slots[shift.trip_id]]
-    ]
-    matches = match_slots(then, [(trip.slot, (trip.id,)) for trip in timetable.trips])
-    found = zip(shifts, matches, strict=True)
-    return {match[1][0]: shift.seconds for shift, match in found if match and not match[0]}
-
-
-class _Search:
-    def __init__(self, times: TravelTimes, given: Moves, earlier: Moves) -> None:
-        self._times, self._given, self._earlier = times, given, earlier
-        rule, trips = times.rules.retime, times.timetable.trips
-        dearest = max(rule.cost_per_trip, rule.cost_per_minute)
-        self._per_money = PRICES_FIRST / dearest if dearest else 0.0
-        self._per_bus = len(trips) * self._price(("", rule.max_minutes * MINUTE))
-        if dearest and (daily := max(f.cost_per_day for f in fleets_of(times).values())):
-            self._per_bus = min(self._per_bus, self._per_money * daily)
-
-    def best_moves(self, choices: Choices, fewest: int, deadline: Deadline) -> Moves:
-        """A whole programme over every choice would take too long. So it has only those that the
-        fractional one uses, and their neighbours if that is not enough."""
-        best, buses = Outcome(float("inf"), {}), fewest
-        while buses < best.buses and not deadline.passed:
-            with deadline.share(0.6) as turn:
-                relaxed = self._cheapest(choices, buses, turn, whole=False)
-            if not relaxed:
-                break
-            for reach_s in (0, MINUTE):
-                near = self._near(choices, relaxed, reach_s)
-                with deadline.share(0.5) as turn:
-                    found = self._cheapest(near, buses, turn, whole=True)
-                best = min(best, found or best, key=self._rank)
-                if round(best.buses) <= buses:
-                    return best.moves
-            buses += 1
-        return best.moves or self._given
-
-    def groups_in(self, moves: Moves, deadline: Deadline) -> Iterator[Moves]:
-        """Each has the fewest more of these moves that save a bus."""
-        made, trips = dict(self._given), self._times.timetable.trips
-        while made.keys() < moves.keys():
-            now = {trip.id: (made.get(trip.id, 0),) for trip in trips}
-            either = now | {t: (0, s) for t, s in moves.items() if t not in made}
-            buses = ShiftingFlow(self._times, now).fewest_buses(deadline)
-            found = buses and self._cheapest(
-                either, buses - 1, deadline, whole=True, at_any_price=True
+    def __init__(
+        self, source: Timetable, rules: Rules, request: Request, keep: Keep, deadline: Deadline
+    ) -> None:
+        self._source, self._rules, self._request, self._keep = source, rules, request, keep
+        self._previous = request.unfinished or request.previous
+        earlier, fixed = earlier_shifts(self._previous, source), keep.times()
+        with deadline.share(0.8 if earlier else 1.0) as turn:
+            self._made, self.fewest_buses = moves_for_buses(
+                source, rules, request.blocks, fixed, earlier, turn
             )
-            if not found:  # the time is up, or the given moves need the others
-                yield {trip_id: s for trip_id, s in moves.items() if trip_id not in made}
-                return
-            if not (group := {t: s for t, s in found.moves.items() if t not in made}):
-                return
-            made |= group
-            yield group
+        choices, times = choices_of(source, rules.retime, fixed), TravelTimes(source, rules)
+        self._carried = carried_over(earlier, self._made, choices, times, deadline)
+        self.shifts = regrouped(self._made, self._carried, self._previous)
 
-    def worth_making(
-        self, groups: Sequence[Moves], mode: BlockMode, deadline: Deadline
-    ) -> tuple[Shift, ...]:
-        """The first few. One that saves nothing by itself goes with the next."""
-        best = tuple(Shift(trip_id, seconds) for trip_id, seconds in self._given.items())
-        if not groups:
-            return best
-        with deadline.share(1 / (1 + len(groups))) as turn:
-            needs, buses = self._needs(best, mode, turn)
-        waiting, number = dict[str, int](), 1
-        for at, group in enumerate(groups):
-            waiting |= group
-            tried = (*best, *(Shift(*move) for move in waiting.items()))
-            with deadline.share(1 / (len(groups) - at)) as turn:
-                after, fewer = self._needs(tried, mode, turn)
-            if after < needs:
-                best += tuple(Shift(*move, number, buses - fewer) for move in waiting.items())
-                needs, buses, waiting, number = after, fewer, {}, number + 1
-        return best
-
-    def _needs(
-        self, shifts: Sequence[Shift], mode: BlockMode, deadline: Deadline
-    ) -> tuple[tuple[float, ...], int]:
-        """What the buses then cost, in the order of the objective, and their number."""
-        rules, timetable = self._times.rules, self._times.timetable.retimed(shifts)
-        modes: list[BlockMode] = ["build"]
-        modes += ["feed"] if mode == "joint" and given_connections(timetable) else []
-        built = (
-            make_blocks(timetable, rules, BlockRequest(m, effort=TRIAL_EFFORT), deadline)
-            for m in modes
+    def for_crews(self, schedule: Schedule, deadline: Deadline) -> Replanned | None:
+        """Of the moves so far, it may take back only last week's for the crews."""
+        settled = (*self._made, *(shift for shift in self._carried if not shift.group))
+        fixed = self._keep.times() | {shift.trip_id: shift.seconds for shift in settled}
+        steady = list(self._steady(schedule))
+        found = moves_for_crews(
+            schedule, self._source, self._rules, fixed, steady, self._request, deadline
         )
-        outlays = [outlay_of(VehicleSchedule(timetable, rules, blocks)) for blocks in built]
-        is_priced = any(fleet.cost_per_day for fleet in fleets_of(self._times).values())
-        moving = sum(rules.retime.cost_of(shift.seconds) for shift in shifts)
-        return min(
-            ((o.floor.unassigned, round(o.money + moving, 6) * is_priced, o.buses), o.buses)
-            for o in outlays
+        if not found:
+            return None
+        carried = [s for s in self._carried if found.moves.get(s.trip_id) == s.seconds]
+        shifts = regrouped(self._made, carried, self._previous)
+        known, group = {s.trip_id for s in shifts}, 1 + max((s.group for s in shifts), default=0)
+        new = (
+            Shift(trip_id, seconds, group, 0, found.duties_saved, found.wages_saved)
+            for trip_id, seconds in found.moves.items()
+            if trip_id not in known
         )
+        return Replanned((*shifts, *new), found.work)
 
-    def _cheapest(
-        self,
-        choices: Choices,
-        buses: int,
-        deadline: Deadline,
-        *,
-        whole: bool,
-        at_any_price: bool = False,
-    ) -> Outcome | None:
-        per_bus = self._per_bus + at_any_price * sum(
-            self._price((t, s[-1])) for t, s in choices.items()
-        )
-        flow = ShiftingFlow(self._times, choices)
-        return flow.cheapest(self._price, buses, per_bus, deadline, whole=whole)
+    def _steady(self, schedule: Schedule) -> Iterator[str]:
+        """The duties that are kept, and those that are as they were last week."""
+        previous = self._request.previous
+        earlier = set(map(_slots, previous.duties)) if previous else set()
+        for duty in schedule.duties:
+            if duty.id in self._keep.duties or _slots(duty) in earlier:
+                yield duty.id
 
-    def _price(self, choice: Choice) -> float:
-        trip_id, seconds = choice
-        price = bool(seconds) + PER_MINUTE * abs(seconds) / MINUTE
-        price += self._per_money * self._times.rules.retime.cost_of(seconds)
-        return price * (AS_LAST_WEEK if self._earlier.get(trip_id) == seconds else 1)
 
-    def _rank(self, outcome: Outcome) -> float:
-        return self._per_bus * outcome.buses + sum(map(self._price, outcome.moves.items()))
-
-    @staticmethod
-    def _near(choices: Choices, relaxed: Outcome, reach_s: int) -> Choices:
-        def is_near(trip_id: str, seconds: int) -> bool:
-            steps = (seconds - reach_s, seconds, seconds + reach_s)
-            return not seconds or any(s and (trip_id, s) in relaxed.shares for s in steps)
-
-        return {t: tuple(s for s in own if is_near(t, s)) or own for t, own in choices.items()}
+def _slots(duty: Duty) -> tuple[object, ...]:
+    return tuple(event.slot for event in duty.events if event.trip_id)

@@ -13,7 +13,7 @@ from crewsched.text import MINUTE, seconds_of
 
 
 class RetimeRules(Checked):
-    """Moving a trip by whole minutes, where that saves a bus. It needs --blocks build or joint."""
+    """Moving a trip by whole minutes, to save buses or crews. It needs --blocks build or joint."""
 
     max_minutes: Annotated[int, Field(ge=0, le=LONGEST_RETIMING_S // MINUTE)] = 0
     """How much earlier or later a trip may run. With 0, none moves."""
@@ -34,7 +34,7 @@ class RetimeRules(Checked):
     timed_transfers: bool = False
     """Whether trips may move that a feed ties by a timed transfer."""
     cost_per_trip: Amount = 0.0
-    """Of each trip that moves, to weigh against what a bus costs."""
+    """Of each trip that moves, to weigh against what buses and wages cost."""
     cost_per_minute: Amount = 0.0
     """Of each minute that a trip moves."""
 

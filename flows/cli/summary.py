@@ -78,10 +78,21 @@ def show_outcome(outcome: Outcome) -> None:
     say(f"Report:    {index_of(outcome.out)}")
 
 
+def savings(buses: int, duties: int | None, wages: float | None) -> str:
+    """Those of moved trips, in words."""
+    named = (
+        (buses, count(buses, "bus", "buses")),
+        (duties, count(duties or 0, "duty", "duties")),
+        (wages, f"{wages or 0:,.2f} in wages"),
+    )
+    return " and ".join(words for amount, words in named if amount and amount > 0)
+
+
 def _show_moves(moved: Record) -> None:
     done = "No trip was moved."
     if moved["trips"]:
-        saving = f", which saves {count(moved['buses'], 'bus', 'buses')}" * (moved["buses"] > 0)
+        saved = savings(moved["buses"], moved["duties"], moved["wages"])
+        saving = f", which saves {saved}" * bool(saved)
         done = f"Moved {count(moved['trips'], 'trip')}{saving}. The view retimed_trips has them."
     say(f"{done} The bounds on duties and cost are for these times.")
 

@@ -11,6 +11,7 @@ from crewsched import InputError, Rules
 from crewsched.errors import some
 from crewsched.text import count
 from flows.cli.paths import UserPath
+from flows.cli.summary import savings
 from flows.cli.terminal import Figure, say, show_table
 
 if TYPE_CHECKING:
@@ -188,7 +189,9 @@ def _show_offers(offers: list["Offer"], minutes: int) -> None:
     say("")
     for plan, shifts in offers:
         trips = some(f"{shift.trip_id} by {shift.seconds // 60:+}" for shift in shifts)
-        saved, also = count(shifts[0].buses_saved, "bus", "buses"), " more" * (shifts[0].group > 1)
+        first = shifts[0]
+        saved = savings(first.buses_saved, first.duties_saved, first.wages_saved)
+        also = " more" * (first.group > 1 and first.buses_saved > 0)
         moving = f"moving {count(len(shifts), 'trip')}{also}"
         say(f"{plan.line} {plan.day_type}: {moving} would save {saved}: {trips}.")
     say(f"Those are minutes. To allow such moves, set retime.max_minutes = {minutes}.", "dim")

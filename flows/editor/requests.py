@@ -8,6 +8,7 @@ from crewsched import InputError
 from crewsched.editing import crew_moves
 from crewsched.editing.bus_moves import move_trips
 from crewsched.editing.history import Step
+from crewsched.editing.time_moves import delay_trips
 from crewsched.editing.verdict import Verdict
 from crewsched.errors import some
 from crewsched.messages import Message
@@ -15,7 +16,7 @@ from crewsched.network.tasks import TaskKey
 from crewsched.text import clock
 from flows.editor.views import View
 
-Edit = Literal["hand_over", "move_trips", "dissolve", "pin", "unpin", "discard"]
+Edit = Literal["hand_over", "move_trips", "earlier", "later", "dissolve", "pin", "unpin", "discard"]
 Question = Literal["state", "crew_offers", "bus_offers", "changes"]
 Order = Literal["undo", "redo", "solve", "mend", "publish", "stop", "carry_over", "abandon"]
 
@@ -46,6 +47,8 @@ def step_for(request: Request, verdict: Verdict, view: View) -> Step:
             change = move_trips(verdict, trips, request.to or crew_moves.NEW, others)
             what = Message("Move the trips from {time} to another bus", time=_start(work))
             return Step(what, change, (*work, *back))
+        case "earlier" | "later":
+            return _retiming(work, verdict, is_later=request.action == "later")
         case "dissolve":
             what = Message("Dissolve {duties}", duties=some(names))
             return Step(what, crew_moves.dissolve(verdict, names))
@@ -74,6 +77,15 @@ def _handing(work: list[TaskKey], to: str | None, back: list[TaskKey]) -> Messag
     if back:
         return Message("Swap the work from {time} with {duty}", time=_start(work), duty=to)
     return Message("Give the work from {time} to {duty}", time=_start(work), duty=to)
+
+
+def _retiming(work: list[TaskKey], verdict: Verdict, *, is_later: bool) -> Step:
+    if not work:
+        raise InputError(Message("Pick the trips to move."))
+    change = delay_trips(verdict, (trip_id for trip_id, _ in work), 1 if is_later else -1)
+    if is_later:
+        return Step(Message("Run the trips from {time} a minute later", time=_start(work)), change)
+    return Step(Message("Run the trips from {time} a minute earlier", time=_start(work)), change)
 
 
 def _start(work: list[TaskKey]) -> str:

@@ -56,7 +56,7 @@ def search(desk: Desk, names: Sequence[str], job: Job) -> tuple[Step, Message]:
     else:
         change = solve_part(verdict, names or verdict.duties, job.deadline, job.watch)
         step = Step(Message("Solve"), change)
-    changed = some([*step.change.duties, *step.change.blocks], 12)
+    changed = some([*step.change.duties, *step.change.blocks, *step.change.shifts], 12)
     if job.kind == "mend" and verdict.after(step.change).breaches:
         return step, Message(
             "No way was found to make it legal. Unpin some duties, or undo. Changed: {names}.",

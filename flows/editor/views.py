@@ -39,10 +39,10 @@ class View:
         listed = list(dict.fromkeys(positions))
         if not all(0 <= at < len(self._keys) for at in listed):
             raise InputError(Message("That work is not in this plan. Reload the page."))
-        return [self._keys[at] for at in listed]
+        return [self._desk.verdict.as_drafted(self._keys[at]) for at in listed]
 
     def plan(self) -> Json:
-        """What no edit changes."""
+        """What no edit changes, with the published times."""
         timetable, rules = self._vehicles.timetable, self._vehicles.rules
         return {
             "trips": [
@@ -65,6 +65,7 @@ class View:
                 for left in self._desk.unassigned
             ],
             "has_blocks": bool(self._vehicles.blocks),
+            "may_retime": bool(rules.retime.max_minutes),
             "objective": rules.objective,
             "max_duties": rules.duty.max_duties,
             "published": self._desk.published.figures._asdict(),
@@ -86,6 +87,10 @@ class View:
                 n for n, j in verdict.duties.items() if j is not desk.published.duties.get(n)
             ],
             "edited_blocks": list(edits.blocks),
+            "shifts": [
+                (self._trip_at[t], verdict.as_drafted((t, 0))[1], verdict.draft.shifts.get(t, 0))
+                for t in {**verdict.draft.shifts, **edits.shifts}
+            ],
             "has_edits": bool(edits),
             "blocks": None if has_same_buses else list(self._blocks(verdict)),
             "tray": [self._loose(tasks, verdict) for tasks in _stretches(verdict)],
@@ -118,10 +123,13 @@ class View:
             return times | {"trips": len(duty.trip_ids), "wage": judged.wage}
 
         had, has = ({n for n, d in v.draft.duties.items() if d.pinned} for v in (before, after))
-        uncrewed = {task[:2] for task in after.tray} - {task[:2] for task in before.tray}
+        uncrewed = {task[:2] for task in after.tray} - {
+            after.as_drafted(t[:2]) for t in before.tray
+        }
         return {
             "duties": [(n, side(before, n), side(after, n), rosters.get(n, [])) for n in names],
             "blocks": list(edits.blocks),
+            "retimed": [self._trip_at[trip_id] for trip_id in edits.shifts],
             "pinned": sorted(has - had),
             "unpinned": sorted(had - has),
             "uncrewed": sorted(self._positions(uncrewed)),
@@ -174,7 +182,7 @@ class View:
         }
 
         def shown(breach: Breach) -> Json:
-            is_of_bus = breach.rule.startswith("block_") and breach.trip_id
+            is_of_bus = breach.rule.startswith(("block_", "retime")) and breach.trip_id
             block = verdict.vehicles.block_of.get(breach.trip_id or "") if is_of_bus else None
             return {
                 "text": self.say(breach.message),
@@ -187,7 +195,7 @@ class View:
         return list(map(shown, verdict.breaches))
 
     def _positions(self, keys: Iterable[TaskKey]) -> list[int]:
-        return [self._task_at[key] for key in keys]
+        return [self._task_at[self._desk.verdict.as_published(key)] for key in keys]
 
     def _name(self, stop: str) -> str:
         return stop_name(stop, self._vehicles.travel_times)

@@ -34,7 +34,7 @@ def test_two_minutes_save_a_bus_and_say_so(blocks):
     result = solved(timetable(*NEAR_MISS), blocks)
     assert (result.kpis.vehicles, result.vehicles_lower_bound, moves(result)) == (1, 1, [-1, 1])
     assert {(shift.group, shift.buses_saved) for shift in result.schedule.shifts} == {(1, 1)}
-    assert blocks == "build" or result.stop_reason == "effort"
+    assert result.stop_reason == "effort"
     assert simulate(result.schedule, timetable(*NEAR_MISS), rules(retime=FREE)).late_starts > 0
 
 
@@ -63,6 +63,49 @@ def test_moves_are_weighed_against_what_a_bus_costs(per_trip, buses):
     assert (
         solved(timetable(*NEAR_MISS), vehicle=costs, cost_per_trip=per_trip).kpis.vehicles == buses
     )
+
+
+# With signing, one crew would need a minute more than its 4 hours for both.
+TOO_LONG = ("06:00 07:00 A B", "09:00 10:01 B A")
+SHORT = {"max_spread_minutes": 240, "sign_on_minutes": 0, "sign_off_minutes": 0}
+
+
+@pytest.mark.parametrize("blocks", ["build", "joint"])
+def test_a_minute_saves_a_duty_and_next_week_keeps_it(blocks):
+    table, agreement = timetable(*TOO_LONG), rules(retime=FREE, duty=SHORT)
+    result = solve(table, agreement, blocks=blocks)
+    [shift] = result.schedule.shifts
+    assert (result.kpis.duties, result.duties_lower_bound) == (1, 1)
+    assert (abs(shift.seconds), shift.group, shift.duties_saved) == (60, 1, 1)
+    for seed in range(1, 4):
+        again = solve(table, agreement, blocks=blocks, seed=seed, previous=result.schedule)
+        assert again.schedule == result.schedule
+
+
+@pytest.mark.parametrize(("per_trip", "moved"), [(0.0, [1, -1]), (0.9, [1, -1]), (1.1, [])])
+def test_moves_are_weighed_against_the_wages_that_they_save(per_trip, moved):
+    pay = {"hourly_rate": 60.0, "guaranteed_minutes": 0}
+    agreement = rules("pay", retime=FREE | {"cost_per_trip": per_trip}, pay=pay)
+    result = solve(timetable("06:00 07:00 A B", "07:05 08:00 B A"), agreement, blocks="build")
+    assert moves(result) == moved
+    assert [shift.wages_saved for shift in result.schedule.shifts] == [2.0] * len(moved)
+    assert result.cost_lower_bound == pytest.approx(result.kpis.cost)
+
+
+def test_the_trips_of_a_kept_duty_stay_though_a_move_would_save_wages():
+    table = timetable("06:00 07:00 A B", "07:05 08:00 B A")
+    agreement = rules("pay", retime=FREE, pay={"guaranteed_minutes": 0})
+    assert moves(solve(table, agreement, blocks="build", keep={"K": ["t1", "t2"]})) == []
+
+
+def test_a_move_by_hand_is_kept_next_week_unless_it_costs_a_bus():
+    table = timetable("06:00 07:00 A B", "07:05 08:00 B A")
+    by_hand = [Shift("t1", 60), Shift("t2", -60)]
+    first = solve(table, rules(retime=FREE), blocks="build", keep_shifts=by_hand).schedule
+    assert moves(solved(table, previous=first)) == [1, -1]
+    slower = rules(retime=FREE, recovery={"minutes": 4})
+    result = solve(table, slower, blocks="build", previous=first)
+    assert (result.kpis.vehicles, len(result.schedule.shifts)) == (1, 1)
 
 
 def test_next_week_keeps_the_same_moves():
@@ -115,7 +158,7 @@ def test_six_trips_save_line_165_a_bus():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_tiny_timetable_gets_the_fewest_buses_of_any_moves(seed):
+def test_a_tiny_timetable_gets_the_best_of_all_moves_blocks_and_duties(seed):
     verdict = run_moves_trial(seed, range(3, 4))
     kinds = draw_moves_case(Random(seed), range(3, 4))[1].vehicle_type
     assert verdict.false_claims == []

@@ -76,8 +76,8 @@ _DETAILS = {
         FROM stored.blocks""",
     "shifts": """
         SELECT schedule_id, list(
-            (move_group, buses_saved, trip_id, trip_line, origin_name, timetabled_time, start_time,
-                shift_s)
+            (move_group, buses_saved, duties_saved, wages_saved, trip_id, trip_line, origin_name,
+                timetabled_time, start_time, shift_s)
             ORDER BY move_group, timetabled_time, trip_id)
         FROM retimed_trips JOIN schedules USING (line, day_type)""",
     "battery": """

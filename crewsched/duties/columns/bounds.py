@@ -28,6 +28,8 @@ class Certificate:
     """Per unit of load. The side duals are made of these."""
     reduced_costs: Floats
     """A lower bound on that of a duty from each first task, lowest first."""
+    rebate: float = 0.0
+    """The most that the duties can pay in all for what they share, beside the quotas."""
 
     def least_costs(self, unassigned: int) -> Floats:
         """Entry K bounds the schedules of exactly K duties with at most `unassigned` tasks left."""
@@ -37,7 +39,7 @@ class Certificate:
     def _dual_values(self, unassigned: int) -> Floats:
         """Per number of duties: the duals of their tasks, less the most in side duals."""
         duals = np.sort(self.prices.duals[self.prices.duals > -np.inf])[::-1]
-        income = duals.sum() - np.maximum(duals[:unassigned], 0).sum()
+        income = duals.sum() - np.maximum(duals[:unassigned], 0).sum() - self.rebate
         allowances = self.problem.allowances(np.arange(len(self.reduced_costs) + 1))
         values: Floats = income - allowances @ self.quota_prices
         return values

@@ -39,6 +39,16 @@ class Aim(NamedTuple):
     """Whether only the bound's next whole number matters."""
 
 
+def towards(incumbent: int) -> Callable[[float], float]:
+    """A bound on a whole number is worth raising only while it may reach the next one."""
+
+    def still_needed(bound: float) -> float:
+        whole = round_up(bound, 1)
+        return 0.0 if whole >= incumbent else (whole - bound) / 4 + 1e-4
+
+    return still_needed
+
+
 def converge(master: Master, aim: Aim, budget: Budget) -> Certificate:
     """Run while the bound climbs fast enough, and return the best."""
     # Sketches need only bring the duals near, where duties are going to move them on.

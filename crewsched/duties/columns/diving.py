@@ -14,10 +14,8 @@ from crewsched.duties.tuning import (
     DIVE_NOISE,
     DIVE_STEP,
     LEAST_DIVING_PENALTY,
-    REBUILT_AT_SHARE,
     ROUNDS_PER_CHECK,
     ROUNDS_PER_DIVE_STEP,
-    SMALLEST_SWEEP_REBUILT,
     SURE_COUNT,
     SURE_VALUE,
 )
@@ -40,11 +38,10 @@ def dive(master: Master, rng: Generator, time_share: float = 1.0) -> Duties:
     master.settle()
     counted = _keep_quotas_whole(master, 0, 0)
     numbers = np.arange(master.problem.size)
-    while (open_tasks := np.count_nonzero(master.duals > -np.inf)) and not is_late:
+    while (master.duals > -np.inf).any() and not is_late:
         share = 1.0
         if not (is_late := deadline.passed):
-            is_large = master.network.ending.size > SMALLEST_SWEEP_REBUILT
-            if is_large and open_tasks < REBUILT_AT_SHARE * master.problem.size:
+            if master.is_worth_rebuilding:
                 master, kept = master.of_open_tasks()
                 numbers = numbers[kept]
             began_s = deadline.elapsed_s

@@ -205,7 +205,7 @@ def _expand(context: Context, tree: Tree, parent: int) -> None:
     spent += toll_on(prices.tolls[batch.begin], so_far(problem, entry.label))
     space.counts[EXPANDED] += 1
     link, end = links.first[task], links.first[task + 1]
-    if link < end and links.queue[link] == DIRECT:
+    while link < end and links.queue[link] == DIRECT:
         for number in range(layer.first_move, layer.end_move):
             _follow(context, tree, parent, spent, link, network.layering.moves[number])
         link += 1

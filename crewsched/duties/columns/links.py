@@ -22,7 +22,7 @@ class Links(NamedTuple):
     """The number of tasks stands for no task."""
 
     first: Ints
-    """Of each task, and then the end of the last one's. A direct link comes before the others."""
+    """Of each task, and then the end of the last one's. Direct links come before the others."""
     queue: Ints
     cost: Floats
     deadhead: Ints
@@ -64,8 +64,9 @@ def build_links(problem: Problem, classes: Records) -> Links:
         columns = senders, np.full(len(senders), queue), cost, time, targets
         found.append([column[useful] for column in columns])
 
-    stay = np.flatnonzero(transfers.successor < size)
-    onward, at_once = transfers.successor[stay], np.zeros(len(stay), np.int64)
+    stay = np.arange(size).repeat(transfers.successors)
+    onward = transfers.successor[stay] + np.arange(len(stay)) - stay.searchsorted(stay)
+    at_once = np.zeros(len(stay), np.int64)
     free = (start[onward] - problem.end[stay])[:, None]
     fits = free - way(stay, transfers.detour_to[onward], at_once) >= gaps
     add(DIRECT, stay, np.where(fits, onward[:, None], size), at_once, np.zeros(len(stay)))

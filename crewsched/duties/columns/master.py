@@ -2,8 +2,7 @@
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -162,7 +161,7 @@ class Master:
         first, self._rounds = self._rounds, self._rounds + rounds
         self._work += rounds * (self.problem.size + work_of_sweep(self.network))
         self._work -= self._expansions
-        if self._shares == 1:
+        if self._is_one_call:
             round_ = Round(effort, self.surcharge, turn=first)
             self._generate(Job(SOLVE | PRICE | RENEW, round_, rounds))
         else:
@@ -172,6 +171,10 @@ class Master:
                 if self.deadline.alarm[0]:
                     break
         self._work += self._expansions
+
+    @property
+    def _is_one_call(self) -> bool:
+        return self._shares == 1
 
     def charge(self, surcharge: float) -> None:
         """Set the surcharge on sketches. At infinity there are none."""
@@ -222,12 +225,13 @@ class Master:
 
     def certificate(self) -> Certificate:
         """What the last round proves."""
-        return Certificate(
-            self.problem,
-            _copied(self.state.prices),
-            -self.state.side_rows["multiplier"][1:],
-            np.sort(self._priced.least_reduced_cost),
-        )
+        return self._certificate(self._priced.least_reduced_cost)
+
+    def _certificate(self, reduced_costs: Floats) -> Certificate:
+        """From one for each first task."""
+        quota_prices = -self.state.side_rows["multiplier"][1:]
+        prices = _copied(self.state.prices)
+        return Certificate(self.problem, prices, quota_prices, np.sort(reduced_costs))
 
     def estimate(self) -> Certificate:
         """What the last round would prove, if pricing had missed nothing. It proves nothing."""
@@ -235,14 +239,18 @@ class Master:
         incomes = _incomes(priced.rows, duals)
         found = priced.columns["cost"] + side_duals[priced.columns["group"]] - incomes
         found += (tolls * priced.columns["excess"]).sum(axis=1)
-        found = np.where(priced.rows.length, found, self.threshold)
-        return replace(self.certificate(), reduced_costs=np.sort(found))
+        return self._certificate(np.where(priced.rows.length, found, self.threshold))
+
+    @property
+    def _errors(self) -> Floats:
+        """Of the open tasks' rows."""
+        errors: Floats = np.abs(self.state.task_rows["violation"][self.duals > -np.inf])
+        return errors
 
     def is_settled(self, most_tasks: float = np.inf) -> bool:
         """With `most_tasks`, the rows may be off by no more in all than so many could."""
-        count, violations = self.state.side_rows[0], self.state.task_rows["violation"]
+        count, errors = self.state.side_rows[0], self._errors
         off_count = max(count["lower"] - count["activity"], count["activity"] - count["upper"])
-        errors = np.abs(violations[self.duals > -np.inf])
         return bool(
             errors.sum() <= tuning.SETTLED_ROW_ERROR * min(len(errors), most_tasks)
             and off_count <= tuning.SETTLED_COUNT_ERROR
@@ -288,6 +296,13 @@ class Master:
         columns = self.pool.columns[: self.pool.size[0]]
         columns["value"][chosen], columns["idle_rounds"][chosen] = 0, self.settings.patience
 
+    @property
+    def is_worth_rebuilding(self) -> bool:
+        """Without its closed tasks."""
+        is_large = self.network.ending.size > tuning.SMALLEST_SWEEP_REBUILT
+        open_tasks = np.count_nonzero(self.duals > -np.inf)
+        return bool(is_large and open_tasks < tuning.REBUILT_AT_SHARE * self.problem.size)
+
     def of_open_tasks(self) -> tuple["Master", Ints]:
         """The same master without the closed tasks, and the numbers here of those that it has."""
         self._generate(Job(SOLVE, Round(QUICK), rounds=0))  # drops the closed columns
@@ -305,7 +320,7 @@ class Master:
         small.pool.columns[: len(best)] = self.pool.columns[best]
         return small, kept
 
-    def fork(self) -> "Master":
+    def fork(self) -> Self:
         """A master that goes on from here without changing this one. They share the network."""
         twin = copy.copy(self)
         twin.pool, twin.state = _copied(self.pool), _copied(self.state)

@@ -15,7 +15,7 @@ from crewsched.compiled.threads import in_parallel
 from crewsched.duties import tuning
 from crewsched.duties.columns.layers import Layering, layering_of
 from crewsched.duties.columns.links import Links, build_links
-from crewsched.duties.label import least_ending, may_end
+from crewsched.duties.label import ends_as_cheaply, least_ending, may_end
 from crewsched.duties.problem import ILLEGAL, NEVER, Problem
 from crewsched.text import HOUR
 
@@ -162,7 +162,11 @@ def _price_endings(
 ) -> None:
     ending, time_off, may_be_last = endings
     for batch in batches:
+        before = firsts[batch.first]
         for first in firsts[batch.first : batch.end_first]:
+            if first.lane == before.lane and ends_as_cheaply(problem, before.task, first.task):
+                continue
+            before = first
             if alarm[0]:
                 ending[batch.row : batch.row + batch.end - batch.begin].fill(NO_BOUND)
                 time_off[batch.row : batch.row + batch.end - batch.begin].fill(0)

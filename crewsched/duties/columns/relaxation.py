@@ -28,8 +28,6 @@ class TaskRow(NamedTuple):
     multiplier: float
     violation: float
     """As far as the multiplier could follow it."""
-    batch: int
-    """Of the duties that begin with this task."""
 
 
 class SideRow(NamedTuple):
@@ -57,6 +55,8 @@ class Lagrangian(NamedTuple):
     """Per group and side row."""
     toll_rows: Records
     """Per batch and toll: its sketches, all together, keep within the limit."""
+    batch_of: Ints
+    """Per task, of the duties that begin with it."""
     penalty: Floats
     """One number, which follows the progress."""
     prices: Prices
@@ -99,20 +99,19 @@ class Job(NamedTuple):
 def lagrangian_from(
     problem: Problem, network: Network, prices: Prices, penalty: float
 ) -> Lagrangian:
-    quotas, batches, durations = problem.quotas, network.batches, problem.end - problem.start
+    quotas, batches = problem.quotas, network.batches
     lower, upper = [0, *[-np.inf] * len(quotas)], [problem.most_duties, *quotas["spare"]]
     coefficients = np.ones((GROUPS + 1, 1 + len(quotas)))
     coefficients[:, 1:] = quotas["load"].T - quotas["share"]
-    task_rows = from_columns(TaskRow, problem.size, multiplier=prices.duals)
-    sizes = batches["end_first"] - batches["first"]
-    task_rows["batch"][network.firsts["task"]] = np.arange(len(batches)).repeat(sizes)
+    batch_of, sizes = np.zeros(problem.size, np.int64), batches["end_first"] - batches["first"]
+    batch_of[network.firsts["task"]] = np.arange(len(batches)).repeat(sizes)
     highest = EXTRA_DUTY_PRICE * problem.cost_scale
     highest_toll = np.minimum(highest_tolls(problem), highest)
     tolls = np.minimum(prices.tolls, highest_toll)
     multipliers = -tolls[batches["begin"] if len(batches) else [0]]
     return Lagrangian(
-        task_rows,
-        0.2 + 0.8 * durations / max(1, durations.mean()),
+        from_columns(TaskRow, problem.size, multiplier=prices.duals),
+        weights_of(problem.end - problem.start),
         prices.duals.copy(),
         from_columns(SideRow, len(lower), lower=lower, upper=upper, highest_dual=highest),
         coefficients,
@@ -123,9 +122,15 @@ def lagrangian_from(
             multiplier=multipliers,
             highest_dual=highest_toll,
         ),
+        batch_of,
         np.array([penalty]),
         Prices(prices.duals.copy(), np.zeros(GROUPS + 1), tolls),
     )
+
+
+def weights_of(durations: Ints) -> Floats:
+    weights: Floats = 0.2 + 0.8 * durations / max(1, durations.mean())
+    return weights
 
 
 @kernel
@@ -155,19 +160,25 @@ def generate(lp: MasterLp, pricer: Pricer, priced: Priced, job: Job, alarm: Flag
 
 @step
 def _solve_master(pool: Pool, state: Lagrangian, settings: MasterSettings) -> float:
-    """Improve the columns' values and the multipliers, and set `state.prices` from those. Returns
-    the reduced cost at those prices under which a column is worth adding."""
+    """Improve the columns' values and the multipliers, and set `state.prices` from those."""
     _recount(pool, state)
     enough = _descend(pool, state, settings) / settings.descents
     for _ in range(settings.descents):
         if _descend(pool, state, settings) <= enough:
             break
-    _move_multipliers(state, settings)
-    duals, side_duals, tolls = state.prices
+    move_multipliers(state, settings)
     for task, task_row in enumerate(state.task_rows):
-        if duals[task] > -np.inf:
-            duals[task] = task_row.multiplier
-        for toll, toll_row in enumerate(state.toll_rows[task_row.batch]):
+        if state.prices.duals[task] > -np.inf:
+            state.prices.duals[task] = task_row.multiplier
+    return set_side_prices(state, settings)
+
+
+@step
+def set_side_prices(state: Lagrangian, settings: MasterSettings) -> float:
+    """Returns the reduced cost under which a column is worth adding."""
+    _, side_duals, tolls = state.prices
+    for task, batch in enumerate(state.batch_of):
+        for toll, toll_row in enumerate(state.toll_rows[batch]):
             tolls[task, toll] = -toll_row.multiplier
     threshold = 0.0
     side_duals.fill(0.0)
@@ -189,40 +200,46 @@ def _descend(pool: Pool, state: Lagrangian, settings: MasterSettings) -> float:
         state.weights,
         state.penalty[0],
     )
-    side_curvature = max(2, len(side_rows)) * settings.side_weight
-    _set_side_duals(side_rows, 0, penalty, settings)
+    set_side_duals(side_rows, 0, penalty, settings)
     # Each column waits for the one before through this row, so it is kept out of memory.
     duties, per_duty, moved = side_rows[0].activity, side_rows[0].dual, 0.0
     for index in range(pool.size[0]):
         column, tasks = pool.columns[index], pool.rows.tasks[index, : pool.rows.length[index]]
-        reduced_cost, curvature = column.cost, side_curvature
+        reduced_cost, curvature = cost_beside_tasks(state, column, tasks[0], settings)
         for task in tasks:
             reduced_cost -= min(shifted[np.uint64(task)], settings.highest_dual)
             curvature += weights[np.uint64(task)]
-        for row in range(1, len(side_rows)):
-            reduced_cost -= side_rows[row].dual * state.coefficients[column.group, row]
-        for toll in range(TOLLS * column.is_sketch):
-            toll_row, excess = (
-                state.toll_rows[state.task_rows[tasks[0]].batch, toll],
-                column.excess[toll],
-            )
-            if toll_row.highest_dual:
-                dual = _side_dual(toll_row, toll_row.activity, penalty, settings)
-                reduced_cost -= dual * excess
-                curvature += settings.side_weight * excess**2 * (excess > 0 or dual < 0)
         change = max(-column.value, (reduced_cost - per_duty) * (-1 / (penalty * curvature)))
         if change:
             column.value += change
             _add_to_rows(state, column, tasks, change)
             duties, moved = duties + change, moved + abs(change)
             per_duty = _side_dual(side_rows[0], duties, penalty, settings)
-            _set_side_duals(side_rows, 1, penalty, settings)
+            set_side_duals(side_rows, 1, penalty, settings)
     side_rows[0].activity, side_rows[0].dual = duties, per_duty
     return moved
 
 
+@inline
+def cost_beside_tasks(
+    state: Lagrangian, column: Column, first: int, settings: MasterSettings
+) -> tuple[float, float]:
+    """With the duals of the quotas and the tolls, and how fast that rises with its value."""
+    side_rows, cost = state.side_rows, column.cost
+    curvature = max(2, len(side_rows)) * settings.side_weight
+    for row in range(1, len(side_rows)):
+        cost -= side_rows[row].dual * state.coefficients[column.group, row]
+    for toll in range(TOLLS * column.is_sketch):
+        toll_row, excess = state.toll_rows[state.batch_of[first], toll], column.excess[toll]
+        if toll_row.highest_dual:
+            dual = _side_dual(toll_row, toll_row.activity, state.penalty[0], settings)
+            cost -= dual * excess
+            curvature += settings.side_weight * excess**2 * (excess > 0 or dual < 0)
+    return cost, curvature
+
+
 @step
-def _move_multipliers(state: Lagrangian, settings: MasterSettings) -> None:
+def move_multipliers(state: Lagrangian, settings: MasterSettings) -> None:
     """The penalty parameter is the length of their step. It grows while they keep going the same
     way, and shrinks when they turn back."""
     penalty, along, square, last_square = state.penalty[0], 0.0, 0.0, 0.0
@@ -249,7 +266,8 @@ def _restrain(state: Lagrangian, settings: MasterSettings, priced: Priced) -> No
     promised, taken_back = 0.0, 0.0
     for task, row in enumerate(state.task_rows):
         promised += state.penalty[0] * state.weights[task] * row.violation**2
-        taken_back += priced.columns[task].gain * (priced.rows.length[task] > 0)
+    for task, column in enumerate(priced.columns):
+        taken_back += column.gain * (priced.rows.length[task] > 0)
     if taken_back > 30 * promised:
         state.penalty[0] = max(settings.least_penalty, state.penalty[0] / 2)
 
@@ -260,14 +278,19 @@ def _recount(pool: Pool, state: Lagrangian) -> None:
     for task, row in enumerate(state.task_rows):
         is_open = state.prices.duals[task] > -np.inf
         state.shifted[task] = row.multiplier + state.penalty[0] * state.weights[task] * is_open
+    empty_side_rows(state)
+    for index, column in enumerate(pool.columns[: pool.size[0]]):
+        _add_to_rows(state, column, pool.rows.tasks[index, : pool.rows.length[index]], column.value)
+        state.side_rows[0].activity += column.value
+
+
+@inline
+def empty_side_rows(state: Lagrangian) -> None:
     for side_row in state.side_rows:
         side_row.activity = 0.0
     for batch in range(len(state.toll_rows)):
         for toll_row in state.toll_rows[batch]:
             toll_row.activity = 0.0
-    for index, column in enumerate(pool.columns[: pool.size[0]]):
-        _add_to_rows(state, column, pool.rows.tasks[index, : pool.rows.length[index]], column.value)
-        state.side_rows[0].activity += column.value
 
 
 @inline
@@ -276,16 +299,20 @@ def _add_to_rows(state: Lagrangian, column: Column, tasks: Ints, value: float) -
     push = state.penalty[0] * value
     for task in tasks:
         state.shifted[np.uint64(task)] -= push * state.weights[np.uint64(task)]
-    for row in range(1, len(state.side_rows)):
-        state.side_rows[row].activity += value * state.coefficients[column.group, row]
-    for toll in range(TOLLS * column.is_sketch):
-        state.toll_rows[state.task_rows[tasks[0]].batch, toll].activity += (
-            value * column.excess[toll]
-        )
+    add_beside_tasks(state, column, tasks[0], value)
 
 
 @inline
-def _set_side_duals(
+def add_beside_tasks(state: Lagrangian, column: Column, first: int, value: float) -> None:
+    """To the rows of the quotas and the tolls."""
+    for row in range(1, len(state.side_rows)):
+        state.side_rows[row].activity += value * state.coefficients[column.group, row]
+    for toll in range(TOLLS * column.is_sketch):
+        state.toll_rows[state.batch_of[first], toll].activity += value * column.excess[toll]
+
+
+@inline
+def set_side_duals(
     side_rows: Records, first: int, penalty: float, settings: MasterSettings
 ) -> None:
     for index in range(first, len(side_rows)):

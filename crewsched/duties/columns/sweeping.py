@@ -59,7 +59,7 @@ def blank_bounds(network: Network) -> Singles:
     """For one batch at a time: per task, row and lane. A task has a row for each queue and layer,
     for boarding any of the queue's departures from this one on. Those of the direct queue come
     first, and are for boarding the task itself. Then it has a row for each arrival, over all its
-    links but the direct one."""
+    links but the direct ones."""
     window = (network.batches["end"] - network.batches["begin"]).max(initial=0)
     rows = len(network.links.following) * len(network.layering.layers)
     return blank_rows(window, rows + len(network.layering.arrivals))
@@ -97,8 +97,9 @@ def sweep(
         here = (task - batch.begin) * bounds.shape[1]
         endings = (batch.row + task - batch.begin) * network.ending.shape[1]
         first, end = links.first[task], links.first[task + 1] if gain < ILLEGAL else 0
-        has_direct = first < end and links.queue[first] == DIRECT
-        leaving, elapsed = first + has_direct, elapsed_in(problem, batch, task)
+        leaving, elapsed = first, elapsed_in(problem, batch, task)
+        while leaving < end and links.queue[leaving] == DIRECT:
+            leaving += 1
         if leaving < end:
             _arrive(network, batch, tolls, bounds, connections, task, leaving, elapsed)
         for index, layer in enumerate(layering.layers):
@@ -117,8 +118,8 @@ def sweep(
                 for number in range(layer.first_move, layer.end_move):
                     arrival = layering.moves[np.uint64(number)].arrival
                     onward = lower(onward, load(bounds, arrivals + arrival))
-            if has_direct:
-                onward = lower(onward, _staying(network, batch, tolls, bounds, layer, first))
+            for link in range(first, leaving):
+                onward = lower(onward, _staying(network, batch, tolls, bounds, layer, link))
             onward = rounded_down(plus(onward, gain))
             store(bounds, here + index, onward)
             for queue in range(AT_PLACE, len(links.following)):

@@ -12,7 +12,7 @@ from crewsched.compiled.kernels import Floats
 from crewsched.compiled.threads import in_parallel
 from crewsched.deadline import GRACE_S
 from crewsched.duties.columns.bounds import SLIP, Certificate, round_up
-from crewsched.duties.columns.converging import Aim, converge, drive_out_sketches, prove
+from crewsched.duties.columns.converging import Aim, converge, drive_out_sketches, prove, towards
 from crewsched.duties.columns.diving import dive
 from crewsched.duties.columns.integer import Demands, choose
 from crewsched.duties.columns.listing import every_duty_under
@@ -48,7 +48,7 @@ def cover_most_tasks(search: Search, budget: Budget) -> None:
     master.state.side_rows["highest_dual"] = 2.0 * problem.longest_duty
     aim = Aim(
         lambda certificate: certificate.least_unassigned(most),
-        _towards(search.best.unassigned),
+        towards(search.best.unassigned),
     )
     certificate = converge(master, aim, budget)
     search.fewest_unassigned = round(round_up(certificate.least_unassigned(most), 1))
@@ -79,7 +79,7 @@ def _count_aim(search: Search) -> Aim:
     best = search.best
     return Aim(
         lambda certificate: certificate.least_duties(best.unassigned),
-        _towards(len(best.duties)),
+        towards(len(best.duties)),
         is_whole=True,
     )
 
@@ -332,16 +332,6 @@ def _recombine(
     if choice.duties is not None:
         search.offer(choice.duties, "branching")
     return choice.bound
-
-
-def _towards(incumbent: int) -> Callable[[float], float]:
-    """A bound on a whole number is worth raising only while it may reach the next one."""
-
-    def still_needed(bound: float) -> float:
-        whole = round_up(bound, 1)
-        return 0.0 if whole >= incumbent else (whole - bound) / 4 + 1e-4
-
-    return still_needed
 
 
 def _shares(search: Search) -> Floats:

@@ -5,9 +5,6 @@
     narrow(limits, resource_bounds)  what it makes true of every legal duty
     quotas(rules)                    its limits on a schedule as a whole
     cost_steps(limits, tick)         amounts of which its costs are multiples
-    without_blocks(limits)           what still holds of a duty that signs on later and off sooner,
-                                     drives less, and has longer pauses. A rule that such a duty can
-                                     break, or that makes it dearer, must have one
     relaxed_steps(limits, …)         the gaps that the sweep of the pricing should tell apart
 
 and, compiled:

@@ -38,8 +38,6 @@ class Limits(NamedTuple):
     work_pause: int = NEVER
     night: Night = Night()
     has_places: bool = False
-    may_be_taken_anyway: bool = False
-    """Whether a duty that has a break counts it, even if it is too short to need one."""
 
 
 class Attributes(NamedTuple):
@@ -90,10 +88,6 @@ def attributes(setting: Setting) -> Records:
     )
 
 
-def without_blocks(limits: Limits) -> Limits:
-    return limits._replace(earliest=0, night=Night(), may_be_taken_anyway=bool(limits.length))
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_pause(
         resource_bounds, min(limits.length or NEVER, limits.work_pause or NEVER)
@@ -120,7 +114,7 @@ def relaxed_steps(
 
 
 def _matters(limits: Limits, resource_bounds: ResourceBounds) -> bool:
-    return limits.required_above < resource_bounds.longest_spread or limits.may_be_taken_anyway
+    return limits.required_above < resource_bounds.longest_spread
 
 
 _compiled_matters = inline(_matters)
@@ -201,8 +195,7 @@ def _most_night(night: Night, opens: int, closes: int, length: int) -> int:
 
 @inline
 def _settle(limits: Limits, length: int, shape: Shape) -> bool:
-    is_taken_anyway = limits.may_be_taken_anyway and (length > 0 or shape.splits > 0)
-    if shape.spread <= limits.required_above and not is_taken_anyway:
+    if shape.spread <= limits.required_above:
         return True
     shape.required_break = limits.length
     if shape.splits:

@@ -1,6 +1,5 @@
 """Driving in a duty, and at a stretch."""
 
-from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -66,15 +65,6 @@ def limits(setting: Setting) -> Limits:
         per_pause=rule.driving_per_pause or 0,
         min_pause=seconds(rule.driving_per_pause and rule.min_pause_minutes),
     )
-
-
-def without_blocks(limits: Limits) -> Limits:
-    """A pattern that is completed sooner can leave a longer stretch after it."""
-    if not limits.patterns:
-        return limits
-    last_parts = (part for part, then in pairwise(limits.parts) if part > 0 and then == _COMPLETE)
-    parts = padded([min(last_parts), _COMPLETE], _SLOTS, NEVER)
-    return limits._replace(patterns=1, parts=parts)
 
 
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:

@@ -68,10 +68,6 @@ def limits(setting: Setting) -> Limits:
     )
 
 
-def without_blocks(limits: Limits) -> Limits:
-    return limits._replace(per_night=0.0, night=Night())
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     usual = limits.per_paid * max(resource_bounds.usual_spread, limits.guaranteed)
     return resource_bounds._replace(

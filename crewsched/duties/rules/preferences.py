@@ -23,10 +23,6 @@ def limits(setting: Setting) -> Limits:
     return Limits(rule.per_change, rule.per_split, per_spread, per_travel)
 
 
-def without_blocks(limits: Limits) -> Limits:
-    return limits._replace(per_split=0.0)
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     usual = limits.per_spread * resource_bounds.usual_spread
     per_spread = resource_bounds.cost_per_spread + limits.per_spread

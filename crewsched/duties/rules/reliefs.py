@@ -79,14 +79,14 @@ def transfers(
     cheaper: bool,
 ) -> Transfers:
     size, applies = len(of_tasks), of_types["applies"].any()
-    successor = np.minimum(of_tasks["number"].searchsorted(of_tasks["successor"]), size - 1)
+    successor = of_tasks["number"].searchsorted(of_tasks["successor"])
+    count = applies * (of_tasks["number"].searchsorted(of_tasks["successor"], "right") - successor)
     usual, after_travel = of_types["changeover"].min(), of_types["changeover_after_travel"].min()
     return Transfers(
         may_begin=of_tasks["may_sign_on"] | ~applies,
         may_end=of_tasks["may_sign_off"] | ~applies,
-        successor=np.where(
-            applies & (of_tasks["number"][successor] == of_tasks["successor"]), successor, size
-        ),
+        successor=np.where(count, successor, size),
+        successors=count,
         may_leave=of_tasks["may_change_from"] | ~applies,
         may_board=of_tasks["may_change_to"] | ~applies,
         least_free=np.where(connections["time"] > 0, after_travel, usual)

@@ -112,21 +112,6 @@ def limits(setting: Setting) -> Limits:
     )
 
 
-def without_blocks(limits: Limits) -> Limits:
-    most = max(limits.max_unpaid, limits.central_max_unpaid)
-    return limits._replace(
-        after_sign_on=0,
-        before_sign_off=0,
-        unpaid_margin=0,
-        central_margin=0,
-        widest_margin=0,
-        max_unpaid=most,
-        central_max_unpaid=most,
-        splits_count=limits.apply,
-        night=Night(),
-    )
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_time_off(with_pause(resource_bounds, limits.min_part), limits.min_part)
     return resource_bounds._replace(

@@ -208,6 +208,8 @@ class Transfers(NamedTuple):
     successor: Ints
     """The next task of its bus, which a crew takes free of the limits below. The number of tasks
     stands for none."""
+    successors: Ints
+    """How many there are from that one on. In a relaxation, a task may have several variants."""
     may_leave: Flags
     may_board: Flags
     least_free: Ints

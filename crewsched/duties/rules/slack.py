@@ -29,12 +29,6 @@ def weighted(full_spread: int, duty_weight: float, internal_weight: float) -> Li
     return Limits(per_duty, 1 / MINUTE, internal_weight / MINUTE, full_spread)
 
 
-def with_longer_signing(limits: Limits, seconds: int) -> Limits:
-    """For duties that may sign for this much longer than they are taken to, which is no slack."""
-    per_duty = limits.per_duty - limits.per_internal * seconds
-    return limits._replace(per_duty=per_duty) if per_duty > 0 else Limits()
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     return resource_bounds._replace(
         least_cost=resource_bounds.least_cost + limits.per_duty,

@@ -64,17 +64,6 @@ def quotas(rules: Rules) -> Iterator[Quota]:
         yield Quota(groups, share=rules.split.max_share)
 
 
-def forms_without_blocks(limits: Limits, has_unpaid_rests: bool) -> Iterator[Limits]:
-    """One for the duties that are not split, and one for those that are, since a longer gap can
-    turn a break or a rest into a split."""
-    if not limits.min_count:
-        yield Limits()
-    if limits.max_count:
-        split = limits._replace(max_gap=NEVER, min_count=max(1, limits.min_count), max_count=NEVER)
-        split = split._replace(at_depot=False)
-        yield split._replace(paid=0, paid_share=0.0) if has_unpaid_rests else split
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_time_off(with_pause(resource_bounds, limits.min_gap), limits.min_gap)
     exact = resource_bounds.sweep_is_exact and limits.min_gap == NEVER

@@ -80,10 +80,6 @@ def frame(first: Attributes, last: Attributes, arrival: int, shape: Shape) -> No
     shape.signing = first.signing_on + signing_off
 
 
-def without_blocks(limits: Limits) -> Limits:
-    return limits._replace(min_spread=0, latest_start=NEVER, earliest_end=-NEVER)
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     longest = max(resource_bounds.longest_spread, limits.max_spread)
     return resource_bounds._replace(

@@ -21,10 +21,6 @@ def limits(setting: Setting) -> Limits:
     return Limits(min_layover, max_wait, break_length, bool(setting.rows["is_continuation"].any()))
 
 
-def without_blocks(limits: Limits) -> Limits:
-    return limits._replace(max_wait=NEVER)
-
-
 def narrow(limits: Limits, resource_bounds: ResourceBounds) -> ResourceBounds:
     resource_bounds = with_pause(resource_bounds, limits.max_wait + 1)
     exact = resource_bounds.sweep_is_exact and limits.max_wait == NEVER and not limits.has_cut_trips

@@ -68,6 +68,8 @@ const BUTTONS = {
   zoom_out: () => zoom(1 / 1.5),
   make: () => move(""),
   drop: () => move(null),
+  earlier: () => pick && change("earlier", { work: pick.work }),
+  later: () => pick && change("later", { work: pick.work }),
   dissolve: () => pick?.row.isDuty && change("dissolve", { duties: withSelection(pick.row) }),
   pin: () => togglePin(pick?.row),
 };
@@ -206,6 +208,8 @@ const IN_THE_CHART = {
   m: () => byId("target").focus(),
   n: BUTTONS.make,
   p: BUTTONS.pin,
+  ",": BUTTONS.earlier,
+  ".": BUTTONS.later,
   "+": BUTTONS.zoom_in,
   "=": BUTTONS.zoom_in,
   "-": BUTTONS.zoom_out,

@@ -10,7 +10,7 @@ let queue = Promise.resolve();
 function ask(action, details = {}) {
   const { revision } = draft;
   const isChange = action !== "state" && !action.endsWith("_offers");
-  const goesOn = ["undo", "redo"].includes(action);
+  const goesOn = ["undo", "redo", "earlier", "later"].includes(action);
   queue = queue.then(async () => {
     // A change is meant for the draft that the scheduler saw when asking for it.
     const request = { action, key: plan?.key ?? keyInAddress(), revision: isChange && !goesOn ? revision : draft.revision, ...details };
@@ -45,7 +45,7 @@ function receive(answer) {
 
 function receivePlan({ trips, tasks, ...rest }) {
   plan = rest;
-  plan.trips = trips.map(([id, line, start, end, headsign, way]) => ({ id, line, start, end, headsign, way, tasks: [] }));
+  plan.trips = trips.map(([id, line, start, end, headsign, way]) => ({ id, line, start, end, headsign, way, tasks: [], delay: 0 }));
   markLines(plan.trips);
   plan.tasks = tasks.map(([trip, start, end, from, to]) => ({ trip: plan.trips[trip], start, end, from, to }));
   plan.tasks.forEach((task, at) => task.trip.tasks.push(at));
@@ -53,7 +53,18 @@ function receivePlan({ trips, tasks, ...rest }) {
   history.replaceState(null, "", `#${new URLSearchParams({ line: plan.key[0], day: plan.key[1] })}`);
 }
 
-function receiveDraft({ duties, blocks, pinned, edited, edited_blocks, ...rest }) {
+// A trip's `delay` is from its published time, and its `shift` from the timetable's.
+function receiveShifts(shifts) {
+  const moved = new Map(shifts.map(([at, ...seconds]) => [plan.trips[at], seconds]));
+  for (const trip of plan.trips) {
+    const [delay, shift] = moved.get(trip) ?? [0, 0];
+    for (const part of [trip, ...trip.tasks.map((at) => plan.tasks[at])]) for (const edge of ["start", "end"]) part[edge] += delay - trip.delay;
+    Object.assign(trip, { delay, shift });
+  }
+}
+
+function receiveDraft({ duties, blocks, shifts, pinned, edited, edited_blocks, ...rest }) {
+  receiveShifts(shifts);
   Object.assign(draft, rest, { pinned: new Set(pinned), edited: new Set(edited), editedBlocks: new Set(edited_blocks) });
   draft.duties = new Map(draft.order.map((id) => [id, draft.duties.get(id)]));
   for (const duty of duties) {

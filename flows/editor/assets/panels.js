@@ -5,6 +5,7 @@ const MOST_BREACHES_LISTED = 60;
 const money = (value) => (plan.unit === "h" ? `${number(value, 2)} h` : `${plan.unit} ${number(value, 2)}`.trim());
 const signed = (value, write) => (Math.abs(value) < 0.005 ? "±" : value < 0 ? "−" : "+") + write(Math.abs(value));
 const times = ([start, end]) => `${clock(start)}–${clock(end)}`;
+const asMoved = ({ start, shift }) => `${clock(start)} (${signed(shift / 60, number)} min)`;
 
 function tell(text, isBad = false) {
   byId("status").textContent = text;
@@ -60,12 +61,14 @@ function showPicked() {
     html("p", {}, `${first.from} → ${isOfBuses() ? plan.tasks[last.trip.tasks.at(-1)].to : last.to}`),
     html("p", { class: "quiet" }, [[words.columns.trips, trips.length], [words.columns.line, distinct(trips.map(({ line }) => line))], [words.bus, distinct(trips.map(({ block }) => block?.bus))]]
       .filter(([, value]) => value).map((pair) => pair.join(" ")).join(" · ")),
+    trips.some(({ shift }) => shift) && html("p", {}, `${words.moves.title}: ${trips.filter(({ shift }) => shift).map(asMoved).join(", ")}`),
     row.id === null && html("p", {}, plan.reasons.find(([at]) => plan.trips[at] === first.trip)?.[1]),
     row.isDuty && html("p", { class: "quiet" }, [`${words.duty} ${times(dutySpan(row))}`, row.type, money(row.wage)].filter(Boolean).join(" · ")),
   ].filter(Boolean));
   byId("make").textContent = say[isOfBuses() ? "new_block" : "new_duty"];
   byId("pin").textContent = say.buttons[row.isPinned ? "unpin" : "pin"];
   for (const id of ["drop", "dissolve", "pin"]) byId(id).hidden = !row.isDuty;
+  for (const id of ["earlier", "later"]) byId(id).hidden = !plan.may_retime;
 }
 
 const dutySpan = ({ id }) => [draft.duties.get(id).events[0].start, draft.duties.get(id).events.at(-1).end];
@@ -100,7 +103,7 @@ function showJob(now, isOvertaken) {
   showButtons();
 }
 
-function showChanges({ duties, blocks, pinned, unpinned, uncrewed: lost }) {
+function showChanges({ duties, blocks, retimed, pinned, unpinned, uncrewed: lost }) {
   const side = (duty) => (duty ? [times([duty.start, duty.end]), duty.type, `${words.columns.trips} ${duty.trips}`].filter(Boolean).join(" · ") : "—");
   const rows = duties.map(([id, before, after, rosters]) => html("tr", {},
     [id, side(before), side(after), signed((after?.wage ?? 0) - (before?.wage ?? 0), money), rosters.join(", ")].map((cell) => html("td", {}, cell))));
@@ -111,6 +114,7 @@ function showChanges({ duties, blocks, pinned, unpinned, uncrewed: lost }) {
     html("p", {}, [figure("duties", number), figure("vehicles", number), figure("wage_cost", money)].join(" · ")),
     listed(words.unassigned, lost.map((at) => `${clock(plan.tasks[at].start)} ${plan.tasks[at].from}`)),
     rows.length > 0 && table({}, [words.duty, words.chosen, say.draft, words.columns.wage_cost, words.rosters], rows),
+    listed(words.moves.title, retimed.map((at) => asMoved(plan.trips[at]))),
     listed(say.changed_blocks, blocks), listed(say.only.pinned, pinned), listed(say.unpinned, unpinned),
     html("p", { class: "quiet" }, say.publishing_hint)));
   byId("publishing").returnValue = "";

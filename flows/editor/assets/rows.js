@@ -46,7 +46,7 @@ function blockRows() {
     const [work, old, block] = [trips.map(({ tasks }) => tasks[0]), rowsById.get(id), trips[0].block];
     const crews = (crewsOf.get(block) ?? []).map(({ duty }) => duty);
     const state = { id, label: bus, type: fleet, work, levels, isEdited: draft.editedBlocks.has(id), breaches: draft.breaches.filter((breach) => breach.block === id) };
-    const looks = JSON.stringify([state, crews.length]);
+    const looks = JSON.stringify([state, crews.length, trips.map(({ start }) => start)]);
     if (old?.looks === looks && crews.every((duty) => old.crews.includes(duty))) return old;
     const names = () => [...crews.flatMap(eventsOf).filter((event) => event.block === id), ...(loose.get(block) ?? []).map(uncrewedEvent)];
     const events = () => described(withShares(names(), levels).sort((one, other) => one.start - other.start))

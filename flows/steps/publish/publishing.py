@@ -41,9 +41,12 @@ _CHANGED = """
         (SELECT count(DISTINCT roster_id) FROM roster_changes) AS rosters
 """
 _MOVED = """
-    SELECT coalesce(sum(trips), 0)::BIGINT AS trips, coalesce(sum(saved), 0)::BIGINT AS buses
+    SELECT coalesce(sum(trips), 0)::BIGINT AS trips, sum(buses)::BIGINT AS buses,
+        sum(duties)::BIGINT AS duties, sum(wages) AS wages
     FROM (
-        SELECT count(*) AS trips, max(buses_saved) AS saved FROM retimed_trips
+        SELECT count(*) AS trips, max(buses_saved) AS buses, max(duties_saved) AS duties,
+            max(wages_saved) AS wages
+        FROM retimed_trips
         GROUP BY line, day_type, move_group
     )
 """
@@ -70,7 +73,7 @@ class Outcome:
     changed: Record = field(default_factory=dict)
     """How many `duties` and `rosters`."""
     moved: Record = field(default_factory=dict)
-    """Where trips may move: how many `trips` do, and the `buses` that this saves."""
+    """Where trips may move: how many `trips` do, and the `buses`, `duties` and `wages` saved."""
     batteries: list[str] = field(default_factory=list)
 
     @property

@@ -25,6 +25,7 @@ from crewsched.editing.judged import excess
 from crewsched.editing.mending import mend
 from crewsched.editing.result import Claims, result_of
 from crewsched.editing.solving import solve_part
+from crewsched.editing.time_moves import delay_trips
 from crewsched.editing.verdict import verdict_on
 from crewsched.solve import recut
 
@@ -83,6 +84,25 @@ def edited(seed, steps):
                 after = history.do(Step("", random_change(rng, verdict)))
             verdict, history = verdict.after(verdict.draft.change_to(after.draft)), after
         yield history, verdict
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_draft_with_moved_trips_is_judged_as_by_a_full_check_and_can_be_mended(seed):
+    rng, (start, _) = Random(seed), published(3 * seed)
+    rules = start.rules.changed({"retime": {"max_minutes": 2, "first_and_last": seed > 1}})
+    table = start.vehicles.timetable
+    verdict = start = verdict_on(start.schedule, table, rules)
+    for step in range(20):
+        with suppress(InputError):
+            trip_ids, minutes = [rng.choice(table.trips).id], rng.choice([-3, -1, 1, 2])
+            change = delay_trips(verdict, trip_ids, minutes)
+            verdict = verdict.after(change if step % 3 or step < 4 else random_change(rng, verdict))
+        assert Counter(verdict.breaches) == Counter(check(verdict.schedule, table, rules))
+        assert verdict.figures.cost == pytest.approx(measure(verdict.schedule, table, rules).cost)
+        if step == 3:
+            assert verdict.draft.shifts
+            assert verdict.after(mend(verdict, (), Deadline())).breaches == []
+    assert verdict.after(verdict.draft.change_to(start.draft)).schedule == start.schedule
 
 
 @pytest.mark.parametrize("seed", SEEDS)

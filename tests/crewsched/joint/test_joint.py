@@ -1,6 +1,7 @@
 """Blocks and duties together, against trying every blocking."""
 
 from dataclasses import replace
+from itertools import product
 from random import Random
 
 import pytest
@@ -10,23 +11,36 @@ from benchmarks.soak.bus_exact import every_plan
 from benchmarks.soak.bus_trial import run_bus_trial
 from connectors import read_timetable
 from crewsched import check, load_rules, solve
+from crewsched.deadline import Deadline
 from crewsched.duties.plan import cheapest, pack
-from crewsched.joint.relaxation import relax_blocks
+from crewsched.joint.relaxation.variants import variants_of
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from tests.builders import LINE_165, rules, timetable
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_the_relaxed_problem_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
-    table, agreement = draw_bus_case(Random(20_000 + seed), range(3, 5))
-    bare = VehicleSchedule(table, agreement)
-    position = {task[:2]: at for at, task in enumerate(bare.tasks)}
-    columns = list(
-        {id(c): c for plan in every_plan(table, agreement) for c in plan.columns}.values()
-    )
-    duties = [[position[task[:2]] for task in column.tasks] for column in columns]
-    for column, cost in zip(columns, cheapest(relax_blocks(bare), pack(duties))[0], strict=True):
+@pytest.mark.parametrize("seed", range(40))
+def test_the_relaxation_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
+    rng = Random(20_000 + seed)
+    while (case := draw_bus_case(rng, range(3, 5)))[1].charger:
+        continue
+    columns = {id(c): c for plan in every_plan(*case) for c in plan.columns}.values()
+    variants = variants_of(VehicleSchedule(*case), Deadline())
+    for column in columns:
+        ways = (
+            [at for at, variant in enumerate(variants.listed) if variant.task[:2] == task[:2]]
+            for task in column.tasks
+        )
+        cost = cheapest(variants.problem, pack(list(product(*ways))))[0].min()
         assert cost <= column.cost * (1 + 1e-9) + 1e-6, column.duty
+
+
+def test_the_bound_knows_what_the_fewest_buses_cost_the_crews():
+    # Two crews with a bus each would spare the deadhead and the wait.
+    table = timetable("06:00 07:00 A B", "09:00 10:00 A B", travel={"AB": 60})
+    agreement = rules("pay", pay={"guaranteed_minutes": 0})
+    result = solve(table, agreement, blocks="joint")
+    assert solve(table, agreement).kpis.cost == result.kpis.cost - 1
+    assert (result.kpis.vehicles, result.stop_reason) == (1, "optimal")
 
 
 @pytest.mark.parametrize("seed", range(30))

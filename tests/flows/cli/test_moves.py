@@ -11,7 +11,8 @@ from connectors.store.journal import Journal
 from crewsched.editing.crew_moves import NEW, hand_over
 from crewsched.editing.result import result_of
 from flows.editor.desk import Desk
-from tests.builders import STOP_TIMES, calls, query, write_feed
+from tests.builders import STOP_TIMES, calls, query, start_command, write_feed
+from tests.processes import PATIENCE_S
 
 OPTIONS = ("--rules", "r.toml", "--blocks", "build", "--date", "2024-03-04")
 MOVED = "SELECT trip_id, shift_s, timetabled_time, start_time, buses_saved FROM retimed_trips"
@@ -99,3 +100,46 @@ def test_the_editor_publishes_a_plan_with_its_moves(cli):
     verdict = desk.verdict.after(hand_over(desk.verdict, [("back", 25350)], NEW))
     result = result_of(verdict, desk.claims)
     assert (result.kpis.duties, result.schedule.shifts[0].seconds) == (2, 120)
+
+
+def test_a_trip_is_moved_by_hand_on_screen_and_published(cli, browser):
+    cli("run", write_case(RETIME.replace("= 2", "= 3")), *OPTIONS, "--direct")
+    server = start_command("edit", "--out", "out", "--port", 0, "--no-browser")
+    page = browser.new_page()
+    page.set_default_timeout(100 * PATIENCE_S)
+    page.goto(server.stdout.readline().split()[-1])
+    page.click("#show_buses")
+    page.click('#chart rect[data-tip*="back"]')
+    page.click("#later")
+    page.wait_for_selector("#about >> text=07:03 (+3 min)")
+    page.keyboard.press(".")
+    page.wait_for_selector("#breaches >> text=the most is 3 min")
+    page.reload()
+    page.click("#undo")
+    page.click("#publish")
+    assert "Moved trips: 07:03 (+3 min)" in page.inner_text("#changes")
+    page.click("#confirm")
+    page.wait_for_selector("#status >> text=Published")
+    assert query("out", MOVED) == [("back", 180, "07:00", "07:03", 0)]
+    cli("run", "f.zip", *OPTIONS, "--direct")
+    assert query("out", MOVED) == [("back", 180, "07:00", "07:03", 0)]
+
+
+def test_moves_for_wages_are_offered_made_and_reported(cli, browser):
+    trips = "route_id,service_id,trip_id\n" + "".join(f"r1,wk,{name}\n" for name in "abcd")
+    times = calls("a", "05:00:00", "05:40:00") + calls("b", "06:00:00", "06:40:00", "B", "A")
+    times += calls("c", "18:00:00", "18:40:00") + calls("d", "19:00:00", "19:40:00", "B", "A")
+    times += calls("e", "12:00:00", "12:30:00")
+    write_feed(Path("f.zip"), trips=trips + "r1,wk,e\n", stop_times=STOP_TIMES + times)
+    pay = 'objective = "pay"\n[pay]\nguaranteed_minutes = 0\nhourly_rate = 60.0\nper_duty = 999.0\n'
+    pay += "[duty]\nmax_spread_minutes = 540\n"
+    Path("r.toml").write_text(pay)
+    cli("run", "f.zip", *OPTIONS, "--direct")
+    assert "moving 1 trip would save 3.00 in wages: e by -3" in cli("explain")[1]
+    Path("r.toml").write_text(pay + "[retime]\nmax_minutes = 3\n")
+    said = cli("run", "f.zip", *OPTIONS, "--direct")[1]
+    assert "Moved 1 trip, which saves 3.00 in wages" in said
+    page = browser.new_page()
+    page.goto(Path("out/report/index.html").resolve().as_uri())
+    page.click("#schedules a")
+    assert "3.00 of wages" in page.inner_text("summary:has-text('This trip')")

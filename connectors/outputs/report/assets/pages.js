@@ -34,7 +34,7 @@ function schedulePage(schedule, data) {
     data.unassigned.length > 0 && html("details", { class: "serious", open: "" },
       html("summary", {}, `${words.unassigned} `, html("b", {}, number(data.unassigned.length))),
       html("ul", {}, data.unassigned.map(([id, reason]) => html("li", {}, html("b", {}, id), ` ${reason}`)))),
-    movedTrips(data.shifts ?? []),
+    movedTrips(data.shifts ?? [], schedule),
     section([words.gantt, html("span", {}, filter, " ", link("cards"))], kindsLegend(duties), dutyChart, html("p", { class: "quiet" }, words.chart_hint)),
     section([words.blocks, link("boards")], kindsLegend(buses), busChart),
     chargerCharts(data.chargers ?? [], day),
@@ -61,13 +61,14 @@ function verdict({ stop_reason, objective, cost, cost_lower_bound, duties, dutie
   return duties === duties_lower_bound ? `${words.results.fewest_duties} · ${gap}` : phrase(words.duty_gap, { gap: duties - duties_lower_bound });
 }
 
+const inWages = (value, { wage_unit, currency }, more = 0) => (wage_unit === "h" ? `${number(value, 1 + more)} h` : `${currency} ${number(value, 2 * more)}`);
+
 function figureTiles(schedule) {
   const [isPay, inHours] = [schedule.objective === "pay", schedule.wage_unit === "h"];
-  const amount = (value) => (inHours ? `${number(value, 1)} h` : `${schedule.currency} ${number(value)}`);
   const withProof = (name, bound) => [number(schedule[name]), [words.columns[name], bound && proof(schedule[name], bound)].filter(Boolean).join(", ")];
   const cost = [number(schedule.cost), `${words.columns.cost} (≥ ${number(Math.floor(schedule.cost_lower_bound))})`];
   return tiles(
-    [amount(schedule.wage_cost), inHours ? `${words.columns.wage_cost}, ${words.at_basic_rate}` : words.columns.wage_cost],
+    [inWages(schedule.wage_cost, schedule), inHours ? `${words.columns.wage_cost}, ${words.at_basic_rate}` : words.columns.wage_cost],
     [`${number(schedule.paid_hours, 1)} h`, words.columns.paid_hours],
     withProof("duties", !isPay && schedule.duties_lower_bound),
     withProof("vehicles", schedule.vehicles_lower_bound),
@@ -86,12 +87,17 @@ function lateRunning(schedule, fragile) {
       html("ul", {}, fragile.map((row) => html("li", {}, html("b", {}, row[0]), ` ${fragility(row)}`)))));
 }
 
-function movedTrips(shifts) {
+function movedTrips(shifts, schedule) {
   const { moves } = words;
   const groups = [...groupBy(shifts, ([group]) => group)].map(([group, rows]) => {
-    const saved = rows[0][1];
-    const gain = !group ? moves.given : saved === 1 ? moves.one_bus : saved > 1 ? phrase(moves.buses, { number: saved }) : moves.cheaper;
-    const listed = rows.map(([, , id, line, from, then, now, seconds]) =>
+    const [, buses, duties, wages] = rows[0];
+    const saved = [
+      buses > 0 && (buses === 1 ? moves.one_bus : phrase(moves.buses, { number: buses })),
+      duties > 0 && (duties === 1 ? moves.one_duty : phrase(moves.duties, { number: duties })),
+      wages > 0 && phrase(moves.wages, { amount: inWages(wages, schedule, 1) }),
+    ];
+    const gain = group ? saved.filter(Boolean).join(", ") || moves.cheaper : moves.given;
+    const listed = rows.map(([, , , , id, line, from, then, now, seconds]) =>
       html("tr", {}, [id, line, from, then, now, `${seconds < 0 ? "−" : "+"}${number(Math.abs(seconds) / 60)} min`].map((cell) => html("td", {}, cell))));
     return html("details", {},
       html("summary", {}, `${rows.length === 1 ? moves.one_trip : phrase(moves.trips, { number: rows.length })}: `, html("b", {}, gain), group > 1 && ` ${moves.after}`),
