@@ -45,7 +45,7 @@ class Proofs:
             return
         hoped = self._incumbent(best)
         if hoped.unassigned and not relaxation.impossible(deadline):
-            hoped = hoped._replace(unassigned=0, cost=math.inf, most_duties=self.outline.size)
+            hoped = hoped._replace(unassigned=0, most_duties=self.outline.size, is_hoped_for=True)
         if not (hoped.unassigned or self._has_costs):
             hoped = hoped._replace(most_buses=buses)
         relaxation.prove(hoped, deadline)

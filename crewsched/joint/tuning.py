@@ -50,7 +50,9 @@ MOST_VARIANTS_COUNTED, PRECISIONS = 400, (2e-6, 1e-3)
 """A relaxation of no more is solved closely, and for each likely number of duties."""
 STAND_WEIGHT = 1.0
 """The penalty parameter of a stand's row, against that of an average task."""
-PROVING_ROUNDS, PROOF_IS_WORTH = 8, 1.5e6
+ROUNDS_FOR_BUS_PRICES = 24
+"""Before the usual ones. Many rows share a price, and so it moves slowly."""
+PROVING_ROUNDS, PROOF_IS_WORTH = 5, 1e6
 """As in a `Budget`. Beyond this, an exact round takes half a minute and gains nothing."""
 DIVED_CONNECTION_IS_WORTH = 400
 """In minutes of waiting, for blocks to have one that the relaxation's duties call for."""

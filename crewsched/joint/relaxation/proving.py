@@ -1,6 +1,5 @@
 """What the relaxation proves of each goal, and the duties that it points to."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -19,7 +18,13 @@ from crewsched.duties.tuning import UNASSIGNED_PRICE, WHOLE
 from crewsched.joint.relaxation.master import JointMaster
 from crewsched.joint.relaxation.stands import stands_of
 from crewsched.joint.relaxation.variants import Variant, Variants
-from crewsched.joint.tuning import MOST_VARIANTS_COUNTED, PRECISIONS, PROOF_IS_WORTH, PROVING_ROUNDS
+from crewsched.joint.tuning import (
+    MOST_VARIANTS_COUNTED,
+    PRECISIONS,
+    PROOF_IS_WORTH,
+    PROVING_ROUNDS,
+    ROUNDS_FOR_BUS_PRICES,
+)
 from crewsched.network.vehicle_schedule import VehicleSchedule
 
 
@@ -32,6 +37,8 @@ class Incumbent(NamedTuple):
     most_duties: int
     most_buses: float
     """Of any plan that is as good."""
+    is_hoped_for: bool = False
+    """If so, its cost is a guess."""
 
 
 class _Proof(NamedTuple):
@@ -126,14 +133,15 @@ class Relaxation:
     def _cost(self, best: Incumbent, deadline: Deadline) -> None:
         problem, fewest = self._problem, self.fewest_duties(best)
         if not self._master or self._proofs[-1].has_stands != (not best.unassigned):
-            usual = best.cost if best.cost < math.inf else best.duties * problem.cost_scale
             # A task is worth its share of a duty, less the slack that it fills.
             filled = -problem.resource_bounds.cost_per_driving * self._durations
-            duals = self._shares * (usual + filled.sum()) - filled
+            duals = self._shares * (best.cost + filled.sum()) - filled
             self._master[:] = [self._new_master(problem, duals, best, deadline)]
         master, most = self._master[0], max(fewest, min(best.most_duties, problem.most_duties))
         master.deadline = deadline
         master.limit_buses(best.most_buses)
+        master.require(fewest, most)
+        master.run(ROUNDS_FOR_BUS_PRICES * (problem.size > MOST_VARIANTS_COUNTED))
         self._converge(master, (fewest, most), best)
         # A relaxation can spend a fraction of a duty, which in a small one makes most of the gap.
         for _ in range(WHOLE.counts * (fewest < most and problem.size <= MOST_VARIANTS_COUNTED)):
@@ -158,7 +166,8 @@ class Relaxation:
         self._proofs.append(_Proof(certificate, per_bus, not best.unassigned))
 
     def _is_met(self, bound: float, best: Incumbent) -> bool:
-        return round_up(bound, self._problem.granularity) >= best.cost - SLIP
+        is_met = round_up(bound, self._problem.granularity) >= best.cost - SLIP
+        return is_met and not best.is_hoped_for
 
     def _new_master(
         self,
