@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 
 from crewsched.checking.allotting import vehicle_schedule_of
-from crewsched.checking.check import shift_breaches
 from crewsched.deadline import Deadline
 from crewsched.duties.evolution.parameters import AceParameters
-from crewsched.duties.request import Request, Work, work_of
-from crewsched.errors import IllegalScheduleError, InputError, suggest
+from crewsched.duties.request import Request, Start, work_of
+from crewsched.errors import InputError, suggest
 from crewsched.keeping import Blocked, Keep, Kept, blocks_round, refusal
 from crewsched.model.result import Result, Solver, Standing
 from crewsched.model.schedule import Block, BlockMode, Schedule, Shift
@@ -23,17 +21,6 @@ from crewsched.vehicles.blocks import BlockRequest
 BLOCKS_TIME_SHARE = 0.4
 """Of a time limit, for the blocks, and beside them for the bound on buses. The first blocks of
 `joint` have half as much."""
-MOVES_TIME_SHARE = 0.5
-"""Where trips may move, before all that."""
-FIRST_PLAN_TIME_SHARE, CREW_MOVES_TIME_SHARE = 0.75, 0.3
-"""Each of what is then left. The rest is for the bounds at the final times."""
-
-
-class _Start(NamedTuple):
-    blocks: tuple[Block, ...]
-    work: Work
-    is_final: bool = False
-    """If so, it lacks little but its bounds."""
 
 
 def solve(
@@ -103,7 +90,7 @@ def recut(schedule: Schedule, timetable: Timetable, rules: Rules, time_limit: fl
     """New duties for a schedule's own blocks. The search begins from the duties that it has."""
     request = Request(blocks="build" if schedule.blocks else "free")
     planned = timetable.retimed(schedule.shifts)
-    start = _Start(schedule.blocks, work_of(schedule.duties))
+    start = Start(schedule.blocks, work_of(schedule.duties))
     return _in_stages(planned, rules, request, time_limit, Keep({}), start)
 
 
@@ -121,50 +108,18 @@ def refuse_unplannable(rules: Rules, blocks: BlockMode, solver: Solver) -> None:
 def _moving(
     timetable: Timetable, rules: Rules, request: Request, time_limit: float | None, keep: Keep
 ) -> Result:
-    """First the moves, and then the rest, as if the timetable had been given so."""
     if not (keep.shifts or (rules.retime.max_minutes and timetable.trips)):
         return _in_stages(timetable, rules, request, time_limit, keep)
-    from crewsched.retiming.stages import Retimer
+    from crewsched.retiming.stages import solve_with_moves
     from crewsched.warm_up import warm_up_for
 
-    def plan(moves: Sequence[Shift], share: float, start: _Start | None = None) -> Result:
-        limit_s = time_limit and max(share * deadline.remaining_s, 1e-3)
-        moved, kept = timetable.retimed(moves), keep._replace(shifts=())
-        return _in_stages(moved, rules, request, limit_s, kept, start)
+    def plan(moved: Timetable, request: Request, seconds: float, start: Start | None) -> Result:
+        limit = time_limit and max(seconds, 1e-3)
+        return _in_stages(moved, rules, request, limit, keep._replace(shifts=()), start)
 
     warm_up_for(rules, request.blocks, has_time_limit=time_limit is not None)
     with Deadline(time_limit) as deadline:
-        with deadline.share(MOVES_TIME_SHARE) as turn:
-            retimer = Retimer(timetable, rules, request, keep, turn)
-        if breaches := shift_breaches(shifts := retimer.shifts, timetable, rules):
-            raise refusal(breaches) if keep.shifts else IllegalScheduleError(str(breaches[0]))
-        if request.unfinished and _times(request.unfinished.shifts) != _times(shifts):
-            request = request._replace(unfinished=None)
-        result = plan(shifts, FIRST_PLAN_TIME_SHARE)
-        is_hurried = result.stop_reason == "time_limit"
-        with deadline.share(CREW_MOVES_TIME_SHARE) as turn:
-            better = retimer.for_crews(replace(result.schedule, shifts=shifts), turn)
-        if better:
-            shifts, start = better.shifts, _Start(result.schedule.blocks, better.work, True)
-            result = replace(plan(shifts, 1.0, start), history=result.history)
-    if is_hurried or deadline.has_hurried:
-        result = replace(result, stop_reason="time_limit")
-    elif result.stop_reason in ("optimal", "fewest_duties"):
-        result = replace(result, stop_reason="effort")  # other moves might suit the crews better
-    return _with_moves(replace(result, solve_s=deadline.elapsed_s), shifts, retimer.fewest_buses)
-
-
-def _times(shifts: Sequence[Shift]) -> dict[str, int]:
-    return {shift.trip_id: shift.seconds for shift in shifts}
-
-
-def _with_moves(result: Result, shifts: tuple[Shift, ...], fewest_buses: int) -> Result:
-    """`fewest_buses` is for all the trips, and each that is left may save one."""
-    moved = [replace(a, schedule=replace(a.schedule, shifts=shifts)) for a in result.alternatives]
-    bound = min(max(0, fewest_buses - result.kpis.unassigned), result.vehicles_lower_bound)
-    return replace(
-        result, schedule=moved[0].schedule, alternatives=tuple(moved), vehicles_lower_bound=bound
-    )
+        return solve_with_moves(timetable, rules, request, keep, plan, deadline)
 
 
 def _in_stages(
@@ -173,7 +128,7 @@ def _in_stages(
     request: Request,
     time_limit: float | None,
     keep: Keep,
-    start: _Start | None = None,
+    start: Start | None = None,
 ) -> Result:
     # Imported here so that reading, checking and reporting never wait for numba to load.
     from crewsched.compiled.threads import beside

@@ -36,7 +36,7 @@ def batteries(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
 
 
 def moves(cases: int = 1000, first_seed: int = 0, workers: int = 2) -> None:
-    """Let 3 or 4 trips move by a minute, against every set of moves and every blocking."""
+    """Let 3 or 4 trips move by a minute, against every move, blocking and duty."""
     trial = partial(run_moves_trial, sizes=range(3, 5))
     _soak(trial, range(first_seed, first_seed + cases), workers, "plans")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from crewsched.duties.evolution.parameters import AceParameters
 from crewsched.model.result import Solver, Standing
-from crewsched.model.schedule import BlockMode, Duty, Schedule
+from crewsched.model.schedule import Block, BlockMode, Duty, Schedule
 from crewsched.network.tasks import TaskKey
 
 Work = Sequence[Sequence[TaskKey]]
@@ -24,6 +24,15 @@ class Request(NamedTuple):
     keep: Mapping[str, Sequence[TaskKey]] = MappingProxyType({})
     unfinished: Schedule | None = None
     """The best of an earlier search for the same request, which was stopped."""
+
+
+class Start(NamedTuple):
+    """A plan to go on from."""
+
+    blocks: tuple[Block, ...]
+    work: Work
+    is_final: bool = False
+    """If so, it lacks little but its bounds."""
 
 
 def work_of(duties: Sequence[Duty]) -> Work:

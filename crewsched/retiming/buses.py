@@ -28,6 +28,8 @@ class Retiming(NamedTuple):
     shifts: tuple[Shift, ...]
     fewest_buses: int
     """With any moves that are allowed."""
+    buses: int
+    """Of the blocks that were tried with these moves; 0 if there was no need to."""
 
 
 def moves_for_buses(
@@ -47,7 +49,8 @@ def moves_for_buses(
         moves = search.best_moves(choices, fewest, turn)
     with deadline.share(0.5) as turn:
         groups = list(search.groups_in(moves, turn))
-    return Retiming(search.worth_making(groups, mode, deadline), fewest)
+    shifts, buses = search.worth_making(groups, mode, deadline)
+    return Retiming(shifts, fewest, buses)
 
 
 def _fewest_buses(times: TravelTimes, choices: Choices, mode: BlockMode, deadline: Deadline) -> int:
@@ -110,11 +113,11 @@ class _Search:
 
     def worth_making(
         self, groups: Sequence[Moves], mode: BlockMode, deadline: Deadline
-    ) -> tuple[Shift, ...]:
-        """The first few. One that saves nothing by itself goes with the next."""
+    ) -> tuple[tuple[Shift, ...], int]:
+        """The first few, and the buses then. One that saves nothing alone goes with the next."""
         best = tuple(Shift(trip_id, seconds) for trip_id, seconds in self._given.items())
         if not groups:
-            return best
+            return best, 0
         with deadline.share(1 / (1 + len(groups))) as turn:
             needs, buses = self._needs(best, mode, turn)
         waiting, number = dict[str, int](), 1
@@ -126,7 +129,7 @@ class _Search:
             if after < needs:
                 best += tuple(Shift(*move, number, buses - fewer) for move in waiting.items())
                 needs, buses, waiting, number = after, fewer, {}, number + 1
-        return best
+        return best, buses
 
     def _needs(
         self, shifts: Sequence[Shift], mode: BlockMode, deadline: Deadline

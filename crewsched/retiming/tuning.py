@@ -2,6 +2,11 @@
 
 from crewsched.duties.tuning import Cooling
 
+BUS_MOVES_TIME_SHARE, PLAN_TIME_SHARE, CREW_MOVES_TIME_SHARE = 0.4, 0.75, 0.3
+"""Each of what is then left of a time limit. The rest is for the bounds at the final times."""
+MOST_TRIPS_PLANNED = 200
+"""In one round of trying each move with a plan of its own, which then takes about a second."""
+
 # For buses
 
 PER_MINUTE, AS_LAST_WEEK = 0.1, 0.01
