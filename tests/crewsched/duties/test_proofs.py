@@ -99,7 +99,7 @@ def test_the_way_of_a_large_problem_makes_no_false_claim(seed, monkeypatch):
         ("hybrid.parts.SUBPROBLEM_TASKS", (6,)),
         ("hybrid.parts.SUBPROBLEMS_IN_VAIN", 20),
         ("hybrid.subproblems.ENDING_TASKS", (7, 4)),
-        ("columns.diving.SMALLEST_SWEEP_REBUILT", 0),
+        ("tuning.SMALLEST_SWEEP_REBUILT", 0),
     ):
         monkeypatch.setattr(f"crewsched.duties.{name}", value)
     assert run_trial(seed, range(10, 25), most_chains=400).false_claims == []

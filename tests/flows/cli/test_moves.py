@@ -1,5 +1,6 @@
 """Moved trips, from a feed to the warehouse, the exports and back."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -117,7 +118,7 @@ def test_a_trip_is_moved_by_hand_on_screen_and_published(cli, browser):
     page.reload()
     page.click("#undo")
     page.click("#publish")
-    assert "Moved trips: 07:03 (+3 min)" in page.inner_text("#changes")
+    page.wait_for_selector("#changes >> text=Moved trips: 07:03 (+3 min)")
     page.click("#confirm")
     page.wait_for_selector("#status >> text=Published")
     assert query("out", MOVED) == [("back", 180, "07:00", "07:03", 0)]
@@ -135,7 +136,8 @@ def test_moves_for_wages_are_offered_made_and_reported(cli, browser):
     pay += "[duty]\nmax_spread_minutes = 540\n"
     Path("r.toml").write_text(pay)
     cli("run", "f.zip", *OPTIONS, "--direct")
-    assert "moving 1 trip would save 3.00 in wages: e by -3" in cli("explain")[1]
+    # The noon trip joins either crew, and moves towards its other work.
+    assert re.search("moving 1 trip would save 3.00 in wages: e by [+-]3", cli("explain")[1])
     Path("r.toml").write_text(pay + "[retime]\nmax_minutes = 3\n")
     said = cli("run", "f.zip", *OPTIONS, "--direct")[1]
     assert "Moved 1 trip, which saves 3.00 in wages" in said
