@@ -14,7 +14,7 @@ install: .venv/installed
 	touch $@
 
 demo: install
-	$(BIN)/crewsched run examples/line165.csv --line 165 --rules porto-alegre
+	$(BIN)/crewsched run examples/line165.csv --rules porto-alegre
 
 test: install lint .venv/oldest-duckdb
 	$(BIN)/pytest -n 2 --dist loadfile
