@@ -9,6 +9,7 @@ from contextlib import suppress
 from random import Random
 
 from benchmarks.soak.bus_drawing import draw_bus_case
+from benchmarks.soak.moves_trial import draw_moves_case
 from benchmarks.soak.trial import run_trial
 from connectors import read_timetable
 from crewsched import AceParameters, DatedDuty, InputError, load_rules, make_rosters, solve
@@ -65,6 +66,13 @@ def relief_cars():
         solve(table, agreement, blocks=blocks, effort=0.05)
 
 
+def moved_trips():
+    for seed in range(10):
+        with suppress(InputError):
+            solve(*draw_moves_case(Random(seed), range(3, 5)), blocks="build", effort=0.05)
+    solve(_every_nth_trip(8), rules(retime={"max_minutes": 15}), blocks="build", effort=0.02)
+
+
 def subproblems_and_labels():
     solve(_every_nth_trip(3), load_rules("porto-alegre"))
     solve(_every_nth_trip(8), load_rules("austria"), effort=0.1)
@@ -101,6 +109,7 @@ SAMPLE = (
     blocks_and_duties_together,
     batteries_and_chargers,
     relief_cars,
+    moved_trips,
     subproblems_and_labels,
     extreme_populations,
     rosters,
