@@ -27,8 +27,10 @@ def line165(seeds: int = 10, time_limit: float = 20, first_and_last: bool = True
     show(f"Largest move|Seed|{HEADINGS}", rows)
 
 
-def agencies(data: Path, time_limit: float = 300) -> None:
-    """A pooled weekday of Cairns under clt, and one of Chattanooga under its own rules."""
+def agencies(
+    data: Path, time_limit: float = 300, minutes: tuple[int, ...] = (0, 1, 2, 3, 5)
+) -> None:
+    """The busiest day, pooled, of Cairns under clt and of Chattanooga under its own rules."""
 
     def rows() -> Iterator[list[Any]]:
         for name, feed, rules in (
@@ -41,9 +43,7 @@ def agencies(data: Path, time_limit: float = 300) -> None:
         ):
             days = line_days(feed, pool=True, **needs_of(rules))
             timetable = max((day.timetable for day in days), key=lambda one: len(one.trips))
-            yield from (
-                [name, m, *_row(timetable, rules, m, time_limit, 0)] for m in (0, 1, 2, 3, 5)
-            )
+            yield from ([name, m, *_row(timetable, rules, m, time_limit, 0)] for m in minutes)
 
     show(f"Agency|Largest move|{HEADINGS}", rows())
 

@@ -18,7 +18,13 @@ from crewsched.network.travel_times import TravelTimes
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.retiming.choices import Choice, Choices, Moves, choices_of
 from crewsched.retiming.flow import Outcome, ShiftingFlow
-from crewsched.retiming.tuning import AS_LAST_WEEK, PER_MINUTE, PRICES_FIRST, TRIAL_EFFORT
+from crewsched.retiming.tuning import (
+    AS_LAST_WEEK,
+    HURRIED_MINUTES,
+    PER_MINUTE,
+    PRICES_FIRST,
+    TRIAL_EFFORT,
+)
 from crewsched.rules import Rules
 from crewsched.text import MINUTE
 from crewsched.vehicles.blocks import BlockRequest, make_blocks
@@ -44,7 +50,7 @@ def moves_for_buses(
     times, choices = TravelTimes(timetable, rules), choices_of(timetable, rules.retime, fixed)
     given = {trip_id: seconds for trip_id, seconds in fixed.items() if seconds}
     search = _Search(times, given, {shift.trip_id: shift.seconds for shift in earlier})
-    with deadline.share(0.7) as turn:
+    with deadline.share(0.85) as turn:
         fewest = _fewest_buses(times, choices, mode, turn)
         moves = search.best_moves(choices, fewest, turn)
     with deadline.share(0.5) as turn:
@@ -64,6 +70,13 @@ def _fewest_buses(times: TravelTimes, choices: Choices, mode: BlockMode, deadlin
         return max(at_once, (flow.is_whole and flow.fewest_buses(turn)) or 0)
 
 
+def _shortest(choices: Choices) -> Choices:
+    return {
+        trip_id: tuple(s for s in own if abs(s) <= HURRIED_MINUTES * MINUTE) or own
+        for trip_id, own in choices.items()
+    }
+
+
 class _Search:
     def __init__(self, times: TravelTimes, given: Moves, earlier: Moves) -> None:
         self._times, self._given, self._earlier = times, given, earlier
@@ -76,13 +89,17 @@ class _Search:
 
     def best_moves(self, choices: Choices, fewest: int, deadline: Deadline) -> Moves:
         """A whole programme over every choice would take too long. So it has only those that the
-        fractional one uses, and their neighbours if that is not enough."""
+        fractional one uses, and their neighbours if that is not enough. If time is too short even
+        for the fractional one, it makes do with short moves."""
         best, buses = Outcome(float("inf"), {}), fewest
         while buses < best.buses and not deadline.passed:
             with deadline.share(0.6) as turn:
                 relaxed = self._cheapest(choices, buses, turn, whole=False)
             if not relaxed:
-                break
+                if (fewer := _shortest(choices)) == choices:
+                    break
+                choices = fewer
+                continue
             for reach_s in (0, MINUTE):
                 near = self._near(choices, relaxed, reach_s)
                 with deadline.share(0.5) as turn:

@@ -13,6 +13,8 @@ PER_MINUTE, AS_LAST_WEEK = 0.1, 0.01
 """Beside a trip that moves: each of its minutes, and a move that it has made before."""
 PRICES_FIRST = 100
 """The dearer of the rules' two prices weighs as much as so many trips that move."""
+HURRIED_MINUTES = 2
+"""The longest move that is tried once longer ones have run out of time."""
 TRIAL_EFFORT = 0.2
 """For the blocks that tell what a group of moves saves."""
 

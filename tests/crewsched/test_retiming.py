@@ -7,6 +7,8 @@ import pytest
 from benchmarks.soak.moves_trial import run_moves_trial
 from connectors import read_timetable
 from crewsched import InputError, Shift, check, lay_out_all, load_rules, measure, simulate, solve
+from crewsched.deadline import Deadline
+from crewsched.retiming.flow import ShiftingFlow
 from tests.builders import LINE_165, rules, timetable
 
 # The bus of t1 reaches B two minutes after t2 has left.
@@ -40,6 +42,19 @@ def test_two_minutes_save_a_bus_and_say_so(blocks):
 def test_as_few_trips_move_as_can_and_no_further():
     assert moves(solved(timetable(*NEAR_MISS), max_minutes=5)) in ([-2], [2])
     assert moves(solved(timetable("06:00 07:00 A B", "07:00 08:00 B A"), max_minutes=5)) == []
+
+
+def test_short_moves_are_made_where_long_ones_run_out_of_time(monkeypatch):
+    cheapest, widths = ShiftingFlow.cheapest, []
+
+    def first_in_no_time(flow, price, buses, per_bus, deadline, *, whole):
+        widths.append(flow._programme.width)
+        deadline = deadline if widths[1:] else Deadline(0)
+        return cheapest(flow, price, buses, per_bus, deadline, whole=whole)
+
+    monkeypatch.setattr(ShiftingFlow, "cheapest", first_in_no_time)
+    assert solved(timetable(*NEAR_MISS), max_minutes=9).kpis.vehicles == 1
+    assert widths[1] < widths[0]
 
 
 @pytest.mark.parametrize(
