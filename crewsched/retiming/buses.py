@@ -70,7 +70,7 @@ def _fewest_buses(times: TravelTimes, choices: Choices, mode: BlockMode, deadlin
         return max(at_once, (flow.is_whole and flow.fewest_buses(turn)) or 0)
 
 
-def _shortest(choices: Choices) -> Choices:
+def _short_moves(choices: Choices) -> Choices:
     return {
         trip_id: tuple(s for s in own if abs(s) <= HURRIED_MINUTES * MINUTE) or own
         for trip_id, own in choices.items()
@@ -96,7 +96,7 @@ class _Search:
             with deadline.share(0.6) as turn:
                 relaxed = self._cheapest(choices, buses, turn, whole=False)
             if not relaxed:
-                if (fewer := _shortest(choices)) == choices:
+                if (fewer := _short_moves(choices)) == choices:
                     break
                 choices = fewer
                 continue

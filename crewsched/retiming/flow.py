@@ -112,7 +112,7 @@ class ShiftingFlow:
             runs = [column for columns in self._columns.values() for column in columns]
             programme.require_whole(np.array([*runs, *extra]))
         else:
-            programme.set_options(solver="ipm")  # the simplex takes minutes over many copies
+            programme.set_options(solver="ipm")  # the simplex is slow over many copies
         if (values := programme.solve(deadline).values) is None:
             return None
         shares = {choice: values[columns].sum() for choice, columns in self._columns.items()}
