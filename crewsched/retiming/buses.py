@@ -107,7 +107,7 @@ class _Search:
                 best = min(best, found or best, key=self._rank)
                 if round(best.buses) <= buses:
                     return best.moves
-            buses += 1
+            buses = max(buses + 1, int(relaxed.buses))  # `fewest` is far lower if time ran out
         return best.moves or self._given
 
     def groups_in(self, moves: Moves, deadline: Deadline) -> Iterator[Moves]:
