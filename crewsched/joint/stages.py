@@ -20,6 +20,7 @@ from crewsched.joint.proofs import Proofs
 from crewsched.joint.reblocking import Reblocker
 from crewsched.joint.starts import Starts, has_duties
 from crewsched.joint.tuning import (
+    COUNTING_NEEDS,
     LEAST_GAIN,
     MOST_TINY_TRIPS,
     MOST_TURNS,
@@ -149,7 +150,19 @@ class _Joint:
             self._report()
 
     def follow_the_duals(self) -> None:
-        """The first bounds, and another start: blocks that suit a dive in the relaxation."""
+        """Blocks may spoil duties that change bus at will. So the quick relaxation is followed by
+        one that counts the changes, if there is time."""
+        began_s = self.deadline.elapsed_s
+        self._bound_and_dive()
+        if not self.proofs.can_count_changes or self._is_done:
+            return
+        if self.deadline.remaining_s < COUNTING_NEEDS * (self.deadline.elapsed_s - began_s):
+            self.deadline.has_hurried = True
+        elif self.proofs.count_changes(self.request.effort, self.deadline):
+            self._bound_and_dive()
+
+    def _bound_and_dive(self) -> None:
+        """The dive makes another start, with blocks that suit it."""
         if self.request.keep or len(self.bare.tasks) <= MOST_TINY_TRIPS or self.deadline.passed:
             self.bound()
             return

@@ -48,6 +48,8 @@ MOST_VARIANTS = 30_000
 """Of tasks, in the relaxation. More would take minutes, and gigabytes."""
 MOST_VARIANTS_COUNTED, PRECISIONS = 400, (2e-6, 1e-3)
 """A relaxation of no more is solved closely, and for each likely number of duties."""
+COUNTING_NEEDS = 4
+"""Times as long as the quick relaxation took. Annealing makes better use of less."""
 STAND_WEIGHT = 1.0
 """The penalty parameter of a stand's row, against that of an average task."""
 ROUNDS_FOR_BUS_PRICES = 24

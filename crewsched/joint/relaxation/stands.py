@@ -18,7 +18,7 @@ import numpy as np
 from crewsched.compiled.kernels import Floats, Ints, inline, step
 from crewsched.compiled.records import Records, to_records
 from crewsched.duties.columns.relaxation import Lagrangian
-from crewsched.joint.relaxation.variants import Variant, Variants, tells_staying_apart
+from crewsched.joint.relaxation.variants import Variant, Variants
 from crewsched.network.vehicle_schedule import VehicleSchedule
 from crewsched.text import MINUTE
 
@@ -65,7 +65,8 @@ class Stands(NamedTuple):
 def stands_of(variants: Variants, bare: VehicleSchedule, *, has_buses: bool) -> Stands:
     """Their rows come after those of the tasks."""
     times, tasks, moments = bare.travel_times, len(bare.tasks), defaultdict(set)
-    touches = [_touches(variant, bare) for variant in variants.listed]
+    is_limited = bool(times.depots) and variants.may_stay
+    touches = [_touches(variant, bare, is_limited) for variant in variants.listed]
     for touch in (touch for draws, _ in touches for touch in draws if touch and has_buses):
         moments[touch.stop, touch.is_fetching].add(touch.at_s)
     times_s = {stand: sorted(own) for stand, own in moments.items()}
@@ -97,12 +98,11 @@ def stands_of(variants: Variants, bare: VehicleSchedule, *, has_buses: bool) -> 
 
 
 def _touches(
-    variant: Variant, bare: VehicleSchedule
+    variant: Variant, bare: VehicleSchedule, is_limited: bool
 ) -> tuple[tuple[_Touch | None, ...], tuple[_Touch | None, ...]]:
     """What it draws, and what it supplies. A bus in mid-trip needs no stand: its trip takes it."""
     task, times = variant.task, bare.travel_times
     standing_s = bare.rules.vehicle.max_standing_minutes * MINUTE
-    is_limited = bool(times.depots) and tells_staying_apart(bare)
     takes = leaves = fetches = needs_fetching = None
     if task.starts_trip and not variant.brings_bus:
         takes = _Touch(task.taken_at, task.from_s)

@@ -19,6 +19,7 @@ from crewsched.duties.parameters import RuleParameters
 from crewsched.duties.problem import NEVER, Problem
 from crewsched.duties.rules import cars, pieces, reliefs
 from crewsched.duties.rules.shared import CrewConnection
+from crewsched.duties.tuning import MOST_CHANGES_COUNTED
 from crewsched.joint.tuning import MOST_VARIANTS, STOCKING_TIME_SHARE
 from crewsched.model.timetable import Trip
 from crewsched.network.source_blocks import given_connections
@@ -41,6 +42,9 @@ class Variants(NamedTuple):
     """With the variants as its tasks."""
     task_of: Ints
     """The number of each one's task, in the schedule with no blocks."""
+    may_stay: bool
+    """If not, a crew that stays on its bus is taken to leave it and to take it again, which it may
+    then do anywhere, at once and any number of times. That needs half as many variants."""
 
 
 class _Way(NamedTuple):
@@ -51,12 +55,15 @@ class _Way(NamedTuple):
     """Whether the same crew has the bus at its far end."""
 
 
-def variants_of(bare: VehicleSchedule, deadline: Deadline) -> Variants | None:
+def variants_of(
+    bare: VehicleSchedule, deadline: Deadline, *, counts_changes: bool = False
+) -> Variants | None:
     """`bare` has no blocks. None if there are too many, or too little time to use them. Also where
     buses charge, as a crew may then wait at a charger for any length of time."""
     if bare.travel_times.chargers:
         return None
-    ways, listed, in_time = _Ways(bare), list[Variant](), deadline.share(STOCKING_TIME_SHARE)
+    may_stay, in_time = counts_changes or _must_stay(bare), deadline.share(STOCKING_TIME_SHARE)
+    ways, listed = _Ways(bare, may_stay), list[Variant]()
     for trip in bare.timetable.trips:
         listed += ways.variants(trip)
         deadline.has_hurried |= in_time.passed
@@ -67,21 +74,27 @@ def variants_of(bare: VehicleSchedule, deadline: Deadline) -> Variants | None:
     number = {task[:2]: at for at, task in enumerate(bare.tasks)}
     listed.sort(key=lambda variant: (variant.task.from_s, number[variant.task[:2]]))
     task_of = np.array([number[variant.task[:2]] for variant in listed], np.int64)
-    problem = _problem_of(listed, bare)
-    return Variants(listed, problem, task_of) if can_sweep(problem) else None
+    problem = _problem_of(listed, bare, may_stay, counts_changes)
+    return Variants(listed, problem, task_of, may_stay) if can_sweep(problem) else None
 
 
-def tells_staying_apart(bare: VehicleSchedule) -> bool:
-    """If not, a crew that stays on its bus is taken to leave it and to take it again, which it may
-    then do anywhere, and at once. For a split at the depot, it does just that."""
+def can_count_changes(bare: VehicleSchedule) -> bool:
+    """A crew that goes by a depot may be staying on its bus, which its variants do not show."""
+    most = max(rules.vehicle.max_changes for rules in bare.rules.by_type().values())
+    return most <= MOST_CHANGES_COUNTED and not bare.travel_times.depots
+
+
+def _must_stay(bare: VehicleSchedule) -> bool:
+    """Whether a crew must keep its bus at some stops. For a split at the depot, it is taken to
+    leave it wherever it is."""
     by_type = bare.rules.by_type().values()
     return bool(bare.rules.vehicle.relief_points) and not any(r.split.at_depot for r in by_type)
 
 
 class _Ways:
-    def __init__(self, bare: VehicleSchedule) -> None:
+    def __init__(self, bare: VehicleSchedule, may_stay: bool) -> None:
         self._bare, self._times, trips = bare, bare.travel_times, bare.timetable.trips
-        self._may_stay, self._given = tells_staying_apart(bare), given_connections(bare.timetable)
+        self._may_stay, self._given = may_stay, given_connections(bare.timetable)
         self._last_s = {trip.origin: trip.start_s for trip in trips}
         """Of the departures from each stop."""
         names = bare.rules.vehicle.relief_points
@@ -138,13 +151,17 @@ class _Ways:
                 yield from [_Way(given, True)] * self._may_stay
 
 
-def _problem_of(listed: list[Variant], bare: VehicleSchedule) -> Problem:
-    tasks, may_stay = [variant.task for variant in listed], tells_staying_apart(bare)
+def _problem_of(
+    listed: list[Variant], bare: VehicleSchedule, may_stay: bool, counts_changes: bool
+) -> Problem:
+    tasks = [variant.task for variant in listed]
     problem = build_problem(bare, [[task] for task in tasks])
-    types = [_for_any_bus(parameters, may_stay) for parameters in problem.duty_types]
+    types = [
+        _for_any_bus(parameters, may_stay, counts_changes) for parameters in problem.duty_types
+    ]
     problem = problem.under(types)._replace(cars=cars.Cars())
     _join_parts(problem.attributes["reliefs"], tasks)
-    problem.attributes["recovery"]["least"] = _least_free(listed, bare)
+    problem.attributes["recovery"]["least"] = _least_free(listed, bare, may_stay)
     if may_stay:
         problem = _with_staying(problem, listed, bare)
     else:
@@ -165,25 +182,28 @@ def _join_parts(of_reliefs: Records, tasks: list[Task]) -> None:
     ]
 
 
-def _for_any_bus(parameters: RuleParameters, may_stay: bool) -> RuleParameters:
+def _for_any_bus(
+    parameters: RuleParameters, may_stay: bool, counts_changes: bool
+) -> RuleParameters:
     """Without the rules that ask which bus it is. `_least_free` has the changeover."""
+    most_changes = parameters.reliefs.max_changes if counts_changes else NEVER
     return parameters._replace(
-        reliefs=reliefs.Limits(applies=may_stay),
+        reliefs=reliefs.Limits(applies=may_stay, max_changes=most_changes),
         pieces=pieces.Limits(),
         preferences=parameters.preferences._replace(per_change=0.0),
     )
 
 
-def _least_free(listed: list[Variant], bare: VehicleSchedule) -> list[int]:
+def _least_free(listed: list[Variant], bare: VehicleSchedule, may_stay: bool) -> list[int]:
     """After each. A crew that leaves its bus needs a changeover, but one that goes by the depot may
     be staying on it."""
     keys = [rules.vehicle for rules in bare.rules.by_type().values()]
     minutes = (m for k in keys for m in (k.changeover_minutes, k.changeover_after_travel_minutes))
-    changeover_s = MINUTE * min(m for m in minutes if m is not None) * tells_staying_apart(bare)
-    may_stay = (keeps_bus or (task.ends_trip and task.is_to_home) for task, _, keeps_bus in listed)
+    changeover_s = MINUTE * min(m for m in minutes if m is not None) * may_stay
+    staying = (keeps_bus or (task.ends_trip and task.is_to_home) for task, _, keeps_bus in listed)
     return [
         max(task.recovery_s, 0 if stays else changeover_s)
-        for (task, _, _), stays in zip(listed, may_stay, strict=True)
+        for (task, _, _), stays in zip(listed, staying, strict=True)
     ]
 
 

@@ -10,7 +10,7 @@ from benchmarks.soak.bus_drawing import draw_bus_case
 from benchmarks.soak.bus_exact import every_plan
 from benchmarks.soak.bus_trial import run_bus_trial
 from connectors import read_timetable
-from crewsched import check, load_rules, solve
+from crewsched import Timetable, TravelTime, check, load_rules, solve
 from crewsched.deadline import Deadline
 from crewsched.duties.plan import cheapest, pack
 from crewsched.joint.relaxation.variants import variants_of
@@ -18,13 +18,24 @@ from crewsched.network.vehicle_schedule import VehicleSchedule
 from tests.builders import LINE_165, rules, timetable
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_relaxation_holds_every_duty_of_any_blocks_at_no_more_cost(seed):
+def drawn_case(seed, max_changes):
+    """Without chargers. A limit on changes is counted only where there is no depot."""
     rng = Random(20_000 + seed)
-    while (case := draw_bus_case(rng, range(3, 5)))[1].charger:
-        continue
+    while True:
+        table, drawn = draw_bus_case(rng, range(3, 5))
+        if max_changes is None and not drawn.charger:
+            return table, drawn
+        if max_changes is not None and not drawn.depot:
+            return table, drawn.changed({"vehicle": {"max_changes": max_changes}})
+
+
+@pytest.mark.parametrize(("seed", "max_changes"), [*enumerate([None] * 40 + [0, 1] * 8)])
+def test_the_relaxation_holds_every_duty_of_any_blocks_at_no_more_cost(seed, max_changes):
+    case = drawn_case(seed, max_changes)
     columns = {id(c): c for plan in every_plan(*case) for c in plan.columns}.values()
-    variants = variants_of(VehicleSchedule(*case), Deadline())
+    variants = variants_of(
+        VehicleSchedule(*case), Deadline(), counts_changes=max_changes is not None
+    )
     for column in columns:
         ways = (
             [at for at, variant in enumerate(variants.listed) if variant.task[:2] == task[:2]]
@@ -41,6 +52,17 @@ def test_the_bound_knows_what_the_fewest_buses_cost_the_crews():
     result = solve(table, agreement, blocks="joint")
     assert solve(table, agreement).kpis.cost == result.kpis.cost - 1
     assert (result.kpis.vehicles, result.stop_reason) == (1, "optimal")
+
+
+@pytest.mark.parametrize(("max_changes", "duties"), [(1, 2), (0, 3)])
+def test_the_bound_counts_a_crews_changes_of_bus(max_changes, duties):
+    # No bus can run both morning trips, but a crew can walk from one to the other.
+    ways = [TravelTime("B", "C", 5 * 60, "crew"), TravelTime("B", "C", 60 * 60, "bus")]
+    trips = timetable("06:00 07:00 A B", "07:20 08:00 C B", "20:00 21:00 A B").trips
+    table = Timetable(trips, (), {("B", "A"): 30 * 60}, ways)
+    agreement = rules(vehicle={"max_changes": max_changes}, travel={"crew_travel": True})
+    result = solve(table, agreement, blocks="joint")
+    assert (result.kpis.duties, result.duties_lower_bound) == (duties, duties)
 
 
 @pytest.mark.parametrize("seed", range(30))
